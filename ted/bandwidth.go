@@ -28,6 +28,9 @@ var bandwidthSyntax = regexp.MustCompile(
 // ParseBandwidth reads a number of bits a second with an optional decimal
 // prefix and unit: "2500000", "2.5M", "100 Gbps", "10Gbit/s". The most is 1P.
 func ParseBandwidth(s string) (Bandwidth, error) {
+	if n, err := strconv.ParseUint(s, 10, 64); err == nil && Bandwidth(n) <= maxBandwidth {
+		return Bandwidth(n), nil
+	}
 	m := bandwidthSyntax.FindStringSubmatch(strings.TrimSpace(s))
 	if m == nil {
 		return 0, fmt.Errorf("%q is not a bandwidth: write bits a second, such as 2500000, 2.5M or 100G", s)
@@ -66,10 +69,6 @@ func (b Bandwidth) String() string {
 func (b *Bandwidth) UnmarshalJSON(data []byte) (err error) {
 	text := string(data)
 	if text == "null" {
-		return nil
-	}
-	if n, err := strconv.ParseUint(text, 10, 64); err == nil && Bandwidth(n) <= maxBandwidth {
-		*b = Bandwidth(n)
 		return nil
 	}
 	if strings.HasPrefix(text, `"`) {

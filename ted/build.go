@@ -4,8 +4,11 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/pcenode/pcenode/internal/document"
 )
 
 const (
@@ -17,13 +20,15 @@ const (
 )
 
 // NewGraph checks t and indexes it. The graph keeps t's slices, so the caller
-// must not change them afterwards. The error lists what is wrong, a fault a line.
+// must not change them afterwards. The error lists what is wrong, a fault a
+// line, up to 20.
 func NewGraph(t Topology) (*Graph, error) {
 	g, faults := build(t)
-	if len(faults) > 0 {
-		return nil, faults
+	var all document.Faults
+	for _, f := range faults {
+		all.Add(document.Pos{}, f.path(), f.cause)
 	}
-	return g, nil
+	return g, all.Err()
 }
 
 // fault is something wrong with one field of a node or link.
@@ -34,15 +39,7 @@ type fault struct {
 	cause string
 }
 
-type faults []fault
-
-func (fs faults) Error() string {
-	var text []byte
-	for _, f := range fs {
-		text = fmt.Appendf(text, "\n%s[%d].%s: %s", f.list, f.index, f.field, f.cause)
-	}
-	return string(text[1:])
-}
+func (f fault) path() string { return fmt.Sprintf("%s[%d].%s", f.list, f.index, f.field) }
 
 // localID is a number that must be unique among one node's links.
 type localID struct {
@@ -52,19 +49,19 @@ type localID struct {
 
 type builder struct {
 	*Graph
-	faults     faults
+	faults     []fault
 	list       string
 	index      int
 	interfaces map[localID]LinkID
 	adjSIDs    map[localID]LinkID
 }
 
-func build(t Topology) (*Graph, faults) {
+func build(t Topology) (*Graph, []fault) {
 	if len(t.Nodes) > maxNodes {
-		return nil, faults{{"nodes", maxNodes, "name", fmt.Sprintf("a topology holds at most %d nodes", maxNodes)}}
+		return nil, []fault{{"nodes", maxNodes, "name", fmt.Sprintf("a topology holds at most %d nodes", maxNodes)}}
 	}
 	if len(t.Links) > maxLinks {
-		return nil, faults{{"links", maxLinks, "name", fmt.Sprintf("a topology holds at most %d links", maxLinks)}}
+		return nil, []fault{{"links", maxLinks, "name", fmt.Sprintf("a topology holds at most %d links", maxLinks)}}
 	}
 	// The links are copied because some are about to get names. Neither list
 	// is left nil, so that both are written as JSON arrays.
@@ -111,7 +108,7 @@ func (b *builder) checkName(name string) bool {
 		b.fail("name", "a name is required")
 	case len(name) > maxNameBytes:
 		b.fail("name", fmt.Sprintf("the name has %d bytes; the limit is %d", len(name), maxNameBytes))
-	case !utf8.ValidString(name) || slices.ContainsFunc([]rune(name), unicode.IsControl):
+	case !utf8.ValidString(name) || strings.ContainsFunc(name, unicode.IsControl):
 		b.fail("name", fmt.Sprintf("%q holds a control character or is not UTF-8", name))
 	default:
 		return true
@@ -142,6 +139,9 @@ func (b *builder) addNode(id NodeID, n *Node) {
 	b.claimAddr("router_id", n.RouterID, id)
 	b.claimAddr("router_id_v6", n.RouterIDv6, id)
 	for _, addr := range n.Addresses {
+		if !addr.IsValid() {
+			b.fail("addresses", "an address is empty")
+		}
 		b.claimAddr("addresses", addr, id)
 	}
 	if other, taken := b.nodeBySID[n.NodeSID]; taken {
@@ -202,7 +202,7 @@ func (b *builder) addEnd(side string, in ArcID, name string, addr netip.Addr, if
 		if name == "" {
 			b.fail(side, "a node's name is required")
 		} else {
-			b.fail(side, fmt.Sprintf("no node is named %q", name))
+			b.fail(side, fmt.Sprintf("no node is named %q", name)+b.suggestNode(name))
 		}
 		return 0, false
 	}
@@ -221,6 +221,20 @@ func (b *builder) addEnd(side string, in ArcID, name string, addr netip.Addr, if
 		b.claimLocal(b.adjSIDs, side+"_adj_sid", localID{n, uint32(sid)}, in.Link())
 	}
 	return n, true
+}
+
+// suggestNode looks at every node, so it stops once faults are no longer shown.
+func (b *builder) suggestNode(name string) string {
+	if len(b.faults) >= document.MaxFaults {
+		return ""
+	}
+	return document.DidYouMean(document.Closest(name, func(yield func(string) bool) {
+		for i := range b.topology.Nodes {
+			if !yield(b.topology.Nodes[i].Name) {
+				return
+			}
+		}
+	}))
 }
 
 func (b *builder) claimLocal(used map[localID]LinkID, field string, id localID, l LinkID) {

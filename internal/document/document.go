@@ -1,0 +1,134 @@
+// Package document reads the YAML and JSON files that people write into a tree
+// that remembers where each value stood, so that errors can name the place.
+//
+// Scalars stay text. Only the reader of a field knows whether NO, 007 or 1e3 is
+// a name or something else.
+package document
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"iter"
+	"os"
+)
+
+// The limits hold with every YAML alias written out in full.
+const (
+	// MaxBytes bounds the size of a document.
+	MaxBytes = 128 << 20
+	// maxValues bounds its keys and values together, and so its memory.
+	maxValues = 16_000_000
+	// maxDepth bounds how its lists and maps nest.
+	maxDepth = 32
+)
+
+var (
+	tooLarge = fmt.Sprintf("the file is larger than the limit of %d MiB", MaxBytes>>20)
+	tooMany  = fmt.Sprintf("the file holds more than the limit of %d million keys and values", maxValues/1_000_000)
+	tooDeep  = fmt.Sprintf("lists and maps nest deeper than the limit of %d", maxDepth)
+)
+
+// Kind is the shape of a [Value].
+type Kind uint8
+
+// The kinds.
+const (
+	Null Kind = iota
+	Scalar
+	List
+	Map
+)
+
+// Pos is a place in a file. Lines and columns count characters from 1, and 0
+// is unknown.
+type Pos struct{ Line, Column int32 }
+
+// Value is a node of a document. Aliases share their Items, so a tree must not
+// be changed.
+type Value struct {
+	Kind Kind
+	Pos  Pos
+	// Text is a scalar without its quotes, or the spelling of a null. It may
+	// share memory with the whole file: clone what is kept for long.
+	Text string
+	// Items holds the items of a list, or the keys and values of a map in turn.
+	Items []Value
+}
+
+// Fields yields the keys of a map with their values, repeated keys included.
+func (v *Value) Fields() iter.Seq2[*Value, *Value] {
+	return func(yield func(key, value *Value) bool) {
+		for i := 0; v.Kind == Map && i < len(v.Items); i += 2 {
+			if !yield(&v.Items[i], &v.Items[i+1]) {
+				return
+			}
+		}
+	}
+}
+
+// Field returns the first value that a map has for key, or nil.
+func (v *Value) Field(key string) *Value {
+	for k, value := range v.Fields() {
+		if k.Text == key {
+			return value
+		}
+	}
+	return nil
+}
+
+// Expected words the complaint that v is not what, such as "a list".
+func (v *Value) Expected(what string) string {
+	found := [...]string{Null: "nothing", Scalar: fmt.Sprintf("%q", v.Text), List: "a list", Map: "a map"}
+	return fmt.Sprintf("expected %s, found %s", what, found[v.Kind])
+}
+
+// Parse reads YAML or JSON, whichever data holds. name is the file's name in
+// errors. A file with nothing in it gives a [Null].
+func Parse(name string, data []byte) (*Value, error) {
+	root, f := parse(data)
+	if f != nil {
+		return nil, errors.New(f.in(name))
+	}
+	return &root, nil
+}
+
+func parse(data []byte) (Value, *fault) {
+	if len(data) > MaxBytes {
+		return Value{}, &fault{cause: tooLarge}
+	}
+	text, f := decodeText(data)
+	if f != nil {
+		return Value{}, f
+	}
+	if !startsLikeJSON.MatchString(text) {
+		return parseYAML(text)
+	}
+	p := jsonParser{text: text, line: 1}
+	root, f := p.document()
+	if f != nil && !p.hopeless {
+		// YAML can start like JSON, and forgives a comment or a last comma.
+		if root, f := parseYAML(text); f == nil {
+			return root, nil
+		}
+	}
+	return root, f
+}
+
+// ReadFile returns a file's bytes, and stops early if there are too many.
+func ReadFile(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	if info, err := file.Stat(); err == nil && info.Size() > MaxBytes {
+		return nil, fmt.Errorf("%s: %s", path, tooLarge)
+	}
+	// A pipe has no size to ask for.
+	data, err := io.ReadAll(io.LimitReader(file, MaxBytes+1))
+	if len(data) > MaxBytes {
+		return nil, fmt.Errorf("%s: %s", path, tooLarge)
+	}
+	return data, err
+}

@@ -1,0 +1,93 @@
+package document
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"strings"
+	"unicode/utf16"
+	"unicode/utf8"
+)
+
+var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
+
+// decodeText returns data as UTF-8 with no byte-order mark and with LF ending
+// each line. It guesses no code page, since a wrong guess would rename nodes.
+func decodeText(data []byte) (string, *fault) {
+	if order := utf16Order(data); order != nil {
+		var whole bool
+		if data, whole = decodeUTF16(data, order); !whole {
+			return "", &fault{pos: endOf(clean(data)), cause: "the UTF-16 text is broken here: save the file as UTF-8"}
+		}
+	}
+	text := clean(data)
+	if i := strings.IndexByte(text, 0); i >= 0 {
+		return "", &fault{pos: endOf(text[:i]), cause: "a zero byte shows that this is not UTF-8 or UTF-16 text"}
+	}
+	if !utf8.ValidString(text) {
+		for i, r := range text {
+			if r == utf8.RuneError && !strings.HasPrefix(text[i:], "\uFFFD") {
+				cause := fmt.Sprintf("byte %#02x is not valid UTF-8: save the file as UTF-8", text[i])
+				return "", &fault{pos: endOf(text[:i]), cause: cause}
+			}
+		}
+	}
+	return text, nil
+}
+
+func clean(data []byte) string {
+	text := strings.TrimLeft(string(data), "\uFEFF")
+	if strings.Contains(text, "\r") {
+		return lineEnds.Replace(text)
+	}
+	return text
+}
+
+// utf16Order recognises UTF-16 by its mark, or by the zero half of an ASCII
+// first character (YAML 1.2 section 5.2). It returns nil for anything else.
+func utf16Order(data []byte) binary.ByteOrder {
+	switch {
+	case len(data) < 2:
+		return nil
+	case bytes.HasPrefix(data, []byte{0xFE, 0xFF}), data[0] == 0:
+		return binary.BigEndian
+	case bytes.HasPrefix(data, []byte{0xFF, 0xFE}), data[1] == 0:
+		return binary.LittleEndian
+	}
+	return nil
+}
+
+// decodeUTF16 returns the UTF-8 of as much of data as is valid.
+func decodeUTF16(data []byte, order binary.ByteOrder) (text []byte, whole bool) {
+	text = make([]byte, 0, len(data)/2)
+	for ; len(data) >= 2; data = data[2:] {
+		r := rune(order.Uint16(data))
+		if utf16.IsSurrogate(r) {
+			if data = data[2:]; len(data) < 2 {
+				return text, false
+			}
+			if r = utf16.DecodeRune(r, rune(order.Uint16(data))); r == utf8.RuneError {
+				return text, false
+			}
+		}
+		text = utf8.AppendRune(text, r)
+	}
+	return text, len(data) == 0
+}
+
+// endOf returns the place of the character that follows text.
+func endOf(text string) Pos {
+	last := text[strings.LastIndexByte(text, '\n')+1:]
+	return Pos{int32(strings.Count(text, "\n") + 1), int32(utf8.RuneCountInString(last) + 1)}
+}
+
+// Bool reads true or false, or the yes, no, on and off of YAML 1.1, in any case.
+func Bool(text string) (bool, error) {
+	switch strings.ToLower(text) {
+	case "true", "yes", "on":
+		return true, nil
+	case "false", "no", "off":
+		return false, nil
+	}
+	return false, fmt.Errorf("%q is neither true nor false", text)
+}
