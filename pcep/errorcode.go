@@ -1,0 +1,189 @@
+package pcep
+
+import "fmt"
+
+// ErrorCode is an Error-Type, in the high byte, and an Error-value.
+type ErrorCode uint16
+
+// Type returns the Error-Type.
+func (c ErrorCode) Type() uint8 { return uint8(c >> 8) }
+
+// Value returns the Error-value.
+func (c ErrorCode) Value() uint8 { return uint8(c) }
+
+// String returns the numbers, and their meaning if it is known.
+func (c ErrorCode) String() string {
+	if meaning, ok := errorMeanings[c]; ok {
+		return fmt.Sprintf("error %d/%d (%s)", c.Type(), c.Value(), meaning)
+	}
+	return fmt.Sprintf("error %d/%d", c.Type(), c.Value())
+}
+
+// The errors of RFC 5440.
+const (
+	CodeInvalidOpen            ErrorCode = 1<<8 | 1
+	CodeOpenWaitExpired        ErrorCode = 1<<8 | 2
+	CodeNotNegotiable          ErrorCode = 1<<8 | 3
+	CodeNegotiable             ErrorCode = 1<<8 | 4
+	CodeSecondOpenUnacceptable ErrorCode = 1<<8 | 5
+	CodeProposalUnacceptable   ErrorCode = 1<<8 | 6
+	CodeKeepWaitExpired        ErrorCode = 1<<8 | 7
+	CodeVersionNotSupported    ErrorCode = 1<<8 | 8
+	CodeCapabilityNotSupported ErrorCode = 2 << 8
+	CodeUnknownObjectClass     ErrorCode = 3<<8 | 1
+	CodeUnknownObjectType      ErrorCode = 3<<8 | 2
+	CodeUnsupportedObjectClass ErrorCode = 4<<8 | 1
+	CodeUnsupportedObjectType  ErrorCode = 4<<8 | 2
+	CodePolicyMetric           ErrorCode = 5<<8 | 1
+	CodePolicyStrictPath       ErrorCode = 5<<8 | 2
+	CodeMissingRP              ErrorCode = 6<<8 | 1
+	CodeMissingRRO             ErrorCode = 6<<8 | 2
+	CodeMissingEndPoints       ErrorCode = 6<<8 | 3
+	CodeMissingSyncRequest     ErrorCode = 7 << 8
+	CodeUnknownRequest         ErrorCode = 8 << 8
+	CodeSecondSession          ErrorCode = 9<<8 | 1
+	CodeBadPFlag               ErrorCode = 10<<8 | 1
+)
+
+// The errors of RFC 5541.
+const (
+	CodeUnsupportedParameter ErrorCode = 4<<8 | 4
+)
+
+// The errors of RFC 8231.
+const (
+	CodeMissingLSP            ErrorCode = 6<<8 | 8
+	CodeMissingERO            ErrorCode = 6<<8 | 9
+	CodeMissingSRP            ErrorCode = 6<<8 | 10
+	CodeMissingLSPIdentifiers ErrorCode = 6<<8 | 11
+	CodeNotDelegated          ErrorCode = 19<<8 | 1
+	CodeUpdateNotAdvertised   ErrorCode = 19<<8 | 2
+	CodeUnknownPLSPID         ErrorCode = 19<<8 | 3
+	CodeReportNotAdvertised   ErrorCode = 19<<8 | 5
+	CodeCannotProcessReport   ErrorCode = 20<<8 | 1
+	CodeCannotCompleteSync    ErrorCode = 20<<8 | 5
+)
+
+// The errors of RFC 8232.
+const (
+	CodeInvalidSpeakerID ErrorCode = 20<<8 | 7
+)
+
+// The errors of RFC 8281.
+const (
+	CodeMissingSymbolicName    ErrorCode = 10<<8 | 8
+	CodeInitiatedLimit         ErrorCode = 19<<8 | 6
+	CodeCannotRevoke           ErrorCode = 19<<8 | 7
+	CodeNonZeroPLSPID          ErrorCode = 19<<8 | 8
+	CodeNotInitiated           ErrorCode = 19<<8 | 9
+	CodeInitiationRate         ErrorCode = 19<<8 | 10
+	CodeNameInUse              ErrorCode = 23<<8 | 1
+	CodeSpeakerNotInitiated    ErrorCode = 23<<8 | 2
+	CodeUnacceptableParameters ErrorCode = 24<<8 | 1
+	CodeInternalError          ErrorCode = 24<<8 | 2
+	CodeSignalingError         ErrorCode = 24<<8 | 3
+)
+
+// The errors of RFC 8408.
+const (
+	CodeMalformedObject      ErrorCode = 10<<8 | 11
+	CodeUnsupportedSetupType ErrorCode = 21<<8 | 1
+	CodeMismatchedSetupType  ErrorCode = 21<<8 | 2
+)
+
+// The errors of RFC 8664.
+const (
+	CodeBadLabelValue       ErrorCode = 10<<8 | 2
+	CodeTooManySIDs         ErrorCode = 10<<8 | 3
+	CodeBadLabelFormat      ErrorCode = 10<<8 | 4
+	CodeMixedERO            ErrorCode = 10<<8 | 5
+	CodeEmptySRERO          ErrorCode = 10<<8 | 6
+	CodeEmptySRRRO          ErrorCode = 10<<8 | 7
+	CodeMSDExceeded         ErrorCode = 10<<8 | 9
+	CodeMixedRRO            ErrorCode = 10<<8 | 10
+	CodeMissingSRCapability ErrorCode = 10<<8 | 12
+	CodeUnsupportedNAI      ErrorCode = 10<<8 | 13
+	CodeUnknownSID          ErrorCode = 10<<8 | 14
+	CodeUnresolvedNAI       ErrorCode = 10<<8 | 15
+	CodeNoSRGB              ErrorCode = 10<<8 | 16
+	CodeBeyondSRGB          ErrorCode = 10<<8 | 17
+	CodeNoSRLB              ErrorCode = 10<<8 | 18
+	CodeBeyondSRLB          ErrorCode = 10<<8 | 19
+	CodeInconsistentSIDs    ErrorCode = 10<<8 | 20
+	CodeZeroMSD             ErrorCode = 10<<8 | 21
+)
+
+var errorMeanings = map[ErrorCode]string{
+	CodeInvalidOpen:            "invalid Open, or another message before Open",
+	CodeOpenWaitExpired:        "no Open before the OpenWait timer expired",
+	CodeNotNegotiable:          "unacceptable session characteristics",
+	CodeNegotiable:             "unacceptable but negotiable session characteristics",
+	CodeSecondOpenUnacceptable: "the second Open is still unacceptable",
+	CodeProposalUnacceptable:   "the proposed session characteristics are unacceptable",
+	CodeKeepWaitExpired:        "no Keepalive or PCErr before the KeepWait timer expired",
+	CodeVersionNotSupported:    "PCEP version not supported",
+	CodeCapabilityNotSupported: "capability not supported",
+	CodeUnknownObjectClass:     "unknown object class",
+	CodeUnknownObjectType:      "unknown object type",
+	CodeUnsupportedObjectClass: "object class not supported",
+	CodeUnsupportedObjectType:  "object type not supported",
+	CodePolicyMetric:           "policy forbids the C flag of METRIC",
+	CodePolicyStrictPath:       "policy forbids a strict path",
+	CodeMissingRP:              "RP missing",
+	CodeMissingRRO:             "RRO missing for a reoptimization",
+	CodeMissingEndPoints:       "END-POINTS missing",
+	CodeMissingSyncRequest:     "synchronized request missing",
+	CodeUnknownRequest:         "unknown request reference",
+	CodeSecondSession:          "attempt to establish a second session",
+	CodeBadPFlag:               "P flag set wrongly",
+
+	CodeUnsupportedParameter: "parameter not supported",
+
+	CodeMissingLSP:            "LSP missing",
+	CodeMissingERO:            "ERO missing",
+	CodeMissingSRP:            "SRP missing",
+	CodeMissingLSPIdentifiers: "LSP-IDENTIFIERS missing",
+	CodeNotDelegated:          "the LSP is not delegated",
+	CodeUpdateNotAdvertised:   "update without the stateful capability",
+	CodeUnknownPLSPID:         "unknown PLSP-ID",
+	CodeReportNotAdvertised:   "report without the stateful capability",
+	CodeCannotProcessReport:   "the report cannot be processed",
+	CodeCannotCompleteSync:    "the PCC cannot complete its synchronization",
+
+	CodeInvalidSpeakerID: "invalid speaker entity ID",
+
+	CodeMissingSymbolicName:    "SYMBOLIC-PATH-NAME missing",
+	CodeInitiatedLimit:         "limit of PCE-initiated LSPs reached",
+	CodeCannotRevoke:           "the delegation of a PCE-initiated LSP cannot be revoked",
+	CodeNonZeroPLSPID:          "non-zero PLSP-ID in an initiation",
+	CodeNotInitiated:           "the LSP is not PCE-initiated",
+	CodeInitiationRate:         "PCE-initiated operations are too frequent",
+	CodeNameInUse:              "symbolic name in use",
+	CodeSpeakerNotInitiated:    "speaker identity on an LSP that is not PCE-initiated",
+	CodeUnacceptableParameters: "unacceptable instantiation parameters",
+	CodeInternalError:          "internal error in instantiation",
+	CodeSignalingError:         "signalling error in instantiation",
+
+	CodeMalformedObject:      "malformed object",
+	CodeUnsupportedSetupType: "path setup type not supported",
+	CodeMismatchedSetupType:  "mismatched path setup type",
+
+	CodeBadLabelValue:       "bad label value",
+	CodeTooManySIDs:         "unsupported number of SR-ERO subobjects",
+	CodeBadLabelFormat:      "bad label format",
+	CodeMixedERO:            "the ERO mixes SR and other subobjects",
+	CodeEmptySRERO:          "an SR-ERO subobject has neither SID nor NAI",
+	CodeEmptySRRRO:          "an SR-RRO subobject has neither SID nor NAI",
+	CodeMSDExceeded:         "the SID depth exceeds the session's",
+	CodeMixedRRO:            "the RRO mixes SR and other subobjects",
+	CodeMissingSRCapability: "SR-PCE-CAPABILITY missing",
+	CodeUnsupportedNAI:      "NAI type not supported",
+	CodeUnknownSID:          "unknown SID",
+	CodeUnresolvedNAI:       "the NAI cannot be resolved to a SID",
+	CodeNoSRGB:              "no SRGB found",
+	CodeBeyondSRGB:          "the SID index exceeds the SRGB",
+	CodeNoSRLB:              "no SRLB found",
+	CodeBeyondSRLB:          "the SID index exceeds the SRLB",
+	CodeInconsistentSIDs:    "inconsistent SIDs",
+	CodeZeroMSD:             "the SID depth must not be zero",
+}

@@ -1,0 +1,190 @@
+package pcep
+
+import "fmt"
+
+// Vector is an SVEC object with the objects that apply to its whole set.
+type Vector struct {
+	SVEC *SVEC
+	// Objects are those that follow the SVEC.
+	Objects Objects
+}
+
+// Request is one request of a PCReq.
+type Request struct {
+	// RP and EndPoints are nil only if Err is not.
+	RP        *RP
+	EndPoints *EndPoints
+	// Objects are all of the request's objects, in wire order.
+	Objects Objects
+	// Err is set if the request must be refused. If RP is nil, it names no request.
+	Err *Error
+}
+
+// Requests takes a PCReq apart (RFC 5440 section 6.4). It refuses what any PCE
+// must: a missing object, a wrong P flag, and an unknown object whose P flag
+// is set. Whether the known objects can be honoured is for the caller to say.
+func (m Message) Requests() (vectors []Vector, requests []Request) {
+	// A mandatory object before any request or vector applies to all of them.
+	var preamble *RawObject
+	for i, group := range m.Objects.splitRequests() {
+		if svec, ok := group[0].(*SVEC); ok {
+			vectors = append(vectors, Vector{svec, group[1:]})
+		} else if i == 0 && len(group) < len(m.Objects) && group.allUnknown() {
+			preamble = group.mandatoryUnknown()
+		} else {
+			requests = append(requests, newRequest(group))
+		}
+	}
+	for i := range requests {
+		if r := &requests[i]; preamble != nil && r.Err == nil {
+			r.Err = r.refuseUnknown(preamble)
+		}
+	}
+	if len(m.Objects) == 0 {
+		requests = append(requests, newRequest(nil))
+	}
+	return vectors, requests
+}
+
+func (objects Objects) splitRequests() []Objects {
+	return objects.split(func(group Objects, next Class) bool {
+		// END-POINTS cannot belong to a vector, so a request has lost its RP.
+		return next == ClassRP || next == ClassSVEC || next == ClassEndPoints && group[0].Kind().Class == ClassSVEC
+	})
+}
+
+// split cuts the list before each object for which starts is true, given the
+// group so far.
+func (objects Objects) split(starts func(group Objects, next Class) bool) []Objects {
+	var groups []Objects
+	start := 0
+	for i := 1; i <= len(objects); i++ {
+		if i == len(objects) || starts(objects[start:i], objects[i].Kind().Class) {
+			groups, start = append(groups, objects[start:i:i]), i
+		}
+	}
+	return groups
+}
+
+func (objects Objects) allUnknown() bool {
+	for _, o := range objects {
+		if _, raw := o.(*RawObject); !raw || o.Kind().Class == ClassRP {
+			return false
+		}
+	}
+	return true
+}
+
+func (objects Objects) mandatoryUnknown() *RawObject {
+	for _, o := range objects {
+		if raw, ok := o.(*RawObject); ok && raw.Process {
+			return raw
+		}
+	}
+	return nil
+}
+
+func newRequest(objects Objects) Request {
+	r := Request{RP: First[*RP](objects), EndPoints: First[*EndPoints](objects), Objects: objects}
+	r.Err = r.check()
+	return r
+}
+
+func (r Request) check() *Error {
+	unknown := r.Objects.mandatoryUnknown()
+	switch {
+	case r.RP == nil && unknown != nil && unknown.Class == ClassRP:
+		return r.refuseUnknown(unknown)
+	case r.RP == nil && r.EndPoints == nil:
+		return &Error{Code: CodeMissingRP, More: []ErrorCode{CodeMissingEndPoints}}
+	case r.RP == nil:
+		return &Error{Code: CodeMissingRP}
+	case !r.RP.Process:
+		return r.Refuse(CodeBadPFlag, "RP")
+	case r.RP.ID == 0:
+		return r.Refuse(CodeUnknownRequest, "request ID 0")
+	case unknown != nil:
+		return r.refuseUnknown(unknown)
+	case r.EndPoints == nil:
+		return r.Refuse(CodeMissingEndPoints, "")
+	case !r.EndPoints.Process:
+		return r.Refuse(CodeBadPFlag, "END-POINTS")
+	}
+	rro := First[*RRO](r.Objects)
+	if rro != nil {
+		if code := rro.Route.checkSR(CodeEmptySRRRO, CodeMixedRRO); code != 0 {
+			return r.Refuse(code, "RRO")
+		}
+	} else if r.RP.Flags&RPReoptimize != 0 && r.ExistingRate() > 0 {
+		return r.Refuse(CodeMissingRRO, "")
+	}
+	return nil
+}
+
+// Refuse returns the error that cancels this request.
+func (r Request) Refuse(code ErrorCode, detail string) *Error {
+	err := &Error{Code: code, Detail: detail}
+	if r.RP != nil {
+		err.RPs = []*RP{r.RP}
+	}
+	return err
+}
+
+func (r Request) refuseUnknown(o *RawObject) *Error {
+	return r.Refuse(o.Code(), fmt.Sprintf("%v, type %d", o.Class, o.Type))
+}
+
+// Rate returns the bandwidth that is asked for.
+func (r Request) Rate() Rate {
+	rate, _ := r.Objects.rate(false)
+	return rate
+}
+
+// ExistingRate returns the bandwidth of the LSP that is being reoptimized. It
+// is stated only if it differs from what is asked for (RFC 5440 section 7.7).
+func (r Request) ExistingRate() Rate {
+	if rate, ok := r.Objects.rate(true); ok {
+		return rate
+	}
+	return r.Rate()
+}
+
+func (objects Objects) rate(existing bool) (Rate, bool) {
+	for _, o := range objects {
+		if b, ok := o.(*Bandwidth); ok && b.Existing == existing {
+			return b.Rate, true
+		}
+	}
+	return 0, false
+}
+
+// Response is the answer to one request in a PCRep.
+type Response struct {
+	RP *RP
+	// NoPath is nil if the request was met.
+	NoPath *NoPath
+	// EROs are the paths.
+	EROs []*ERO
+	// Objects are all of the response's objects, in wire order.
+	Objects Objects
+}
+
+// Responses takes a PCRep apart (RFC 5440 section 6.5). Objects before the
+// first RP are left out.
+func (m Message) Responses() []Response {
+	var responses []Response
+	for _, group := range m.Objects.split(func(_ Objects, next Class) bool { return next == ClassRP }) {
+		rp, ok := group[0].(*RP)
+		if !ok {
+			continue
+		}
+		r := Response{RP: rp, NoPath: First[*NoPath](group), Objects: group}
+		for _, o := range group {
+			if ero, ok := o.(*ERO); ok {
+				r.EROs = append(r.EROs, ero)
+			}
+		}
+		responses = append(responses, r)
+	}
+	return responses
+}

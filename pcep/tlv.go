@@ -1,0 +1,139 @@
+package pcep
+
+import (
+	"bytes"
+	"fmt"
+)
+
+// TLVType is the type of a TLV.
+type TLVType uint16
+
+// The TLV types that this package decodes.
+const (
+	TLVNoPathVector        TLVType = 1  // RFC 5440
+	TLVOverloadedDuration  TLVType = 2  // RFC 5440
+	TLVRequestMissing      TLVType = 3  // RFC 5440
+	TLVStatefulCapability  TLVType = 16 // RFC 8231
+	TLVSymbolicName        TLVType = 17 // RFC 8231
+	TLVIPv4LSPIdentifiers  TLVType = 18 // RFC 8231
+	TLVIPv6LSPIdentifiers  TLVType = 19 // RFC 8231
+	TLVLSPErrorCode        TLVType = 20 // RFC 8231
+	TLVRSVPErrorSpec       TLVType = 21 // RFC 8231
+	TLVSpeakerEntityID     TLVType = 24 // RFC 8232
+	TLVSRCapability        TLVType = 26 // RFC 8664
+	TLVSetupType           TLVType = 28 // RFC 8408
+	TLVSetupTypeCapability TLVType = 34 // RFC 8408
+)
+
+// TLV is a value of one of this package's TLV types.
+type TLV interface {
+	Type() TLVType
+
+	encode(*encoder)
+}
+
+// TLVs is a list of TLVs in wire order.
+type TLVs []TLV
+
+// RawTLV is a TLV of an unknown type, or of a known type whose value does not
+// have that type's layout: vendors give private meanings to assigned numbers.
+type RawTLV struct {
+	Code  TLVType
+	Value []byte
+}
+
+// Type implements [TLV].
+func (t RawTLV) Type() TLVType     { return t.Code }
+func (t RawTLV) encode(e *encoder) { e.bytes(t.Value) }
+
+// FindTLV returns the first TLV of type T. Where a TLV is repeated, the RFCs
+// let the first one count.
+func FindTLV[T TLV](tlvs TLVs) (T, bool) {
+	for _, t := range tlvs {
+		if found, ok := t.(T); ok {
+			return found, true
+		}
+	}
+	var none T
+	return none, false
+}
+
+func (e *encoder) tlvs(tlvs TLVs) {
+	for _, t := range tlvs {
+		start := len(e.b)
+		e.tlv(t)
+		e.pad(start)
+	}
+}
+
+func (e *encoder) tlv(t TLV) {
+	start := len(e.b)
+	e.u16(uint16(t.Type()))
+	e.u16(0)
+	t.encode(e)
+	e.setLength(start+2, len(e.b)-start-headerLen)
+}
+
+// tlvs reads TLVs to the end of the decoder.
+func (d *decoder) tlvs() TLVs { return d.tlvsWith(decodeTLV) }
+
+// tlvsWith reads TLVs with the given table, which returns nil for an unknown
+// type. The last TLV's padding may be absent, as it is inside another TLV.
+func (d *decoder) tlvsWith(table func(TLVType, decoder) TLV) TLVs {
+	var tlvs TLVs
+	for len(d.b) > 0 {
+		t, length := TLVType(d.u16()), int(d.u16())
+		if length > len(d.b) {
+			d.fail(fmt.Sprintf("TLV %d has length %d, with %d bytes left", t, length, len(d.b)))
+		}
+		if d.fault != "" {
+			return nil
+		}
+		value := decoder{b: d.b[:length]}
+		tlv := table(t, value)
+		if tlv == nil {
+			tlv = RawTLV{t, bytes.Clone(value.rest())}
+		}
+		tlvs = append(tlvs, tlv)
+		d.b = d.b[min(length+padding(length), len(d.b)):]
+	}
+	return tlvs
+}
+
+func decodeTLV(t TLVType, d decoder) TLV {
+	var tlv TLV
+	switch t {
+	case TLVNoPathVector:
+		tlv = NoPathVector(d.u32())
+	case TLVOverloadedDuration:
+		tlv = OverloadedDuration(d.u32())
+	case TLVRequestMissing:
+		tlv = RequestMissing(d.u32())
+	case TLVStatefulCapability:
+		tlv = StatefulCapability(d.u32())
+	case TLVSymbolicName:
+		tlv = SymbolicName(d.rest())
+	case TLVIPv4LSPIdentifiers:
+		tlv = decodeLSPIdentifiers(&d, ipv4Len)
+	case TLVIPv6LSPIdentifiers:
+		tlv = decodeLSPIdentifiers(&d, ipv6Len)
+	case TLVLSPErrorCode:
+		tlv = LSPErrorCode(d.u32())
+	case TLVRSVPErrorSpec:
+		tlv = RSVPErrorSpec(bytes.Clone(d.rest()))
+	case TLVSpeakerEntityID:
+		tlv = SpeakerEntityID(d.rest())
+	case TLVSRCapability:
+		return decodeSetupTypeSubTLV(t, d)
+	case TLVSetupType:
+		tlv = SetupType(d.u32())
+	case TLVSetupTypeCapability:
+		tlv = decodeSetupTypeCapability(&d)
+	default:
+		return nil
+	}
+	if !d.finish() {
+		return nil
+	}
+	return tlv
+}
