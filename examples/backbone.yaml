@@ -1,0 +1,1 @@
+../internal/demo/backbone.yaml
