@@ -10,7 +10,7 @@ import (
 )
 
 // A brace and a bare word open a YAML flow map, which gets YAML's errors.
-var startsLikeJSON = regexp.MustCompile(`^\s*(\[|\{\s*["}/])`)
+var startsLikeJSON = regexp.MustCompile(`^\s*(\[|/[/*]|\{\s*["}/])`)
 
 // jsonParser reads RFC 8259. It exists because encoding/json gives no places,
 // and a YAML parser is ten times slower and refuses some of JSON's escapes.
@@ -182,7 +182,7 @@ func (p *jsonParser) literal() (Value, *fault) {
 	switch {
 	case v.Text == "null":
 		v.Kind = Null
-	case v.Text == "":
+	case v.Text == "" || v.Text[0] == '/':
 		return v, p.expected("a value")
 	case digits && v.Text[0] != '0':
 	case !json.Valid([]byte(v.Text)):

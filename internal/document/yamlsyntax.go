@@ -2,9 +2,9 @@ package document
 
 import (
 	"errors"
-	"fmt"
 	"io"
 	"regexp"
+	"slices"
 	"sort"
 	"strconv"
 	"strings"
@@ -39,10 +39,20 @@ var advice = map[string]string{
 	"did not find expected node content":              "expected a value: put text that starts with punctuation in quotes",
 	"could not find expected ':'":                     "expected a colon and a space after the key",
 	"mapping values are not allowed in this context":  `unexpected ": ": check the indentation here and the colon above, or put the value in quotes`,
-	"found character that cannot start any token":     "unexpected character: indent with spaces, not tabs, and put text that starts with @, ` or % in quotes",
+	"found character that cannot start any token":     "unexpected character: put text that starts with @, ` or % in quotes",
 	"found a tab character that violates indentation": "indent with spaces, not tabs",
 	"found unexpected end of stream":                  "the quotes that open here do not close",
 	"exceeded max depth of 10000":                     tooDeep,
+}
+
+// slips are what copying and pasting leaves in a file.
+var slips = []struct {
+	sign  *regexp.Regexp
+	cause string
+}{
+	{regexp.MustCompile(`^ *\t\s*[^\s#]`), "indent with spaces, not tabs"},
+	{regexp.MustCompile(`^[^#"':]*:?\x{A0}`), "this line has a no-break space where YAML needs a plain one"},
+	{regexp.MustCompile("^```"), "this line is a Markdown fence: remove it"},
 }
 
 // syntaxFault words and places err, which the library gave after reading read.
@@ -50,19 +60,29 @@ func syntaxFault(read string, err error) *fault {
 	m := yamlError.FindStringSubmatch(err.Error())
 	cause, known := advice[m[2]]
 	if !known {
-		cause = fmt.Sprintf("not valid YAML: %s", m[2])
+		cause = "not valid YAML: " + m[2]
 	}
 	stated, _ := strconv.Atoi(m[1])
-	return &fault{pos: Pos{Line: int32(faultyLine(read, stated, err))}, cause: cause}
+	lines := slices.Collect(strings.Lines(read))
+	line := faultyLine(read, lines, stated, err)
+	// A slip that cannot be seen often fails only on the line after it.
+	for n := line; n > 0 && n >= line-1; n-- {
+		for _, slip := range slips {
+			if slip.sign.MatchString(lines[n-1]) {
+				return &fault{pos: Pos{Line: int32(n)}, cause: slip.cause}
+			}
+		}
+	}
+	return &fault{pos: Pos{Line: int32(line)}, cause: cause}
 }
 
 // faultyLine returns the first line by which read fails with err. The library
 // states no line, or the one where the enclosing list starts, which can be
 // thousands of lines too early; but it does not read far past the fault.
-func faultyLine(read string, stated int, err error) int {
+func faultyLine(read string, lines []string, stated int, err error) int {
 	var ends []int
 	end := 0
-	for line := range strings.Lines(read) {
+	for _, line := range lines {
 		end += len(line)
 		ends = append(ends, end)
 	}
