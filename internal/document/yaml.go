@@ -27,11 +27,11 @@ func parseYAML(text string) (Value, *fault) {
 	}
 	text = versionDirective.ReplaceAllString(text, "${1}1")
 
-	source := strings.NewReader(text)
+	source := &lineReader{text}
 	roots, err := decodeYAML(source)
 	switch {
 	case err != nil:
-		return Value{}, syntaxFault(text[:len(text)-source.Len()], err)
+		return Value{}, syntaxFault(text[:len(text)-len(source.rest)], err)
 	case len(roots) == 0:
 		return Value{}, nil
 	case len(roots) > 1:

@@ -12,8 +12,24 @@ import (
 	"go.yaml.in/yaml/v3"
 )
 
+// lineReader gives out at most a line at a time, so that what is left of it
+// shows closely where its user stopped.
+type lineReader struct{ rest string }
+
+func (r *lineReader) Read(p []byte) (int, error) {
+	if r.rest == "" {
+		return 0, io.EOF
+	}
+	chunk := r.rest[:min(len(p), len(r.rest))]
+	if end := strings.IndexByte(chunk, '\n'); end >= 0 {
+		chunk = chunk[:end+1]
+	}
+	r.rest = r.rest[len(chunk):]
+	return copy(p, chunk), nil
+}
+
 // decodeYAML returns the roots of the first two documents that are not empty.
-func decodeYAML(source io.Reader) (roots []*yaml.Node, err error) {
+func decodeYAML(source *lineReader) (roots []*yaml.Node, err error) {
 	for decoder := yaml.NewDecoder(source); len(roots) < 2; {
 		var doc yaml.Node
 		if err := decoder.Decode(&doc); errors.Is(err, io.EOF) {
@@ -93,10 +109,10 @@ func faultyLine(read string, lines []string, stated int, err error) int {
 		if trials--; trials < 0 {
 			return false
 		}
-		_, e := decodeYAML(strings.NewReader(read[:ends[line-1]]))
+		_, e := decodeYAML(&lineReader{read[:ends[line-1]]})
 		return e != nil && e.Error() == err.Error()
 	}
-	const readAheadLines = 16
+	const readAheadLines = 4
 	low, high := min(max(stated, 1), len(ends)), len(ends)
 	if high-low > readAheadLines {
 		if !failsBy(high - readAheadLines) {
