@@ -118,6 +118,10 @@ type Result struct {
 	// Optimal says that no cheaper answer exists or, if Paths is empty, that
 	// no answer exists. It is false if the search ended before it could tell.
 	Optimal bool
+	// OutOfBudget says that Optimal is false because time or memory ran out.
+	// The only other cause is an SR request for which a list of SIDs that
+	// spreads traffic over equal-cost routes might do better.
+	OutOfBudget bool
 	// Reason says why Paths is empty.
 	Reason string
 }

@@ -1,0 +1,232 @@
+package pathcomp
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// bundle is a set of strands that share no link. Forgetting which strand is
+// which turns it into a minimum-cost flow. That flow is a lower bound on their
+// cost, and it is their optimum whenever it can be taken apart into valid paths
+// again: always, for equal requests without bounds, waypoints or SR that need
+// only be link- or node-diverse.
+type bundle struct {
+	strands []strand
+	// diversity holds between every two strands.
+	diversity Diversity
+}
+
+// strand is a member's path, or the leg of it between two waypoints.
+type strand struct {
+	member int
+	// from and to are the ends in the direction of the flow. If flipped, the
+	// path itself runs the other way.
+	from, to ted.NodeID
+	flipped  bool
+}
+
+// own converts between an arc of the flow and the arc that the path takes.
+func (t strand) own(a ted.ArcID) ted.ArcID {
+	if t.flipped {
+		return a.Reverse()
+	}
+	return a
+}
+
+func (t strand) flip() strand { return strand{t.member, t.to, t.from, !t.flipped} }
+
+func (b *bundle) oneEndPair() bool {
+	return !slices.ContainsFunc(b.strands, func(t strand) bool {
+		return t.from != b.strands[0].from || t.to != b.strands[0].to
+	})
+}
+
+// findBundles prepares the relaxations. In each, a member is in at most one bundle.
+func (x *search) findBundles() {
+	sameEnds, anyEnds := x.diverseBundles(true), x.diverseBundles(false)
+	if slices.EqualFunc(sameEnds, anyEnds, func(a, b *bundle) bool { return slices.Equal(a.strands, b.strands) }) {
+		anyEnds = nil
+	}
+	for _, bundles := range [][]*bundle{sameEnds, anyEnds, x.legBundles()} {
+		if len(bundles) > 0 {
+			x.relaxations = append(x.relaxations, bundles)
+		}
+	}
+}
+
+func (x *search) diverseBundles(sameEnds bool) []*bundle {
+	var bundles []*bundle
+	for m, i := range x.requests {
+		t := strand{member: m, from: x.demands[i].From, to: x.demands[i].To}
+		if !slices.ContainsFunc(bundles, func(b *bundle) bool { return x.join(b, t, sameEnds) }) {
+			bundles = append(bundles, &bundle{[]strand{t}, allDiversity})
+		}
+	}
+	return slices.DeleteFunc(bundles, func(b *bundle) bool { return len(b.strands) < 2 })
+}
+
+// join adds t to b if it belongs there.
+func (x *search) join(b *bundle, t strand, sameEnds bool) bool {
+	first := b.strands[0]
+	if t.from == first.to || t.to == first.from {
+		t = t.flip()
+	}
+	diversity := b.diversity
+	for _, o := range b.strands {
+		diversity &= x.between(x.requests[t.member], x.requests[o.member])
+	}
+	if diversity == 0 || sameEnds && (t.from != first.from || t.to != first.to) {
+		return false
+	}
+	b.strands, b.diversity = append(b.strands, t), diversity
+	return true
+}
+
+// legBundles makes a bundle of each member's legs, which share no node as the
+// path has no loops. Every other leg is flipped, or the flow that arrives at a
+// waypoint would cancel the flow that leaves it.
+func (x *search) legBundles() (bundles []*bundle) {
+	for m, i := range x.requests {
+		d := x.demands[i]
+		stops := []ted.NodeID{d.From}
+		for _, w := range d.Via {
+			if n, ok := w.soleNode(); ok {
+				stops = append(stops, n)
+			}
+		}
+		stops = slices.Compact(append(stops, d.To))
+		b := &bundle{diversity: LinkDiverse | NodeDiverse}
+		for leg := range len(stops) - 1 {
+			t := strand{member: m, from: stops[leg], to: stops[leg+1]}
+			if leg%2 == 1 {
+				t = t.flip()
+			}
+			b.strands = append(b.strands, t)
+		}
+		if len(b.strands) > 1 {
+			bundles = append(bundles, b)
+		}
+	}
+	return bundles
+}
+
+// relax raises n's bound to that of each relaxation, and offers the answers
+// that the flows suggest. It returns a split of n if a flow shows a good one.
+func (x *search) relax(n *node) (split [][]*variant) {
+	for _, bundles := range x.relaxations {
+		bound := n.sum
+		hint := make([][]ted.ArcID, len(n.members))
+		for _, b := range bundles {
+			cost, arcs := x.flowOf(b, n.members)
+			if cost == infinite {
+				n.bound = infinite
+				return nil
+			}
+			var apart uint64
+			for i, t := range b.strands {
+				if i == 0 || t.member != b.strands[i-1].member {
+					apart += n.members[t.member].cost
+				}
+			}
+			bound += max(cost, apart) - apart
+			if !x.untangle(b, arcs, hint) && split == nil {
+				split = x.splitAtFork(b, arcs, n.members)
+			}
+		}
+		n.bound = max(n.bound, bound)
+		if slices.ContainsFunc(hint, func(path []ted.ArcID) bool { return path != nil }) {
+			x.repair(x.root(), hint, 1)
+		}
+		if n.bound >= x.cost {
+			return nil
+		}
+	}
+	return split
+}
+
+// flowOf returns the cost and the arcs of b's cheapest flow.
+func (x *search) flowOf(b *bundle, members []*variant) (uint64, []ted.ArcID) {
+	f := &x.flow
+	nodes := int32(x.graph.NumNodes())
+	// For node diversity, flow enters node n at vertex n and leaves from vertex
+	// exit+n, with room for one unit between them.
+	var exit int32
+	if b.diversity&NodeDiverse != 0 {
+		exit = nodes
+	}
+	f.reset(int(nodes + exit))
+	for a, cost := range x.strandCosts(b, members) {
+		if a := ted.ArcID(a); cost != math.MaxInt64 {
+			f.add(exit+int32(x.tail(a)), int32(x.head[a]), 1, cost, a)
+		}
+	}
+	x.nodeMarks.reset()
+	for _, t := range b.strands {
+		f.add(f.source(), exit+int32(t.from), 1, 0, noArc)
+		f.add(int32(t.to), f.sink(), 1, 0, noArc)
+		x.nodeMarks.add(int32(t.from))
+		x.nodeMarks.add(int32(t.to))
+	}
+	for n := range exit {
+		if !x.nodeMarks.has(n) {
+			f.add(n, exit+n, 1, 0, noArc)
+		}
+	}
+	sent, cost := x.sendFlow(int64(len(b.strands)))
+	if int(sent) == len(b.strands) {
+		return cost, f.used()
+	}
+	if x.expanded == 1 && !x.spent {
+		x.impossible = x.explainCut(b, int(sent))
+	}
+	return infinite, nil
+}
+
+// strandCosts returns, by arc, the least that any strand pays for it.
+func (x *search) strandCosts(b *bundle, members []*variant) []int64 {
+	costs := slices.Grow(x.arcCosts[:0], len(x.head))[:len(x.head)]
+	x.arcCosts = costs
+	for a := range costs {
+		costs[a] = math.MaxInt64
+	}
+	for i, t := range b.strands {
+		v := members[t.member]
+		if slices.ContainsFunc(b.strands[:i], func(o strand) bool { return members[o.member] == v && o.flipped == t.flipped }) {
+			continue
+		}
+		x.openFor(v.demand, v.bans)
+		for a := range costs {
+			if own := t.own(ted.ArcID(a)); x.open.has(own) {
+				costs[a] = min(costs[a], int64(x.weight[v.demand.Metric][own]))
+			}
+		}
+	}
+	return costs
+}
+
+// splitAtFork looks for two arcs of a flow that share a risk, as well as their
+// head or their tail: two fibres in one duct out of a site. No single path has
+// both and no two paths may, so one of them is banned for every strand. Unlike
+// a ban on one member, that raises the flow bound.
+func (x *search) splitAtFork(b *bundle, arcs []ted.ArcID, members []*variant) [][]*variant {
+	if b.diversity&SRLGDiverse == 0 {
+		return nil
+	}
+	without := func(a ted.ArcID) []*variant {
+		members := slices.Clone(members)
+		for _, t := range b.strands {
+			members[t.member] = x.with(members[t.member], ban{id: int32(t.own(a))})
+		}
+		return members
+	}
+	for i, a := range arcs {
+		for _, o := range arcs[:i] {
+			if (x.head[a] == x.head[o] || x.tail(a) == x.tail(o)) && x.shareRisk(a, o) {
+				return [][]*variant{without(a), without(o)}
+			}
+		}
+	}
+	return nil
+}

@@ -1,0 +1,240 @@
+package pathcomp
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// maxConflicts bounds how many conflicts are compared to choose a branching.
+const maxConflicts = 128
+
+type banKind uint8
+
+const (
+	banArc banKind = iota
+	banLink
+	banNode
+	banRisk
+	// banEarly forbids arriving at a node up to a stage, and banLate after it.
+	banEarly
+	banLate
+)
+
+// ban takes something away from one request.
+type ban struct {
+	id    int32
+	kind  banKind
+	stage stage
+}
+
+func (b ban) compare(o ban) int {
+	return cmp.Or(cmp.Compare(b.id, o.id), cmp.Compare(b.kind, o.kind), cmp.Compare(b.stage, o.stage))
+}
+
+// impose applies b to the next route search.
+func (s *solver) impose(b ban) {
+	switch b.kind {
+	case banArc:
+		s.open.remove(ted.ArcID(b.id))
+	case banLink:
+		s.open.removeLink(ted.LinkID(b.id))
+	case banNode:
+		s.removeNode(s.open, ted.NodeID(b.id))
+	case banRisk:
+		s.removeRisk(s.open, b.id)
+	case banEarly:
+		s.narrow(ted.NodeID(b.id), window{first: b.stage + 1, last: math.MaxUint8})
+	case banLate:
+		s.narrow(ted.NodeID(b.id), window{last: b.stage})
+	}
+}
+
+// remedy is a ban on one member of a search.
+type remedy struct {
+	member int
+	ban    ban
+}
+
+// conflict is something wrong with a set of walks, given as its remedies: each
+// rules these walks out, and every valid answer obeys at least one of them.
+type conflict []remedy
+
+// conflicts lists up to about limit conflicts among walks, which has a walk for
+// each of requests. There are none exactly if the walks are a valid answer.
+func (s *solver) conflicts(requests []int, walks [][]ted.ArcID, limit int) []conflict {
+	var found []conflict
+	for m, i := range requests {
+		found = s.appendLoops(found, m, s.demands[i], walks[m])
+		for n, j := range requests[:m] {
+			if len(found) >= limit {
+				return found
+			}
+			s.shared(i, j, walks[m], walks[n], func(b ban) {
+				found = append(found, conflict{{n, b}, {m, b}})
+			})
+		}
+	}
+	for _, a := range s.overloads(requests, walks) {
+		if len(found) >= limit {
+			break
+		}
+		if c := s.cover(a, requests, walks); c != nil {
+			found = append(found, c)
+		}
+	}
+	return found
+}
+
+// appendLoops adds a conflict for each return of a walk to a node.
+func (s *solver) appendLoops(found []conflict, member int, d *demand, walk []ted.ArcID) []conflict {
+	s.nodeMarks.reset()
+	k := d.atNode(0, d.From)
+	s.arrivals = s.arrivals[:0]
+	for i, a := range walk {
+		n := s.head[a]
+		s.arrivals = append(s.arrivals, k)
+		k = d.overArc(k, a, n)
+		if !s.nodeMarks.has(int32(n)) {
+			s.nodeMarks.add(int32(n))
+			continue
+		}
+		first := slices.IndexFunc(walk, func(b ted.ArcID) bool { return s.head[b] == n })
+		switch then := s.arrivals[first]; {
+		case then != s.arrivals[i]:
+			found = append(found, conflict{{member, ban{int32(n), banEarly, then}}, {member, ban{int32(n), banLate, then}}})
+		case walk[first] != a: // else the arc's tail was visited twice too
+			found = append(found, conflict{{member, ban{id: int32(walk[first])}}, {member, ban{id: int32(a)}}})
+		}
+	}
+	return found
+}
+
+// shared reports what the walks of requests i and j have in common but must
+// not. It leaves out a link where a node or risk that it reports covers it.
+func (s *solver) shared(i, j int, p, q []ted.ArcID, report func(ban)) {
+	div := s.between(i, j)
+	if div == 0 {
+		return
+	}
+	s.markWalk(p)
+	exclusive := func(n ted.NodeID) bool {
+		return div&NodeDiverse != 0 && !(s.demands[i].endsAt(n) && s.demands[j].endsAt(n))
+	}
+	checkNode := func(n ted.NodeID) {
+		if s.nodeMarks.has(int32(n)) && exclusive(n) {
+			report(ban{id: int32(n), kind: banNode})
+		}
+	}
+	checkNode(s.demands[j].From)
+	for _, a := range q {
+		checkNode(s.head[a])
+		var risks []int32
+		if div&SRLGDiverse != 0 {
+			risks = s.risks[a.Link()]
+		}
+		for _, risk := range risks {
+			if s.riskMarks.has(risk) {
+				s.riskMarks.remove(risk)
+				report(ban{id: risk, kind: banRisk})
+			}
+		}
+		if s.linkMarks.has(int32(a.Link())) && len(risks) == 0 && !exclusive(s.head[a]) && !exclusive(s.tail(a)) {
+			report(ban{id: int32(a.Link()), kind: banLink})
+		}
+	}
+}
+
+func (s *solver) markWalk(walk []ted.ArcID) {
+	s.nodeMarks.reset()
+	s.linkMarks.reset()
+	s.riskMarks.reset()
+	s.nodeMarks.add(int32(s.tail(walk[0])))
+	for _, a := range walk {
+		s.nodeMarks.add(int32(s.head[a]))
+		s.linkMarks.add(int32(a.Link()))
+		for _, risk := range s.risks[a.Link()] {
+			s.riskMarks.add(risk)
+		}
+	}
+}
+
+func addBandwidth(a, b ted.Bandwidth) ted.Bandwidth { return a + min(b, ted.Unlimited-a) }
+
+// eachLoad reports what r puts on each arc by taking walk.
+func (r *Request) eachLoad(walk []ted.ArcID, report func(ted.ArcID, ted.Bandwidth)) {
+	if r.Bandwidth == 0 {
+		return
+	}
+	for _, a := range walk {
+		report(a, r.need(a))
+		if r.Bidirectional {
+			report(a.Reverse(), r.need(a.Reverse()))
+		}
+	}
+}
+
+func (s *solver) addLoad(a ted.ArcID, need ted.Bandwidth) {
+	if s.load[a] == 0 && need > 0 {
+		s.loaded = append(s.loaded, a)
+	}
+	s.load[a] = addBandwidth(s.load[a], need)
+}
+
+func (s *solver) clearLoad() {
+	for _, a := range s.loaded {
+		s.load[a] = 0
+	}
+	s.loaded = s.loaded[:0]
+}
+
+// overloads returns the arcs on which walks need more than is free.
+func (s *solver) overloads(requests []int, walks [][]ted.ArcID) (arcs []ted.ArcID) {
+	s.clearLoad()
+	for m, i := range requests {
+		s.demands[i].eachLoad(walks[m], s.addLoad)
+	}
+	for _, a := range s.loaded {
+		if s.load[a] > s.free(a) {
+			arcs = append(arcs, a)
+		}
+	}
+	return arcs
+}
+
+// user is a member whose walk loads an arc, with the ban that would stop it.
+type user struct {
+	remedy
+	need ted.Bandwidth
+}
+
+func (s *solver) usersOf(a ted.ArcID, requests []int, walks [][]ted.ArcID) (users []user) {
+	for m, i := range requests {
+		switch d := s.demands[i]; {
+		case d.need(a) == 0:
+		case d.Bidirectional && (slices.Contains(walks[m], a) || slices.Contains(walks[m], a.Reverse())):
+			users = append(users, user{remedy{m, ban{id: int32(a.Link()), kind: banLink}}, d.need(a)})
+		case slices.Contains(walks[m], a):
+			users = append(users, user{remedy{m, ban{id: int32(a)}}, d.need(a)})
+		}
+	}
+	return users
+}
+
+// cover returns the fewest users of an arc that do not fit on it together. It
+// is nil if the arc is only overloaded because a walk crosses it twice.
+func (s *solver) cover(a ted.ArcID, requests []int, walks [][]ted.ArcID) conflict {
+	users := s.usersOf(a, requests, walks)
+	slices.SortStableFunc(users, func(x, y user) int { return cmp.Compare(y.need, x.need) })
+	var c conflict
+	var load ted.Bandwidth
+	for _, u := range users {
+		c = append(c, u.remedy)
+		if load = addBandwidth(load, u.need); load > s.free(a) {
+			return c
+		}
+	}
+	return nil
+}

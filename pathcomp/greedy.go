@@ -1,0 +1,100 @@
+package pathcomp
+
+import (
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// greedyRounds is how many orders of the members are tried for a first answer.
+const greedyRounds = 8
+
+// repair looks for an answer by routing the members one after another, each
+// around those before it. That proves nothing and may fail where an answer
+// exists, but it gives the search something to prune with, and to return if
+// its budget ends. A member keeps its path in hint, if it has one that fits.
+func (x *search) repair(members []*variant, hint [][]ted.ArcID, rounds int) {
+	order := make([]int, len(members))
+	for m := range order {
+		order[m] = (m + x.expanded/repairEvery) % len(members)
+	}
+	for range rounds {
+		stuck := x.routeInOrder(members, hint, order)
+		if stuck <= 0 {
+			return
+		}
+		m := order[stuck]
+		copy(order[1:], order[:stuck])
+		order[0] = m
+	}
+}
+
+// routeInOrder returns the position in order at which it got stuck, or -1.
+func (x *search) routeInOrder(members []*variant, hint [][]ted.ArcID, order []int) int {
+	paths := make([][]ted.ArcID, len(members))
+	x.clearLoad()
+	for at, m := range order {
+		d := members[m].demand
+		x.openFor(d, members[m].bans)
+		for _, earlier := range order[:at] {
+			x.closeAround(x.requests[m], x.requests[earlier], paths[earlier])
+		}
+		x.closeFull(d)
+		if hint != nil && hint[m] != nil && !slices.ContainsFunc(hint[m], func(a ted.ArcID) bool { return !x.open.has(a) }) {
+			paths[m] = hint[m]
+		} else if paths[m] = x.routeWithoutLoops(d); paths[m] == nil {
+			return at
+		}
+		d.eachLoad(paths[m], x.addLoad)
+	}
+	x.offer(paths)
+	return -1
+}
+
+// closeAround closes what request i must not share with j, which takes path.
+func (s *solver) closeAround(i, j int, path []ted.ArcID) {
+	div := s.between(i, j)
+	if div == 0 {
+		return
+	}
+	for _, a := range path {
+		s.open.removeLink(a.Link())
+		for _, n := range [...]ted.NodeID{s.tail(a), s.head[a]} {
+			if div&NodeDiverse != 0 && !(s.demands[i].endsAt(n) && s.demands[j].endsAt(n)) {
+				s.removeNode(s.open, n)
+			}
+		}
+		if div&SRLGDiverse != 0 {
+			for _, risk := range s.risks[a.Link()] {
+				s.removeRisk(s.open, risk)
+			}
+		}
+	}
+}
+
+// closeFull closes the arcs on which d no longer fits beside the load.
+func (s *solver) closeFull(d *demand) {
+	for _, a := range s.loaded {
+		if addBandwidth(s.load[a], d.need(a)) > s.free(a) {
+			s.open.remove(a)
+			if d.Bidirectional {
+				s.open.remove(a.Reverse())
+			}
+		}
+	}
+}
+
+// routeWithoutLoops gets rid of a walk's loops without ever going back on a
+// choice, so it may miss a path that exists.
+func (s *solver) routeWithoutLoops(d *demand) []ted.ArcID {
+	for {
+		walk := s.route(d)
+		loops := s.appendLoops(nil, 0, d, walk)
+		if len(loops) == 0 {
+			return walk
+		}
+		for _, c := range loops {
+			s.impose(c[1].ban)
+		}
+	}
+}

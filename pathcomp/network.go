@@ -1,0 +1,120 @@
+package pathcomp
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+const (
+	numMetrics = int(Delay) + 1
+	// infinite is the cost of what does not exist.
+	infinite uint64 = math.MaxUint64
+)
+
+// network holds what the inner loops read of a graph, in flat arrays.
+type network struct {
+	graph  *ted.Graph
+	head   []ted.NodeID         // by arc
+	weight [numMetrics][]uint32 // by arc
+	usable bitset               // the arcs that may carry a path
+	inIGP  bitset               // the arcs that routers forward over by themselves
+
+	// SRLGs are renumbered from zero as risks, so that they can index arrays.
+	risks     [][]int32      // by link
+	riskLinks [][]ted.LinkID // by risk
+	srlg      []ted.SRLG     // by risk
+	riskOf    map[ted.SRLG]int32
+}
+
+func newNetwork(g *ted.Graph) *network {
+	arcs := 2 * g.NumLinks()
+	n := &network{
+		graph:  g,
+		head:   make([]ted.NodeID, arcs),
+		usable: make(bitset, bitsetWords(arcs)),
+		inIGP:  make(bitset, bitsetWords(arcs)),
+		risks:  make([][]int32, g.NumLinks()),
+		riskOf: map[ted.SRLG]int32{},
+	}
+	for m := range n.weight {
+		n.weight[m] = make([]uint32, arcs)
+	}
+	for a := range ted.ArcID(arcs) {
+		arc := g.Arc(a)
+		n.head[a] = arc.To
+		n.weight[TE][a], n.weight[IGP][a] = arc.TEMetric, arc.IGPMetric
+		n.weight[Hops][a], n.weight[Delay][a] = 1, arc.DelayUS
+		if l := g.Link(a.Link()); l.Layer == ted.PSC && !l.Virtual && l.State == ted.Up {
+			n.usable.add(a)
+		}
+		if g.InIGP(a.Link()) {
+			n.inIGP.add(a)
+		}
+	}
+	for l := range ted.LinkID(g.NumLinks()) {
+		n.indexRisks(l)
+	}
+	return n
+}
+
+func (n *network) indexRisks(l ted.LinkID) {
+	for _, srlg := range n.graph.Link(l).SRLGs {
+		risk, known := n.riskOf[srlg]
+		if !known {
+			risk = int32(len(n.srlg))
+			n.riskOf[srlg] = risk
+			n.srlg = append(n.srlg, srlg)
+			n.riskLinks = append(n.riskLinks, nil)
+		}
+		if !slices.Contains(n.risks[l], risk) {
+			n.risks[l] = append(n.risks[l], risk)
+			n.riskLinks[risk] = append(n.riskLinks[risk], l)
+		}
+	}
+}
+
+func (n *network) tail(a ted.ArcID) ted.NodeID { return n.head[a.Reverse()] }
+
+func (n *network) total(m Metric, arcs []ted.ArcID) (sum uint64) {
+	for _, a := range arcs {
+		sum += uint64(n.weight[m][a])
+	}
+	return sum
+}
+
+func (n *network) shareRisk(a, b ted.ArcID) bool {
+	for _, risk := range n.risks[a.Link()] {
+		if slices.Contains(n.risks[b.Link()], risk) {
+			return true
+		}
+	}
+	return false
+}
+
+func (n *network) removeNode(arcs bitset, node ted.NodeID) {
+	for _, a := range n.graph.Out(node) {
+		arcs.removeLink(a.Link())
+	}
+}
+
+func (n *network) removeRisk(arcs bitset, risk int32) {
+	for _, l := range n.riskLinks[risk] {
+		arcs.removeLink(l)
+	}
+}
+
+// bitset is a set of arcs.
+type bitset []uint64
+
+func bitsetWords(arcs int) int { return (arcs + 63) / 64 }
+
+func (b bitset) has(a ted.ArcID) bool { return b[a>>6]&(1<<(a&63)) != 0 }
+func (b bitset) add(a ted.ArcID)      { b[a>>6] |= 1 << (a & 63) }
+func (b bitset) remove(a ted.ArcID)   { b[a>>6] &^= 1 << (a & 63) }
+
+func (b bitset) removeLink(l ted.LinkID) {
+	b.remove(l.Forward())
+	b.remove(l.Forward().Reverse())
+}

@@ -1,0 +1,139 @@
+package pathcomp
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// ParseQuery reads a query from JSON. A field that is unknown or given twice is
+// an error, since ignoring it could drop a constraint.
+func ParseQuery(data []byte) (Query, error) {
+	var q Query
+	var whole json.RawMessage
+	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	if err := json.Unmarshal(data, &whole); err != nil {
+		if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+			return Query{}, fmt.Errorf("the query is not JSON: at byte %d: %w", syntax.Offset, err)
+		}
+		return Query{}, err
+	}
+	var requests []json.RawMessage
+	err := parseObject(whole, "", []field{
+		newField("requests", "a list of requests", &requests),
+		newField("diverse", `a list such as ["link"]`, &q.Diverse),
+	})
+	if err == nil {
+		err = checkRequestCount(len(requests))
+	}
+	if err != nil {
+		return Query{}, err
+	}
+	q.Requests = make([]QueryRequest, len(requests))
+	for i, raw := range requests {
+		if err := parseObject(raw, fmt.Sprintf("requests[%d]", i), q.Requests[i].fields()); err != nil {
+			return Query{}, err
+		}
+	}
+	return q, nil
+}
+
+func (q *QueryRequest) fields() []field {
+	const (
+		node   = "a name or an address in quotes"
+		names  = "a list of names"
+		number = "a whole number, not negative"
+		mask   = "a bit mask, as a number of up to 32 bits"
+	)
+	return []field{
+		newField("from", node, &q.From),
+		newField("to", node, &q.To),
+		newField("bandwidth", "a bandwidth", &q.Bandwidth),
+		newField("metric", `a string such as "te"`, &q.Metric),
+		newField("max_delay_us", number, &q.MaxDelayUS),
+		newField("max_hops", number, &q.MaxHops),
+		newField("exclude_any", mask, &q.ExcludeAny),
+		newField("include_any", mask, &q.IncludeAny),
+		newField("include_all", mask, &q.IncludeAll),
+		newField("via", names, &q.Via),
+		newField("avoid", names, &q.Avoid),
+		newField("setup", `"rsvp" or "sr"`, &q.Setup),
+		newField("max_sids", number, &q.MaxSIDs),
+	}
+}
+
+// field reads one member of an object. Decoding into a struct would match names
+// in any case, let a repeated one win silently, and not say where it failed.
+type field struct {
+	name  string
+	parse func(json.RawMessage) error
+}
+
+func newField[T []json.RawMessage | []string | string | int | *uint64 | ted.Bandwidth | ted.AdminGroups](name, want string, into *T) field {
+	return field{name, func(raw json.RawMessage) error {
+		err := json.Unmarshal(raw, into)
+		if _, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+			return fmt.Errorf("%s is not %s", excerpt(raw), want)
+		}
+		return err
+	}}
+}
+
+// parseObject reads raw, which is valid JSON, found at place in the query.
+func parseObject(raw json.RawMessage, place string, fields []field) error {
+	dec := json.NewDecoder(bytes.NewReader(raw))
+	if open, err := dec.Token(); err != nil || open != json.Delim('{') {
+		return fmt.Errorf("%s: %s is not an object", cmp.Or(place, "the query"), excerpt(raw))
+	}
+	if place != "" {
+		place += "."
+	}
+	seen := make([]bool, len(fields))
+	for dec.More() {
+		key, err := dec.Token()
+		if err != nil {
+			return err
+		}
+		name, _ := key.(string)
+		var value json.RawMessage
+		if err := dec.Decode(&value); err != nil {
+			return err
+		}
+		i := slices.IndexFunc(fields, func(f field) bool { return f.name == name })
+		switch {
+		case i < 0:
+			err = unknownField(fields)
+		case seen[i]:
+			err = errors.New("the field is given twice")
+		default:
+			seen[i], err = true, fields[i].parse(value)
+		}
+		if err != nil {
+			return fmt.Errorf("%s%.40s: %w", place, name, err)
+		}
+	}
+	return nil
+}
+
+func unknownField(fields []field) error {
+	var names []string
+	for _, f := range fields {
+		names = append(names, f.name)
+	}
+	return fmt.Errorf("unknown field; the fields are %s", strings.Join(names, ", "))
+}
+
+func excerpt(raw json.RawMessage) string {
+	const most = 40
+	text := strings.Join(strings.Fields(string(raw[:min(len(raw), 8*most)])), " ")
+	if short := fmt.Sprintf("%.*s", most, text); short != text {
+		return short + "..."
+	}
+	return text
+}

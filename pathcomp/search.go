@@ -1,0 +1,264 @@
+package pathcomp
+
+import (
+	"cmp"
+	"encoding/binary"
+	"math"
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// repairEvery is how many nodes pass between greedy tries for a better answer.
+const repairEvery = 32
+
+// search is a branch and bound over some of a problem's requests, its members.
+// A node routes each member by itself under its bans, which bounds the cost
+// from below. If the walks conflict, the node gets a child for each remedy.
+type search struct {
+	*solver
+	requests []int // by member
+	// floor is a lower bound known from outside, and hint paths to start from.
+	floor uint64
+	hint  [][]ted.ArcID
+
+	best [][]ted.ArcID
+	cost uint64
+
+	variants    variants
+	twins       []int // by member: the first one that is interchangeable with it
+	relaxations [][]*bundle
+	pending     nodeHeap
+	// dive is the node to take next, out of turn.
+	dive     *node
+	seen     map[string]struct{}
+	key      []byte
+	expanded int
+	// impossible is why no answer exists, where a cut shows it.
+	impossible string
+}
+
+type node struct {
+	members []*variant
+	// bound is the least that an answer under this node can cost. It is at
+	// least sum, the cost of the members' walks.
+	bound, sum uint64
+	serial     int
+	// relax says that the flow bound may differ from the parent's.
+	relax bool
+}
+
+func (s *solver) newSearch(requests []int) *search {
+	return &search{
+		solver: s, requests: requests, cost: infinite,
+		variants: variants{map[string]*variant{}, map[variantStep]*variant{}},
+		seen:     map[string]struct{}{},
+	}
+}
+
+func (x *search) root() []*variant {
+	members := make([]*variant, len(x.requests))
+	for m, i := range x.requests {
+		members[m] = x.variant(x.demands[i], nil)
+	}
+	return members
+}
+
+func (x *search) done() bool { return x.expanded > 0 && x.lowerBound() == x.cost }
+
+// lowerBound is the least that an answer can cost, once step has been called.
+func (x *search) lowerBound() uint64 {
+	bound := x.cost
+	if len(x.pending) > 0 {
+		bound = min(bound, x.pending[0].bound)
+	}
+	if x.dive != nil {
+		bound = min(bound, x.dive.bound)
+	}
+	return bound
+}
+
+// step expands one node, unless the search is done.
+func (x *search) step() {
+	if x.done() || !x.poll() {
+		return
+	}
+	var n *node
+	switch {
+	case x.expanded == 0:
+		x.findTwins()
+		x.findBundles()
+		n = x.newNode(x.root(), x.floor)
+		n.relax = true
+	case x.dive != nil:
+		n, x.dive = x.dive, nil
+	default:
+		n = x.pending.pop()
+	}
+	x.expanded++
+	children := x.expand(n)
+	slices.SortFunc(children, (*node).compare)
+	// Best first proves fastest, but may find no answer until the very end.
+	if len(children) > 0 && x.best == nil {
+		x.dive, children = children[0], children[1:]
+	}
+	for _, child := range children {
+		x.pending.push(child)
+	}
+}
+
+func (x *search) expand(n *node) []*node {
+	if n.bound >= x.cost {
+		return nil
+	}
+	walks := walksOf(n.members)
+	conflicts := x.conflicts(x.requests, walks, maxConflicts)
+	if len(conflicts) == 0 {
+		x.offer(walks)
+		return nil
+	}
+	var split [][]*variant
+	if n.relax {
+		split = x.relax(n)
+	}
+	switch {
+	case n.bound >= x.cost:
+	case x.expanded == 1:
+		x.checkCapacity(n)
+		x.repair(n.members, x.hint, greedyRounds)
+	case x.expanded%repairEvery == 0:
+		x.repair(n.members, nil, 1)
+	}
+	if n.bound >= x.cost {
+		return nil
+	}
+	relax := split != nil
+	if split == nil {
+		split = x.branch(n, conflicts)
+	}
+	var children []*node
+	for _, members := range split {
+		if child := x.newNode(members, n.bound); child != nil {
+			child.relax = relax
+			children = append(children, child)
+		}
+	}
+	return children
+}
+
+// branch tries every remedy of every conflict, and splits n on the conflict
+// whose remedies cost most. That finds bridges and forced moves at once, and
+// the walks that it computes are mostly needed further down anyway.
+func (x *search) branch(n *node, conflicts []conflict) (split [][]*variant) {
+	var chosen, viable conflict
+	// An estimate of the size of the subtrees, which shrink as their cost rises.
+	smallest := math.Inf(1)
+	for _, c := range conflicts {
+		least, size := infinite, 0.0
+		viable = viable[:0]
+		for i, r := range c {
+			if x.mirrored(n, c[:i], r) {
+				continue
+			}
+			v := x.with(n.members[r.member], r.ban)
+			if v.cost == infinite {
+				continue
+			}
+			if sum := n.sum - n.members[r.member].cost + v.cost; sum < x.cost {
+				viable = append(viable, r)
+				least, size = min(least, sum), size+1/float64(1+sum-n.sum)
+			}
+		}
+		if n.bound = max(n.bound, least); len(viable) == 0 {
+			return nil
+		}
+		if len(viable) == 1 {
+			size -= 2
+		}
+		if size < smallest {
+			smallest, chosen = size, append(chosen[:0], viable...)
+		}
+	}
+	for _, r := range chosen {
+		members := slices.Clone(n.members)
+		members[r.member] = x.with(members[r.member], r.ban)
+		split = append(split, members)
+	}
+	return split
+}
+
+// mirrored reports whether r leads to the same answers as one of earlier, but
+// for two members trading places.
+func (x *search) mirrored(n *node, earlier conflict, r remedy) bool {
+	return slices.ContainsFunc(earlier, func(o remedy) bool {
+		return o.ban == r.ban && x.twins[o.member] == x.twins[r.member] && n.members[o.member] == n.members[r.member]
+	})
+}
+
+func (x *search) findTwins() {
+	x.twins = make([]int, len(x.requests))
+	for m, i := range x.requests {
+		x.twins[m] = slices.IndexFunc(x.requests, func(j int) bool {
+			return x.demands[i] == x.demands[j] && !slices.ContainsFunc(x.requests, func(k int) bool {
+				return k != i && k != j && x.between(i, k) != x.between(j, k)
+			})
+		})
+	}
+}
+
+// newNode returns nil if an equal node was made before, by bans in another order.
+func (x *search) newNode(members []*variant, bound uint64) *node {
+	key := x.key[:0]
+	for _, v := range members {
+		key = binary.AppendUvarint(key, uint64(v.id))
+	}
+	x.key = key
+	if _, seen := x.seen[string(key)]; seen {
+		return nil
+	}
+	x.seen[string(key)] = struct{}{}
+	x.charge(80 + mapEntryBytes + len(key) + 8*len(members))
+	sum := sumOf(members)
+	return &node{members: members, bound: max(bound, sum), sum: sum, serial: len(x.seen)}
+}
+
+// offer records a valid answer if it is the best so far.
+func (x *search) offer(paths [][]ted.ArcID) {
+	if cost := x.costOf(x.requests, paths); cost < x.cost {
+		x.best, x.cost = paths, cost
+	}
+}
+
+// compare puts the lowest bound first and, among equals, the node that has
+// come furthest.
+func (n *node) compare(o *node) int {
+	return cmp.Or(cmp.Compare(n.bound, o.bound), cmp.Compare(o.sum, n.sum), cmp.Compare(o.serial, n.serial))
+}
+
+// nodeHeap is a binary min-heap.
+type nodeHeap []*node
+
+func (q *nodeHeap) push(n *node) {
+	*q = append(*q, n)
+	h := *q
+	for i := len(h) - 1; i > 0 && h[i].compare(h[(i-1)/2]) < 0; i = (i - 1) / 2 {
+		h[i], h[(i-1)/2] = h[(i-1)/2], h[i]
+	}
+}
+
+func (q *nodeHeap) pop() *node {
+	h := *q
+	top := h[0]
+	h[0], h = h[len(h)-1], h[:len(h)-1]
+	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
+		if child+1 < len(h) && h[child+1].compare(h[child]) < 0 {
+			child++
+		}
+		if h[i].compare(h[child]) < 0 {
+			break
+		}
+		h[i], h[child] = h[child], h[i]
+	}
+	*q = h
+	return top
+}

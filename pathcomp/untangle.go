@@ -1,0 +1,151 @@
+package pathcomp
+
+import (
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// untangleTries bounds the dead ends met in taking one flow apart. Each node
+// where strands touch doubles the ways to do it.
+const untangleTries = 256
+
+// untangler takes a flow apart into valid paths, depth first.
+type untangler struct {
+	*search
+	bundle *bundle
+	out    map[ted.NodeID][]ted.ArcID
+	taken  map[ted.ArcID]bool
+	// legs holds the arcs of each strand so far, in the direction of the flow.
+	legs  [][]ted.ArcID
+	paths [][]ted.ArcID // by member
+	tries int
+}
+
+// untangle sets the paths of b's members, if it can make them from arcs.
+func (x *search) untangle(b *bundle, arcs []ted.ArcID, paths [][]ted.ArcID) bool {
+	u := untangler{
+		search: x, bundle: b, paths: paths, tries: untangleTries,
+		out:   map[ted.NodeID][]ted.ArcID{},
+		taken: map[ted.ArcID]bool{},
+		legs:  make([][]ted.ArcID, len(b.strands)),
+	}
+	for _, a := range arcs {
+		u.out[x.tail(a)] = append(u.out[x.tail(a)], a)
+	}
+	state := map[ted.NodeID]visit{}
+	for _, t := range b.strands {
+		u.dropCycles(t.from, state)
+	}
+	if u.extend(0, b.strands[0].from) {
+		return true
+	}
+	for _, t := range b.strands {
+		paths[t.member] = nil
+	}
+	return false
+}
+
+type visit uint8
+
+const (
+	unvisited visit = iota
+	onStack
+	finished
+)
+
+// dropCycles marks as taken the cycles that can be reached from n. Where
+// metrics are zero a cheapest flow may have some, such as both directions of
+// one link. While a cycle is being unwound it returns the node that closes it.
+func (u *untangler) dropCycles(n ted.NodeID, state map[ted.NodeID]visit) (closes ted.NodeID, unwinding bool) {
+	if state[n] != unvisited {
+		return n, state[n] == onStack
+	}
+	state[n] = onStack
+	for _, a := range u.out[n] {
+		if u.taken[a] {
+			continue
+		}
+		if closes, unwinding = u.dropCycles(u.head[a], state); unwinding {
+			u.taken[a] = true
+			if closes != n {
+				state[n] = unvisited
+				return closes, true
+			}
+		}
+	}
+	state[n] = finished
+	return n, false
+}
+
+// extend continues strand i from a node, and then does the strands after it.
+func (u *untangler) extend(i int, at ted.NodeID) bool {
+	strands := u.bundle.strands
+	if at == strands[i].to {
+		u.tries--
+		if !u.finish(i) {
+			return false
+		}
+		u.tries++
+		return i+1 == len(strands) || u.extend(i+1, strands[i+1].from)
+	}
+	for _, a := range u.choices(i, at) {
+		if u.tries <= 0 {
+			return false
+		}
+		u.taken[a], u.legs[i] = true, append(u.legs[i], a)
+		if u.extend(i, u.head[a]) {
+			return true
+		}
+		u.taken[a], u.legs[i] = false, u.legs[i][:len(u.legs[i])-1]
+	}
+	if len(u.out[at]) != 1 {
+		u.tries--
+	}
+	return false
+}
+
+// choices returns the arcs by which strand i can go on. First come those that
+// share a risk with it, since no other strand could take them.
+func (u *untangler) choices(i int, at ted.NodeID) (arcs []ted.ArcID) {
+	for _, a := range u.out[at] {
+		switch {
+		case u.taken[a]:
+		case len(arcs) > 0 && slices.ContainsFunc(u.legs[i], func(o ted.ArcID) bool { return u.shareRisk(a, o) }):
+			arcs = slices.Insert(arcs, 0, a)
+		default:
+			arcs = append(arcs, a)
+		}
+	}
+	return arcs
+}
+
+// finish checks the path that strand i completes, if it is a member's last.
+func (u *untangler) finish(i int) bool {
+	strands := u.bundle.strands
+	m := strands[i].member
+	if i+1 < len(strands) && strands[i+1].member == m {
+		return true
+	}
+	var path []ted.ArcID
+	for j, t := range strands[:i+1] {
+		if t.member != m {
+			continue
+		}
+		start := len(path)
+		for _, a := range u.legs[j] {
+			path = append(path, t.own(a))
+		}
+		if t.flipped {
+			slices.Reverse(path[start:])
+		}
+	}
+	valid := u.admits(u.demands[u.requests[m]], path)
+	for _, t := range strands[:i] {
+		if valid && t.member != m {
+			u.shared(u.requests[m], u.requests[t.member], path, u.paths[t.member], func(ban) { valid = false })
+		}
+	}
+	u.paths[m] = path
+	return valid
+}

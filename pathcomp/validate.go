@@ -1,0 +1,88 @@
+package pathcomp
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// maxWaypoints keeps a stage, which counts the waypoints passed, within a byte.
+const maxWaypoints = 254
+
+const allDiversity = LinkDiverse | NodeDiverse | SRLGDiverse
+
+func (p Problem) validate(g *ted.Graph) error {
+	if err := checkRequestCount(len(p.Requests)); err != nil {
+		return err
+	}
+	for i := range p.Requests {
+		if err := p.Requests[i].validate(g); err != nil {
+			return fmt.Errorf("requests[%d].%w", i, err)
+		}
+	}
+	for i, group := range p.Groups {
+		if group.Diversity&^allDiversity != 0 {
+			return fmt.Errorf("groups[%d]: %#x is not a set of diversities", i, uint8(group.Diversity))
+		}
+		for j, member := range group.Members {
+			if member < 0 || member >= len(p.Requests) {
+				return fmt.Errorf("groups[%d]: there is no requests[%d]", i, member)
+			}
+			if slices.Contains(group.Members[:j], member) {
+				return fmt.Errorf("groups[%d]: requests[%d] is listed twice", i, member)
+			}
+		}
+	}
+	return nil
+}
+
+func checkRequestCount(n int) error {
+	if n == 0 {
+		return errors.New("requests: at least one request is needed")
+	}
+	if n > MaxRequests {
+		return fmt.Errorf("requests: there are %d; the limit is %d", n, MaxRequests)
+	}
+	return nil
+}
+
+func (r *Request) validate(g *ted.Graph) error {
+	nodes, links := g.NumNodes(), g.NumLinks()
+	switch {
+	case int(r.Metric) >= numMetrics:
+		return fmt.Errorf("metric: %d is not a metric", r.Metric)
+	case r.MaxSIDs < 0:
+		return fmt.Errorf("max_sids: %d is negative", r.MaxSIDs)
+	case len(r.Via) > maxWaypoints:
+		return fmt.Errorf("via: there are %d waypoints; the limit is %d", len(r.Via), maxWaypoints)
+	}
+	for i, b := range r.Bounds {
+		if int(b.Metric) >= numMetrics {
+			return fmt.Errorf("bounds[%d]: %d is not a metric", i, b.Metric)
+		}
+	}
+	for i, w := range r.Via {
+		if err := cmp.Or(checkIDs("nodes", nodes, w.Nodes...), checkIDs("arcs", 2*links, w.Arcs...)); err != nil {
+			return fmt.Errorf("via[%d].%w", i, err)
+		}
+	}
+	return cmp.Or(
+		checkIDs("from", nodes, r.From),
+		checkIDs("to", nodes, r.To),
+		checkIDs("current", 2*links, r.Current...),
+		checkIDs("avoid_nodes", nodes, r.AvoidNodes...),
+		checkIDs("avoid_links", links, r.AvoidLinks...),
+	)
+}
+
+func checkIDs[ID ~int32](field string, count int, ids ...ID) error {
+	for _, id := range ids {
+		if id < 0 || int(id) >= count {
+			return fmt.Errorf("%s: ID %d is not in the graph", field, id)
+		}
+	}
+	return nil
+}

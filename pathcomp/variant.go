@@ -1,0 +1,90 @@
+package pathcomp
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// variant is a demand under some bans, with its cheapest walk. Variants are
+// shared by every node of a search, so no walk is looked for twice.
+type variant struct {
+	id     int32
+	demand *demand
+	bans   []ban // sorted
+	walk   []ted.ArcID
+	cost   uint64 // infinite if there is no walk
+}
+
+type variantStep struct {
+	from int32
+	ban  ban
+}
+
+type variants struct {
+	byBans map[string]*variant
+	// byStep spares building the key of byBans on the hottest path.
+	byStep map[variantStep]*variant
+}
+
+// mapEntryBytes is about what a map takes for a small entry, growth included.
+const mapEntryBytes = 64
+
+// variant returns the one variant of d under bans.
+func (x *search) variant(d *demand, bans []ban) *variant {
+	key := binary.AppendUvarint(x.key[:0], uint64(d.id))
+	for _, b := range bans {
+		key = append(binary.AppendUvarint(key, uint64(b.id)), byte(b.kind), byte(b.stage))
+	}
+	x.key = key
+	if v := x.variants.byBans[string(key)]; v != nil {
+		return v
+	}
+	v := &variant{id: int32(len(x.variants.byBans)), demand: d, bans: bans, walk: d.cheapest, cost: infinite}
+	if len(bans) > 0 {
+		x.openFor(d, bans)
+		v.walk = x.route(d)
+	}
+	if v.walk != nil {
+		v.cost = x.total(d.Metric, v.walk)
+	}
+	x.variants.byBans[string(key)] = v
+	x.charge(80 + mapEntryBytes + len(key) + 8*cap(bans) + 4*cap(v.walk))
+	return v
+}
+
+// with returns v under one more ban.
+func (x *search) with(v *variant, b ban) *variant {
+	step := variantStep{v.id, b}
+	next := x.variants.byStep[step]
+	if next != nil {
+		return next
+	}
+	at, banned := slices.BinarySearchFunc(v.bans, b, ban.compare)
+	if banned {
+		return v
+	}
+	next = x.variant(v.demand, slices.Concat(v.bans[:at], []ban{b}, v.bans[at:]))
+	x.variants.byStep[step] = next
+	x.charge(mapEntryBytes)
+	return next
+}
+
+func walksOf(members []*variant) [][]ted.ArcID {
+	walks := make([][]ted.ArcID, len(members))
+	for m, v := range members {
+		walks[m] = v.walk
+	}
+	return walks
+}
+
+func sumOf(members []*variant) (sum uint64) {
+	for _, v := range members {
+		if v.cost == infinite {
+			return infinite
+		}
+		sum += v.cost
+	}
+	return sum
+}

@@ -1,0 +1,114 @@
+package pathcomp
+
+import (
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// workspace is the scratch memory of one solver. The engine pools them, so
+// the inner loops allocate only while a workspace is still growing.
+type workspace struct {
+	slab  []uint64 // handed out by words
+	queue queue
+
+	// What the next route search may use: arcs, and nodes by stage.
+	open     bitset
+	windows  []window // by node
+	narrowed []ted.NodeID
+
+	labelQueue queue // apart from queue, since extending a label may run Dijkstra
+	backwards  []ted.ArcID
+	labels     []label
+	front      []int32 // by stage and node: the newest undominated label, or 0
+	partial    []label // by position in an IGP tree
+
+	nodeMarks, linkMarks, riskMarks marks
+
+	arrivals []stage
+	load     []ted.Bandwidth // by arc
+	loaded   []ted.ArcID     // where load is not zero
+	spf      []spfNode       // by node; valid where nodeMarks says so
+	flow     flowNetwork
+	arcCosts []int64
+}
+
+func newWorkspace(n *network) *workspace {
+	nodes := n.graph.NumNodes()
+	return &workspace{
+		open:      make(bitset, len(n.usable)),
+		windows:   slices.Repeat([]window{anyStage}, nodes),
+		nodeMarks: newMarks(nodes),
+		linkMarks: newMarks(n.graph.NumLinks()),
+		riskMarks: newMarks(len(n.srlg)),
+		load:      make([]ted.Bandwidth, len(n.head)),
+		spf:       make([]spfNode, nodes),
+	}
+}
+
+// words returns n words of arbitrary content that last until the workspace is
+// put back in its pool.
+func (w *workspace) words(n int) []uint64 {
+	const largestSlab = 1 << 19
+	if cap(w.slab)-len(w.slab) < n {
+		w.slab = make([]uint64, 0, max(n, min(2*(cap(w.slab)+n), largestSlab)))
+	}
+	start := len(w.slab)
+	w.slab = w.slab[:start+n]
+	return w.slab[start : start+n : start+n]
+}
+
+// marks is a set of small integers that is emptied in constant time.
+type marks struct {
+	stamp []uint64
+	now   uint64
+}
+
+func newMarks(n int) marks { return marks{stamp: make([]uint64, n), now: 1} }
+
+func (m *marks) reset()           { m.now++ }
+func (m *marks) add(i int32)      { m.stamp[i] = m.now }
+func (m *marks) remove(i int32)   { m.stamp[i] = 0 }
+func (m *marks) has(i int32) bool { return m.stamp[i] == m.now }
+
+// queue is a binary min-heap. Among equal keys the lower ID comes first, so
+// the order never depends on how the heap happens to be laid out.
+type queue []entry
+
+type entry struct {
+	key uint64
+	id  int32
+}
+
+func (e entry) before(o entry) bool { return e.key < o.key || e.key == o.key && e.id < o.id }
+
+func (q *queue) reset() { *q = (*q)[:0] }
+
+func (q *queue) push(key uint64, id int32) {
+	e := entry{key, id}
+	*q = append(*q, e)
+	h := *q
+	i := len(h) - 1
+	for ; i > 0 && e.before(h[(i-1)/2]); i = (i - 1) / 2 {
+		h[i] = h[(i-1)/2]
+	}
+	h[i] = e
+}
+
+func (q *queue) pop() entry {
+	h := *q
+	top, last, n := h[0], h[len(h)-1], len(h)-1
+	i := 0
+	for child := 1; child < n; i, child = child, 2*child+1 {
+		if child+1 < n && h[child+1].before(h[child]) {
+			child++
+		}
+		if !h[child].before(last) {
+			break
+		}
+		h[i] = h[child]
+	}
+	h[i] = last
+	*q = h[:n]
+	return top
+}
