@@ -25,7 +25,10 @@ type demand struct {
 
 func (s *solver) newDemand(r *Request, id int32) *demand {
 	d := &demand{Request: r, id: id, allowed: s.words(len(s.usable)), tracked: []Metric{r.Metric}}
-	s.charge(8 * len(d.allowed))
+	if !s.charge(8*len(d.allowed)) || !s.poll() {
+		clear(d.allowed)
+		return d
+	}
 	copy(d.allowed, s.usable)
 	for _, f := range filters {
 		f.apply(s, r, d.allowed)

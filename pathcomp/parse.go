@@ -77,7 +77,8 @@ type field struct {
 
 func newField[T []json.RawMessage | []string | string | int | *uint64 | ted.Bandwidth | ted.AdminGroups](name, want string, into *T) field {
 	return field{name, func(raw json.RawMessage) error {
-		err := json.Unmarshal(raw, into)
+		// Programs that have only floating-point numbers write 9 as 9.0.
+		err := json.Unmarshal(bytes.TrimSuffix(raw, []byte(".0")), into)
 		if _, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 			return fmt.Errorf("%s is not %s", excerpt(raw), want)
 		}

@@ -63,14 +63,15 @@ func (s *solver) explainApart(r *Request) string {
 	return fmt.Sprintf("no route %s has only packet links that are up: %s is %s", s.ends(r), s.linkName(a), fault)
 }
 
+// explainWaypoints blames one waypoint if that one is out of reach by itself.
 func (s *solver) explainWaypoints(d *demand) string {
-	// The last stage from which the end cannot be reached is the one at fault.
-	nodes := s.graph.NumNodes()
-	for k := len(d.Via) - 1; k >= 0; k-- {
-		w := d.Via[k]
-		passable := slices.ContainsFunc(d.toGo[d.Metric][k*nodes:(k+1)*nodes], func(rest uint64) bool { return rest != infinite })
-		if n, ok := w.soleNode(); !passable || ok && n != d.From && s.anyRoute(d.From, n, d.allowed.has) == nil {
-			return fmt.Sprintf("no route %s that meets the constraints passes %s without a loop", s.ends(d.Request), s.waypointName(w))
+	rest := d.toGo[d.Metric][len(d.Via)*s.graph.NumNodes():]
+	passable := func(n ted.NodeID) bool {
+		return rest[n] != infinite && (n == d.From || s.anyRoute(d.From, n, d.allowed.has) != nil)
+	}
+	for _, w := range d.Via {
+		if n, ok := w.soleNode(); ok && s.poll() && !passable(n) {
+			return fmt.Sprintf("no path %s that meets the constraints passes %s without a loop", s.ends(d.Request), s.nodeName(n))
 		}
 	}
 	return s.explainTogether(d)

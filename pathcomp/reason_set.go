@@ -40,7 +40,7 @@ func (x *search) explain() string {
 	if slices.ContainsFunc(root, func(v *variant) bool { return v.demand.Bandwidth > 0 }) {
 		needs = append(needs, "fit in the free bandwidth together")
 	}
-	return fmt.Sprintf("no paths that meet the constraints of %s can %s; the cheapest clash at %s",
+	return fmt.Sprintf("no paths that meet the constraints of %s can %s; their cheapest paths collide at %s",
 		x.requestNames(x.requests), list(needs, "and"), x.banName(conflicts[0][0].ban))
 }
 
@@ -63,7 +63,8 @@ func (x *search) explainUnavoidable(c conflict) string {
 	return reason + ", which has too little free bandwidth for them together"
 }
 
-// explainCut words the failure of the flow that was just sent for b.
+// explainCut words the failure of the flow that was just sent for b. It has
+// nothing to say where one strand is blocked by the end of another.
 func (x *search) explainCut(b *bundle, sent int) string {
 	var requests []int
 	for _, t := range b.strands {
@@ -73,6 +74,8 @@ func (x *search) explainCut(b *bundle, sent int) string {
 	d, cut := x.demands[requests[0]], x.cutNames()
 	var reason string
 	switch {
+	case len(cut) == 0:
+		return ""
 	case len(requests) == 1:
 		reason = x.aboutRequest(requests[0], x.explainTogether(d))
 	case b.oneEndPair():
@@ -80,9 +83,6 @@ func (x *search) explainCut(b *bundle, sent int) string {
 			len(requests), b.diversity.adjective(), x.ends(d.Request), sent, list(cut, "or"))
 	default:
 		reason = fmt.Sprintf("%s cannot be %s", x.requestNames(requests), b.diversity.adjective())
-	}
-	if len(cut) == 0 {
-		return reason
 	}
 	return reason + ": the bottleneck is " + list(cut, "and")
 }
@@ -106,8 +106,13 @@ func (s *solver) cutNames() (names []string) {
 
 func (s *solver) requestNames(requests []int) string {
 	var names []string
-	for _, i := range requests {
-		names = append(names, fmt.Sprintf("requests[%d] (%s)", i, s.ends(s.demands[i].Request)))
+	for n, i := range requests {
+		name, ends := fmt.Sprintf("requests[%d]", i), s.ends(s.demands[i].Request)
+		// A run of requests with the same ends names them once.
+		if n+1 == len(requests) || ends != s.ends(s.demands[requests[n+1]].Request) {
+			name += " " + ends
+		}
+		names = append(names, name)
 	}
 	return list(names, "and")
 }

@@ -151,7 +151,7 @@ func (l *label) dominates(o *label) bool {
 // addLabel queues l, unless another label at its node and stage is as good.
 func (s *solver) addLabel(d *demand, l *label) {
 	state := s.state(l)
-	for link := &s.front[state]; *link != 0; {
+	for link := &s.front[state]; *link != 0 && s.tick(); {
 		switch old := &s.labels[*link]; {
 		case old.dominates(l):
 			return
