@@ -1,0 +1,236 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"slices"
+	"strings"
+	"text/tabwriter"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pcenode/pcenode/pathcomp"
+	"github.com/pcenode/pcenode/pathcomp/batch"
+	"github.com/pcenode/pcenode/ted"
+)
+
+const exitNoPath exitError = 2
+
+type pathCommand struct {
+	topology, batch, output string
+	budget                  time.Duration
+
+	// queryFlags are those that a batch takes from its lines instead.
+	queryFlags *pflag.FlagSet
+	request    pathcomp.QueryRequest
+	bandwidth  string
+	maxDelayUS uint64
+	maxHops    uint64
+	diverse    []string
+	count      int
+}
+
+func newPathCommand() *cobra.Command {
+	var c pathCommand
+	cmd := &cobra.Command{
+		Use:   "path --topology FILE (FROM TO | --batch QUERIES)",
+		Short: "Compute paths on a topology file, without a node",
+		Long: `Compute the cheapest path, or set of paths, that meets the constraints.
+FROM and TO are names or addresses of nodes.
+
+With --batch, read lines of {"id", "query"} and write a line of JSON for each.
+
+The exit code is 2 if no path was found from FROM to TO, and 1 after an error
+or a bad line in a batch.`,
+		Example: `  pcenode path --topology net.yaml Berlin Koeln
+  pcenode path --topology net.yaml Berlin Koeln --bandwidth 40G --max-delay-us 5000 --avoid Hannover
+  pcenode path --topology net.yaml Berlin Koeln --diverse node,srlg
+  pcenode path --topology net.yaml Berlin Koeln --setup sr --max-sids 4 -o json
+  pcenode path --topology net.yaml --batch queries.jsonl`,
+		RunE: c.run,
+	}
+	q := pflag.NewFlagSet("query", pflag.ContinueOnError)
+	q.SortFlags = false
+	q.StringVar(&c.request.Metric, "metric", "te", "what to minimise: te, igp, hops or delay")
+	q.StringVar(&c.bandwidth, "bandwidth", "", "the `rate` that each path needs, in bits a second, such as 10G")
+	q.Uint64Var(&c.maxDelayUS, "max-delay-us", 0, "the most delay that a path may have, in microseconds")
+	q.Uint64Var(&c.maxHops, "max-hops", 0, "the most links that a path may have")
+	q.Uint32Var((*uint32)(&c.request.ExcludeAny), "exclude-any", 0, "use no link with an admin group in this `mask`, such as 0x6")
+	q.Uint32Var((*uint32)(&c.request.IncludeAny), "include-any", 0, "use only links with some admin group in this `mask`")
+	q.Uint32Var((*uint32)(&c.request.IncludeAll), "include-all", 0, "use only links with every admin group in this `mask`")
+	q.StringSliceVar(&c.request.Via, "via", nil, "`nodes` to pass, in order")
+	q.StringSliceVar(&c.request.Avoid, "avoid", nil, "`names` of nodes or links to keep off")
+	q.StringVar(&c.request.Setup, "setup", "rsvp", "rsvp, or sr for a list of SIDs")
+	q.IntVar(&c.request.MaxSIDs, "max-sids", 0, "the most SIDs that the head end can push, with --setup sr")
+	q.StringSliceVar(&c.diverse, "diverse", nil, "the `kinds` of thing that the paths must not share: link, node, srlg")
+	q.IntVar(&c.count, "count", 0, "how many paths to find (default 1, or 2 with --diverse)")
+	c.queryFlags = q
+
+	f := cmd.Flags()
+	f.SortFlags = false
+	f.StringVar(&c.topology, "topology", "", "the topology `file`")
+	f.AddFlagSet(q)
+	f.StringVar(&c.batch, "batch", "", "answer the queries in this `file`, one a line; - is standard input")
+	f.DurationVar(&c.budget, "budget", pathcomp.DefaultBudget, "how long to search for each answer")
+	f.StringVarP(&c.output, "output", "o", "text", "text or json; a batch is always json")
+	return cmd
+}
+
+func (c *pathCommand) run(cmd *cobra.Command, args []string) error {
+	if err := c.check(args); err != nil {
+		return err
+	}
+	g, err := ted.ReadFile(c.topology)
+	if err != nil {
+		return err
+	}
+	if c.batch != "" {
+		return c.runBatch(cmd, pathcomp.New(g))
+	}
+	query, err := c.query(args[0], args[1])
+	if err != nil {
+		return err
+	}
+	ctx, cancel := context.WithTimeout(cmd.Context(), c.budget)
+	defer cancel()
+	answer, err := pathcomp.New(g).Answer(ctx, query, nil)
+	if err != nil {
+		return flagError(err)
+	}
+	if c.output == "json" {
+		enc := json.NewEncoder(cmd.OutOrStdout())
+		enc.SetEscapeHTML(false)
+		err = enc.Encode(answer)
+	} else {
+		err = printAnswer(cmd.OutOrStdout(), g, answer, strings.ToLower(c.request.Metric), ctx.Err() != nil)
+	}
+	if err == nil && len(answer.Paths) == 0 {
+		return exitNoPath
+	}
+	return err
+}
+
+func (c *pathCommand) check(args []string) (err error) {
+	switch {
+	case c.topology == "":
+		return errors.New("--topology FILE is required")
+	case c.output != "text" && c.output != "json":
+		return fmt.Errorf("--output: %q is not known: use text or json", c.output)
+	case c.budget <= 0:
+		return errors.New("--budget: it must be above zero, such as 500ms or 10s")
+	case c.batch == "" && len(args) != 2:
+		return fmt.Errorf("expected FROM and TO, or --batch, but got %q; quote a name that has a space", args)
+	case c.batch == "":
+		return nil
+	case len(args) > 0:
+		return errors.New("--batch takes its nodes from each line: leave out FROM and TO")
+	}
+	c.queryFlags.VisitAll(func(f *pflag.Flag) {
+		if f.Changed {
+			err = fmt.Errorf("--batch takes its constraints from each line: leave out --%s", f.Name)
+		}
+	})
+	return err
+}
+
+func (c *pathCommand) query(from, to string) (q pathcomp.Query, err error) {
+	r := c.request
+	r.From, r.To = from, to
+	if c.queryFlags.Changed("bandwidth") {
+		if r.Bandwidth, err = ted.ParseBandwidth(c.bandwidth); err != nil {
+			return q, fmt.Errorf("--bandwidth: %w", err)
+		}
+	}
+	if c.queryFlags.Changed("max-delay-us") {
+		r.MaxDelayUS = &c.maxDelayUS
+	}
+	if c.queryFlags.Changed("max-hops") {
+		r.MaxHops = &c.maxHops
+	}
+	count := 1
+	if c.queryFlags.Changed("count") {
+		count = c.count
+	} else if len(c.diverse) > 0 {
+		count = 2
+	}
+	if count < 1 || count > pathcomp.MaxRequests {
+		return q, fmt.Errorf("--count: %d is not from 1 to %d", count, pathcomp.MaxRequests)
+	}
+	return pathcomp.Query{Requests: slices.Repeat([]pathcomp.QueryRequest{r}, count), Diverse: c.diverse}, nil
+}
+
+// flagError renames the place in a query's error to the flag that filled it.
+func flagError(err error) error {
+	place, cause, _ := strings.Cut(strings.TrimPrefix(err.Error(), "requests[0]."), ": ")
+	field, _, _ := strings.Cut(place, "[")
+	if field == "from" || field == "to" {
+		return fmt.Errorf("%s: %s", strings.ToUpper(field), cause)
+	}
+	return fmt.Errorf("--%s: %s", strings.ReplaceAll(field, "_", "-"), cause)
+}
+
+func (c *pathCommand) runBatch(cmd *cobra.Command, e *pathcomp.Engine) error {
+	in := cmd.InOrStdin()
+	if c.batch != "-" {
+		file, err := os.Open(c.batch)
+		if err != nil {
+			return fmt.Errorf("--batch: %w", err)
+		}
+		defer file.Close()
+		in = file
+	}
+	failed, err := batch.Run(cmd.Context(), e, c.budget, in, cmd.OutOrStdout())
+	if err != nil {
+		return fmt.Errorf("--batch %s: %w", c.batch, err)
+	}
+	if failed > 0 {
+		return fmt.Errorf(`--batch %s: %d of the lines could not be answered; see "error" in the output`, c.batch, failed)
+	}
+	return nil
+}
+
+func printAnswer(out io.Writer, g *ted.Graph, answer pathcomp.Answer, metric string, timedOut bool) error {
+	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	for i, path := range answer.Paths {
+		fmt.Fprintf(w, "Path %d: cost %d\n", i+1, path.Cost)
+		printHops(w, g, path)
+		if path.SIDs != nil {
+			fmt.Fprintf(w, "  SIDs: %s\n", strings.Trim(fmt.Sprint(path.SIDs), "[]"))
+		}
+		fmt.Fprintln(w)
+	}
+	switch {
+	case answer.Cost == nil && answer.Optimal:
+		fmt.Fprintf(w, "No path exists: %s.\n", answer.Reason)
+	case answer.Cost == nil:
+		fmt.Fprintf(w, "No path was found: %s.\n", answer.Reason)
+	case answer.Optimal:
+		fmt.Fprintf(w, "Total %s cost %d, proven optimal.\n", metric, *answer.Cost)
+	default:
+		fmt.Fprintf(w, "Total %s cost %d, not proven optimal.\n", metric, *answer.Cost)
+	}
+	if timedOut && !answer.Optimal {
+		fmt.Fprintln(w, "A larger --budget may do better.")
+	}
+	return w.Flush()
+}
+
+func printHops(w io.Writer, g *ted.Graph, path pathcomp.AnswerPath) {
+	fmt.Fprintln(w, "  FROM\tTO\tLINK\tTE\tIGP\tDELAY_US\tBANDWIDTH")
+	for hop, name := range path.Links {
+		link, _ := g.FindLink(name)
+		a := link.Forward()
+		if g.Link(link).From != path.Nodes[hop] {
+			a = a.Reverse()
+		}
+		arc := g.Arc(a)
+		fmt.Fprintf(w, "  %s\t%s\t%s\t%d\t%d\t%d\t%v\n",
+			path.Nodes[hop], path.Nodes[hop+1], name, arc.TEMetric, arc.IGPMetric, arc.DelayUS, arc.Bandwidth)
+	}
+}
