@@ -1,0 +1,94 @@
+package events
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+	"unicode/utf8"
+
+	"google.golang.org/protobuf/proto"
+)
+
+const (
+	// entryVersion is the newest format of entry that this build reads.
+	entryVersion = 1
+	// maxEntryBytes is the size that hashicorp/raft suggests as the most.
+	maxEntryBytes = 512 << 10
+	// payloadBytes leaves room in an entry for the longest PCEP message.
+	payloadBytes = 384 << 10
+)
+
+// ErrUnknownEntry is returned for an entry that a later release wrote.
+var ErrUnknownEntry = errors.New("the entry was written by a newer pcenode: upgrade this node")
+
+// Seal stamps the entry with its version and the leader's time, and encodes it
+// for the log. It refuses what [DecodeEntry] would, since every node stops at
+// an entry that it cannot read.
+func (e *Entry) Seal(now time.Time) ([]byte, error) {
+	e.Version, e.Time = entryVersion, now.UnixNano()
+	if err := e.check(); err != nil {
+		return nil, err
+	}
+	data, err := proto.Marshal(e)
+	if len(data) > maxEntryBytes {
+		return nil, fmt.Errorf("an entry of %d bytes is above the limit of %d", len(data), maxEntryBytes)
+	}
+	return data, err
+}
+
+// DecodeEntry reads an entry of the log.
+func DecodeEntry(data []byte) (*Entry, error) {
+	e := new(Entry)
+	if err := proto.Unmarshal(data, e); err != nil {
+		return nil, err
+	}
+	return e, e.check()
+}
+
+func (e *Entry) check() error {
+	if e.Version > entryVersion {
+		return fmt.Errorf("version %d: %w", e.Version, ErrUnknownEntry)
+	}
+	if e.Kind == nil {
+		return fmt.Errorf("unknown kind: %w", ErrUnknownEntry)
+	}
+	for _, event := range e.GetBatch().GetEvents() {
+		if event.Kind == nil {
+			return fmt.Errorf("unknown kind of session event: %w", ErrUnknownEntry)
+		}
+	}
+	return nil
+}
+
+// SessionID identifies a PCEP session in the cluster, for good. Its high half
+// is the epoch of the stream that carries the session's events.
+type SessionID uint64
+
+// Epoch returns the epoch of the session's stream.
+func (id SessionID) Epoch() uint32 { return uint32(id >> 32) }
+
+func (id SessionID) String() string {
+	return strconv.FormatUint(uint64(id>>32), 10) + "." + strconv.FormatUint(uint64(uint32(id)), 10)
+}
+
+// Text returns bytes from a router as UTF-8, with each byte that is not
+// written as \xNN.
+func Text(raw string) string {
+	if utf8.ValidString(raw) {
+		return raw
+	}
+	var text strings.Builder
+	for len(raw) > 0 {
+		r, size := utf8.DecodeRuneInString(raw)
+		if r == utf8.RuneError && size == 1 {
+			fmt.Fprintf(&text, `\x%02x`, raw[0])
+		} else {
+			text.WriteString(raw[:size])
+		}
+		raw = raw[size:]
+	}
+	return text.String()
+}
+

@@ -1,0 +1,43 @@
+package events
+
+import "context"
+
+const publishBatch = 256
+
+// Publish sends the feed's events to this node's subscribers until ctx ends.
+// It passes over those of log entries up to replayed: the node applies its
+// whole log again at each start, and those are not news.
+func (b *Bus) Publish(ctx context.Context, feed *Feed, replayed uint64) {
+	for at := uint64(0); ctx.Err() == nil; {
+		select {
+		case <-feed.beyond(at):
+		case <-ctx.Done():
+			return
+		}
+		// The newest index is read first, so that no event is skipped that
+		// came after a subscriber did.
+		oldest, newest := feed.Span()
+		if b.server.NumClients() <= ownConnections {
+			at = newest
+			continue
+		}
+		// Subscribers that the feed has outrun see a gap in the indexes.
+		at = max(at, oldest)
+		events, _ := feed.After(at, publishBatch)
+		for i := range events {
+			if at = events[i].Index; events[i].LogIndex > replayed {
+				b.publish(&events[i])
+			}
+		}
+	}
+}
+
+func (b *Bus) publish(event *Committed) {
+	data, err := event.json()
+	if err == nil {
+		err = b.events.Publish(event.Subject(), data)
+	}
+	if err != nil {
+		b.cfg.Log.Warn("an event was not published", "index", event.Index, "error", err)
+	}
+}
