@@ -23,6 +23,17 @@ func (g *Graph) InIGP(l LinkID) bool {
 	return link.Layer == PSC && !link.Virtual && link.State != Down
 }
 
+// CheapestArc returns the arc that a router takes when an explicit route names
+// its neighbour but no link: the first in the IGP with the least TE metric.
+func (g *Graph) CheapestArc(from, to NodeID) (best ArcID, ok bool) {
+	for _, a := range g.Out(from) {
+		if arc := &g.arcs[a]; arc.To == to && g.InIGP(a.Link()) && (!ok || arc.TEMetric < g.arcs[best].TEMetric) {
+			best, ok = a, true
+		}
+	}
+	return best, ok
+}
+
 // IGPDistances returns every node's IGP distance to dst, indexed by [NodeID].
 func (g *Graph) IGPDistances(dst NodeID) []uint64 {
 	c := &g.igp

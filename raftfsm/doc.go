@@ -1,0 +1,12 @@
+// Package raftfsm is the cluster's one truth: the Raft log, stored in pebble,
+// and the fold that turns it into a [State].
+//
+// The fold is deterministic. It reads no clock, no random source and no map
+// order, so nodes at the same log index have the same [State.Hash]. Each entry
+// gives a new State that shares most of its memory with the last, and no State
+// ever changes, so readers and snapshots take no lock and hold nothing up.
+//
+// What is stored of an LSP is each session's view of it. Which router a view
+// belongs to, which view wins, who owns the LSP and what bandwidth it books
+// are all derived, and are derived again when the topology changes.
+package raftfsm

@@ -1,0 +1,135 @@
+package raftfsm
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
+)
+
+// Key identifies an LSP across sessions and nodes.
+type Key struct {
+	// PCC is the router's name in the topology, else its address.
+	PCC string
+	// Name is the symbolic name.
+	Name string
+}
+
+func (k Key) compare(o Key) int {
+	if c := cmp.Compare(k.PCC, o.PCC); c != 0 {
+		return c
+	}
+	return cmp.Compare(k.Name, o.Name)
+}
+
+// LSP is an entry of the LSP-DB.
+type LSP struct {
+	Key
+
+	views []view // by session; never empty
+	// bookings are those of the winning view's paths.
+	bookings []booking
+	// hold is bandwidth promised to a new path of this LSP.
+	hold *hold
+}
+
+// view is what one session has reported of an LSP.
+type view struct {
+	origin *statepb.Origin
+	// reports has one for each live LSP-ID, oldest first.
+	reports     []*events.Report
+	updatedAt   uint64
+	delegatedAt uint64
+	stale       bool
+	digest      digest
+}
+
+func (v view) newest() *events.Report  { return v.reports[len(v.reports)-1] }
+func (v view) sameSession(o view) bool { return v.origin.Session == o.origin.Session }
+
+// winner returns the view that counts. It is the delegating session's, and
+// otherwise the router's latest word. Of several delegations the newest wins:
+// a router that has moved on may have left a session that only looks alive.
+func (l *LSP) winner() view {
+	return slices.MaxFunc(l.views, func(a, b view) int {
+		return cmp.Or(cmp.Compare(a.delegatedAt, b.delegatedAt), cmp.Compare(a.updatedAt, b.updatedAt))
+	})
+}
+
+// Owner returns the one session that the LSP is delegated to, and its node.
+func (l *LSP) Owner() (session events.SessionID, node string, ok bool) {
+	v := l.winner()
+	if v.delegatedAt == 0 {
+		return 0, "", false
+	}
+	return events.SessionID(v.origin.Session), v.origin.Node, true
+}
+
+// Report returns the report that describes the LSP. During make-before-break
+// that is the old path's, until the new one is up.
+func (l *LSP) Report() *events.Report {
+	v := l.winner()
+	for _, r := range slices.Backward(v.reports) {
+		if oper := r.OperState(); oper == pcep.OperUp || oper == pcep.OperActive {
+			return r
+		}
+	}
+	return v.newest()
+}
+
+// Stale reports whether every session that knew the LSP has ended.
+func (l *LSP) Stale() bool {
+	return !slices.ContainsFunc(l.views, func(v view) bool { return !v.stale })
+}
+
+func (l *LSP) viewOf(id events.SessionID) (view, bool) {
+	for _, v := range l.views {
+		if v.origin.Session == uint64(id) {
+			return v, true
+		}
+	}
+	return view{}, false
+}
+
+// without returns the views that drop does not pick. If that is all of them,
+// it is the same slice.
+func (l *LSP) without(drop func(view) bool) []view {
+	if !slices.ContainsFunc(l.views, drop) {
+		return l.views
+	}
+	return slices.DeleteFunc(slices.Clone(l.views), drop)
+}
+
+// withView returns a copy of views with v in its session's place.
+func withView(views []view, v view) []view {
+	i, found := slices.BinarySearchFunc(views, v, func(a, b view) int { return cmp.Compare(a.origin.Session, b.origin.Session) })
+	rest := views[i:]
+	if found {
+		rest = rest[1:]
+	}
+	return slices.Concat(views[:i], []view{v}, rest)
+}
+
+// NumLSPs returns the size of the LSP-DB.
+func (s *State) NumLSPs() int { return s.lsps.Len() }
+
+// LSP returns the LSP with the given key, or nil.
+func (s *State) LSP(k Key) *LSP {
+	l, _ := s.lsps.Get(&LSP{Key: k})
+	return l
+}
+
+// LSPs yields the LSPs in key order, from the given key on.
+func (s *State) LSPs(from Key) iter.Seq[*LSP] {
+	return func(yield func(*LSP) bool) { s.lsps.AscendGreaterOrEqual(&LSP{Key: from}, yield) }
+}
+
+// LSPsOf yields one router's LSPs in the order of their names.
+func (s *State) LSPsOf(pcc string) iter.Seq[*LSP] {
+	return func(yield func(*LSP) bool) {
+		s.LSPs(Key{PCC: pcc})(func(l *LSP) bool { return l.PCC == pcc && yield(l) })
+	}
+}

@@ -1,0 +1,117 @@
+package raftfsm
+
+import (
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+)
+
+func (f *fold) report(s *Session, r *events.Report) {
+	if r.Name == "" {
+		return // no session sends this, and the empty name marks a hold with no LSP
+	}
+	old := f.LSP(Key{s.PCC, r.Name})
+	if old == nil {
+		old = &LSP{Key: Key{s.PCC, r.Name}}
+	}
+	own, known := old.viewOf(s.ID)
+	own.origin, own.updatedAt = s.origin, f.eventIndex+1
+	own.reports = events.LivePaths(own.reports, r, r, (*events.Report).GetLspId)
+	switch {
+	case r.Remove:
+	case !r.Delegate || !s.Up.Update:
+		own.delegatedAt = 0
+	case own.delegatedAt == 0:
+		own.delegatedAt = own.updatedAt
+	}
+
+	var views []view
+	if len(own.reports) > 0 {
+		views = withView(old.views, f.sealed(own))
+	} else {
+		views = afterRemoval(old, s.ID, known)
+	}
+	l := f.setViews(old, views)
+
+	e := s.event(events.TypeReport)
+	e.LSP, e.Report, e.Bandwidth = r.Name, r, r.Bandwidth
+	if l != nil {
+		_, e.Owner, _ = l.Owner()
+	}
+	f.emit(e)
+
+	if l == nil {
+		f.dropHoldOf(old)
+	} else if !r.Remove {
+		f.redeemHolds(old, l)
+	}
+}
+
+// afterRemoval returns the views that are left when a session says that an LSP
+// is gone. That ends the LSP for all, unless the word may be out of date: a
+// backup hears late, and the name may be in use again by then.
+func afterRemoval(l *LSP, from events.SessionID, known bool) []view {
+	if len(l.views) == 0 {
+		return nil
+	}
+	if owner, _, owned := l.Owner(); known && (!owned || owner == from) {
+		return nil
+	}
+	return l.without(func(v view) bool { return v.stale || v.origin.Session == uint64(from) })
+}
+
+func (f *fold) sealed(v view) view {
+	v.digest = f.hasher.digest(v.record())
+	return v
+}
+
+// setViews gives an LSP new views, or deletes it if there are none. old has no
+// views if the LSP is new.
+func (f *fold) setViews(old *LSP, views []view) *LSP {
+	for _, v := range old.views {
+		f.sum.remove(v.digest)
+	}
+	for _, v := range views {
+		f.sum.add(v.digest)
+	}
+	if len(views) == 0 {
+		// Its hold, if it has one, stays in the ledger until it is removed.
+		f.ledger.release(old.allBookings())
+		f.ledger.book((&LSP{hold: old.hold}).allBookings())
+		f.lsps.Delete(old)
+		return nil
+	}
+	l := &LSP{Key: old.Key, views: views, bookings: old.bookings, hold: old.hold}
+	if reports := l.winner().reports; len(old.views) == 0 || !slices.Equal(reports, old.winner().reports) {
+		l.bookings = f.bookingsOf(l.PCC, reports)
+	}
+	f.replaceLSP(old, l)
+	return l
+}
+
+func (f *fold) replaceLSP(old, l *LSP) {
+	f.ledger.release(old.allBookings())
+	f.ledger.book(l.allBookings())
+	f.lsps.ReplaceOrInsert(l)
+}
+
+// editLSPs gives each LSP of a router the views that edit returns. An LSP that
+// is left with none is purged, for the given reason.
+func (f *fold) editLSPs(pcc, reason string, edit func(*LSP) []view) {
+	for _, l := range slices.Collect(f.LSPsOf(pcc)) {
+		views := edit(l)
+		if slices.EqualFunc(views, l.views, func(a, b view) bool { return a.digest == b.digest }) {
+			continue
+		}
+		if f.setViews(l, views) == nil {
+			f.emit(events.Committed{Type: events.TypePurge, PCC: pcc, LSP: l.Name, Reason: reason})
+			f.dropHoldOf(l)
+		}
+	}
+}
+
+func (f *fold) dropHoldOf(deleted *LSP) {
+	if deleted.hold != nil {
+		f.removeHold(deleted.hold, "its LSP is gone")
+	}
+}

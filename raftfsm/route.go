@@ -1,0 +1,230 @@
+package raftfsm
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// Path is a reported route, as far as the topology can follow it.
+type Path struct {
+	// Nodes are the nodes that were recognised, in order.
+	Nodes []ted.NodeID
+	// Arcs are the arcs between them, in order. Where a node SID has several
+	// equal-cost branches, they are one of those.
+	Arcs []ted.ArcID
+	// Complete says that every hop was recognised and joins the one before.
+	Complete bool
+}
+
+// Path returns an LSP's path: the recorded route if the router reported one,
+// and otherwise the explicit route.
+func (s *State) Path(l *LSP) Path { return s.trace(l.PCC, l.Report()).Path }
+
+// Ends returns the nodes at which an LSP begins and ends.
+func (s *State) Ends(l *LSP) (head, tail ted.NodeID, ok bool) {
+	source, destination := l.Report().Ends()
+	head, ok = s.headEnd(l.PCC, source)
+	if !ok {
+		return 0, 0, false
+	}
+	if destination.IsValid() {
+		tail, ok = s.graph.NodeByAddr(destination)
+		return head, tail, ok
+	}
+	// An SR LSP need not state its end points (RFC 8664 section 4.2).
+	if p := s.Path(l); p.Complete && len(p.Arcs) > 0 {
+		return head, p.Nodes[len(p.Nodes)-1], true
+	}
+	return 0, 0, false
+}
+
+func (s *State) headEnd(pcc string, source netip.Addr) (ted.NodeID, bool) {
+	if n, ok := s.graph.NodeByAddr(source); ok {
+		return n, true
+	}
+	return s.graph.FindNode(pcc)
+}
+
+// Trace follows a route from head.
+func (s *State) Trace(head ted.NodeID, route pcep.Route) Path {
+	t := tracer{g: s.graph}
+	t.follow(head, true, route)
+	return t.Path
+}
+
+func (s *State) trace(pcc string, r *events.Report) *tracer {
+	var route pcep.Route
+	if report := r.Decode(); report.RRO != nil && len(report.RRO.Route) > 0 {
+		route = report.RRO.Route
+	} else if report.ERO != nil {
+		route = report.ERO.Route
+	}
+	source, _ := r.Ends()
+	head, known := s.headEnd(pcc, source)
+	t := &tracer{g: s.graph}
+	t.follow(head, known, route)
+	return t
+}
+
+// maxTraceArcs bounds the work that one report can cause: a route of thousands
+// of node SIDs would expand to millions of arcs.
+const maxTraceArcs = 1024
+
+// tracer follows a route hop by hop. It is lost after a hop that the topology
+// does not know, until one that it does.
+type tracer struct {
+	Path
+	g    *ted.Graph
+	at   ted.NodeID
+	lost bool
+	// branches are the arcs of ECMP branches, which may repeat those in Arcs.
+	branches []ted.ArcID
+}
+
+// used returns every arc that carries the LSP's traffic, in ascending order.
+func (t *tracer) used() []ted.ArcID {
+	arcs := slices.Concat(t.Arcs, t.branches)
+	slices.Sort(arcs)
+	return slices.Compact(arcs)
+}
+
+func (t *tracer) follow(head ted.NodeID, known bool, route pcep.Route) {
+	if len(route) == 0 {
+		return
+	}
+	t.Nodes, t.Arcs = make([]ted.NodeID, 0, min(len(route), 32)+1), make([]ted.ArcID, 0, min(len(route), 32))
+	t.Complete, t.lost = known, true
+	if known {
+		t.jump(head)
+	}
+	for _, hop := range route {
+		if len(t.Nodes)+len(t.branches) > maxTraceArcs {
+			t.lose()
+			return
+		}
+		switch hop := hop.(type) {
+		case pcep.PrefixHop:
+			t.address(hop.Prefix.Addr(), hop.Loose)
+		case pcep.UnnumberedHop:
+			t.unnumbered(hop.RouterID, hop.Interface, hop.Loose)
+		case pcep.SRHop:
+			t.segment(hop)
+		case pcep.ASHop:
+			t.lose()
+		}
+	}
+}
+
+func (t *tracer) lose() { t.lost, t.Complete = true, false }
+
+func (t *tracer) jump(n ted.NodeID) {
+	t.Nodes, t.at, t.lost = append(t.Nodes, n), n, false
+}
+
+func (t *tracer) cross(a ted.ArcID) {
+	t.Arcs = append(t.Arcs, a)
+	t.jump(t.g.Arc(a).To)
+}
+
+func (t *tracer) address(addr netip.Addr, loose bool) {
+	if in, ok := t.g.ArcByAddr(addr); ok {
+		t.iface(in, loose)
+	} else if n, ok := t.g.NodeByAddr(addr); ok {
+		t.node(n, loose)
+	} else {
+		t.lose()
+	}
+}
+
+func (t *tracer) unnumbered(router netip.Addr, id uint32, loose bool) {
+	if n, ok := t.g.NodeByAddr(router); !ok {
+		t.lose()
+	} else if in, ok := t.g.ArcByInterface(n, id); ok {
+		t.iface(in, loose)
+	} else {
+		t.node(n, loose)
+	}
+}
+
+// iface takes a hop that names the interface at which arc in arrives. Routers
+// name the far end of each link, the near end, or both.
+func (t *tracer) iface(in ted.ArcID, loose bool) {
+	arc := t.g.Arc(in)
+	var last ted.ArcID = -1
+	if len(t.Arcs) > 0 {
+		last = t.Arcs[len(t.Arcs)-1]
+	}
+	switch {
+	case !t.lost && t.at == arc.To && last >= 0 && t.g.Arc(last).From == arc.From:
+		// Just arrived. If that was by router ID, this says by which link.
+		t.Arcs[len(t.Arcs)-1] = in
+	case !t.lost && t.at == arc.To:
+		t.cross(in.Reverse())
+	case !t.lost && t.at == arc.From:
+		t.cross(in)
+	case loose:
+		t.node(arc.To, true)
+	default:
+		t.Complete = false
+		t.jump(arc.To)
+	}
+}
+
+// node takes a hop that names a node but no link. A loose one follows the IGP.
+func (t *tracer) node(n ted.NodeID, loose bool) {
+	if !t.lost && t.at == n {
+		return
+	}
+	if !t.lost && !loose {
+		if a, ok := t.g.CheapestArc(t.at, n); ok {
+			t.cross(a)
+			return
+		}
+	}
+	if !t.lost && loose {
+		if first, all := t.g.IGPRoute(t.at, n); len(first) > 0 {
+			for _, a := range first {
+				t.cross(a)
+			}
+			if len(all) > len(first) {
+				t.branches = append(t.branches, all...)
+			}
+			return
+		}
+	}
+	t.Complete = false
+	t.jump(n)
+}
+
+func (t *tracer) segment(hop pcep.SRHop) {
+	if label, ok := hop.Label(); ok {
+		if n, ok := t.g.NodeBySID(ted.Label(label)); ok {
+			t.node(n, true)
+			return
+		}
+		if !t.lost {
+			if a, ok := t.g.ArcBySID(t.at, ted.Label(label)); ok {
+				t.cross(a)
+				return
+			}
+		}
+	}
+	switch nai := hop.NAI; {
+	case !hop.HasNAI():
+		t.lose()
+	case nai.Type == pcep.NAIIPv4Node || nai.Type == pcep.NAIIPv6Node:
+		if n, ok := t.g.NodeByAddr(nai.Local); ok {
+			t.node(n, true)
+		} else {
+			t.lose()
+		}
+	case nai.Type == pcep.NAIUnnumbered || nai.Type == pcep.NAILinkLocal:
+		t.unnumbered(nai.Remote, nai.RemoteInterface, false)
+	default:
+		t.address(nai.Remote, false)
+	}
+}

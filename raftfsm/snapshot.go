@@ -1,0 +1,171 @@
+package raftfsm
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
+	"github.com/pcenode/pcenode/snapshots"
+)
+
+func (s *State) countersRecord() *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_Counters{Counters: &statepb.Counters{
+		LogIndex: s.logIndex, EventIndex: s.eventIndex, LastEpoch: s.lastEpoch,
+	}}}
+}
+
+func topologyRecord(t *statepb.Topology) *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_Topology{Topology: t}}
+}
+
+func uploadRecord(u *statepb.Upload) *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_Upload{Upload: u}}
+}
+
+func streamRecord(s *statepb.Stream) *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_Stream{Stream: s}}
+}
+
+func (s *Session) record() *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_Session{Session: &statepb.Session{
+		Origin: s.origin, Up: s.Up, Since: s.Since.UnixNano(), Synced: s.Synced,
+	}}}
+}
+
+func (v view) record() *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_View{View: &statepb.View{
+		Origin: v.origin, Reports: v.reports, UpdatedAt: v.updatedAt, DelegatedAt: v.delegatedAt, Stale: v.stale,
+	}}}
+}
+
+func (h *hold) record() *statepb.Record {
+	held := &events.Hold{Lsp: h.lsp, Bandwidth: uint64(h.bandwidth), Response: h.response}
+	for _, a := range h.arcs {
+		held.Arcs = append(held.Arcs, int32(a))
+	}
+	return &statepb.Record{Kind: &statepb.Record_Hold{Hold: &statepb.Hold{
+		Origin: h.origin, Job: h.job, Member: h.member, Expires: h.expires, Hold: held,
+	}}}
+}
+
+// write streams the state as a snapshot.
+func (s *State) write(dst io.Writer) error {
+	w, err := snapshots.NewWriter(dst)
+	var buf []byte
+	add := func(r *statepb.Record) bool {
+		if err == nil {
+			buf, err = proto.MarshalOptions{Deterministic: true}.MarshalAppend(buf[:0], r)
+		}
+		if err == nil {
+			err = w.Add(buf)
+		}
+		return err == nil
+	}
+
+	add(s.countersRecord())
+	if s.topology != nil {
+		add(topologyRecord(s.topology))
+	}
+	for _, u := range s.uploads {
+		add(uploadRecord(u))
+	}
+	for _, stream := range s.streams {
+		add(streamRecord(stream))
+	}
+	s.sessions.Ascend(func(session *Session) bool { return add(session.record()) })
+	s.lsps.Ascend(func(l *LSP) bool {
+		for _, v := range l.views {
+			add(v.record())
+		}
+		return err == nil
+	})
+	s.holds.Ascend(func(h *hold) bool { return add(h.record()) })
+	if err != nil {
+		return err
+	}
+	return w.Close()
+}
+
+// restorer builds a state from a snapshot's records.
+type restorer struct {
+	fold
+	// origins lets all that came from one session share its Origin.
+	origins map[uint64]*statepb.Origin
+}
+
+func readState(src io.Reader) (*State, error) {
+	r, err := snapshots.NewReader(src)
+	if err != nil {
+		return nil, err
+	}
+	rs := restorer{fold{State: newState(), hasher: new(hasher)}, map[uint64]*statepb.Origin{}}
+	for {
+		data, err := r.Next()
+		if errors.Is(err, io.EOF) {
+			return rs.State, nil
+		} else if err != nil {
+			return nil, err
+		}
+		record := new(statepb.Record)
+		if err := proto.Unmarshal(data, record); err != nil {
+			return nil, fmt.Errorf("%w: %w", snapshots.ErrCorrupt, err)
+		}
+		if err := rs.add(record); err != nil {
+			return nil, err
+		}
+	}
+}
+
+func (rs *restorer) origin(o *statepb.Origin) *statepb.Origin {
+	if _, ok := rs.origins[o.Session]; !ok {
+		rs.origins[o.Session] = o
+	}
+	return rs.origins[o.Session]
+}
+
+func (rs *restorer) add(record *statepb.Record) error {
+	incomplete := func(what string) error { return fmt.Errorf("%w: a %s is incomplete", snapshots.ErrCorrupt, what) }
+	switch kind := record.Kind.(type) {
+	case *statepb.Record_Counters:
+		rs.logIndex, rs.eventIndex, rs.lastEpoch = kind.Counters.LogIndex, kind.Counters.EventIndex, kind.Counters.LastEpoch
+	case *statepb.Record_Topology:
+		return rs.setTopology(kind.Topology)
+	case *statepb.Record_Upload:
+		rs.uploads = append(rs.uploads, kind.Upload)
+		rs.remember(record)
+	case *statepb.Record_Stream:
+		rs.putStream(kind.Stream)
+	case *statepb.Record_Session:
+		s := kind.Session
+		if s.Origin == nil || s.Up == nil {
+			return incomplete("session")
+		}
+		rs.putSession(&Session{
+			ID: events.SessionID(s.Origin.Session), PCC: rs.pccOf(s.Origin), Up: s.Up,
+			Since: time.Unix(0, s.Since), Synced: s.Synced, origin: rs.origin(s.Origin),
+		})
+	case *statepb.Record_View:
+		v := kind.View
+		if v.Origin == nil || len(v.Reports) == 0 {
+			return incomplete("view")
+		}
+		rs.addView(rs.sealed(view{origin: rs.origin(v.Origin), reports: v.Reports, updatedAt: v.UpdatedAt, delegatedAt: v.DelegatedAt, stale: v.Stale}))
+	case *statepb.Record_Hold:
+		if kind.Hold.Origin == nil {
+			return incomplete("hold")
+		}
+		h, ok := rs.newHold(kind.Hold)
+		if !ok {
+			return incomplete("hold")
+		}
+		rs.addHold(h)
+	default:
+		return fmt.Errorf("a record of an unknown kind: %w", snapshots.ErrNewer)
+	}
+	return nil
+}

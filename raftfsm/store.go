@@ -1,0 +1,187 @@
+package raftfsm
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"log/slog"
+	"math"
+	"os"
+	"time"
+
+	"github.com/cockroachdb/pebble/v2"
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/hashicorp/raft"
+)
+
+// The keys are a prefix and a big-endian log index, or a prefix and a name.
+const (
+	logPrefix    = 'l'
+	stablePrefix = 's'
+
+	formatKey = "pcenode/format"
+	// storeFormat is the newest layout of keys and values that this build reads.
+	storeFormat = 1
+
+	// A log value is the term, the time and the length of the extensions, a
+	// byte for the type, the extensions and the data.
+	logHeaderLen = 8 + 8 + 4 + 1
+)
+
+// Store keeps Raft's log and its votes in pebble. Every write is synced before
+// it returns. It implements [raft.LogStore] and [raft.StableStore].
+type Store struct{ db *pebble.DB }
+
+// OpenStore opens the store in dir, or creates it. fs is [vfs.Default] but in
+// tests. Only one Store can have a directory open.
+func OpenStore(fs vfs.FS, dir string, log *slog.Logger) (*Store, error) {
+	opts := &pebble.Options{
+		FS:     fs,
+		Logger: pebbleLog{log},
+		// Named, so that a newer pebble changes nothing on disk by itself.
+		FormatMajorVersion: pebble.FormatValueSeparation,
+		MemTableSize:       16 << 20,
+	}
+	db, err := pebble.Open(dir, opts)
+	if err != nil {
+		return nil, fmt.Errorf("opening the log in %s: %w", dir, err)
+	}
+	s := &Store{db}
+	format, err := s.GetUint64([]byte(formatKey))
+	if err == nil && format == 0 {
+		err = s.SetUint64([]byte(formatKey), storeFormat)
+	} else if format > storeFormat {
+		err = fmt.Errorf("the log in %s has format %d, from a newer pcenode: upgrade this node", dir, format)
+	}
+	if err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	return s, nil
+}
+
+// Close closes the store. Raft must have shut down.
+func (s *Store) Close() error { return s.db.Close() }
+
+func logKey(index uint64) []byte { return binary.BigEndian.AppendUint64([]byte{logPrefix}, index) }
+
+// FirstIndex returns the index of the oldest entry, or zero if there is none.
+func (s *Store) FirstIndex() (uint64, error) { return s.edge((*pebble.Iterator).First) }
+
+// LastIndex returns the index of the newest entry, or zero if there is none.
+func (s *Store) LastIndex() (uint64, error) { return s.edge((*pebble.Iterator).Last) }
+
+func (s *Store) edge(seek func(*pebble.Iterator) bool) (index uint64, err error) {
+	it, err := s.db.NewIter(&pebble.IterOptions{LowerBound: []byte{logPrefix}, UpperBound: []byte{logPrefix + 1}})
+	if err != nil {
+		return 0, err
+	}
+	if seek(it) {
+		index = binary.BigEndian.Uint64(it.Key()[1:])
+	}
+	return index, it.Close()
+}
+
+// get returns a copy of a value, or nil if there is none.
+func (s *Store) get(key []byte) ([]byte, error) {
+	value, closer, err := s.db.Get(key)
+	if errors.Is(err, pebble.ErrNotFound) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	return bytes.Clone(value), closer.Close()
+}
+
+// GetLog reads the entry at index.
+func (s *Store) GetLog(index uint64, log *raft.Log) error {
+	value, err := s.get(logKey(index))
+	if err != nil {
+		return err
+	}
+	if value == nil {
+		return raft.ErrLogNotFound // Raft compares it with ==
+	}
+	if len(value) < logHeaderLen || int64(binary.BigEndian.Uint32(value[16:])) > int64(len(value)-logHeaderLen) {
+		return fmt.Errorf("log entry %d is corrupt", index)
+	}
+	data := logHeaderLen + int(binary.BigEndian.Uint32(value[16:]))
+	*log = raft.Log{
+		Index: index, Term: binary.BigEndian.Uint64(value), Type: raft.LogType(value[20]),
+		Extensions: value[logHeaderLen:data:data], Data: value[data:],
+	}
+	if nanos := int64(binary.BigEndian.Uint64(value[8:])); nanos != 0 {
+		log.AppendedAt = time.Unix(0, nanos)
+	}
+	return nil
+}
+
+// StoreLog appends one entry.
+func (s *Store) StoreLog(log *raft.Log) error { return s.StoreLogs([]*raft.Log{log}) }
+
+// StoreLogs appends entries, all or none.
+func (s *Store) StoreLogs(logs []*raft.Log) error {
+	batch := s.db.NewBatch()
+	defer batch.Close()
+	for _, log := range logs {
+		var nanos int64
+		if !log.AppendedAt.IsZero() {
+			nanos = log.AppendedAt.UnixNano()
+		}
+		key := logKey(log.Index)
+		op := batch.SetDeferred(len(key), logHeaderLen+len(log.Extensions)+len(log.Data))
+		copy(op.Key, key)
+		binary.BigEndian.PutUint64(op.Value, log.Term)
+		binary.BigEndian.PutUint64(op.Value[8:], uint64(nanos))
+		binary.BigEndian.PutUint32(op.Value[16:], uint32(len(log.Extensions)))
+		op.Value[20] = byte(log.Type)
+		copy(op.Value[logHeaderLen+copy(op.Value[logHeaderLen:], log.Extensions):], log.Data)
+		if err := op.Finish(); err != nil {
+			return err
+		}
+	}
+	return batch.Commit(pebble.Sync)
+}
+
+// DeleteRange removes the entries from first to last, both included.
+func (s *Store) DeleteRange(first, last uint64) error {
+	return s.db.DeleteRange(logKey(first), logKey(min(last, math.MaxUint64-1)+1), pebble.Sync)
+}
+
+func stableKey(key []byte) []byte { return append([]byte{stablePrefix}, key...) }
+
+// Set stores a value.
+func (s *Store) Set(key, value []byte) error { return s.db.Set(stableKey(key), value, pebble.Sync) }
+
+// Get returns a value, or nil if there is none.
+func (s *Store) Get(key []byte) ([]byte, error) { return s.get(stableKey(key)) }
+
+// SetUint64 stores a number.
+func (s *Store) SetUint64(key []byte, n uint64) error {
+	return s.Set(key, binary.BigEndian.AppendUint64(nil, n))
+}
+
+// GetUint64 returns a number, or zero if there is none.
+func (s *Store) GetUint64(key []byte) (uint64, error) {
+	value, err := s.Get(key)
+	if err != nil || value == nil {
+		return 0, err
+	}
+	if len(value) != 8 {
+		return 0, fmt.Errorf("the stored value of %s is corrupt", key)
+	}
+	return binary.BigEndian.Uint64(value), nil
+}
+
+// pebbleLog sends pebble's log to ours. Its signatures are pebble's.
+type pebbleLog struct{ log *slog.Logger }
+
+func (l pebbleLog) Infof(format string, v ...any)  { l.log.Debug(fmt.Sprintf(format, v...)) }
+func (l pebbleLog) Errorf(format string, v ...any) { l.log.Error(fmt.Sprintf(format, v...)) }
+
+// Pebble calls Fatalf when a write may or may not be on disk, and must not be
+// returned to.
+func (l pebbleLog) Fatalf(format string, v ...any) {
+	l.log.Error("the log cannot be written; stopping", "error", fmt.Sprintf(format, v...))
+	os.Exit(1)
+}

@@ -1,0 +1,141 @@
+package raftfsm
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
+	"github.com/pcenode/pcenode/ted"
+)
+
+const (
+	// maxUploads is how many uploads are remembered, so that a repeated part
+	// cannot bring back a topology that a later one has replaced.
+	maxUploads = 64
+	// maxOpenUploads is how many may be unfinished. One more drops the oldest.
+	maxOpenUploads = 8
+	maxUploadParts = 256
+)
+
+func (f *fold) topologyPart(p *events.TopologyPart) (*events.Outcome, error) {
+	upload := &statepb.Upload{Id: p.Upload}
+	if i := slices.IndexFunc(f.uploads, func(u *statepb.Upload) bool { return u.Id == p.Upload }); i >= 0 {
+		upload = f.uploads[i]
+	}
+	switch have := uint32(len(upload.Parts)); {
+	case upload.Done || p.Part < have:
+		return applied(), nil
+	case p.Parts > maxUploadParts || p.Part >= p.Parts:
+		return rejected(events.Verdict_REFUSED, "the topology is too large"), nil
+	case p.Part > have:
+		return rejected(events.Verdict_CONFLICT, "too many topologies are being loaded at once"), nil
+	case p.OnlyIfAbsent && f.topology != nil:
+		f.putUpload(&statepb.Upload{Id: p.Upload, Done: true})
+		return applied(), nil
+	}
+
+	parts := append(slices.Clip(upload.Parts), p.Data)
+	if p.Part+1 < p.Parts {
+		f.putUpload(&statepb.Upload{Id: p.Upload, Parts: parts})
+		return applied(), nil
+	}
+	f.putUpload(&statepb.Upload{Id: p.Upload, Done: true})
+	if err := f.setTopology(&statepb.Topology{Version: f.logIndex, Data: bytes.Join(parts, nil)}); err != nil {
+		return nil, err
+	}
+	f.emit(events.Committed{Type: events.TypeTopology})
+	return applied(), nil
+}
+
+func (f *fold) putUpload(upload *statepb.Upload) {
+	var kept []*statepb.Upload
+	open := 0
+	for _, u := range slices.Backward(f.uploads) {
+		if !u.Done {
+			open++
+		}
+		if u.Id == upload.Id || len(kept)+1 >= maxUploads || !u.Done && open >= maxOpenUploads {
+			f.forget(uploadRecord(u))
+		} else {
+			kept = append(kept, u)
+		}
+	}
+	slices.Reverse(kept)
+	f.uploads = append(kept, upload) //nolint:gocritic // kept is this fold's own
+	f.remember(uploadRecord(upload))
+}
+
+// setTopology installs a topology and derives everything that depends on it
+// again: the routers' names, and so the LSPs' keys, and all bookings.
+func (f *fold) setTopology(t *statepb.Topology) error {
+	graph, err := events.DecodeTopology(t.Data)
+	if err != nil {
+		return fmt.Errorf("the stored topology cannot be read, as if a newer pcenode wrote it: %w", err)
+	}
+	old := *f.State
+	if old.topology != nil {
+		f.forget(topologyRecord(old.topology))
+	}
+	f.remember(topologyRecord(t))
+	f.topology, f.graph = t, graph
+	f.clearDerived()
+
+	for _, s := range slices.Collect(old.Sessions()) {
+		renamed := *s
+		renamed.PCC = f.pccOf(s.origin)
+		f.sessions.ReplaceOrInsert(&renamed)
+	}
+	for l := range old.LSPs(Key{}) {
+		for _, v := range l.views {
+			f.sum.remove(v.digest)
+			f.addView(v)
+		}
+	}
+	old.holds.Ascend(func(h *hold) bool {
+		f.forget(h.record())
+		moved := *h
+		moved.pcc, moved.arcs = f.pccOf(h.origin), sameArcs(old.graph, graph, h.arcs)
+		if l := f.LSP(Key{moved.pcc, moved.lsp}); l == nil || l.hold != nil {
+			moved.lsp = "" // the new names have parted it from its LSP
+		}
+		f.addHold(&moved)
+		return true
+	})
+	return nil
+}
+
+// addView files a sealed view under the router that the topology says it is from.
+func (f *fold) addView(v view) {
+	key := Key{f.pccOf(v.origin), v.newest().Name}
+	l := f.LSP(key)
+	if l == nil {
+		l = &LSP{Key: key}
+	}
+	f.setViews(l, withView(l.views, v))
+}
+
+// sameArcs finds arcs of one graph in another, by the names of their ends and,
+// among parallel links, of the link.
+func sameArcs(from, to *ted.Graph, arcs []ted.ArcID) []ted.ArcID {
+	var same []ted.ArcID
+	for _, a := range arcs {
+		head, headOK := to.FindNode(from.Node(from.Arc(a).From).Name)
+		tail, tailOK := to.FindNode(from.Node(from.Arc(a).To).Name)
+		if !headOK || !tailOK {
+			continue
+		}
+		var match ted.ArcID = -1
+		for _, b := range to.Out(head) {
+			if to.Arc(b).To == tail && (match < 0 || to.Link(b.Link()).Name == from.Link(a.Link()).Name) {
+				match = b
+			}
+		}
+		if match >= 0 {
+			same = append(same, match)
+		}
+	}
+	slices.Sort(same)
+	return slices.Compact(same)
+}
