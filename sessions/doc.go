@@ -1,0 +1,11 @@
+// Package sessions terminates PCEP: it accepts routers' connections and runs
+// the state machine of RFC 5440 and the state synchronization of RFC 8231.
+//
+// It remembers nothing beyond a session's life. What a router reports goes to
+// a [Journal], and what it asks goes to a [Computer].
+//
+// A session is two goroutines, and one for each computation in progress. The
+// reader owns all protocol state, and its timers are read deadlines. When the
+// journal or a queue is full the reader waits, so TCP pushes back on the
+// router and the dead timer does not run. The writer sends keepalives meanwhile.
+package sessions
