@@ -1,0 +1,248 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/hashicorp/raft"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/raftfsm"
+)
+
+const (
+	// A follower suspects its leader after one to three heartbeat timeouts,
+	// and an election needs a majority to. A failover takes about two.
+	heartbeatTimeout = 250 * time.Millisecond
+	// commitTimeout is how soon a follower hears of a commit when nothing else
+	// is being sent.
+	commitTimeout = 5 * time.Millisecond
+	// rpcTimeout is how long one Raft request may take.
+	rpcTimeout = 2 * time.Second
+	// snapshotBytes of entries bring a snapshot on, however few they are.
+	snapshotBytes = 128 << 20
+	// maxTrailing entries outlive a snapshot, for followers a little behind.
+	maxTrailing = 1024
+)
+
+// Config describes one node.
+type Config struct {
+	// ID names the node. It holds no space, "#" or "@".
+	ID string
+	// Dir holds the node's log and snapshots.
+	Dir string
+	// The addresses to listen on, which the other nodes must be able to reach.
+	Gossip, Raft, Routes, NATS netip.AddrPort
+	// PCEP and HTTP are only told to the other nodes.
+	PCEP, HTTP netip.AddrPort
+	// Expect is the number of nodes that found a new cluster. With zero the
+	// node only joins one.
+	Expect int
+	// Join lists other nodes' gossip addresses, as host or host:port.
+	Join []string
+	// SnapshotEntries is the number of log entries between snapshots.
+	SnapshotEntries uint64
+	Log             *slog.Logger
+}
+
+// Cluster is one node's part in the cluster.
+type Cluster struct {
+	cfg       Config
+	disk      *disk
+	fsm       *raftfsm.FSM
+	bus       *events.Bus
+	transport *transport
+	raft      *raft.Raft
+	gossip    *gossip
+
+	ctx    context.Context
+	cancel context.CancelFunc
+	wg     sync.WaitGroup
+	// undo closes what has been opened, last first.
+	undo []func()
+
+	// sought is set once the nodes to join have been tried.
+	sought atomic.Bool
+	// leader is the Raft leader that this node knows of.
+	leader atomic.Pointer[knownLeader]
+	// term is set while this node leads.
+	term   atomic.Pointer[term]
+	health health
+}
+
+// Start opens the node's data and listeners and begins to look for the others.
+func Start(cfg Config) (_ *Cluster, err error) {
+	c := &Cluster{cfg: cfg, fsm: raftfsm.New()}
+	c.ctx, c.cancel = context.WithCancel(context.Background())
+	c.leader.Store(newKnownLeader(c.ctx, ""))
+	defer func() {
+		if err != nil {
+			c.Close()
+		}
+	}()
+
+	if err := os.MkdirAll(cfg.Dir, 0o700); err != nil {
+		return nil, fmt.Errorf("the data directory: %w", err)
+	}
+	store, err := raftfsm.OpenStore(vfs.Default, filepath.Join(cfg.Dir, "log"), cfg.Log.With("lib", "pebble"))
+	if err != nil {
+		return nil, err
+	}
+	c.undo = append(c.undo, func() { _ = store.Close() }) // every write is already synced
+	if c.disk, err = loadDisk(store, cfg.ID); err != nil {
+		return nil, err
+	}
+	replayed, err := store.LastIndex()
+	if err != nil {
+		return nil, err
+	}
+	if err := c.startRaft(store); err != nil {
+		return nil, err
+	}
+	c.bus, err = events.StartBus(events.BusConfig{Name: string(c.disk.self), Clients: cfg.NATS, Routes: cfg.Routes, Log: cfg.Log.With("lib", "nats")})
+	if err != nil {
+		return nil, err
+	}
+	c.undo = append(c.undo, c.bus.Close)
+	c.serveCalls()
+	if c.gossip, err = startGossip(cfg, c.disk); err != nil {
+		return nil, err
+	}
+	c.undo = append(c.undo, func() { _ = c.gossip.list.Shutdown() }) // it returns no error
+
+	for _, loop := range []func(){c.watchLeader, c.watchLeadership, c.seek, c.follow, c.keepInTouch, c.compact} {
+		c.wg.Go(loop)
+	}
+	c.wg.Go(func() { c.bus.Publish(c.ctx, c.fsm.Feed(), replayed) })
+	return c, nil
+}
+
+func (c *Cluster) startRaft(store *raftfsm.Store) error {
+	log := raftLog(c.cfg.Log)
+	// One snapshot is kept. Raft would fall back on an older one if the newest
+	// were damaged, and panic on the gap between that and the log.
+	snapshots, err := raft.NewFileSnapshotStoreWithLogger(c.cfg.Dir, 1, log)
+	if err != nil {
+		return err
+	}
+	cache, err := raft.NewLogCache(64, store)
+	if err != nil {
+		return err
+	}
+	listener, err := net.Listen("tcp", c.cfg.Raft.String())
+	if err != nil {
+		return fmt.Errorf("the Raft listener: %w", err)
+	}
+	layer := newStreamLayer(listener, c.disk, raftAddress(c.disk.self, c.cfg.Raft))
+	started := make(chan struct{})
+	defer close(started)
+	c.transport = &transport{
+		NetworkTransport: raft.NewNetworkTransportWithConfig(&raft.NetworkTransportConfig{
+			Stream: layer, Logger: log, MaxPool: 3, Timeout: rpcTimeout, MsgpackUseNewTimeFormat: true,
+		}),
+		contact: map[identity]time.Time{},
+		replicating: func(follower identity, term uint64) bool {
+			<-started
+			return c.raft.State() == raft.Leader && c.raft.CurrentTerm() == term &&
+				slices.ContainsFunc(c.servers(), func(s raft.Server) bool { return s.ID == follower })
+		},
+	}
+	// The connections go first, or Raft would wait out its requests to a dead node.
+	c.undo = append(c.undo, func() {
+		c.transport.Close()
+		if c.raft != nil {
+			_ = c.raft.Shutdown().Error() // always nil
+		}
+		layer.serving.Wait()
+	})
+
+	conf := raft.DefaultConfig()
+	conf.LocalID, conf.Logger, conf.NoLegacyTelemetry = c.disk.self, log, true
+	conf.HeartbeatTimeout, conf.ElectionTimeout, conf.LeaderLeaseTimeout = heartbeatTimeout, heartbeatTimeout, heartbeatTimeout
+	conf.CommitTimeout, conf.BatchApplyCh, conf.ShutdownOnRemove = commitTimeout, true, false
+	conf.SnapshotThreshold, conf.SnapshotInterval = c.cfg.SnapshotEntries, time.Second
+	conf.TrailingLogs = min(maxTrailing, c.cfg.SnapshotEntries/2)
+	if c.raft, err = raft.NewRaft(conf, c.fsm, cache, store, snapshots, c.transport); err != nil {
+		return errors.Join(fmt.Errorf("starting Raft from %s: %w", c.cfg.Dir, err), c.fsm.Err())
+	}
+	return nil
+}
+
+// compact takes a snapshot when the entries since the last are large. Raft's
+// own trigger only counts them.
+func (c *Cluster) compact() {
+	for taken := uint64(0); c.pause(time.Second, nil); {
+		if applied := c.fsm.AppliedBytes(); applied-taken >= snapshotBytes {
+			taken = applied
+			_ = c.wait(c.ctx, c.raft.Snapshot()) // Raft logs a failure
+		}
+	}
+}
+
+// Leave prepares for a planned stop: it ends the node's stream, hands on the
+// leadership and tells the other nodes, so that they need not find out by timeouts.
+func (c *Cluster) Leave(ctx context.Context) {
+	if epoch, open := c.fsm.State().Stream(c.cfg.ID); open && c.InTouch() {
+		_, _ = c.Commit(ctx, nodeDown(c.cfg.ID, epoch)) // or the leader will
+	}
+	if c.raft.State() == raft.Leader && len(c.servers()) > 1 {
+		if err := c.wait(ctx, c.raft.LeadershipTransfer()); err != nil {
+			c.cfg.Log.Info("the leadership was not handed on", "error", err)
+		}
+	}
+	_ = c.gossip.list.Leave(heartbeatTimeout) // at worst they notice by themselves
+}
+
+// Close stops the node. To the others, without [Cluster.Leave], it has crashed.
+func (c *Cluster) Close() {
+	c.cancel()
+	c.wg.Wait()
+	for _, undo := range slices.Backward(c.undo) {
+		undo()
+	}
+}
+
+// FSM returns this node's copy of the state, which may be behind the leader's.
+func (c *Cluster) FSM() *raftfsm.FSM { return c.fsm }
+
+func (c *Cluster) servers() []raft.Server { return c.raft.GetConfiguration().Configuration().Servers }
+
+// pause waits for d or for wake, and reports whether the node is still running.
+func (c *Cluster) pause(d time.Duration, wake <-chan struct{}) bool {
+	return sleep(c.ctx, d, wake)
+}
+
+func sleep(ctx context.Context, d time.Duration, wake <-chan struct{}) bool {
+	select {
+	case <-time.After(d):
+	case <-wake:
+	case <-ctx.Done():
+	}
+	return ctx.Err() == nil
+}
+
+// wait returns a future's error, or ctx's. Raft leaves some futures
+// unanswered when it shuts down.
+func (c *Cluster) wait(ctx context.Context, f raft.Future) error {
+	done := make(chan error, 1)
+	go func() { done <- f.Error() }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+		return ctx.Err()
+	case <-c.ctx.Done():
+		return raft.ErrRaftShutdown
+	}
+}

@@ -1,0 +1,135 @@
+package cluster
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"log"
+	"maps"
+	"net/netip"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/hashicorp/memberlist"
+)
+
+// meta is what a node tells the others about itself. As JSON it must stay
+// under memberlist's 512 bytes.
+type meta struct {
+	Cluster string         `json:"cluster,omitempty"`
+	Expect  int            `json:"expect,omitempty"`
+	Raft    netip.AddrPort `json:"raft"`
+	Routes  netip.AddrPort `json:"routes"`
+	PCEP    netip.AddrPort `json:"pcep"`
+	HTTP    netip.AddrPort `json:"http"`
+}
+
+// member is a node that gossip holds to be alive.
+type member struct {
+	meta
+	identity identity
+	gossip   string
+}
+
+// gossip keeps the list of live members. It is memberlist's delegate, and keeps
+// its own copy because memberlist changes the nodes that it hands out.
+type gossip struct {
+	list    *memberlist.Memberlist
+	disk    *disk
+	own     meta
+	changed chan struct{}
+
+	mu    sync.Mutex
+	alive map[identity]member
+}
+
+func startGossip(cfg Config, d *disk) (*gossip, error) {
+	g := &gossip{
+		disk:    d,
+		own:     meta{Expect: cfg.Expect, Raft: cfg.Raft, Routes: cfg.Routes, PCEP: cfg.PCEP, HTTP: cfg.HTTP},
+		changed: make(chan struct{}, 1),
+		alive:   map[identity]member{},
+	}
+	conf := memberlist.DefaultLANConfig()
+	conf.Name = string(d.self)
+	conf.BindAddr, conf.BindPort = cfg.Gossip.Addr().String(), int(cfg.Gossip.Port())
+	conf.AdvertiseAddr, conf.AdvertisePort = conf.BindAddr, conf.BindPort
+	// A dead node is noticed in about three seconds.
+	conf.ProbeInterval, conf.ProbeTimeout, conf.SuspicionMaxTimeoutMult = 500*time.Millisecond, 250*time.Millisecond, 2
+	conf.GossipInterval, conf.PushPullInterval, conf.TCPTimeout = 50*time.Millisecond, 5*time.Second, 2*time.Second
+	conf.DeadNodeReclaimTime = time.Millisecond // a dead node may return at another address
+	conf.Delegate, conf.Events, conf.Alive = g, g, g
+	conf.Logger = log.New(&memberlistLog{newLibraryLog(cfg.Log, "gossip")}, "", 0)
+
+	var err error
+	if g.list, err = memberlist.Create(conf); err != nil {
+		return nil, fmt.Errorf("gossip: %w", err)
+	}
+	return g, nil
+}
+
+// members returns the live nodes that are of this cluster or of none, in order.
+// A node with no cluster sees all.
+func (g *gossip) members() []member {
+	g.mu.Lock()
+	members := slices.Collect(maps.Values(g.alive))
+	g.mu.Unlock()
+	slices.SortFunc(members, func(a, b member) int { return cmp.Compare(a.identity, b.identity) })
+	return slices.DeleteFunc(members, g.foreign)
+}
+
+func (g *gossip) foreign(m member) bool {
+	own := g.disk.cluster()
+	return own != "" && m.Cluster != "" && m.Cluster != own
+}
+
+func parseMember(n *memberlist.Node) (member, error) {
+	m := member{identity: identity(n.Name), gossip: n.Address()}
+	return m, json.Unmarshal(n.Meta, &m.meta)
+}
+
+func (g *gossip) NodeMeta(int) []byte {
+	own := g.own
+	own.Cluster = g.disk.cluster()
+	data, _ := json.Marshal(own) // it holds nothing that can fail
+	return data
+}
+
+// NotifyAlive keeps two clusters from merging.
+func (g *gossip) NotifyAlive(n *memberlist.Node) error {
+	m, err := parseMember(n)
+	if err == nil && g.foreign(m) {
+		err = fmt.Errorf("it belongs to another cluster, %s", m.Cluster)
+	}
+	return err
+}
+
+func (g *gossip) NotifyJoin(n *memberlist.Node) {
+	if m, err := parseMember(n); err == nil {
+		g.update(func() { g.alive[m.identity] = m })
+	}
+}
+
+func (g *gossip) NotifyUpdate(n *memberlist.Node) { g.NotifyJoin(n) }
+
+func (g *gossip) NotifyLeave(n *memberlist.Node) {
+	g.update(func() { delete(g.alive, identity(n.Name)) })
+}
+
+func (g *gossip) update(change func()) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	change()
+	select {
+	case g.changed <- struct{}{}:
+	default:
+	}
+}
+
+// Gossip carries nothing of ours but the metadata.
+
+func (*gossip) NotifyMsg([]byte)                {}
+func (*gossip) GetBroadcasts(int, int) [][]byte { return nil }
+func (*gossip) LocalState(bool) []byte          { return nil }
+func (*gossip) MergeRemoteState([]byte, bool)   {}

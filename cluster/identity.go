@@ -1,0 +1,97 @@
+package cluster
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"strings"
+	"sync"
+
+	"github.com/hashicorp/raft"
+
+	"github.com/pcenode/pcenode/raftfsm"
+)
+
+// Keys in the stable store.
+var (
+	identityKey  = []byte("pcenode/identity")
+	clusterIDKey = []byte("pcenode/cluster")
+	peersKey     = []byte("pcenode/peers")
+)
+
+// identity is "ID#disk". It names a node in Raft, gossip and NATS.
+type identity = raft.ServerID
+
+func nodeID(who identity) string {
+	id, _, _ := strings.Cut(string(who), "#")
+	return id
+}
+
+// raftAddress is "identity@address", so that a dialler can say whom it expects.
+func raftAddress(who identity, addr netip.AddrPort) raft.ServerAddress {
+	return raft.ServerAddress(string(who) + "@" + addr.String())
+}
+
+func splitRaftAddress(a raft.ServerAddress) (who identity, addr string) {
+	name, addr, _ := strings.Cut(string(a), "@")
+	return identity(name), addr
+}
+
+// disk is what a node's data directory says about it.
+type disk struct {
+	store *raftfsm.Store
+	self  identity
+
+	mu        sync.Mutex
+	clusterID string // empty until the node founds or is admitted to a cluster
+}
+
+func loadDisk(store *raftfsm.Store, id string) (*disk, error) {
+	stored, err := store.Get(identityKey)
+	if err == nil && stored == nil {
+		stored = fmt.Appendf(nil, "%s#%016x", id, rand.Uint64())
+		err = store.Set(identityKey, stored)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if owner := nodeID(identity(stored)); owner != id {
+		return nil, fmt.Errorf("the data directory belongs to node %q, not %q: use that ID or another directory", owner, id)
+	}
+	clusterID, err := store.Get(clusterIDKey)
+	return &disk{store: store, self: identity(stored), clusterID: string(clusterID)}, err
+}
+
+func (d *disk) cluster() string {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.clusterID
+}
+
+// belong commits the node to a cluster for good, unless it has another. So
+// however founders disagree, no node ever votes in two clusters.
+func (d *disk) belong(clusterID string) error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if d.clusterID == "" {
+		if err := d.store.Set(clusterIDKey, []byte(clusterID)); err != nil {
+			return err
+		}
+		d.clusterID = clusterID
+	}
+	if d.clusterID != clusterID {
+		return fmt.Errorf("this node belongs to cluster %s", d.clusterID)
+	}
+	return nil
+}
+
+// clusterIDOf derives a cluster's ID from its founders, who therefore agree on
+// it without a word.
+func clusterIDOf(founders []member) string {
+	h := sha256.New()
+	for _, m := range founders {
+		fmt.Fprintln(h, m.identity)
+	}
+	return fmt.Sprintf("%x", h.Sum(nil)[:8])
+}

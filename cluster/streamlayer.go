@@ -1,0 +1,167 @@
+package cluster
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/hashicorp/raft"
+)
+
+const (
+	greeting      = "pcenode-raft/1"
+	welcome       = "ok"
+	maxLineBytes  = 256
+	handshakeTime = 2 * time.Second
+	// maxRaftConnections is far above the few that each other node holds.
+	maxRaftConnections = 256
+)
+
+// streamLayer carries Raft over TCP. Raft's requests do not say whom they are
+// for, so each connection begins with a line that names the cluster and the
+// identity that the dialler expects, and one that accepts or refuses it.
+type streamLayer struct {
+	listener net.Listener
+	disk     *disk
+	addr     raft.ServerAddress
+	accepted chan net.Conn
+	ctx      context.Context
+	cancel   context.CancelFunc
+	// serving counts the connections whose requests may reach the store.
+	serving sync.WaitGroup
+}
+
+func newStreamLayer(listener net.Listener, d *disk, addr raft.ServerAddress) *streamLayer {
+	l := &streamLayer{listener: listener, disk: d, addr: addr, accepted: make(chan net.Conn)}
+	l.ctx, l.cancel = context.WithCancel(context.Background())
+	l.serving.Go(l.listen)
+	return l
+}
+
+// layerConn is closed with its layer, which Raft's transport leaves undone.
+type layerConn struct {
+	net.Conn
+	release func()
+}
+
+func (l *streamLayer) own(conn net.Conn, closed func()) net.Conn {
+	stop := context.AfterFunc(l.ctx, func() { conn.Close() })
+	return &layerConn{conn, sync.OnceFunc(func() { stop(); closed() })}
+}
+
+func (c *layerConn) Close() error {
+	defer c.release()
+	return c.Conn.Close()
+}
+
+func (l *streamLayer) listen() {
+	places := make(chan struct{}, maxRaftConnections)
+	for {
+		raw, err := l.listener.Accept()
+		if errors.Is(err, net.ErrClosed) {
+			return
+		} else if err != nil {
+			time.Sleep(100 * time.Millisecond) // out of file descriptors
+			continue
+		}
+		select {
+		case places <- struct{}{}:
+			l.serving.Add(1)
+			go l.greet(l.own(raw, func() { <-places; l.serving.Done() }))
+		default:
+			raw.Close()
+		}
+	}
+}
+
+func (l *streamLayer) greet(conn net.Conn) {
+	_ = conn.SetDeadline(time.Now().Add(handshakeTime))
+	line, err := readLine(conn)
+	if err == nil {
+		err = l.check(strings.Fields(line))
+	}
+	if err != nil {
+		fmt.Fprintln(conn, err)
+		conn.Close()
+		return
+	}
+	fmt.Fprintln(conn, welcome)
+	_ = conn.SetDeadline(time.Time{})
+	select {
+	case l.accepted <- conn:
+	case <-l.ctx.Done():
+		conn.Close()
+	}
+}
+
+func (l *streamLayer) check(words []string) error {
+	if len(words) != 3 || words[0] != greeting {
+		return errors.New("this is pcenode's Raft port")
+	}
+	if identity(words[2]) != l.disk.self {
+		return errors.New("another node, or one with another disk, is at this address")
+	}
+	return l.disk.belong(words[1])
+}
+
+// readLine reads a byte at a time, since what follows the line is Raft's.
+func readLine(r io.Reader) (string, error) {
+	var line [maxLineBytes]byte
+	for n := range line {
+		if _, err := io.ReadFull(r, line[n:n+1]); err != nil {
+			return "", err
+		}
+		if line[n] == '\n' {
+			return string(line[:n]), nil
+		}
+	}
+	return "", errors.New("the line is too long")
+}
+
+func (l *streamLayer) Dial(target raft.ServerAddress, _ time.Duration) (net.Conn, error) {
+	who, addr := splitRaftAddress(target)
+	raw, err := (&net.Dialer{Timeout: handshakeTime}).DialContext(l.ctx, "tcp", addr)
+	if err != nil {
+		return nil, err
+	}
+	conn := l.own(raw, func() {})
+	_ = conn.SetDeadline(time.Now().Add(handshakeTime))
+	fmt.Fprintln(conn, greeting, l.disk.cluster(), who)
+	answer, err := readLine(conn)
+	if err == nil && answer != welcome {
+		err = fmt.Errorf("%s refused: %q", addr, answer)
+	}
+	if err != nil {
+		conn.Close()
+		return nil, err
+	}
+	_ = conn.SetDeadline(time.Time{})
+	return conn, nil
+}
+
+func (l *streamLayer) Accept() (net.Conn, error) {
+	select {
+	case conn := <-l.accepted:
+		return conn, nil
+	case <-l.ctx.Done():
+		return nil, net.ErrClosed
+	}
+}
+
+func (l *streamLayer) Close() error {
+	l.cancel()
+	return l.listener.Close()
+}
+
+// Addr is what Raft tells the others that this node's address is.
+func (l *streamLayer) Addr() net.Addr { return advertised(l.addr) }
+
+type advertised string
+
+func (advertised) Network() string  { return "tcp" }
+func (a advertised) String() string { return string(a) }
