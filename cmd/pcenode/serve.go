@@ -1,0 +1,126 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net/netip"
+	"os"
+	"strconv"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/pcenode/pcenode/internal/config"
+	"github.com/pcenode/pcenode/internal/node"
+	"github.com/pcenode/pcenode/ted"
+)
+
+type serveOptions struct {
+	node      node.Config
+	bind      address
+	listeners map[string]*address
+	topology  string
+	logLevel  slog.Level
+	logFormat string
+}
+
+func newServeCommand() *cobra.Command {
+	opts := &serveOptions{}
+	cmd := &cobra.Command{
+		Use:   "serve",
+		Short: "Run a node",
+		Long: `Run a node. With no flags it is a cluster of one on 127.0.0.1.
+
+Each flag can also be set by a variable, such as PCENODE_HOLD_TIME, or by a key
+in the config file, such as hold-time. A flag wins over both, and a variable
+over the file.`,
+		Example: `  pcenode serve --topology examples/backbone.yaml
+
+  # One node of three on this machine
+  pcenode serve --id n1 --data n1 --bind 127.0.0.11 --expect 3 --join 127.0.0.12,127.0.0.13`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := opts.resolve(cmd.Flags(), os.Environ(), cmd.ErrOrStderr()); err != nil {
+				return err
+			}
+			n, err := node.Start(opts.node)
+			if err != nil {
+				return err
+			}
+			return n.Run(cmd.Context())
+		},
+	}
+	opts.declare(cmd.Flags())
+	return cmd
+}
+
+func (o *serveOptions) declare(f *pflag.FlagSet) {
+	o.node, o.listeners = node.Defaults(), map[string]*address{}
+	o.bind = address{ip: netip.MustParseAddr("127.0.0.1"), noPort: true}
+	c := &o.node
+
+	f.SortFlags = false
+	f.String("config", "", "YAML `file` of settings")
+	f.StringVar(&c.ID, "id", c.ID, "this node's `name` in the cluster")
+	f.StringVar(&c.DataDir, "data", c.DataDir, "`directory` for the log and snapshots")
+	f.Var(&o.bind, "bind", "IP address of all listeners")
+	f.IntVar(&c.Expect, "expect", 0, "found a new cluster once this many `nodes` have met (default 1, or never with --join)")
+	f.Var(hostList(&c.Join), "join", "other nodes' gossip `hosts`, each with or without a port")
+	f.StringVar(&o.topology, "topology", "", "topology `file`, loaded only if the cluster has none")
+	f.DurationVar(&c.HoldTime, "hold-time", c.HoldTime, "how long a reply's bandwidth is held for its report; 0 turns holds off")
+	f.DurationVar(&c.Budget, "budget", c.Budget, "how long one search may run")
+	f.DurationVar(&c.IsolationGrace, "isolation-grace", c.IsolationGrace, "how long the node keeps its sessions while it cannot commit")
+	for _, l := range c.All() {
+		o.listeners[l.Setting] = new(address)
+		f.Var(o.listeners[l.Setting], l.Setting, fmt.Sprintf("`[ip][:port]` for %s (default port %d)", l.Purpose, l.DefaultPort))
+	}
+	f.Var(prefixList(&c.AllowPeers), "allow-peers", "`prefixes` of the routers that may connect; needed for PCEP off loopback")
+	f.Var(prefixList(&c.SharedPeers), "shared-peers", "`prefixes` whose routers share addresses, and differ by speaker entity ID")
+	f.DurationVar(&c.Keepalive, "keepalive", c.Keepalive, "PCEP keepalive interval; 0 sends none")
+	f.DurationVar(&c.DeadTimer, "dead-timer", c.DeadTimer, "silence after which routers may drop a session")
+	f.DurationVar(&c.SyncTimer, "sync-timer", c.SyncTimer, "how long the requests of an SVEC may take to arrive")
+	f.IntVar(&c.MaxSessions, "max-sessions", c.MaxSessions, "most PCEP connections to this node")
+	f.IntVar(&c.MaxLSPs, "max-lsps", c.MaxLSPs, "most LSPs that one session may report")
+	f.Uint64Var(&c.SnapshotEntries, "snapshot-entries", c.SnapshotEntries, "log entries between snapshots")
+	f.TextVar(&o.logLevel, "log-level", slog.LevelInfo, "`level`: debug, info, warn or error")
+	f.StringVar(&o.logFormat, "log-format", "text", "`format`: text or json")
+}
+
+// resolve completes the node's settings, or says where each bad one came from.
+func (o *serveOptions) resolve(flags *pflag.FlagSet, environ []string, logTo io.Writer) error {
+	if err := config.Fill(flags, environ); err != nil {
+		return err
+	}
+	for _, l := range o.node.All() {
+		given := o.listeners[l.Setting]
+		*l.Addr = netip.AddrPortFrom(cmp.Or(given.ip, o.bind.ip), cmp.Or(given.port, l.DefaultPort))
+	}
+	faults := o.node.Check()
+
+	switch logOptions := (&slog.HandlerOptions{Level: o.logLevel}); o.logFormat {
+	case "text":
+		o.node.Log = slog.New(slog.NewTextHandler(logTo, logOptions))
+	case "json":
+		o.node.Log = slog.New(slog.NewJSONHandler(logTo, logOptions))
+	default:
+		faults = append(faults, &node.SettingError{Setting: "log-format", Cause: strconv.Quote(o.logFormat) + " is not text or json"})
+	}
+
+	var errs []error
+	for _, fault := range faults {
+		setting := fault.Setting
+		if o.listeners[setting] != nil && !flags.Changed(setting) {
+			setting = "bind"
+		}
+		errs = append(errs, fmt.Errorf("%s: %s", config.Source(flags, setting), fault.Cause))
+	}
+	if o.topology != "" {
+		var err error
+		o.node.Topology, err = ted.ReadFile(o.topology)
+		errs = append(errs, err)
+	}
+	return errors.Join(errs...)
+}

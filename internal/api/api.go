@@ -1,0 +1,108 @@
+// Package api is a node's HTTP interface. Every node gives the same answers: a
+// write is answered once it has committed, and a read is linearizable unless
+// the caller asks for this node's own, possibly stale, state.
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+
+	"github.com/pcenode/pcenode/cluster"
+	"github.com/pcenode/pcenode/internal/solver"
+	"github.com/pcenode/pcenode/raftfsm"
+)
+
+// quorumTime is how long a request waits for a leader: several elections.
+const quorumTime = 3 * time.Second
+
+type server struct {
+	cluster *cluster.Cluster
+	solver  *solver.Solver
+	ready   func() error
+	// loading admits one topology at a time, since reading one takes many
+	// times its size in memory.
+	loading chan struct{}
+}
+
+// New returns the API's handler. ready says why the node is not ready, or nil.
+func New(c *cluster.Cluster, s *solver.Solver, ready func() error) http.Handler {
+	config := huma.DefaultConfig("pcenode", "1")
+	config.CreateHooks = nil // they add a $schema field to every answer
+	config.DocsPath = ""     // the page loads scripts from elsewhere
+	config.SchemasPath = ""
+	config.RejectUnknownQueryParameters = true
+
+	mux := http.NewServeMux()
+	api := humago.New(mux, config)
+	srv := &server{cluster: c, solver: s, ready: ready, loading: make(chan struct{}, 1)}
+	for _, register := range []func(huma.API){srv.status, srv.topology, srv.paths, srv.sessions, srv.lsps, srv.events} {
+		register(api)
+	}
+	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) { unrouted(mux, w, r) })
+	return mux
+}
+
+// unrouted answers with a problem document where the mux would with plain text.
+func unrouted(mux *http.ServeMux, w http.ResponseWriter, r *http.Request) {
+	problem := huma.Error404NotFound("there is no such route: /openapi.json lists them")
+	var allowed []string
+	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
+		if _, pattern := mux.Handler(&http.Request{Method: method, URL: r.URL}); pattern != "/" {
+			allowed = append(allowed, method)
+		}
+	}
+	if len(allowed) > 0 {
+		w.Header().Set("Allow", strings.Join(allowed, ", "))
+		problem = huma.Error405MethodNotAllowed("this route takes " + strings.Join(allowed, " and "))
+	}
+	w.Header().Set("Content-Type", "application/problem+json")
+	w.WriteHeader(problem.GetStatus())
+	_ = json.NewEncoder(w).Encode(problem) // the client has gone
+}
+
+// Consistency is the query parameter of every read. It is exported for huma,
+// which fills only exported fields.
+type Consistency struct {
+	Stale bool `query:"stale" doc:"Answer from this node's own state, which may be behind, without asking the leader"`
+}
+
+func (srv *server) read(ctx context.Context, c Consistency) (*raftfsm.State, error) {
+	if c.Stale {
+		return srv.cluster.FSM().State(), nil
+	}
+	ctx, cancel := context.WithTimeout(ctx, quorumTime)
+	defer cancel()
+	state, err := srv.cluster.Read(ctx)
+	if err != nil {
+		return nil, huma.Error503ServiceUnavailable(err.Error() + "; add ?stale=true for this node's own state")
+	}
+	return state, nil
+}
+
+// invalid reports a bad body, with an entry for each line of the error.
+func invalid(err error) error {
+	var faults []error
+	for line := range strings.Lines(err.Error()) {
+		faults = append(faults, errors.New(strings.TrimSuffix(line, "\n")))
+	}
+	return huma.Error422UnprocessableEntity(err.Error(), faults...)
+}
+
+type body[T Health | ClusterStatus | SessionList | LSPPage | EventPage | TopologySummary] struct{ Body T }
+
+// rawBody describes a body that the handler parses itself, for errors that
+// name their place.
+func rawBody(schema *huma.Schema, types ...string) *huma.RequestBody {
+	b := &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{}}
+	for _, t := range types {
+		b.Content[t] = &huma.MediaType{Schema: schema}
+	}
+	return b
+}

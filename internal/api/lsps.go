@@ -1,0 +1,155 @@
+package api
+
+import (
+	"context"
+	"encoding/base64"
+	"iter"
+	"net/http"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/pcenode/pcenode/raftfsm"
+)
+
+const (
+	maxPage = 10_000
+	// maxPageBytes ends a page early if its reports are unusually large.
+	maxPageBytes = 8 << 20
+)
+
+// LSPPage is a stretch of the LSP-DB, in the order of router and name.
+type LSPPage struct {
+	Total int    `json:"total" doc:"The LSPs that match, on all pages"`
+	Next  string `json:"next" doc:"The next page's after, or empty on the last page"`
+	LSPs  []LSP  `json:"lsps"`
+}
+
+// LSP is an entry of the LSP-DB.
+type LSP struct {
+	PCC       string   `json:"pcc" doc:"The router's name in the topology, else its address"`
+	Name      string   `json:"name"`
+	Delegated bool     `json:"delegated"`
+	Owner     string   `json:"owner" doc:"The node that the LSP is delegated to, or empty"`
+	Oper      string   `json:"oper"`
+	Stale     bool     `json:"stale" doc:"Every session that knew the LSP has ended"`
+	Setup     string   `json:"setup"`
+	From      string   `json:"from,omitempty"`
+	To        string   `json:"to,omitempty"`
+	Bandwidth uint64   `json:"bandwidth" doc:"Bits a second"`
+	Nodes     []string `json:"nodes" doc:"The path by name, as far as the topology knows it"`
+	Links     []string `json:"links"`
+	Resolved  bool     `json:"resolved" doc:"The topology knows every hop of the path"`
+	ERO       []string `json:"ero"`
+	RRO       []string `json:"rro,omitempty"`
+}
+
+type lspQuery struct {
+	Consistency
+	PCC   string `query:"pcc" doc:"A router's name or address"`
+	Name  string `query:"name" doc:"A symbolic name"`
+	Limit int    `query:"limit" minimum:"1" default:"1000" doc:"A page holds at most 10,000 whatever this says"`
+	After string `query:"after" doc:"The next of the page before"`
+}
+
+func (srv *server) lsps(api huma.API) {
+	huma.Register(api, huma.Operation{
+		OperationID: "list-lsps", Method: http.MethodGet, Path: "/v1/lsps", Summary: "A page of the LSP-DB",
+	}, func(ctx context.Context, in *lspQuery) (*body[LSPPage], error) {
+		from, ok := parseCursor(in.After)
+		if !ok {
+			return nil, huma.Error422UnprocessableEntity("after is not the next of an earlier page")
+		}
+		state, err := srv.read(ctx, in.Consistency)
+		if err != nil {
+			return nil, err
+		}
+		return &body[LSPPage]{in.page(state, from)}, nil
+	})
+}
+
+func (q *lspQuery) page(state *raftfsm.State, from raftfsm.Key) LSPPage {
+	if n, ok := state.Graph().FindNode(q.PCC); ok {
+		q.PCC = state.Graph().Node(n).Name
+	}
+	page := LSPPage{Total: state.NumLSPs(), LSPs: []LSP{}}
+	if q.PCC != "" || q.Name != "" {
+		page.Total = 0
+		for range q.matches(state, raftfsm.Key{}) {
+			page.Total++
+		}
+	}
+	bytes := 0
+	for l := range q.matches(state, from) {
+		if len(page.LSPs) == min(q.Limit, maxPage) || bytes > maxPageBytes {
+			last := page.LSPs[len(page.LSPs)-1]
+			page.Next = cursorPart.EncodeToString([]byte(last.PCC)) + "." + cursorPart.EncodeToString([]byte(last.Name))
+			break
+		}
+		page.LSPs = append(page.LSPs, describeLSP(state, l))
+		bytes += len(l.Report().Objects)
+	}
+	return page
+}
+
+// A cursor is a router and a name, each encoded so that it needs no escaping in a URL.
+var cursorPart = base64.RawURLEncoding
+
+// parseCursor returns the first key after the LSP that a cursor names.
+func parseCursor(cursor string) (from raftfsm.Key, ok bool) {
+	if cursor == "" {
+		return from, true
+	}
+	first, second, ok := strings.Cut(cursor, ".")
+	pcc, pccErr := cursorPart.DecodeString(first)
+	name, nameErr := cursorPart.DecodeString(second)
+	return raftfsm.Key{PCC: string(pcc), Name: string(name) + "\x00"}, ok && pccErr == nil && nameErr == nil
+}
+
+// matches yields the LSPs that the query picks, from a key on. A name is
+// looked up router by router, so no query reads LSPs that it does not match.
+func (q *lspQuery) matches(state *raftfsm.State, from raftfsm.Key) iter.Seq[*raftfsm.LSP] {
+	if from.PCC < q.PCC {
+		from = raftfsm.Key{PCC: q.PCC}
+	}
+	return func(yield func(*raftfsm.LSP) bool) {
+		for more := true; more; {
+			more = false
+			for l := range state.LSPs(from) {
+				if q.PCC != "" && l.PCC != q.PCC {
+					return
+				}
+				if q.Name != "" && l.Name != q.Name {
+					if from, more = (raftfsm.Key{PCC: l.PCC, Name: q.Name}), true; l.Name > q.Name {
+						from.PCC += "\x00"
+					}
+					break
+				}
+				if !yield(l) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
+	g, report, path := state.Graph(), l.Report(), state.Path(l)
+	published := report.Published()
+	out := LSP{
+		PCC: l.PCC, Name: l.Name, Oper: published.Oper, Stale: l.Stale(), Setup: published.Setup,
+		From: published.Source, To: published.Destination, Bandwidth: report.Bandwidth,
+		Nodes: []string{}, Links: []string{}, Resolved: path.Complete, ERO: published.ERO, RRO: published.RRO,
+	}
+	_, out.Owner, out.Delegated = l.Owner()
+	if head, tail, ok := state.Ends(l); ok {
+		out.From, out.To = g.Node(head).Name, g.Node(tail).Name
+	}
+	for _, n := range path.Nodes {
+		out.Nodes = append(out.Nodes, g.Node(n).Name)
+	}
+	for _, a := range path.Arcs {
+		out.Links = append(out.Links, g.Link(a.Link()).Name)
+	}
+	return out
+}

@@ -1,0 +1,65 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm"
+)
+
+// SessionList holds the sessions that are up, on all nodes.
+type SessionList struct {
+	Sessions []Session `json:"sessions"`
+}
+
+// Session is a PCEP session, with what its router said in its Open.
+type Session struct {
+	ID         string    `json:"id"`
+	PCC        string    `json:"pcc" doc:"The router's name in the topology, else its address"`
+	Address    string    `json:"address"`
+	Node       string    `json:"node"`
+	Since      time.Time `json:"since"`
+	Synced     bool      `json:"synced" doc:"The router has reported all its LSPs, or is stateless"`
+	Keepalive  uint32    `json:"keepalive" doc:"Seconds"`
+	DeadTimer  uint32    `json:"dead_timer" doc:"Seconds"`
+	Stateful   bool      `json:"stateful"`
+	Update     bool      `json:"update"`
+	Initiate   bool      `json:"initiate"`
+	SetupTypes []string  `json:"setup_types"`
+	MaxSIDs    uint32    `json:"max_sids,omitempty" doc:"Absent if there is no limit"`
+}
+
+func (srv *server) sessions(api huma.API) {
+	huma.Register(api, huma.Operation{
+		OperationID: "list-sessions", Method: http.MethodGet, Path: "/v1/sessions", Summary: "The PCEP sessions that are up, on all nodes",
+	}, func(ctx context.Context, in *Consistency) (*body[SessionList], error) {
+		state, err := srv.read(ctx, *in)
+		if err != nil {
+			return nil, err
+		}
+		list := []Session{}
+		for s := range state.Sessions() {
+			list = append(list, describeSession(s))
+		}
+		slices.SortStableFunc(list, func(a, b Session) int { return cmp.Or(cmp.Compare(a.PCC, b.PCC), cmp.Compare(a.Node, b.Node)) })
+		return &body[SessionList]{SessionList{list}}, nil
+	})
+}
+
+func describeSession(s *raftfsm.Session) Session {
+	out := Session{
+		ID: s.ID.String(), PCC: s.PCC, Address: s.Up.Peer, Node: s.Node(), Since: s.Since.UTC(), Synced: s.Synced,
+		Keepalive: s.Up.Keepalive, DeadTimer: s.Up.DeadTimer,
+		Stateful: s.Up.Stateful, Update: s.Up.Update, Initiate: s.Up.Initiate, MaxSIDs: s.Up.MaxSids,
+	}
+	for _, t := range s.Up.SetupTypes {
+		out.SetupTypes = append(out.SetupTypes, pcep.SetupType(t).String())
+	}
+	return out
+}

@@ -1,0 +1,88 @@
+package api
+
+import (
+	"context"
+	"net/http"
+	"net/netip"
+
+	"github.com/danielgtaylor/huma/v2"
+)
+
+// Health is the answer of a health check that passes.
+type Health struct {
+	Status string `json:"status"`
+}
+
+// ClusterStatus is the cluster as one node sees it.
+type ClusterStatus struct {
+	ID           string        `json:"id"`
+	ClusterID    string        `json:"cluster_id" doc:"Empty until the node is in a cluster"`
+	Leader       string        `json:"leader" doc:"Empty while this node knows of none"`
+	Term         uint64        `json:"term"`
+	Nodes        []ClusterNode `json:"nodes"`
+	AppliedIndex uint64        `json:"applied_index" doc:"The last log entry that changed this node's state"`
+	StateHash    string        `json:"state_hash" doc:"Equal on all nodes at the same applied_index"`
+}
+
+// ClusterNode is what one node knows of another.
+type ClusterNode struct {
+	ID    string `json:"id"`
+	Role  string `json:"role" enum:"leader,voter,non-voter,waiting"`
+	Alive bool   `json:"alive" doc:"What gossip says"`
+	Raft  string `json:"raft"`
+	PCEP  string `json:"pcep,omitempty"`
+	HTTP  string `json:"http,omitempty"`
+}
+
+func (srv *server) status(api huma.API) {
+	huma.Register(api, huma.Operation{
+		OperationID: "healthz", Method: http.MethodGet, Path: "/healthz", Summary: "Whether the process is alive",
+	}, func(context.Context, *struct{}) (*body[Health], error) {
+		return &body[Health]{Health{"alive"}}, nil
+	})
+
+	huma.Register(api, huma.Operation{
+		OperationID: "readyz", Method: http.MethodGet, Path: "/readyz",
+		Summary: "Whether the node can commit, has caught up and accepts routers",
+	}, func(context.Context, *struct{}) (*body[Health], error) {
+		if err := srv.ready(); err != nil {
+			return nil, huma.Error503ServiceUnavailable(err.Error())
+		}
+		return &body[Health]{Health{"ready"}}, nil
+	})
+
+	// This view is always the node's own, so stale changes nothing.
+	huma.Register(api, huma.Operation{
+		OperationID: "get-cluster", Method: http.MethodGet, Path: "/v1/cluster", Summary: "This node's own view of the cluster",
+	}, func(context.Context, *Consistency) (*body[ClusterStatus], error) {
+		return &body[ClusterStatus]{srv.clusterStatus()}, nil
+	})
+}
+
+func (srv *server) clusterStatus() ClusterStatus {
+	status, state := srv.cluster.Status(), srv.cluster.FSM().State()
+	out := ClusterStatus{
+		ID: status.ID, ClusterID: status.ClusterID, Leader: status.Leader, Term: status.Term,
+		Nodes: []ClusterNode{}, AppliedIndex: state.Index(), StateHash: state.Hash(),
+	}
+	for _, n := range status.Nodes {
+		role := "waiting"
+		switch {
+		case n.Voter && n.ID == status.Leader:
+			role = "leader"
+		case n.Voter:
+			role = "voter"
+		case n.Member:
+			role = "non-voter"
+		}
+		out.Nodes = append(out.Nodes, ClusterNode{n.ID, role, n.Alive, n.Raft, addrText(n.PCEP), addrText(n.HTTP)})
+	}
+	return out
+}
+
+func addrText(a netip.AddrPort) string {
+	if !a.IsValid() {
+		return ""
+	}
+	return a.String()
+}

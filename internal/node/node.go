@@ -1,0 +1,154 @@
+// Package node wires the parts of pcenode into one running node.
+package node
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"golang.org/x/net/netutil"
+
+	"github.com/pcenode/pcenode/cluster"
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/api"
+	"github.com/pcenode/pcenode/internal/solver"
+	"github.com/pcenode/pcenode/pathcomp"
+	"github.com/pcenode/pcenode/sessions"
+)
+
+const (
+	// farewellTime bounds each step of a planned stop that needs the cluster.
+	farewellTime       = 1500 * time.Millisecond
+	maxHTTPConnections = 1024
+)
+
+// Node is a running node.
+type Node struct {
+	cfg      Config
+	cluster  *cluster.Cluster
+	sessions *sessions.Server
+	http     *http.Server
+
+	cancel context.CancelFunc
+	wg     sync.WaitGroup
+	once   sync.Once
+	// accepting is the stream that sessions go to, while they are accepted.
+	accepting atomic.Pointer[events.Stream]
+}
+
+// Start opens a node's listeners and data. It becomes ready in the background.
+func Start(cfg Config) (*Node, error) {
+	if err := cfg.err(); err != nil {
+		return nil, err
+	}
+	if cfg.Expect == 0 && len(cfg.Join) == 0 {
+		cfg.Expect = 1
+	}
+	if cfg.Keepalive == 0 {
+		cfg.DeadTimer = 0 // RFC 5440 section 7.3
+	}
+	cfg.Log = cfg.Log.With("node", cfg.ID)
+
+	pcepListener, err := net.Listen("tcp", cfg.PCEP.String())
+	if err != nil {
+		return nil, fmt.Errorf("the PCEP listener: %w", err)
+	}
+	httpListener, err := net.Listen("tcp", cfg.HTTP.String())
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("the HTTP listener: %w", err), pcepListener.Close())
+	}
+	n := &Node{cfg: cfg}
+	n.cluster, err = cluster.Start(cluster.Config{
+		ID: cfg.ID, Dir: cfg.DataDir, Expect: cfg.Expect, Join: cfg.Join, SnapshotEntries: cfg.SnapshotEntries, Log: cfg.Log,
+		Gossip: cfg.Gossip, Raft: cfg.Raft, Routes: cfg.Routes, NATS: cfg.NATS, PCEP: cfg.PCEP, HTTP: cfg.HTTP,
+	})
+	if err != nil {
+		return nil, errors.Join(err, pcepListener.Close(), httpListener.Close())
+	}
+
+	paths := solver.New(solver.Config{HoldTime: cfg.HoldTime, Budget: cfg.Budget, Log: cfg.Log}, n.cluster)
+	n.sessions = sessions.NewServer(sessions.Config{
+		Keepalive: uint8(cfg.Keepalive / time.Second), DeadTimer: uint8(cfg.DeadTimer / time.Second), SyncTimer: cfg.SyncTimer,
+		Allowed: cfg.AllowPeers, Shared: cfg.SharedPeers,
+		MaxSessions: cfg.MaxSessions, MaxLSPs: cfg.MaxLSPs, MaxSetSize: pathcomp.MaxRequests, Log: cfg.Log,
+	}, pcepListener, paths)
+	n.http = &http.Server{
+		Handler:           api.New(n.cluster, paths, n.Ready),
+		ReadHeaderTimeout: 10 * time.Second, WriteTimeout: 3 * time.Minute, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
+		ErrorLog: slog.NewLogLogger(cfg.Log.Handler(), slog.LevelWarn),
+	}
+
+	var ctx context.Context
+	ctx, n.cancel = context.WithCancel(context.Background())
+	n.wg.Go(func() { _ = n.http.Serve(netutil.LimitListener(httpListener, maxHTTPConnections)) }) // it ends when it is closed
+	n.wg.Go(func() { n.supervise(ctx) })
+	cfg.Log.Info("started", "pcep", cfg.PCEP, "http", cfg.HTTP, "nats", cfg.NATS, "data", cfg.DataDir)
+	return n, nil
+}
+
+// Cluster returns the node's part in the cluster.
+func (n *Node) Cluster() *cluster.Cluster { return n.cluster }
+
+// Ready returns nil if the node can commit, has caught up and accepts routers.
+func (n *Node) Ready() error {
+	if err := n.cluster.Ready(); err != nil {
+		return err
+	}
+	if n.accepting.Load() == nil {
+		return errors.New("this node does not accept routers yet")
+	}
+	return nil
+}
+
+// Run serves until ctx ends and then stops the node, or until the node meets
+// something in the log that it cannot apply.
+func (n *Node) Run(ctx context.Context) error {
+	select {
+	case <-ctx.Done():
+	case <-n.cluster.FSM().Halted():
+	}
+	n.Stop()
+	return n.cluster.FSM().Err()
+}
+
+// Stop ends the node in good order: it closes its sessions, commits what they
+// reported, and hands on the leadership.
+func (n *Node) Stop() {
+	n.once.Do(func() {
+		n.sessions.Close()
+		if stream := n.accepting.Load(); stream != nil {
+			ctx, cancel := context.WithTimeout(context.Background(), farewellTime)
+			_ = stream.Flush(ctx) // the routers will report again whatever is left
+			cancel()
+		}
+		n.cancel()
+		ctx, cancel := context.WithTimeout(context.Background(), farewellTime)
+		defer cancel()
+		_ = n.http.Shutdown(ctx) // Close, below, ends what has not finished
+		n.http.Close()
+		n.wg.Wait()
+
+		ctx, cancel = context.WithTimeout(context.Background(), farewellTime)
+		defer cancel()
+		n.cluster.Leave(ctx)
+		n.cluster.Close()
+		n.cfg.Log.Info("stopped")
+	})
+}
+
+// Crash ends the node without a word to the others, and commits nothing more.
+func (n *Node) Crash() {
+	n.once.Do(func() {
+		n.cancel()
+		n.http.Close()
+		n.wg.Wait()
+		n.cluster.Close()
+		n.sessions.Close()
+	})
+}

@@ -1,0 +1,102 @@
+package node
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/ted"
+)
+
+const watchInterval = 50 * time.Millisecond
+
+// supervise accepts routers for as long as what they report can be committed.
+func (n *Node) supervise(ctx context.Context) {
+	for topologyOffered := n.cfg.Topology == nil; ctx.Err() == nil; {
+		var err error
+		var stream *events.Stream
+		if !topologyOffered {
+			err = n.offerTopology(ctx)
+			topologyOffered = err == nil
+		} else if stream, err = n.cluster.OpenStream(ctx); err == nil {
+			n.serveStream(ctx, stream)
+		}
+		if err != nil && ctx.Err() == nil {
+			n.cfg.Log.Error("the node cannot start serving, and will try again", "error", err)
+			select {
+			case <-time.After(time.Second):
+			case <-ctx.Done():
+			}
+		}
+	}
+}
+
+func (n *Node) offerTopology(ctx context.Context) error {
+	state, err := n.cluster.Read(ctx)
+	if err == nil && state.TopologyVersion() == 0 {
+		state, err = n.cluster.LoadTopology(ctx, n.cfg.Topology, true)
+	}
+	if err != nil {
+		return err
+	}
+	if g := state.Graph(); sameTopology(g, n.cfg.Topology) {
+		n.cfg.Log.Info("the cluster has the topology", "nodes", g.NumNodes(), "links", g.NumLinks())
+	} else {
+		n.cfg.Log.Warn("the topology file differs from the cluster's topology, which is kept; PUT it at /v1/topology to replace that")
+	}
+	n.cfg.Topology = nil
+	return nil
+}
+
+func sameTopology(a, b *ted.Graph) bool {
+	textA, errA := json.Marshal(a.Topology())
+	textB, errB := json.Marshal(b.Topology())
+	return errA == nil && errB == nil && bytes.Equal(textA, textB)
+}
+
+// serveStream returns when the stream has ended. A node that is cut off rides
+// out the grace period, and then sends its routers elsewhere. What they have
+// reported stays queued, and commits if the node is back before the leader has
+// declared it down.
+func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
+	running, stop := context.WithCancel(ctx)
+	done := make(chan struct{})
+	go func() {
+		defer close(done)
+		defer stop()
+		_ = stream.Run(running, n.cluster) // refused or stopped, the stream is over
+	}()
+	defer func() { stop(); <-done }()
+
+	opened := time.Now()
+	watch := time.NewTicker(watchInterval)
+	defer watch.Stop()
+	for running.Err() == nil {
+		if epoch, open := n.cluster.FSM().State().Stream(n.cfg.ID); !open || epoch != stream.Epoch() {
+			break
+		}
+		isolated := min(time.Since(opened), time.Since(n.cluster.LastTouch())) > n.cfg.IsolationGrace
+		if accepting := n.accepting.Load() != nil; accepting && isolated {
+			n.suspend("the node is cut off from the cluster")
+		} else if !accepting && !isolated {
+			n.sessions.Resume(stream)
+			n.accepting.Store(stream)
+			n.cfg.Log.Info("accepting routers")
+		}
+		select {
+		case <-watch.C:
+		case <-running.Done():
+		}
+	}
+	if ctx.Err() == nil {
+		n.suspend("the cluster has declared the node down")
+	}
+}
+
+func (n *Node) suspend(reason string) {
+	n.cfg.Log.Warn("closing all sessions", "reason", reason)
+	n.accepting.Store(nil)
+	n.sessions.Suspend(reason)
+}

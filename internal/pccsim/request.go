@@ -1,0 +1,139 @@
+package pccsim
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/pcenode/pcenode/pcep"
+)
+
+// Request asks for a path from the router.
+type Request struct {
+	To        netip.Addr
+	Setup     pcep.SetupType
+	Bandwidth uint64
+	// Constraints are further objects for the request.
+	Constraints pcep.Objects
+}
+
+// Reply answers a [Request].
+type Reply struct {
+	// Route is empty if NoPath is set.
+	Route  pcep.Route
+	NoPath *pcep.NoPath
+	// Cost is the path's TE metric.
+	Cost float32
+}
+
+type answer struct {
+	reply *Reply
+	err   error
+}
+
+// Ask sends requests to the PCE that the router delegates to, once it has a
+// session with it, and waits for the replies. Several requests form an SVEC
+// with the given flags.
+func (r *Router) Ask(ctx context.Context, flags pcep.SVECFlags, requests ...Request) ([]Reply, error) {
+	var (
+		s       *session
+		ids     []pcep.RequestID
+		answers []*answer
+	)
+	err := r.await(ctx, func() bool {
+		if s = r.sessions[r.chosen]; s == nil {
+			return false
+		}
+		var objects pcep.Objects
+		for _, request := range requests {
+			s.request++
+			s.answers[s.request] = new(answer)
+			ids, answers = append(ids, s.request), append(answers, s.answers[s.request])
+			objects = append(objects, request.objects(s.request, r.cfg.RouterID)...)
+		}
+		if len(requests) > 1 {
+			objects = slices.Insert(objects, 0, pcep.Object(&pcep.SVEC{Header: mandatory, Flags: flags, Requests: ids}))
+		}
+		s.send(pcep.NewMessage(pcep.MsgRequest, objects...))
+		return true
+	})
+	if err != nil {
+		return nil, err
+	}
+
+	err = r.await(ctx, func() bool {
+		return !slices.Contains(r.sessions, s) || !slices.ContainsFunc(answers, func(a *answer) bool { return *a == answer{} })
+	})
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	replies := make([]Reply, len(answers))
+	for i, a := range answers {
+		delete(s.answers, ids[i])
+		switch {
+		case a.reply != nil:
+			replies[i] = *a.reply
+		case a.err != nil:
+			err = a.err
+		case err == nil:
+			err = errors.New("the session ended before the reply")
+		}
+	}
+	return replies, err
+}
+
+var mandatory = pcep.Header{Process: true}
+
+func (q Request) objects(id pcep.RequestID, from netip.Addr) pcep.Objects {
+	objects := pcep.Objects{
+		&pcep.RP{Header: mandatory, ID: id, TLVs: pcep.TLVs{q.Setup}},
+		&pcep.EndPoints{Header: mandatory, Source: from, Destination: q.To},
+	}
+	if q.Bandwidth > 0 {
+		objects = append(objects, &pcep.Bandwidth{Header: mandatory, Rate: pcep.RateOf(q.Bandwidth)})
+	}
+	return append(append(objects, q.Constraints...), &pcep.Metric{Type: pcep.MetricTE, Flags: pcep.MetricComputed})
+}
+
+func (r *Router) receive(s *session, m pcep.Message) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	switch m.Type {
+	case pcep.MsgReply:
+		for _, response := range m.Responses() {
+			if a := s.answers[response.RP.ID]; a != nil {
+				a.reply = newReply(response)
+			}
+		}
+	case pcep.MsgError:
+		e := pcep.First[*pcep.ErrorObject](m.Objects)
+		if e == nil {
+			return
+		}
+		if len(r.errors) < maxErrors {
+			r.errors = append(r.errors, e.Code)
+		}
+		for _, o := range m.Objects {
+			if rp, ok := o.(*pcep.RP); ok && s.answers[rp.ID] != nil {
+				s.answers[rp.ID].err = fmt.Errorf("the PCE refused the request with %v", e.Code)
+			}
+		}
+	default:
+		return
+	}
+	r.notify()
+}
+
+func newReply(response pcep.Response) *Reply {
+	reply := &Reply{NoPath: response.NoPath}
+	if len(response.EROs) > 0 {
+		reply.Route = response.EROs[0].Route
+	}
+	for _, o := range response.Objects {
+		if m, ok := o.(*pcep.Metric); ok && m.Type == pcep.MetricTE {
+			reply.Cost = m.Value
+		}
+	}
+	return reply
+}
