@@ -47,7 +47,7 @@ func (e *Engine) Solve(ctx context.Context, p Problem) (Result, error) {
 	if out.proven && s.metEqualCost {
 		out, outOfBudget = s.recheckWithoutSR(out)
 	}
-	return s.result(s.keepCurrent(out), outOfBudget), nil
+	return s.result(s.keepCurrent(s.cheapestFirst(out)), outOfBudget), nil
 }
 
 // outcome is what a solver found.
@@ -85,6 +85,29 @@ func (s *solver) recheckWithoutSR(out outcome) (checked outcome, outOfBudget boo
 		return plain, false
 	}
 	return out, false
+}
+
+// cheapestFirst orders the paths of requests that could trade them, since a
+// router takes the first of a diverse pair as its working path.
+func (s *solver) cheapestFirst(out outcome) outcome {
+	for i := range out.paths {
+		for j, metric := i+1, s.demands[i].Metric; j < len(out.paths); j++ {
+			if s.demands[i] == s.demands[j] && s.total(metric, out.paths[j]) < s.total(metric, out.paths[i]) && s.sameDiversity(i, j) {
+				out.paths[i], out.paths[j] = out.paths[j], out.paths[i]
+			}
+		}
+	}
+	return out
+}
+
+// sameDiversity reports whether two requests must be equally diverse from every other.
+func (s *solver) sameDiversity(i, j int) bool {
+	for k := range s.demands {
+		if k != i && k != j && s.between(i, k) != s.between(j, k) {
+			return false
+		}
+	}
+	return true
 }
 
 // solveOther solves a related problem with what is left of the budget.

@@ -15,8 +15,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/pcenode/pcenode/internal/batch"
 	"github.com/pcenode/pcenode/pathcomp"
-	"github.com/pcenode/pcenode/pathcomp/batch"
 	"github.com/pcenode/pcenode/ted"
 )
 

@@ -14,8 +14,8 @@ import (
 
 	"golang.org/x/text/encoding/unicode"
 
+	"github.com/pcenode/pcenode/internal/batch"
 	"github.com/pcenode/pcenode/pathcomp"
-	"github.com/pcenode/pcenode/pathcomp/batch"
 	"github.com/pcenode/pcenode/ted"
 )
 
