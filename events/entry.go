@@ -91,4 +91,3 @@ func Text(raw string) string {
 	}
 	return text.String()
 }
-

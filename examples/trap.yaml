@@ -9,10 +9,10 @@
 #     C --1-- D
 
 nodes:
-  - {name: A, router_id: 10.0.0.1, node_sid: 16001}
-  - {name: B, router_id: 10.0.0.2, node_sid: 16002}
-  - {name: C, router_id: 10.0.0.3, node_sid: 16003}
-  - {name: D, router_id: 10.0.0.4, node_sid: 16004}
+  - {name: A, router_id: 10.0.0.1, addresses: [127.1.0.1], node_sid: 16001}
+  - {name: B, router_id: 10.0.0.2, addresses: [127.1.0.2], node_sid: 16002}
+  - {name: C, router_id: 10.0.0.3, addresses: [127.1.0.3], node_sid: 16003}
+  - {name: D, router_id: 10.0.0.4, addresses: [127.1.0.4], node_sid: 16004}
 
 links:
   - {from: A, to: B, te_metric: 1, from_addr: 10.1.0.2, to_addr: 10.1.0.3, from_adj_sid: 24002, to_adj_sid: 24003}

@@ -235,7 +235,8 @@ func TestReaderFramesHoweverTheStreamIsCut(t *testing.T) {
 			m, err := r.Read()
 			if errors.Is(err, io.EOF) {
 				break
-			} else if errors.Is(err, os.ErrDeadlineExceeded) {
+			}
+			if errors.Is(err, os.ErrDeadlineExceeded) {
 				continue
 			} else if err != nil {
 				t.Fatalf("%s: %v", name, err)

@@ -48,7 +48,7 @@ func newState() *State {
 
 // clearDerived empties what is arranged by the topology's names and arcs.
 func (s *State) clearDerived() {
-	s.lsps = btree.NewG(treeDegree, func(a, b *LSP) bool { return a.Key.compare(b.Key) < 0 })
+	s.lsps = btree.NewG(treeDegree, func(a, b *LSP) bool { return a.compare(b.Key) < 0 })
 	s.holds = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.pcc, b.pcc), a.compare(b)) < 0 })
 	s.expiries = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.expires, b.expires), a.compare(b)) < 0 })
 	s.ledger = newLedger(2 * s.graph.NumLinks())

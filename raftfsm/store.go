@@ -31,7 +31,10 @@ const (
 
 // Store keeps Raft's log and its votes in pebble. Every write is synced before
 // it returns. It implements [raft.LogStore] and [raft.StableStore].
-type Store struct{ db *pebble.DB }
+type Store struct {
+	db   *pebble.DB
+	lock *pebble.Lock
+}
 
 // OpenStore opens the store in dir, or creates it. fs is [vfs.Default] but in
 // tests. Only one Store can have a directory open.
@@ -43,11 +46,19 @@ func OpenStore(fs vfs.FS, dir string, log *slog.Logger) (*Store, error) {
 		FormatMajorVersion: pebble.FormatValueSeparation,
 		MemTableSize:       16 << 20,
 	}
+	if err := fs.MkdirAll(dir, 0o700); err != nil {
+		return nil, err
+	}
+	lock, err := pebble.LockDirectory(dir, fs)
+	if err != nil {
+		return nil, fmt.Errorf("%s cannot be locked, as if another process were using it: %w", dir, err)
+	}
+	opts.Lock = lock
 	db, err := pebble.Open(dir, opts)
 	if err != nil {
-		return nil, fmt.Errorf("opening the log in %s: %w", dir, err)
+		return nil, errors.Join(fmt.Errorf("opening the log in %s: %w", dir, err), lock.Close())
 	}
-	s := &Store{db}
+	s := &Store{db, lock}
 	format, err := s.GetUint64([]byte(formatKey))
 	if err == nil && format == 0 {
 		err = s.SetUint64([]byte(formatKey), storeFormat)
@@ -55,13 +66,13 @@ func OpenStore(fs vfs.FS, dir string, log *slog.Logger) (*Store, error) {
 		err = fmt.Errorf("the log in %s has format %d, from a newer pcenode: upgrade this node", dir, format)
 	}
 	if err != nil {
-		return nil, errors.Join(err, db.Close())
+		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }
 
 // Close closes the store. Raft must have shut down.
-func (s *Store) Close() error { return s.db.Close() }
+func (s *Store) Close() error { return errors.Join(s.db.Close(), s.lock.Close()) }
 
 func logKey(index uint64) []byte { return binary.BigEndian.AppendUint64([]byte{logPrefix}, index) }
 

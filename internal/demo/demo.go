@@ -85,7 +85,7 @@ func Run(ctx context.Context, out io.Writer, allowed []netip.Prefix) error {
 		err := step(limited)
 		cancel()
 		if ctx.Err() != nil {
-			return nil //nolint:nilerr // the user has ended the demo
+			return nil // the user has ended the demo
 		} else if err != nil {
 			return err
 		}

@@ -50,7 +50,7 @@ func Assemble(text string) ([]byte, error) {
 			out = append(out, header...)
 			continue
 		}
-		if !strings.Contains("}])>", word[:1]) {
+		if !strings.ContainsAny(word[:1], "}])>") {
 			field, err := literal(word)
 			if err != nil {
 				return nil, fmt.Errorf("%s: %w", word, err)

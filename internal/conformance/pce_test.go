@@ -1,0 +1,190 @@
+package conformance
+
+import (
+	"context"
+	"log/slog"
+	"net"
+	"net/netip"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/hashicorp/raft"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/solver"
+	"github.com/pcenode/pcenode/raftfsm"
+	"github.com/pcenode/pcenode/sessions"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// memCluster is the in-memory twin of a cluster whose leader never changes.
+type memCluster struct {
+	fsm      *raftfsm.FSM
+	handlers map[string]events.Handler
+
+	mu    sync.Mutex
+	index uint64
+	// stalled, while it is open, holds up every commit and call.
+	stalled chan struct{}
+}
+
+func (c *memCluster) FSM() *raftfsm.FSM                            { return c.fsm }
+func (c *memCluster) HandleAsLeader(verb string, h events.Handler) { c.handlers[verb] = h }
+
+func (c *memCluster) stall(stalled bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if stalled {
+		c.stalled = make(chan struct{})
+	} else {
+		close(c.stalled)
+		c.stalled = nil
+	}
+}
+
+func (c *memCluster) InTouch() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.stalled == nil
+}
+
+func (c *memCluster) reach(ctx context.Context) error {
+	c.mu.Lock()
+	stalled := c.stalled
+	c.mu.Unlock()
+	if stalled != nil {
+		select {
+		case <-stalled:
+		case <-ctx.Done():
+		}
+	}
+	return ctx.Err()
+}
+
+// CallLeader runs each call twice, as if the first reply had been lost.
+func (c *memCluster) CallLeader(ctx context.Context, verb string, request []byte, _ time.Duration) ([]byte, error) {
+	if err := c.reach(ctx); err != nil {
+		return nil, err
+	}
+	_, _ = c.handlers[verb](ctx, request)
+	return c.handlers[verb](ctx, request)
+}
+
+// Commit commits each entry twice, as if the first acknowledgement had been lost.
+func (c *memCluster) Commit(ctx context.Context, e *events.Entry) (*events.Outcome, error) {
+	if _, err := c.Propose(ctx, e); err != nil {
+		return nil, err
+	}
+	return c.Propose(ctx, e)
+}
+
+func (c *memCluster) Propose(ctx context.Context, e *events.Entry) (*events.Outcome, error) {
+	if err := c.reach(ctx); err != nil {
+		return nil, err
+	}
+	data, err := e.Seal(time.Now())
+	if err != nil {
+		return nil, err
+	}
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.index++
+	outcome, _ := c.fsm.Apply(&raft.Log{Index: c.index, Data: data}).(*events.Outcome)
+	return outcome, c.fsm.Err()
+}
+
+// pce is a cluster's state with the PCEP side of its nodes, which start when a
+// script first connects to them.
+type pce struct {
+	t        *testing.T
+	cluster  *memCluster
+	sessions sessions.Config
+	solver   solver.Config
+	computer *solver.Solver
+	nodes    map[string]*pceNode
+}
+
+type pceNode struct {
+	server   *sessions.Server
+	listener pipeListener
+}
+
+func newPCE(t *testing.T) *pce {
+	log := slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelDebug}))
+	return &pce{
+		t:        t,
+		cluster:  &memCluster{fsm: raftfsm.New(), handlers: map[string]events.Handler{}},
+		sessions: sessions.Config{Keepalive: 30, DeadTimer: 120, SyncTimer: time.Minute, MaxSessions: 8, MaxLSPs: 1000, MaxSetSize: 256, Log: log},
+		solver:   solver.Config{HoldTime: 10 * time.Second, Budget: time.Second, Log: log},
+		nodes:    map[string]*pceNode{},
+	}
+}
+
+func (p *pce) commit(e *events.Entry) {
+	if outcome, err := p.cluster.Commit(p.t.Context(), e); err != nil || outcome.Verdict != events.Verdict_APPLIED {
+		p.t.Fatal(outcome, err)
+	}
+}
+
+func (p *pce) loadTopology(g *ted.Graph) {
+	entries, err := events.TopologyEntries(g, false)
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	for _, e := range entries {
+		p.commit(e)
+	}
+}
+
+func (p *pce) node(id string) *pceNode {
+	if n := p.nodes[id]; n != nil {
+		return n
+	}
+	if p.computer == nil {
+		p.computer = solver.New(p.solver, p.cluster)
+	}
+	p.commit(&events.Entry{Kind: &events.Entry_StreamOpened{StreamOpened: &events.StreamOpened{Node: id, Nonce: 1}}})
+	epoch, _ := p.cluster.fsm.State().Stream(id)
+	stream := events.NewStream(id, epoch)
+	go func() { _ = stream.Run(p.t.Context(), p.cluster) }()
+
+	n := &pceNode{listener: pipeListener{make(chan net.Conn), make(chan struct{})}}
+	n.server = sessions.NewServer(p.sessions, n.listener, p.computer)
+	n.server.Resume(stream)
+	p.t.Cleanup(n.server.Close)
+	p.nodes[id] = n
+	return n
+}
+
+func (n *pceNode) dial(from netip.Addr) net.Conn {
+	client, server := net.Pipe()
+	n.listener.conns <- pipeConn{server, from}
+	return client
+}
+
+type pipeListener struct {
+	conns  chan net.Conn
+	closed chan struct{}
+}
+
+func (l pipeListener) Addr() net.Addr { return &net.TCPAddr{} }
+func (l pipeListener) Close() error   { close(l.closed); return nil }
+
+func (l pipeListener) Accept() (net.Conn, error) {
+	select {
+	case conn := <-l.conns:
+		return conn, nil
+	case <-l.closed:
+		return nil, net.ErrClosed
+	}
+}
+
+type pipeConn struct {
+	net.Conn
+	from netip.Addr
+}
+
+func (c pipeConn) RemoteAddr() net.Addr {
+	return net.TCPAddrFromAddrPort(netip.AddrPortFrom(c.from, 4189))
+}

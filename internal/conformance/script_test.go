@@ -1,0 +1,416 @@
+package conformance
+
+import (
+	"bytes"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"net"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/shareddata"
+	"github.com/pcenode/pcenode/internal/wiretext"
+	"github.com/pcenode/pcenode/raftfsm"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// A file in testdata holds dialogues, each begun by "=== its rule". A dialogue
+// has a command on each line; an indented line continues the one before, and
+// "//" begins a comment. WIRE is the language of package wiretext, in which
+// $NAME stands for an entry of macros. The topology is testdata/network.yaml.
+//
+//	set KEY VALUE              change a setting, before the first connect
+//	topology FILE | none       load another topology, or start with none
+//	connect NAME ADDR [NODE]   open a connection, and make it the current one
+//	on NAME                    change the current connection
+//	open [WIRE]                go through the handshake with this Open, or $OPEN
+//	session NAME ADDR [NODE]   connect, open, and end the synchronization
+//	send WIRE                  send bytes; trickle sends them one at a time
+//	replay FILE                send a capture from the reference data
+//	expect WIRE                the next messages are these; expect-any takes any order
+//	skip                       forget the messages that have come
+//	closed                     the PCE closes the connection, with nothing more said
+//	drop                       close the connection
+//	wait DURATION              let time pass; keepalives alone may come meanwhile
+//	silent DURATION            let time pass; nothing may come
+//	stall, unstall             stop and resume commits
+//	suspend NODE               the node is cut off, and sends its routers away
+//	lsps, sessions, reserved   compare the state with a list separated by ";"
+//
+// A message that no command has expected fails the dialogue at its end.
+func TestDialogues(t *testing.T) {
+	files, _ := filepath.Glob("testdata/*.pcep")
+	if len(files) == 0 {
+		t.Fatal("there are no dialogues")
+	}
+	for _, file := range files {
+		text, err := os.ReadFile(file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, d := range parseDialogues(string(text)) {
+			t.Run(strings.TrimSuffix(filepath.Base(file), ".pcep")+"/"+d.rule, func(t *testing.T) {
+				synctest.Test(t, func(t *testing.T) { play(t, file, d.commands) })
+			})
+		}
+	}
+}
+
+var macros = map[string]string{
+	"A": "10.0.0.1", "B": "10.0.0.2", "C": "10.0.0.3", "D": "10.0.0.4",
+	"OPEN":      `{1 [1/1 20 1e 78 00 (16 #5) (34 #2 0001 0000 (26 0000 00 04))]}`,
+	"STATELESS": `{1 [1/1 20 1e 78 00]}`,
+	"OURTLVS":   `(16 #1) (34 #2 0001 0000 (26 0000 01 00))`,
+	"SYNCED":    `{10 [32/1 #0] [7/1]}`,
+	"CLOSE":     `{7 [15/1 #1]}`,
+	"SR":        `(28 #1)`,
+	// End points, and the identifiers of an LSP, from A to D.
+	"AD":  `[4/1P 10.0.0.1 10.0.0.4]`,
+	"IDS": `(18 10.0.0.1 0001 0001 #0 10.0.0.4)`,
+	// The routes from A to D, as strict hops.
+	"ABCD": `<1 10.1.0.1 2000> <1 10.1.0.3 2000> <1 10.1.0.5 2000>`,
+	"ABD":  `<1 10.1.0.1 2000> <1 10.1.0.9 2000>`,
+	"ACD":  `<1 10.1.0.7 2000> <1 10.1.0.5 2000>`,
+	"60G":  `[5/1 ~7.5e9]`,
+	"40G":  `[5/1 ~5e9]`,
+}
+
+type dialogue struct {
+	rule     string
+	commands []command
+}
+
+type command struct {
+	line       int
+	verb, rest string
+}
+
+func parseDialogues(text string) (dialogues []dialogue) {
+	for i, line := range strings.Split(text, "\n") {
+		line, _, _ = strings.Cut(line, "//")
+		if rule, ok := strings.CutPrefix(line, "=== "); ok {
+			dialogues = append(dialogues, dialogue{rule: rule})
+			continue
+		}
+		if strings.TrimSpace(line) == "" {
+			continue
+		}
+		d := &dialogues[len(dialogues)-1]
+		if line[0] == ' ' {
+			d.commands[len(d.commands)-1].rest += line
+		} else {
+			verb, rest, _ := strings.Cut(line, " ")
+			d.commands = append(d.commands, command{i + 1, verb, rest})
+		}
+	}
+	return dialogues
+}
+
+type player struct {
+	*pce
+	where   string
+	peers   map[string]*peer
+	current *peer
+}
+
+// peer is a script's end of a connection.
+type peer struct {
+	conn     net.Conn
+	messages chan []byte // closed with the connection
+}
+
+func newPeer(conn net.Conn) *peer {
+	p := &peer{conn, make(chan []byte, 4096)}
+	go func() {
+		defer close(p.messages)
+		for {
+			m := make([]byte, 4)
+			if _, err := io.ReadFull(conn, m); err != nil {
+				return
+			}
+			m = append(m, make([]byte, binary.BigEndian.Uint16(m[2:])-4)...)
+			if _, err := io.ReadFull(conn, m[4:]); err != nil {
+				return
+			}
+			p.messages <- m
+		}
+	}()
+	return p
+}
+
+func play(t *testing.T, file string, commands []command) {
+	p := &player{pce: newPCE(t), peers: map[string]*peer{}}
+	defer func() {
+		for _, peer := range p.peers {
+			peer.conn.Close()
+		}
+	}()
+	if commands[0].verb != "topology" {
+		p.topology("network.yaml")
+	}
+	for _, c := range commands {
+		p.where = fmt.Sprintf("%s:%d", file, c.line)
+		rest := regexp.MustCompile(`\$\w+`).ReplaceAllStringFunc(c.rest, func(name string) string {
+			if macros[name[1:]] == "" {
+				p.fail("there is no macro %s", name)
+			}
+			return macros[name[1:]]
+		})
+		p.do(c.verb, strings.TrimSpace(rest))
+		synctest.Wait()
+	}
+	for name, peer := range p.peers {
+		if len(peer.messages) > 0 {
+			p.fail("%s has an unexpected message: %x", name, <-peer.messages)
+		}
+	}
+}
+
+func (p *player) fail(format string, args ...any) {
+	p.t.Helper()
+	p.t.Fatalf("%s: %s", p.where, fmt.Sprintf(format, args...))
+}
+
+func (p *player) do(verb, rest string) {
+	args := strings.Fields(rest)
+	switch verb {
+	case "set":
+		p.set(args[0], args[1])
+	case "topology":
+		p.topology(rest)
+	case "connect":
+		p.connect(args)
+	case "on":
+		p.current = p.peers[rest]
+	case "open":
+		p.open(rest)
+	case "session":
+		p.connect(args)
+		p.open("")
+		p.send(p.wire(macros["SYNCED"]))
+	case "send":
+		p.send(p.wire(rest))
+	case "trickle":
+		for _, b := range p.wire(rest) {
+			p.send([]byte{b})
+		}
+	case "replay":
+		p.send(p.read(shareddata.Path(p.t, rest)))
+	case "expect", "expect-any":
+		p.expect(p.wire(rest), verb == "expect-any")
+	case "skip":
+		for len(p.current.messages) > 0 {
+			<-p.current.messages
+		}
+	case "closed":
+		p.closed()
+	case "drop":
+		p.current.conn.Close()
+	case "wait", "silent":
+		p.wait(p.duration(rest), verb == "wait")
+	case "stall", "unstall":
+		p.cluster.stall(verb == "stall")
+	case "suspend":
+		p.node(rest).server.Suspend("cut off")
+	case "lsps", "sessions", "reserved":
+		p.compare(verb, rest)
+	default:
+		p.fail("there is no command %q", verb)
+	}
+}
+
+func (p *player) duration(text string) time.Duration {
+	d, err := time.ParseDuration(text)
+	if err != nil {
+		p.fail("%v", err)
+	}
+	return d
+}
+
+func (p *player) set(key, value string) {
+	n, _ := strconv.Atoi(value)
+	switch key {
+	case "hold-time":
+		p.solver.HoldTime = p.duration(value)
+	case "keepalive":
+		p.sessions.Keepalive = uint8(n)
+	case "max-lsps":
+		p.sessions.MaxLSPs = n
+	case "max-sessions":
+		p.sessions.MaxSessions = n
+	case "max-set":
+		p.sessions.MaxSetSize = n
+	case "allow-peers":
+		p.sessions.Allowed = []netip.Prefix{netip.MustParsePrefix(value)}
+	case "shared-peers":
+		p.sessions.Shared = []netip.Prefix{netip.MustParsePrefix(value)}
+	default:
+		p.fail("there is no setting %q", key)
+	}
+}
+
+func (p *player) read(path string) []byte {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		p.fail("%v", err)
+	}
+	return data
+}
+
+func (p *player) topology(file string) {
+	if file == "none" {
+		return
+	}
+	g, err := ted.ReadFile(filepath.Join("testdata", file))
+	if err != nil {
+		p.fail("%v", err)
+	}
+	p.loadTopology(g)
+}
+
+func (p *player) wire(text string) []byte {
+	wire, err := wiretext.Assemble(text)
+	if err != nil {
+		p.fail("%v", err)
+	}
+	return wire
+}
+
+func (p *player) connect(args []string) {
+	if old := p.peers[args[0]]; old != nil {
+		p.fail("there is already a connection %q", args[0])
+	}
+	p.current = newPeer(p.node(append(args, "n1")[2]).dial(netip.MustParseAddr(args[1])))
+	p.peers[args[0]] = p.current
+}
+
+func (p *player) open(open string) {
+	if open == "" {
+		open = macros["OPEN"]
+	}
+	if m := p.next(); m[1] != 1 {
+		p.fail("got %x, not an Open", m)
+	}
+	p.send(p.wire(open))
+	p.expect(p.wire("{2}"), false)
+	p.send(p.wire("{2}"))
+}
+
+func (p *player) send(wire []byte) {
+	_ = p.current.conn.SetWriteDeadline(time.Now().Add(time.Hour))
+	if _, err := p.current.conn.Write(wire); err != nil {
+		p.fail("sending: %v", err)
+	}
+}
+
+// next waits less than any of the protocol's timers.
+func (p *player) next() []byte {
+	select {
+	case m, ok := <-p.current.messages:
+		if !ok {
+			p.fail("the connection is closed")
+		}
+		return m
+	case <-time.After(900 * time.Millisecond):
+		p.fail("no message came")
+		return nil
+	}
+}
+
+func (p *player) expect(wire []byte, anyOrder bool) {
+	var want [][]byte
+	for len(wire) > 0 {
+		n := binary.BigEndian.Uint16(wire[2:])
+		want, wire = append(want, wire[:n]), wire[n:]
+	}
+	for len(want) > 0 {
+		got := p.next()
+		i := slices.IndexFunc(want, func(m []byte) bool { return bytes.Equal(m, got) })
+		if i < 0 || i > 0 && !anyOrder {
+			p.fail("\n got %x\nwant %x", got, want[0])
+		}
+		want = slices.Delete(want, i, i+1)
+	}
+}
+
+func (p *player) closed() {
+	select {
+	case m, ok := <-p.current.messages:
+		if ok {
+			p.fail("got %x, not the end of the connection", m)
+		}
+	case <-time.After(2 * time.Second):
+		p.fail("the connection is still open")
+	}
+}
+
+func (p *player) wait(d time.Duration, keepalives bool) {
+	time.Sleep(d)
+	synctest.Wait()
+	p.commitTick()
+	for _, peer := range p.peers {
+		for keepalives && len(peer.messages) > 0 || peer == p.current && len(peer.messages) > 0 {
+			if m := <-peer.messages; !keepalives || m[1] != 2 {
+				p.fail("%x came too soon", m)
+			}
+		}
+	}
+}
+
+// commitTick does the leader's duty of letting holds expire.
+func (p *player) commitTick() {
+	if p.cluster.InTouch() {
+		p.commit(&events.Entry{Kind: &events.Entry_Tick{Tick: &events.Tick{}}})
+	}
+}
+
+func (p *player) compare(what, want string) {
+	state := p.cluster.fsm.State()
+	got := strings.Join(map[string]func(*raftfsm.State) []string{"lsps": lspLines, "sessions": sessionLines, "reserved": reservedLines}[what](state), "; ")
+	if want = strings.Join(strings.Fields(want), " "); got != want {
+		p.fail("%s:\n got %s\nwant %s", what, got, want)
+	}
+}
+
+// lspLines gives "pcc/name oper path", and then the owner, or "stale".
+func lspLines(state *raftfsm.State) (lines []string) {
+	for l := range state.LSPs(raftfsm.Key{}) {
+		var path []string
+		for _, n := range state.Path(l).Nodes {
+			path = append(path, state.Graph().Node(n).Name)
+		}
+		_, owner, _ := l.Owner()
+		if l.Stale() {
+			owner = "stale"
+		}
+		lines = append(lines, strings.Join(strings.Fields(fmt.Sprint(l.PCC, "/", l.Name, " ", l.Report().OperState(), " ", strings.Join(path, "-"), " ", owner)), " "))
+	}
+	return lines
+}
+
+func sessionLines(state *raftfsm.State) (lines []string) {
+	for s := range state.Sessions() {
+		lines = append(lines, s.PCC+"@"+s.Node()+map[bool]string{false: " syncing"}[s.Synced])
+	}
+	return lines
+}
+
+func reservedLines(state *raftfsm.State) (lines []string) {
+	g := state.Graph()
+	for a := range ted.ArcID(2 * g.NumLinks()) {
+		if reserved := state.Reserved(a); reserved > 0 {
+			lines = append(lines, fmt.Sprint(g.Node(g.Arc(a).From).Name, g.Node(g.Arc(a).To).Name, " ", reserved))
+		}
+	}
+	return lines
+}

@@ -1,0 +1,164 @@
+package raftfsm
+
+import (
+	"bytes"
+	"fmt"
+	"math/rand/v2"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// randomStep commits one random entry.
+func randomStep(h *history, r *rand.Rand) {
+	h.now = h.now.Add(time.Duration(r.IntN(1000)) * time.Millisecond)
+	node := fmt.Sprint("n", r.IntN(3))
+	epoch, open := h.State().Stream(node)
+	router, name := r.IntN(2), fmt.Sprint("lsp", r.IntN(3))
+	s := sessionID(epoch, 1+router)
+	bandwidth := uint64(1+r.IntN(2)) * 3e9
+	route := [][]int{{router, router + 1}, {router, router + 1, router + 2}}[r.IntN(2)]
+
+	switch roll := r.IntN(100); {
+	case !open || roll < 1:
+		h.open(node)
+	case roll < 2:
+		h.commit(nodeDown(node, epoch))
+	case roll < 5:
+		topology := [][]string{{"A", "B", "C", "D"}, {"B", "A", "C", "D", "E"}, {"W", "X", "Y", "Z"}}[r.IntN(3)]
+		t := ring(topology...)
+		if r.IntN(3) == 0 { // both routers turn out to be one
+			t.Nodes[0].Addresses, t.Nodes[1].RouterID = append(t.Nodes[0].Addresses, routerAddr(1)), routerAddr(9)
+		}
+		h.load(t)
+	case h.State().Session(events.SessionID(s)) == nil:
+		h.send(node, up(s, router))
+	case roll < 9:
+		h.send(node, &events.SessionEvent{Session: s, Kind: &events.SessionEvent_Down{Down: &events.SessionDown{}}})
+	case roll < 14:
+		h.send(node, &events.SessionEvent{Session: s, Kind: &events.SessionEvent_SyncDone{SyncDone: &events.SyncDone{}}})
+	case roll < 45:
+		hold := &events.Hold{Lsp: []string{"", name}[r.IntN(2)], Bandwidth: bandwidth}
+		for _, n := range route[:len(route)-1] {
+			hold.Arcs = append(hold.Arcs, int32(2*n))
+		}
+		h.commit(h.decision(s, uint64(len(h.logs)), hold))
+	default:
+		flags := []pcep.LSPFlags{0, pcep.LSPDelegate, pcep.LSPSync, pcep.LSPRemove}[r.IntN(4)]
+		h.send(node, report(s, name, uint16(r.IntN(4)), flags, bandwidth, route...))
+	}
+}
+
+// recount adds up the bookings afresh, from the stored reports and holds.
+func recount(s *State) []ted.Bandwidth {
+	sums := make([]ted.Bandwidth, 2*s.graph.NumLinks())
+	own := map[Key][]booking{}
+	for l := range s.LSPs(Key{}) {
+		own[l.Key] = s.bookingsOf(l.PCC, l.winner().reports)
+	}
+	s.holds.Ascend(func(h *hold) bool {
+		key := Key{h.pcc, h.lsp}
+		if h.lsp == "" {
+			key.Name = fmt.Sprint(h.origin.Session, h.job)
+		}
+		own[key] = append(own[key], h.booking)
+		return true
+	})
+	for _, bookings := range own {
+		for a := range sums {
+			var most ted.Bandwidth
+			for _, b := range bookings {
+				if slices.Contains(b.arcs, ted.ArcID(a)) {
+					most = max(most, b.bandwidth)
+				}
+			}
+			sums[a] += most
+		}
+	}
+	return sums
+}
+
+func reserved(s *State) (sums []ted.Bandwidth) {
+	for a := range ted.ArcID(2 * s.graph.NumLinks()) {
+		sums = append(sums, s.Reserved(a))
+	}
+	return sums
+}
+
+// One history must give one state, whether a node replays all of it or is
+// restored from a snapshot along the way.
+func TestRandomHistoriesAgreeAcrossReplayAndRestore(t *testing.T) {
+	seen := map[events.Type]int{}
+	for seed := range uint64(25) {
+		r, h, replica := rand.New(rand.NewPCG(seed, 0)), newHistory(t), New()
+		for step := range 300 {
+			before := h.State()
+			stored, sums := snapshotOf(t, before), reserved(before)
+			randomStep(h, r)
+			if r.IntN(10) == 0 {
+				if err := restore(replica, stored); err != nil {
+					t.Fatal(err)
+				}
+			}
+			for _, log := range h.logs[before.Index():] {
+				replica.Apply(log)
+			}
+
+			state := h.State()
+			switch {
+			case state.Hash() != replica.State().Hash() || !bytes.Equal(snapshotOf(t, state), snapshotOf(t, replica.State())):
+				t.Fatalf("seed %d, step %d: the replica differs", seed, step)
+			case !slices.Equal(reserved(state), recount(state)) || !slices.Equal(reserved(state), reserved(replica.State())):
+				t.Fatalf("seed %d, step %d: reserved %v, recounted %v, on the replica %v", seed, step, reserved(state), recount(state), reserved(replica.State()))
+			case !bytes.Equal(snapshotOf(t, before), stored) || !slices.Equal(reserved(before), sums):
+				t.Fatalf("seed %d, step %d: an old state changed", seed, step)
+			}
+			checkPromises(t, h, before)
+		}
+		committed, _ := h.Feed().After(0, 1<<20)
+		for i, e := range committed {
+			if seen[e.Type]++; e.Index != uint64(i+1) {
+				t.Fatalf("seed %d: event %d has index %d", seed, i+1, e.Index)
+			}
+		}
+	}
+	if len(seen) != 10 {
+		t.Errorf("the histories reach only %v", seen)
+	}
+}
+
+func checkPromises(t *testing.T, h *history, before *State) {
+	t.Helper()
+	state := h.State()
+	for l := range state.LSPs(Key{}) {
+		if id, node, owned := l.Owner(); owned && (state.Session(id) == nil || state.Session(id).Node() != node) {
+			t.Fatalf("%v is owned by a session that is not up", l.Key)
+		}
+	}
+	if entry, _ := events.DecodeEntry(h.logs[len(h.logs)-1].Data); entry.GetDecision() != nil {
+		for a, sum := range reserved(state) {
+			if sum > 10e9 && sum > before.Reserved(ted.ArcID(a)) {
+				t.Fatalf("a decision took arc %d to %v", a, sum)
+			}
+		}
+	}
+}
+
+func TestTheHashTellsStatesAtOneIndexApart(t *testing.T) {
+	hashes := map[string]bool{}
+	for _, e := range []*events.SessionEvent{
+		report(1<<32, "a", 1, 0, 1, 0, 1), report(1<<32, "b", 1, 0, 1, 0, 1), report(1<<32, "a", 1, 1, 1, 0, 1), report(1<<32, "a", 1, 0, 1, 0, 2, 1),
+	} {
+		h := newHistory(t)
+		h.open("n1")
+		h.send("n1", up(1<<32, 0), e)
+		hashes[h.State().Hash()] = true
+	}
+	if len(hashes) != 4 {
+		t.Errorf("four states have %d hashes", len(hashes))
+	}
+}
