@@ -58,7 +58,7 @@ var layouts = []struct {
 			PrefixHop{Loose: true, Prefix: netip.MustParsePrefix("2001:db8::/64")},
 			LabelHop{Flags: 0x80, CType: 2, Label: 77},
 			UnnumberedHop{RouterID: ip("10.0.0.2"), Interface: 5},
-			ASHop{true, 64500},
+			ASHop{Loose: true, ASN: 64500},
 		}},
 	},
 	{
@@ -99,6 +99,34 @@ var layouts = []struct {
 			LSPIdentifiers{ip("10.0.0.1"), 2, 3, ip("0.0.0.4"), ip("10.0.0.5")},
 			LSPIdentifiers{ip("::1"), 2, 3, ip("::4"), ip("::5")},
 			LSPErrorCode(8), RSVPErrorSpec{1, 2},
+		}},
+	},
+	{
+		"XRO, RFC 5521 2.1.1",
+		`[17/1P 0000 0001 <1 10.0.0.0 18 01> <4L 00 02 10.0.0.2 #5> <32 fbf4> <5 0000 #70000> <34 #9 00 02>]`,
+		&XRO{mandatory, XROFailed, Route{
+			PrefixHop{Prefix: netip.MustParsePrefix("10.0.0.0/24"), Flags: uint8(ScopeNode)},
+			UnnumberedHop{Loose: true, Scope: ScopeSRLG, RouterID: ip("10.0.0.2"), Interface: 5},
+			ASHop{ASN: 64500}, ASHop{ASN: 70000, Wide: true}, SRLGHop{SRLG: 9, Scope: ScopeSRLG},
+		}},
+	},
+	{
+		"EXRS, which does not nest, RFC 5521 2.2.1",
+		`[10/1 <33 0000 <32L 0001> <33 0000>>]`,
+		&IRO{Route: Route{ExclusionHop{Route{ASHop{Loose: true, ASN: 1}, RawSubobject{false, 33, []byte{0, 0}}}}}},
+	},
+	{"VENDOR-INFORMATION, RFC 7470 4", `[34/1 #9 01020304]`, &Vendor{Enterprise: 9, Data: []byte{1, 2, 3, 4}}},
+	{
+		"ASSOCIATION, RFC 8697 6.1",
+		`[40/2 0000 0001 0002 0007 ::1 (30 #5) (31 "x")]`,
+		&Association{Flags: AssociationRemove, Type: 2, ID: 7, Source: ip("::1"), TLVs: TLVs{GlobalAssociationSource(5), ExtendedAssociationID("x")}},
+	},
+	{
+		"TLVs of RFC 5541 2.1, RFC 7470 4, RFC 8232 3.3.1, RFC 8697 4.1 and 5, RFC 9357 3.1",
+		`[1/1 20000000 (4 0001 0006 0002) (7 #9 ab) (23 #1 #2) (35 0002) (29 0000 0002 0010 0020) (64 #1 #2)]`,
+		&Open{Version: 1, TLVs: TLVs{
+			ObjectiveList{1, 6, 2}, VendorTLV{9, []byte{0xab}}, DBVersion(1<<32 | 2),
+			AssociationTypes{2}, AssociationRanges{{2, 16, 32}}, ExtendedFlags{1, 2},
 		}},
 	},
 	{"SRP, RFC 8231 7.2, RFC 8281 5.2", `[33/1 #1 #42]`, &SRP{Flags: SRPRemove, ID: 42}},
@@ -204,6 +232,16 @@ func TestRateGivesBackRoundBandwidths(t *testing.T) {
 	for _, bad := range []float64{-1, math.NaN(), math.Inf(1), math.Inf(-1), 1e30} {
 		if got, ok := Rate(bad).BitsPerSecond(); ok || got != 0 {
 			t.Errorf("%v gave %d, %v", bad, got, ok)
+		}
+	}
+}
+
+// RFC 9357 section 3.2.
+func TestExtendedFlagsBeyondTheirLengthAreClear(t *testing.T) {
+	f := ExtendedFlags{0x80000000, 1}
+	for flag := range uint(100) {
+		if want := flag == 0 || flag == 63; f.Has(flag) != want {
+			t.Errorf("flag %d is %v", flag, !want)
 		}
 	}
 }

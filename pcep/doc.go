@@ -1,7 +1,8 @@
 // Package pcep encodes and decodes the Path Computation Element Protocol:
 // RFC 5440, with the stateful extensions of RFC 8231 and RFC 8281, the path
-// setup types of RFC 8408 and the Segment Routing of RFC 8664. It keeps no
-// session state and sets no policy.
+// setup types of RFC 8408 and the Segment Routing of RFC 8664; and the objects of
+// RFC 5521, 5541, 7470, 8232, 8253, 8697 and 9357. It keeps no session state
+// and sets no policy.
 //
 // There are two levels. [Decode] and [Reader] turn bytes into a [Message],
 // which is a flat list of objects in wire order. They fail only if the bytes

@@ -43,6 +43,8 @@ type Error struct {
 	RPs []*RP
 	SRP *SRP
 	LSP *LSP
+	// Object is the object at fault, where the RFC wants it sent back.
+	Object Object
 	// TLVs go in the PCEP-ERROR object.
 	TLVs TLVs
 	// Detail is for the log. It is not sent.
@@ -74,7 +76,17 @@ func (e *Error) Message() Message {
 	if e.LSP != nil {
 		objects = append(objects, &LSP{ID: e.LSP.ID, Flags: e.LSP.Flags, Oper: e.LSP.Oper})
 	}
+	if e.Object != nil {
+		if m := NewMessage(MsgError, append(objects, e.Object)...); m.fits() {
+			return m
+		}
+	}
 	return NewMessage(MsgError, objects...)
+}
+
+func (m Message) fits() bool {
+	_, err := m.MarshalBinary()
+	return err == nil
 }
 
 func malformed(detail string) *Error {

@@ -11,6 +11,10 @@ func (c ErrorCode) Type() uint8 { return uint8(c >> 8) }
 // Value returns the Error-value.
 func (c ErrorCode) Value() uint8 { return uint8(c) }
 
+// CodeUnknownExclusion returns the error for a subobject of an EXRS that is not
+// understood (RFC 5521 section 2.2.2).
+func CodeUnknownExclusion(subobjectType uint8) ErrorCode { return 11<<8 | ErrorCode(subobjectType) }
+
 // String returns the numbers, and their meaning if it is known.
 func (c ErrorCode) String() string {
 	if meaning, ok := errorMeanings[c]; ok {
@@ -47,6 +51,8 @@ const (
 
 // The errors of RFC 5541.
 const (
+	CodePolicyObjective      ErrorCode = 5<<8 | 3
+	CodePolicySupplyOF       ErrorCode = 5<<8 | 4
 	CodeUnsupportedParameter ErrorCode = 4<<8 | 4
 )
 
@@ -66,7 +72,12 @@ const (
 
 // The errors of RFC 8232.
 const (
-	CodeInvalidSpeakerID ErrorCode = 20<<8 | 7
+	CodeMissingDBVersion     ErrorCode = 6<<8 | 12
+	CodeDBVersionMismatch    ErrorCode = 20<<8 | 2
+	CodeSyncBeforeTrigger    ErrorCode = 20<<8 | 3
+	CodeTriggerNotAdvertised ErrorCode = 20<<8 | 4
+	CodeInvalidDBVersion     ErrorCode = 20<<8 | 6
+	CodeInvalidSpeakerID     ErrorCode = 20<<8 | 7
 )
 
 // The errors of RFC 8281.
@@ -111,6 +122,38 @@ const (
 	CodeBeyondSRLB          ErrorCode = 10<<8 | 19
 	CodeInconsistentSIDs    ErrorCode = 10<<8 | 20
 	CodeZeroMSD             ErrorCode = 10<<8 | 21
+)
+
+// The errors of RFC 5557.
+const (
+	CodePolicyConcurrent ErrorCode = 5<<8 | 5
+)
+
+// The errors of RFC 8233.
+const (
+	CodeUnsupportedPerformance ErrorCode = 4<<8 | 5
+	CodePolicyPerformance      ErrorCode = 5<<8 | 8
+)
+
+// The errors of RFC 8253.
+const (
+	CodeLateStartTLS        ErrorCode = 25<<8 | 1
+	CodeNotStartTLS         ErrorCode = 25<<8 | 2
+	CodeTLSRequired         ErrorCode = 25<<8 | 3
+	CodeTLSUnavailable      ErrorCode = 25<<8 | 4
+	CodeStartTLSWaitExpired ErrorCode = 25<<8 | 5
+)
+
+// The errors of RFC 8697.
+const (
+	CodeUnsupportedAssociation        ErrorCode = 26<<8 | 1
+	CodeAssociationFull               ErrorCode = 26<<8 | 2
+	CodeTooManyAssociations           ErrorCode = 26<<8 | 3
+	CodeUnknownAssociation            ErrorCode = 26<<8 | 4
+	CodeConfiguredAssociationMismatch ErrorCode = 26<<8 | 5
+	CodeAssociationMismatch           ErrorCode = 26<<8 | 6
+	CodeCannotJoinAssociation         ErrorCode = 26<<8 | 7
+	CodeAssociationOutOfRange         ErrorCode = 26<<8 | 8
 )
 
 var errorMeanings = map[ErrorCode]string{
@@ -186,4 +229,33 @@ var errorMeanings = map[ErrorCode]string{
 	CodeBeyondSRLB:          "the SID index exceeds the SRLB",
 	CodeInconsistentSIDs:    "inconsistent SIDs",
 	CodeZeroMSD:             "the SID depth must not be zero",
+
+	CodePolicyObjective: "policy forbids the objective function",
+	CodePolicySupplyOF:  "policy forbids telling the objective function",
+
+	CodePolicyConcurrent: "policy forbids computing requests together",
+
+	CodeMissingDBVersion:     "LSP-DB-VERSION missing",
+	CodeDBVersionMismatch:    "the LSP-DB versions differ",
+	CodeSyncBeforeTrigger:    "synchronization before the PCE's trigger",
+	CodeTriggerNotAdvertised: "a trigger without the capability",
+	CodeInvalidDBVersion:     "invalid LSP-DB version",
+
+	CodeUnsupportedPerformance: "performance constraint not supported",
+	CodePolicyPerformance:      "policy forbids performance constraints",
+
+	CodeLateStartTLS:        "StartTLS after another message",
+	CodeNotStartTLS:         "a message before StartTLS or Open",
+	CodeTLSRequired:         "TLS failed, and is required",
+	CodeTLSUnavailable:      "TLS failed, but is not required",
+	CodeStartTLSWaitExpired: "no StartTLS before the StartTLSWait timer expired",
+
+	CodeUnsupportedAssociation:        "association type not supported",
+	CodeAssociationFull:               "too many LSPs in the association group",
+	CodeTooManyAssociations:           "too many association groups",
+	CodeUnknownAssociation:            "unknown association",
+	CodeConfiguredAssociationMismatch: "the association differs from the configured one",
+	CodeAssociationMismatch:           "the association differs from the earlier one",
+	CodeCannotJoinAssociation:         "the association group cannot be joined",
+	CodeAssociationOutOfRange:         "the association ID is out of range",
 }

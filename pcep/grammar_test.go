@@ -2,6 +2,7 @@ package pcep
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"strings"
 	"testing"
@@ -41,6 +42,7 @@ func TestEachRequestIsJudgedByItself(t *testing.T) {
 		good + `[250/1P #0]` + good:          "3/1, ok",
 		good + `[250/1 #0]`:                  "ok",
 		`[2/1P #0 #1] [4/3P #0]`:             "3/2",
+		`[11/2P #1 #7]` + good:               "3/2",
 		`[19/1 #0]` + good:                   "ok",
 		`[19/1P #0]` + good + good:           "3/1, 3/1",
 		`[2/1P #8 #1]` + ends + `[5/1 ~1e6]`: "6/2",
@@ -89,7 +91,7 @@ func TestEachReportIsJudgedByItself(t *testing.T) {
 	} {
 		var got []string
 		for _, r := range mustDecode(t, "{10 "+body+"}").Reports() {
-			got = append(got, verdict(r.Err))
+			got = append(got, verdict(cmp.Or(r.Err, r.BadRRO)))
 		}
 		if strings.Join(got, ", ") != want {
 			t.Errorf("%s: got %v, want %s", body, got, want)

@@ -132,6 +132,32 @@ type RSVPErrorSpec []byte
 func (RSVPErrorSpec) Type() TLVType       { return TLVRSVPErrorSpec }
 func (s RSVPErrorSpec) encode(e *encoder) { e.bytes(s) }
 
+// ExtendedFlags is the LSP-EXTENDED-FLAG TLV (RFC 9357): any number of words of flags.
+type ExtendedFlags []uint32
+
+// Has reports whether a flag is set, counting from the top bit of the first
+// word. Those beyond the TLV's length are not.
+func (f ExtendedFlags) Has(flag uint) bool {
+	return flag/32 < uint(len(f)) && f[flag/32]<<(flag%32)>>31 == 1
+}
+
+// Type implements [TLV].
+func (ExtendedFlags) Type() TLVType { return TLVExtendedFlags }
+
+func (f ExtendedFlags) encode(e *encoder) {
+	for _, word := range f {
+		e.u32(word)
+	}
+}
+
+func decodeExtendedFlags(d *decoder) ExtendedFlags {
+	flags := ExtendedFlags{d.u32()}
+	for len(d.b) > 0 {
+		flags = append(flags, d.u32())
+	}
+	return flags
+}
+
 // SRPID numbers a PCE's update or initiation within one session. Zero marks a
 // report that answers none.
 type SRPID uint32

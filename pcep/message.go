@@ -38,12 +38,13 @@ const (
 	MsgReport       MessageType = 10 // RFC 8231
 	MsgUpdate       MessageType = 11 // RFC 8231
 	MsgInitiate     MessageType = 12 // RFC 8281
+	MsgStartTLS     MessageType = 13 // RFC 8253
 )
 
 var messageNames = map[MessageType]string{
 	MsgOpen: "Open", MsgKeepalive: "Keepalive", MsgRequest: "PCReq", MsgReply: "PCRep",
 	MsgNotification: "PCNtf", MsgError: "PCErr", MsgClose: "Close",
-	MsgReport: "PCRpt", MsgUpdate: "PCUpd", MsgInitiate: "PCInitiate",
+	MsgReport: "PCRpt", MsgUpdate: "PCUpd", MsgInitiate: "PCInitiate", MsgStartTLS: "StartTLS",
 }
 
 // Known reports whether t is one of the types that this package declares.

@@ -5,11 +5,13 @@ type MetricType uint8
 
 // The metric types.
 const (
-	MetricIGP      MetricType = 1  // RFC 5440
-	MetricTE       MetricType = 2  // RFC 5440
-	MetricHops     MetricType = 3  // RFC 5440
-	MetricSIDDepth MetricType = 11 // RFC 8664
-	MetricDelay    MetricType = 12 // RFC 8233; microseconds
+	MetricIGP            MetricType = 1  // RFC 5440
+	MetricTE             MetricType = 2  // RFC 5440
+	MetricHops           MetricType = 3  // RFC 5440
+	MetricSIDDepth       MetricType = 11 // RFC 8664
+	MetricDelay          MetricType = 12 // RFC 8233; microseconds
+	MetricDelayVariation MetricType = 13 // RFC 8233
+	MetricLoss           MetricType = 14 // RFC 8233
 )
 
 // MetricFlags are the flags of a METRIC object.

@@ -25,9 +25,12 @@ const (
 	ClassError         Class = 13 // RFC 5440
 	ClassLoadBalancing Class = 14 // RFC 5440
 	ClassClose         Class = 15 // RFC 5440
+	ClassXRO           Class = 17 // RFC 5521
 	ClassOF            Class = 21 // RFC 5541
 	ClassLSP           Class = 32 // RFC 8231
 	ClassSRP           Class = 33 // RFC 8231
+	ClassVendor        Class = 34 // RFC 7470
+	ClassAssociation   Class = 40 // RFC 8697
 )
 
 var classNames = map[Class]string{
@@ -35,7 +38,8 @@ var classNames = map[Class]string{
 	ClassBandwidth: "BANDWIDTH", ClassMetric: "METRIC", ClassERO: "ERO", ClassRRO: "RRO",
 	ClassLSPA: "LSPA", ClassIRO: "IRO", ClassSVEC: "SVEC", ClassNotification: "NOTIFICATION",
 	ClassError: "PCEP-ERROR", ClassLoadBalancing: "LOAD-BALANCING", ClassClose: "CLOSE",
-	ClassOF: "OF", ClassLSP: "LSP", ClassSRP: "SRP",
+	ClassOF: "OF", ClassLSP: "LSP", ClassSRP: "SRP", ClassXRO: "XRO",
+	ClassVendor: "VENDOR-INFORMATION", ClassAssociation: "ASSOCIATION",
 }
 
 func (c Class) String() string { return nameOf(classNames, c, "object class") }
@@ -83,6 +87,10 @@ func (o *RawObject) decode(d *decoder) { o.Body = bytes.Clone(d.rest()) }
 
 // Code returns the error for a request that makes this object mandatory.
 func (o *RawObject) Code() ErrorCode {
+	const bandwidthUtilization Class = 35
+	if o.Class == bandwidthUtilization {
+		return CodeUnsupportedPerformance // RFC 8233 section 3.2.3.1
+	}
 	if _, known := classNames[o.Class]; known {
 		return CodeUnknownObjectType
 	}
@@ -127,6 +135,12 @@ func newObject(k Kind) Object {
 		return new(LSP)
 	case Kind{ClassSRP, 1}:
 		return new(SRP)
+	case Kind{ClassXRO, 1}:
+		return new(XRO)
+	case Kind{ClassVendor, 1}:
+		return new(Vendor)
+	case Kind{ClassAssociation, 1}, Kind{ClassAssociation, 2}:
+		return new(Association)
 	}
 	return &RawObject{Class: k.Class, Type: k.Type}
 }

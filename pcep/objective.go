@@ -32,3 +32,10 @@ func (o *OF) decode(d *decoder) {
 	d.skip(2)
 	o.TLVs = d.tlvs()
 }
+
+// ObjectiveList is the OF-List TLV (RFC 5541 section 2.1).
+type ObjectiveList []Objective
+
+// Type implements [TLV].
+func (ObjectiveList) Type() TLVType       { return TLVObjectiveList }
+func (l ObjectiveList) encode(e *encoder) { encodeList(e, l) }

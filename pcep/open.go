@@ -1,5 +1,7 @@
 package pcep
 
+import "fmt"
+
 // Open is the OPEN object (RFC 5440 section 7.3).
 type Open struct {
 	Header
@@ -39,8 +41,12 @@ type StatefulCapability uint32
 
 // The flags of [StatefulCapability].
 const (
-	CanUpdate   StatefulCapability = 1 << 0 // RFC 8231
-	CanInitiate StatefulCapability = 1 << 2 // RFC 8281
+	CanUpdate         StatefulCapability = 1 << 0 // RFC 8231
+	IncludesDBVersion StatefulCapability = 1 << 1 // RFC 8232
+	CanInitiate       StatefulCapability = 1 << 2 // RFC 8281
+	CanResync         StatefulCapability = 1 << 3 // RFC 8232
+	CanSyncDelta      StatefulCapability = 1 << 4 // RFC 8232
+	CanAwaitSync      StatefulCapability = 1 << 5 // RFC 8232
 )
 
 // Type implements [TLV].
@@ -54,3 +60,34 @@ type SpeakerEntityID string
 // Type implements [TLV].
 func (SpeakerEntityID) Type() TLVType        { return TLVSpeakerEntityID }
 func (id SpeakerEntityID) encode(e *encoder) { e.b = append(e.b, id...) }
+
+// DBVersion is the LSP-DB-VERSION TLV (RFC 8232 section 3.3.1).
+type DBVersion uint64
+
+// Valid reports whether v is neither of the two reserved values.
+func (v DBVersion) Valid() bool { return v != 0 && v != 1<<64-1 }
+
+// Type implements [TLV].
+func (DBVersion) Type() TLVType       { return TLVDBVersion }
+func (v DBVersion) encode(e *encoder) { e.b = be.AppendUint64(e.b, uint64(v)) }
+
+// Open returns the OPEN object of an Open message, or why the message is invalid.
+func (m Message) Open() (*Open, *Error) {
+	open := First[*Open](m.Objects)
+	if open == nil || len(m.Objects) != 1 {
+		return nil, &Error{Code: CodeInvalidOpen, Detail: "an Open holds exactly one OPEN object"}
+	}
+	if open.Version != Version {
+		return nil, &Error{Code: CodeVersionNotSupported, Detail: fmt.Sprintf("version %d", open.Version)}
+	}
+	// RFC 5541 section 2.2, and RFC 8697 sections 4.1.1 and 5.1.
+	once := map[TLVType]int{TLVObjectiveList: 1, TLVAssociationTypes: 1, TLVAssociationRanges: 1}
+	for _, tlv := range open.TLVs {
+		if left, limited := once[tlv.Type()]; limited && left == 0 {
+			return nil, &Error{Code: CodeInvalidOpen, Detail: tlv.Type().String() + " is repeated"}
+		} else if limited {
+			once[tlv.Type()]--
+		}
+	}
+	return open, nil
+}

@@ -13,6 +13,9 @@ type Report struct {
 	Objects Objects
 	// Err is set if the report must be refused.
 	Err *Error
+	// BadRRO is set if the report stands but its RRO does not. RRO is then nil,
+	// and the error must be sent all the same (RFC 8664 section 5.3).
+	BadRRO *Error
 }
 
 // Reports takes a PCRpt apart (RFC 8231 section 6.1). Attributes may come in
@@ -26,6 +29,11 @@ func (m Message) Reports() []Report {
 		r := &reports[i]
 		*r = Report{SRP: First[*SRP](group), LSP: First[*LSP](group), ERO: First[*ERO](group), RRO: First[*RRO](group), Objects: group}
 		r.Err = r.check()
+		if r.RRO != nil {
+			if code := r.RRO.Route.checkSR(CodeEmptySRRRO, CodeMixedRRO); code != 0 {
+				r.RRO, r.BadRRO = nil, r.Refuse(code, "RRO")
+			}
+		}
 	}
 	return reports
 }
@@ -55,10 +63,8 @@ func (r Report) check() *Error {
 		err.Close = CloseUnexplained // RFC 8231 section 7.3.1
 		return err
 	}
-	if r.RRO != nil {
-		if code := r.RRO.Route.checkSR(CodeEmptySRRRO, CodeMixedRRO); code != 0 {
-			return r.Refuse(code, "RRO")
-		}
+	if _, ok := FindTLV[SpeakerEntityID](r.LSP.TLVs); ok && r.LSP.Flags&LSPCreate == 0 {
+		return r.Refuse(CodeSpeakerNotInitiated, "") // RFC 8281 section 5.3.2
 	}
 	return nil
 }

@@ -1,6 +1,9 @@
 package pcep
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+)
 
 // Vector is an SVEC object with the objects that apply to its whole set.
 type Vector struct {
@@ -29,6 +32,9 @@ func (m Message) Requests() (vectors []Vector, requests []Request) {
 	for i, group := range m.Objects.splitRequests() {
 		if svec, ok := group[0].(*SVEC); ok {
 			vectors = append(vectors, Vector{svec, group[1:]})
+		} else if raw, ok := group[0].(*RawObject); ok && raw.Class == ClassSVEC {
+			// Its members are unknown, so a mandatory one must stop every request.
+			preamble = cmp.Or(preamble, group.mandatoryUnknown())
 		} else if i == 0 && len(group) < len(m.Objects) && group.allUnknown() {
 			preamble = group.mandatoryUnknown()
 		} else {
@@ -68,7 +74,7 @@ func (objects Objects) split(starts func(group Objects, next Class) bool) []Obje
 
 func (objects Objects) allUnknown() bool {
 	for _, o := range objects {
-		if _, raw := o.(*RawObject); !raw || o.Kind().Class == ClassRP {
+		if _, raw := o.(*RawObject); !raw || o.Kind().Class == ClassRP || o.Kind().Class == ClassEndPoints {
 			return false
 		}
 	}
@@ -106,7 +112,11 @@ func (r Request) check() *Error {
 	case unknown != nil:
 		return r.refuseUnknown(unknown)
 	case r.EndPoints == nil:
-		return r.Refuse(CodeMissingEndPoints, "")
+		err := r.Refuse(CodeMissingEndPoints, "")
+		if r.RP.Flags&RPReoptimize != 0 && r.ExistingRate() > 0 && First[*RRO](r.Objects) == nil {
+			err.More = []ErrorCode{CodeMissingRRO}
+		}
+		return err
 	case !r.EndPoints.Process:
 		return r.Refuse(CodeBadPFlag, "END-POINTS")
 	}
@@ -117,6 +127,8 @@ func (r Request) check() *Error {
 		}
 	} else if r.RP.Flags&RPReoptimize != 0 && r.ExistingRate() > 0 {
 		return r.Refuse(CodeMissingRRO, "")
+	} else if xro := First[*XRO](r.Objects); xro != nil && xro.Flags&XROFailed != 0 {
+		return r.Refuse(CodeMissingRRO, "the XRO's F flag") // RFC 5521 section 2.1.1
 	}
 	return nil
 }
@@ -132,6 +144,15 @@ func (r Request) Refuse(code ErrorCode, detail string) *Error {
 
 func (r Request) refuseUnknown(o *RawObject) *Error {
 	return r.Refuse(o.Code(), fmt.Sprintf("%v, type %d", o.Class, o.Type))
+}
+
+// Replaces returns the route of the LSP that the request is to replace, because
+// it is being reoptimized or has failed, or nil.
+func (r Request) Replaces() *RRO {
+	if xro := First[*XRO](r.Objects); r.RP.Flags&RPReoptimize != 0 || xro != nil && xro.Flags&XROFailed != 0 {
+		return First[*RRO](r.Objects)
+	}
+	return nil
 }
 
 // Rate returns the bandwidth that is asked for.

@@ -57,7 +57,10 @@ const (
 	subIPv6       = 2  // RFC 3209
 	subLabel      = 3  // RFC 3209, RFC 3473
 	subUnnumbered = 4  // RFC 3477
+	subWideAS     = 5  // RFC 7897
 	subAS         = 32 // RFC 3209
+	subEXRS       = 33 // RFC 5521
+	subSRLG       = 34 // RFC 5521
 	subSR         = 36 // RFC 8664
 
 	looseBit = 0x80
@@ -80,7 +83,7 @@ func (s RawSubobject) encode(e *encoder) { e.bytes(s.Body) }
 type PrefixHop struct {
 	Loose  bool
 	Prefix netip.Prefix
-	// Flags is used in an RRO, and zero elsewhere.
+	// Flags holds the flags of an RRO, or the [Scope] of an exclusion.
 	Flags uint8
 }
 
@@ -109,7 +112,9 @@ func (s PrefixHop) encode(e *encoder) {
 type UnnumberedHop struct {
 	Loose bool
 	// Flags is used in an RRO, and zero elsewhere.
-	Flags     uint8
+	Flags uint8
+	// Scope is used in an exclusion, and zero elsewhere.
+	Scope     Scope
 	RouterID  netip.Addr
 	Interface uint32
 }
@@ -118,7 +123,7 @@ func (s UnnumberedHop) lead() uint8 { return bit(s.Loose, looseBit) | subUnnumbe
 
 func (s UnnumberedHop) encode(e *encoder) {
 	e.u8(s.Flags)
-	e.u8(0)
+	e.u8(uint8(s.Scope))
 	e.addr(s.RouterID, ipv4Len)
 	e.u32(s.Interface)
 }
@@ -126,11 +131,26 @@ func (s UnnumberedHop) encode(e *encoder) {
 // ASHop is an autonomous system subobject (RFC 3209 section 4.3.3.4).
 type ASHop struct {
 	Loose bool
-	ASN   uint16
+	ASN   uint32
+	// Wide picks the four-byte form of RFC 7897, which a number above 65535 takes anyway.
+	Wide bool
 }
 
-func (s ASHop) lead() uint8       { return bit(s.Loose, looseBit) | subAS }
-func (s ASHop) encode(e *encoder) { e.u16(s.ASN) }
+func (s ASHop) lead() uint8 {
+	if s.Wide || s.ASN > math.MaxUint16 {
+		return bit(s.Loose, looseBit) | subWideAS
+	}
+	return bit(s.Loose, looseBit) | subAS
+}
+
+func (s ASHop) encode(e *encoder) {
+	if s.lead()&^looseBit == subAS {
+		e.u16(uint16(s.ASN))
+		return
+	}
+	e.u16(0)
+	e.u32(s.ASN)
+}
 
 // LabelHop is a label subobject of one word (RFC 3209 section 4.4.1.3,
 // RFC 3473 section 5.1.1). It belongs to the hop before it.
@@ -171,7 +191,7 @@ func (d *decoder) route(table func(lead uint8, body decoder) Subobject) Route {
 	}
 	route := make(Route, 0, len(d.b)/8)
 	for len(d.b) > 0 {
-		lead, length := d.b[0], int(d.b[1]) // an object's body is whole words
+		lead, length := d.b[0], int(d.b[1]) // a route is whole words
 		if length == 0 || length%4 != 0 || length > len(d.b) {
 			d.fail(fmt.Sprintf("subobject %d has length %d, with %d bytes left", len(route)+1, length, len(d.b)))
 			return nil
@@ -203,9 +223,17 @@ func decodeSubobject(lead uint8, d decoder) Subobject {
 	case subLabel:
 		s = LabelHop{loose, d.u8(), d.u8(), d.u32()}
 	case subUnnumbered:
-		s = UnnumberedHop{loose, uint8(d.u16() >> 8), d.addr(ipv4Len), d.u32()}
+		s = UnnumberedHop{loose, d.u8(), Scope(d.u8()), d.addr(ipv4Len), d.u32()}
 	case subAS:
-		s = ASHop{loose, d.u16()}
+		s = ASHop{loose, uint32(d.u16()), false}
+	case subWideAS:
+		d.skip(2)
+		s = ASHop{loose, d.u32(), true}
+	case subSRLG:
+		s = SRLGHop{loose, d.u32(), Scope(d.u16())}
+	case subEXRS:
+		d.skip(2)
+		s = ExclusionHop{d.route(decodeExcludedSubobject)}
 	case subSR:
 		s = decodeSRHop(loose, &d)
 	default:

@@ -52,3 +52,6 @@ func (n NAI) String() string {
 	}
 	return n.Local.String()
 }
+
+func (s SRLGHop) String() string      { return hopText(s.Loose, fmt.Sprintf("SRLG %d", s.SRLG)) }
+func (s ExclusionHop) String() string { return fmt.Sprint("excluding ", s.Route) }

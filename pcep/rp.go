@@ -72,9 +72,5 @@ func (o *EndPoints) encode(e *encoder) {
 }
 
 func (o *EndPoints) decode(d *decoder) {
-	size := ipv4Len
-	if d.objectType == 2 {
-		size = ipv6Len
-	}
-	o.Source, o.Destination = d.addr(size), d.addr(size)
+	o.Source, o.Destination = d.addr(d.addrLen()), d.addr(d.addrLen())
 }

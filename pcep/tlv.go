@@ -10,20 +10,41 @@ type TLVType uint16
 
 // The TLV types that this package decodes.
 const (
-	TLVNoPathVector        TLVType = 1  // RFC 5440
-	TLVOverloadedDuration  TLVType = 2  // RFC 5440
-	TLVRequestMissing      TLVType = 3  // RFC 5440
-	TLVStatefulCapability  TLVType = 16 // RFC 8231
-	TLVSymbolicName        TLVType = 17 // RFC 8231
-	TLVIPv4LSPIdentifiers  TLVType = 18 // RFC 8231
-	TLVIPv6LSPIdentifiers  TLVType = 19 // RFC 8231
-	TLVLSPErrorCode        TLVType = 20 // RFC 8231
-	TLVRSVPErrorSpec       TLVType = 21 // RFC 8231
-	TLVSpeakerEntityID     TLVType = 24 // RFC 8232
-	TLVSRCapability        TLVType = 26 // RFC 8664
-	TLVSetupType           TLVType = 28 // RFC 8408
-	TLVSetupTypeCapability TLVType = 34 // RFC 8408
+	TLVNoPathVector            TLVType = 1  // RFC 5440
+	TLVOverloadedDuration      TLVType = 2  // RFC 5440
+	TLVRequestMissing          TLVType = 3  // RFC 5440
+	TLVObjectiveList           TLVType = 4  // RFC 5541
+	TLVVendor                  TLVType = 7  // RFC 7470
+	TLVStatefulCapability      TLVType = 16 // RFC 8231
+	TLVSymbolicName            TLVType = 17 // RFC 8231
+	TLVIPv4LSPIdentifiers      TLVType = 18 // RFC 8231
+	TLVIPv6LSPIdentifiers      TLVType = 19 // RFC 8231
+	TLVLSPErrorCode            TLVType = 20 // RFC 8231
+	TLVRSVPErrorSpec           TLVType = 21 // RFC 8231
+	TLVDBVersion               TLVType = 23 // RFC 8232
+	TLVSpeakerEntityID         TLVType = 24 // RFC 8232
+	TLVSRCapability            TLVType = 26 // RFC 8664
+	TLVSetupType               TLVType = 28 // RFC 8408
+	TLVAssociationRanges       TLVType = 29 // RFC 8697
+	TLVGlobalAssociationSource TLVType = 30 // RFC 8697
+	TLVExtendedAssociationID   TLVType = 31 // RFC 8697
+	TLVSetupTypeCapability     TLVType = 34 // RFC 8408
+	TLVAssociationTypes        TLVType = 35 // RFC 8697
+	TLVExtendedFlags           TLVType = 64 // RFC 9357
 )
+
+var tlvNames = map[TLVType]string{
+	TLVNoPathVector: "NO-PATH-VECTOR", TLVOverloadedDuration: "OVERLOADED-DURATION", TLVRequestMissing: "REQ-MISSING",
+	TLVObjectiveList: "OF-LIST", TLVVendor: "VENDOR-INFORMATION", TLVStatefulCapability: "STATEFUL-PCE-CAPABILITY",
+	TLVSymbolicName: "SYMBOLIC-PATH-NAME", TLVIPv4LSPIdentifiers: "IPV4-LSP-IDENTIFIERS", TLVIPv6LSPIdentifiers: "IPV6-LSP-IDENTIFIERS",
+	TLVLSPErrorCode: "LSP-ERROR-CODE", TLVRSVPErrorSpec: "RSVP-ERROR-SPEC", TLVDBVersion: "LSP-DB-VERSION",
+	TLVSpeakerEntityID: "SPEAKER-ENTITY-ID", TLVSRCapability: "SR-PCE-CAPABILITY", TLVSetupType: "PATH-SETUP-TYPE",
+	TLVAssociationRanges: "OP-CONF-ASSOC-RANGE", TLVGlobalAssociationSource: "GLOBAL-ASSOCIATION-SOURCE",
+	TLVExtendedAssociationID: "EXTENDED-ASSOCIATION-ID", TLVSetupTypeCapability: "PATH-SETUP-TYPE-CAPABILITY",
+	TLVAssociationTypes: "ASSOC-TYPE-LIST", TLVExtendedFlags: "LSP-EXTENDED-FLAG",
+}
+
+func (t TLVType) String() string { return nameOf(tlvNames, t, "TLV") }
 
 // TLV is a value of one of this package's TLV types.
 type TLV interface {
@@ -129,6 +150,22 @@ func decodeTLV(t TLVType, d decoder) TLV {
 		tlv = SetupType(d.u32())
 	case TLVSetupTypeCapability:
 		tlv = decodeSetupTypeCapability(&d)
+	case TLVObjectiveList:
+		tlv = ObjectiveList(decodeList[Objective](&d))
+	case TLVVendor:
+		tlv = VendorTLV{d.u32(), bytes.Clone(d.rest())}
+	case TLVDBVersion:
+		tlv = DBVersion(uint64(d.u32())<<32 | uint64(d.u32()))
+	case TLVAssociationRanges:
+		tlv = decodeAssociationRanges(&d)
+	case TLVGlobalAssociationSource:
+		tlv = GlobalAssociationSource(d.u32())
+	case TLVExtendedAssociationID:
+		tlv = ExtendedAssociationID(d.rest())
+	case TLVAssociationTypes:
+		tlv = AssociationTypes(decodeList[AssociationType](&d))
+	case TLVExtendedFlags:
+		tlv = decodeExtendedFlags(&d)
 	default:
 		return nil
 	}
@@ -136,4 +173,17 @@ func decodeTLV(t TLVType, d decoder) TLV {
 		return nil
 	}
 	return tlv
+}
+
+func decodeList[T ~uint16](d *decoder) (list []T) {
+	for len(d.b) > 0 {
+		list = append(list, T(d.u16()))
+	}
+	return list
+}
+
+func encodeList[T ~uint16](e *encoder, list []T) {
+	for _, v := range list {
+		e.u16(uint16(v))
+	}
 }

@@ -51,6 +51,14 @@ func (d *decoder) addr(size int) netip.Addr {
 	return addr
 }
 
+// addrLen is for objects whose type 1 is IPv4 and whose type 2 is IPv6.
+func (d *decoder) addrLen() int {
+	if d.objectType == 2 {
+		return ipv6Len
+	}
+	return ipv4Len
+}
+
 // rest returns what is left, which is still the caller's memory.
 func (d *decoder) rest() []byte {
 	rest := d.b
