@@ -96,6 +96,20 @@ func (c *Cluster) callOnce(ctx context.Context, leader *knownLeader, verb string
 	return c.bus.Call(ctx, string(leader.who), verb, request)
 }
 
+// CallNode runs a node's handler for verb, once.
+func (c *Cluster) CallNode(ctx context.Context, id, verb string, request []byte) ([]byte, error) {
+	who := c.disk.self
+	if server, ok := serverNamed(c.servers(), id); ok {
+		who = server.ID
+	} else if id != c.cfg.ID {
+		return nil, fmt.Errorf("the cluster has no node %q", id)
+	}
+	return c.bus.Call(ctx, string(who), verb, request)
+}
+
+// Handle serves the calls of [Cluster.CallNode].
+func (c *Cluster) Handle(verb string, h events.Handler) { c.bus.Handle(verb, h) }
+
 // HandleAsLeader serves the calls of [Cluster.CallLeader] while this node
 // leads. The handler runs only once all earlier terms' entries are applied, and
 // its context ends with the leadership.

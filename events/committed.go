@@ -19,10 +19,11 @@ type Type string
 
 // The types of committed event.
 const (
-	TypeReport        Type = "pcrpt"
-	TypeSessionUp     Type = "session.up"
-	TypeSessionSynced Type = "session.synced"
-	TypeSessionDown   Type = "session.down"
+	TypeReport         Type = "pcrpt"
+	TypeSessionUp      Type = "session.up"
+	TypeSessionSyncing Type = "session.syncing"
+	TypeSessionSynced  Type = "session.synced"
+	TypeSessionDown    Type = "session.down"
 	// TypePurge is an LSP that went away without being reported removed.
 	TypePurge       Type = "purge"
 	TypeNodeUp      Type = "node.up"
@@ -99,19 +100,29 @@ type Published struct {
 
 // PublishedReport is a decoded state report.
 type PublishedReport struct {
-	PLSPID      uint32   `json:"plsp_id"`
-	LSPID       uint32   `json:"lsp_id"`
-	SRPID       uint32   `json:"srp_id"`
-	Oper        string   `json:"oper"`
-	Setup       string   `json:"setup"`
-	Delegated   bool     `json:"delegated"`
-	Sync        bool     `json:"sync"`
-	Removed     bool     `json:"removed"`
-	Source      string   `json:"source,omitempty"`
-	Destination string   `json:"destination,omitempty"`
-	ERO         []string `json:"ero"`
-	RRO         []string `json:"rro,omitempty"`
-	Objects     string   `json:"objects" doc:"All of the report's PCEP objects, in hex"`
+	PLSPID       uint32           `json:"plsp_id"`
+	LSPID        uint32           `json:"lsp_id"`
+	SRPID        uint32           `json:"srp_id"`
+	Oper         string           `json:"oper"`
+	Setup        string           `json:"setup"`
+	Delegated    bool             `json:"delegated"`
+	Sync         bool             `json:"sync"`
+	Removed      bool             `json:"removed"`
+	Source       string           `json:"source,omitempty"`
+	Destination  string           `json:"destination,omitempty"`
+	ERO          []string         `json:"ero"`
+	RRO          []string         `json:"rro,omitempty"`
+	Objects      string           `json:"objects" doc:"All of the report's PCEP objects, in hex"`
+	Associations []PublishedGroup `json:"associations,omitempty"`
+}
+
+// PublishedGroup identifies an association group.
+type PublishedGroup struct {
+	Type         uint16 `json:"type"`
+	ID           uint16 `json:"id"`
+	Source       string `json:"source"`
+	GlobalSource uint32 `json:"global_source,omitempty"`
+	ExtendedID   string `json:"extended_id,omitempty" doc:"In hex"`
 }
 
 // Published returns the event in its published form.
@@ -139,6 +150,11 @@ func (r *Report) Published() *PublishedReport {
 		Delegated: r.Delegate, Sync: r.Sync, Removed: r.Remove,
 		Source: addrText(source), Destination: addrText(destination),
 		ERO: []string{}, Objects: hex.EncodeToString(r.Objects),
+	}
+	for _, a := range r.Groups() {
+		g := a.Group()
+		p.Associations = append(p.Associations,
+			PublishedGroup{uint16(g.Type), g.ID, g.Source.String(), uint32(g.GlobalSource), hex.EncodeToString([]byte(g.ExtendedID))})
 	}
 	decoded := r.Decode()
 	if decoded.SRP != nil {

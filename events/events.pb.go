@@ -97,6 +97,7 @@ type Entry struct {
 	//	*Entry_TopologyPart
 	//	*Entry_Decision
 	//	*Entry_Tick
+	//	*Entry_Purge
 	Kind          isEntry_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -207,6 +208,15 @@ func (x *Entry) GetTick() *Tick {
 	return nil
 }
 
+func (x *Entry) GetPurge() *Purge {
+	if x != nil {
+		if x, ok := x.Kind.(*Entry_Purge); ok {
+			return x.Purge
+		}
+	}
+	return nil
+}
+
 type isEntry_Kind interface {
 	isEntry_Kind()
 }
@@ -235,6 +245,10 @@ type Entry_Tick struct {
 	Tick *Tick `protobuf:"bytes,8,opt,name=tick,proto3,oneof"`
 }
 
+type Entry_Purge struct {
+	Purge *Purge `protobuf:"bytes,9,opt,name=purge,proto3,oneof"`
+}
+
 func (*Entry_StreamOpened) isEntry_Kind() {}
 
 func (*Entry_NodeDown) isEntry_Kind() {}
@@ -246,6 +260,8 @@ func (*Entry_TopologyPart) isEntry_Kind() {}
 func (*Entry_Decision) isEntry_Kind() {}
 
 func (*Entry_Tick) isEntry_Kind() {}
+
+func (*Entry_Purge) isEntry_Kind() {}
 
 // StreamOpened starts a node's stream of session events under a new epoch, and
 // ends the sessions of its last one.
@@ -443,6 +459,7 @@ type SessionEvent struct {
 	//	*SessionEvent_Report
 	//	*SessionEvent_SyncDone
 	//	*SessionEvent_Down
+	//	*SessionEvent_SyncStarted
 	Kind          isSessionEvent_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -528,6 +545,15 @@ func (x *SessionEvent) GetDown() *SessionDown {
 	return nil
 }
 
+func (x *SessionEvent) GetSyncStarted() *SyncStarted {
+	if x != nil {
+		if x, ok := x.Kind.(*SessionEvent_SyncStarted); ok {
+			return x.SyncStarted
+		}
+	}
+	return nil
+}
+
 type isSessionEvent_Kind interface {
 	isSessionEvent_Kind()
 }
@@ -548,6 +574,10 @@ type SessionEvent_Down struct {
 	Down *SessionDown `protobuf:"bytes,5,opt,name=down,proto3,oneof"`
 }
 
+type SessionEvent_SyncStarted struct {
+	SyncStarted *SyncStarted `protobuf:"bytes,6,opt,name=sync_started,json=syncStarted,proto3,oneof"`
+}
+
 func (*SessionEvent_Up) isSessionEvent_Kind() {}
 
 func (*SessionEvent_Report) isSessionEvent_Kind() {}
@@ -555,6 +585,8 @@ func (*SessionEvent_Report) isSessionEvent_Kind() {}
 func (*SessionEvent_SyncDone) isSessionEvent_Kind() {}
 
 func (*SessionEvent_Down) isSessionEvent_Kind() {}
+
+func (*SessionEvent_SyncStarted) isSessionEvent_Kind() {}
 
 // SessionUp says that a router has opened a session, and what it can do.
 type SessionUp struct {
@@ -571,9 +603,23 @@ type SessionUp struct {
 	// The path setup types that both sides support, a byte each.
 	SetupTypes []byte `protobuf:"bytes,8,opt,name=setup_types,json=setupTypes,proto3" json:"setup_types,omitempty"`
 	// The SID depth. Zero means no limit.
-	MaxSids       uint32 `protobuf:"varint,9,opt,name=max_sids,json=maxSids,proto3" json:"max_sids,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	MaxSids uint32 `protobuf:"varint,9,opt,name=max_sids,json=maxSids,proto3" json:"max_sids,omitempty"`
+	// The speaker entity ID, whether or not it is the speaker above.
+	Entity string `protobuf:"bytes,10,opt,name=entity,proto3" json:"entity,omitempty"`
+	// The router can be asked to report its LSPs again (RFC 8232 section 6).
+	Resync bool `protobuf:"varint,11,opt,name=resync,proto3" json:"resync,omitempty"`
+	// An ended session whose LSPs this one takes over (RFC 8232 section 3). With
+	// delta, what has changed since will follow; without, nothing has.
+	Resumes uint64 `protobuf:"fixed64,12,opt,name=resumes,proto3" json:"resumes,omitempty"`
+	Delta   bool   `protobuf:"varint,13,opt,name=delta,proto3" json:"delta,omitempty"`
+	// The reports carry LSP-DB versions.
+	Versioned bool `protobuf:"varint,14,opt,name=versioned,proto3" json:"versioned,omitempty"`
+	// How long the session's LSPs outlive it. Zero is until the router returns.
+	StateTimeoutNanos int64 `protobuf:"varint,15,opt,name=state_timeout_nanos,json=stateTimeoutNanos,proto3" json:"state_timeout_nanos,omitempty"`
+	Tls               bool  `protobuf:"varint,16,opt,name=tls,proto3" json:"tls,omitempty"`
+	Md5               bool  `protobuf:"varint,17,opt,name=md5,proto3" json:"md5,omitempty"`
+	unknownFields     protoimpl.UnknownFields
+	sizeCache         protoimpl.SizeCache
 }
 
 func (x *SessionUp) Reset() {
@@ -669,6 +715,62 @@ func (x *SessionUp) GetMaxSids() uint32 {
 	return 0
 }
 
+func (x *SessionUp) GetEntity() string {
+	if x != nil {
+		return x.Entity
+	}
+	return ""
+}
+
+func (x *SessionUp) GetResync() bool {
+	if x != nil {
+		return x.Resync
+	}
+	return false
+}
+
+func (x *SessionUp) GetResumes() uint64 {
+	if x != nil {
+		return x.Resumes
+	}
+	return 0
+}
+
+func (x *SessionUp) GetDelta() bool {
+	if x != nil {
+		return x.Delta
+	}
+	return false
+}
+
+func (x *SessionUp) GetVersioned() bool {
+	if x != nil {
+		return x.Versioned
+	}
+	return false
+}
+
+func (x *SessionUp) GetStateTimeoutNanos() int64 {
+	if x != nil {
+		return x.StateTimeoutNanos
+	}
+	return 0
+}
+
+func (x *SessionUp) GetTls() bool {
+	if x != nil {
+		return x.Tls
+	}
+	return false
+}
+
+func (x *SessionUp) GetMd5() bool {
+	if x != nil {
+		return x.Md5
+	}
+	return false
+}
+
 // Report is one state report of a PCRpt.
 type Report struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -687,7 +789,11 @@ type Report struct {
 	// Bits a second.
 	Bandwidth uint64 `protobuf:"varint,11,opt,name=bandwidth,proto3" json:"bandwidth,omitempty"`
 	// All of the report's PCEP objects, unknown ones included.
-	Objects       []byte `protobuf:"bytes,12,opt,name=objects,proto3" json:"objects,omitempty"`
+	Objects   []byte `protobuf:"bytes,12,opt,name=objects,proto3" json:"objects,omitempty"`
+	DbVersion uint64 `protobuf:"varint,13,opt,name=db_version,json=dbVersion,proto3" json:"db_version,omitempty"`
+	// An ASSOCIATION object for each group that the LSP is now in. The router
+	// itself reports only what changes.
+	Associations  []byte `protobuf:"bytes,14,opt,name=associations,proto3" json:"associations,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -806,16 +912,70 @@ func (x *Report) GetObjects() []byte {
 	return nil
 }
 
+func (x *Report) GetDbVersion() uint64 {
+	if x != nil {
+		return x.DbVersion
+	}
+	return 0
+}
+
+func (x *Report) GetAssociations() []byte {
+	if x != nil {
+		return x.Associations
+	}
+	return nil
+}
+
+// SyncStarted says that the router is to report all its LSPs again.
+type SyncStarted struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *SyncStarted) Reset() {
+	*x = SyncStarted{}
+	mi := &file_events_events_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *SyncStarted) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*SyncStarted) ProtoMessage() {}
+
+func (x *SyncStarted) ProtoReflect() protoreflect.Message {
+	mi := &file_events_events_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use SyncStarted.ProtoReflect.Descriptor instead.
+func (*SyncStarted) Descriptor() ([]byte, []int) {
+	return file_events_events_proto_rawDescGZIP(), []int{7}
+}
+
 // SyncDone says that the router has reported all its LSPs.
 type SyncDone struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
+	state     protoimpl.MessageState `protogen:"open.v1"`
+	DbVersion uint64                 `protobuf:"varint,1,opt,name=db_version,json=dbVersion,proto3" json:"db_version,omitempty"`
+	// The router could not do so again, and what it reported before stands.
+	Abandoned     bool `protobuf:"varint,2,opt,name=abandoned,proto3" json:"abandoned,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *SyncDone) Reset() {
 	*x = SyncDone{}
-	mi := &file_events_events_proto_msgTypes[7]
+	mi := &file_events_events_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -827,7 +987,7 @@ func (x *SyncDone) String() string {
 func (*SyncDone) ProtoMessage() {}
 
 func (x *SyncDone) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[7]
+	mi := &file_events_events_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -840,7 +1000,21 @@ func (x *SyncDone) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SyncDone.ProtoReflect.Descriptor instead.
 func (*SyncDone) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{7}
+	return file_events_events_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *SyncDone) GetDbVersion() uint64 {
+	if x != nil {
+		return x.DbVersion
+	}
+	return 0
+}
+
+func (x *SyncDone) GetAbandoned() bool {
+	if x != nil {
+		return x.Abandoned
+	}
+	return false
 }
 
 // SessionDown says that a session has ended.
@@ -853,7 +1027,7 @@ type SessionDown struct {
 
 func (x *SessionDown) Reset() {
 	*x = SessionDown{}
-	mi := &file_events_events_proto_msgTypes[8]
+	mi := &file_events_events_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -865,7 +1039,7 @@ func (x *SessionDown) String() string {
 func (*SessionDown) ProtoMessage() {}
 
 func (x *SessionDown) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[8]
+	mi := &file_events_events_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -878,7 +1052,7 @@ func (x *SessionDown) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SessionDown.ProtoReflect.Descriptor instead.
 func (*SessionDown) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{8}
+	return file_events_events_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *SessionDown) GetReason() string {
@@ -905,7 +1079,7 @@ type TopologyPart struct {
 
 func (x *TopologyPart) Reset() {
 	*x = TopologyPart{}
-	mi := &file_events_events_proto_msgTypes[9]
+	mi := &file_events_events_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -917,7 +1091,7 @@ func (x *TopologyPart) String() string {
 func (*TopologyPart) ProtoMessage() {}
 
 func (x *TopologyPart) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[9]
+	mi := &file_events_events_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -930,7 +1104,7 @@ func (x *TopologyPart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TopologyPart.ProtoReflect.Descriptor instead.
 func (*TopologyPart) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{9}
+	return file_events_events_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *TopologyPart) GetUpload() uint64 {
@@ -985,7 +1159,7 @@ type Decision struct {
 
 func (x *Decision) Reset() {
 	*x = Decision{}
-	mi := &file_events_events_proto_msgTypes[10]
+	mi := &file_events_events_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -997,7 +1171,7 @@ func (x *Decision) String() string {
 func (*Decision) ProtoMessage() {}
 
 func (x *Decision) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[10]
+	mi := &file_events_events_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1010,7 +1184,7 @@ func (x *Decision) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Decision.ProtoReflect.Descriptor instead.
 func (*Decision) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{10}
+	return file_events_events_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Decision) GetSession() uint64 {
@@ -1064,7 +1238,7 @@ type Hold struct {
 
 func (x *Hold) Reset() {
 	*x = Hold{}
-	mi := &file_events_events_proto_msgTypes[11]
+	mi := &file_events_events_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1076,7 +1250,7 @@ func (x *Hold) String() string {
 func (*Hold) ProtoMessage() {}
 
 func (x *Hold) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[11]
+	mi := &file_events_events_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1089,7 +1263,7 @@ func (x *Hold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hold.ProtoReflect.Descriptor instead.
 func (*Hold) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{11}
+	return file_events_events_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Hold) GetLsp() string {
@@ -1120,7 +1294,52 @@ func (x *Hold) GetResponse() []byte {
 	return nil
 }
 
-// Tick carries nothing but the time, so that holds expire in a quiet cluster.
+// Purge is an operator's word that a router's stale LSPs are gone.
+type Purge struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Pcc           string                 `protobuf:"bytes,1,opt,name=pcc,proto3" json:"pcc,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Purge) Reset() {
+	*x = Purge{}
+	mi := &file_events_events_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Purge) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Purge) ProtoMessage() {}
+
+func (x *Purge) ProtoReflect() protoreflect.Message {
+	mi := &file_events_events_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Purge.ProtoReflect.Descriptor instead.
+func (*Purge) Descriptor() ([]byte, []int) {
+	return file_events_events_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *Purge) GetPcc() string {
+	if x != nil {
+		return x.Pcc
+	}
+	return ""
+}
+
+// Tick carries nothing but the time, so that things expire in a quiet cluster.
 type Tick struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	unknownFields protoimpl.UnknownFields
@@ -1129,7 +1348,7 @@ type Tick struct {
 
 func (x *Tick) Reset() {
 	*x = Tick{}
-	mi := &file_events_events_proto_msgTypes[12]
+	mi := &file_events_events_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1141,7 +1360,7 @@ func (x *Tick) String() string {
 func (*Tick) ProtoMessage() {}
 
 func (x *Tick) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[12]
+	mi := &file_events_events_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1154,7 +1373,7 @@ func (x *Tick) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tick.ProtoReflect.Descriptor instead.
 func (*Tick) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{12}
+	return file_events_events_proto_rawDescGZIP(), []int{14}
 }
 
 // Outcome is what the fold made of an entry. It is not stored.
@@ -1172,7 +1391,7 @@ type Outcome struct {
 
 func (x *Outcome) Reset() {
 	*x = Outcome{}
-	mi := &file_events_events_proto_msgTypes[13]
+	mi := &file_events_events_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1184,7 +1403,7 @@ func (x *Outcome) String() string {
 func (*Outcome) ProtoMessage() {}
 
 func (x *Outcome) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[13]
+	mi := &file_events_events_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1197,7 +1416,7 @@ func (x *Outcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Outcome.ProtoReflect.Descriptor instead.
 func (*Outcome) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{13}
+	return file_events_events_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Outcome) GetIndex() uint64 {
@@ -1232,7 +1451,7 @@ var File_events_events_proto protoreflect.FileDescriptor
 
 const file_events_events_proto_rawDesc = "" +
 	"\n" +
-	"\x13events/events.proto\x12\x0epcenode.events\"\x93\x03\n" +
+	"\x13events/events.proto\x12\x0epcenode.events\"\xc2\x03\n" +
 	"\x05Entry\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\rR\aversion\x12\x12\n" +
 	"\x04time\x18\x02 \x01(\x03R\x04time\x12C\n" +
@@ -1241,7 +1460,8 @@ const file_events_events_proto_rawDesc = "" +
 	"\x05batch\x18\x05 \x01(\v2\x15.pcenode.events.BatchH\x00R\x05batch\x12C\n" +
 	"\rtopology_part\x18\x06 \x01(\v2\x1c.pcenode.events.TopologyPartH\x00R\ftopologyPart\x126\n" +
 	"\bdecision\x18\a \x01(\v2\x18.pcenode.events.DecisionH\x00R\bdecision\x12*\n" +
-	"\x04tick\x18\b \x01(\v2\x14.pcenode.events.TickH\x00R\x04tickB\x06\n" +
+	"\x04tick\x18\b \x01(\v2\x14.pcenode.events.TickH\x00R\x04tick\x12-\n" +
+	"\x05purge\x18\t \x01(\v2\x15.pcenode.events.PurgeH\x00R\x05purgeB\x06\n" +
 	"\x04kind\"T\n" +
 	"\fStreamOpened\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\tR\x04node\x12\x1a\n" +
@@ -1254,14 +1474,15 @@ const file_events_events_proto_rawDesc = "" +
 	"\x04node\x18\x01 \x01(\tR\x04node\x12\x14\n" +
 	"\x05epoch\x18\x02 \x01(\rR\x05epoch\x12\x10\n" +
 	"\x03seq\x18\x03 \x01(\x04R\x03seq\x124\n" +
-	"\x06events\x18\x04 \x03(\v2\x1c.pcenode.events.SessionEventR\x06events\"\xfb\x01\n" +
+	"\x06events\x18\x04 \x03(\v2\x1c.pcenode.events.SessionEventR\x06events\"\xbd\x02\n" +
 	"\fSessionEvent\x12\x18\n" +
 	"\asession\x18\x01 \x01(\x06R\asession\x12+\n" +
 	"\x02up\x18\x02 \x01(\v2\x19.pcenode.events.SessionUpH\x00R\x02up\x120\n" +
 	"\x06report\x18\x03 \x01(\v2\x16.pcenode.events.ReportH\x00R\x06report\x127\n" +
 	"\tsync_done\x18\x04 \x01(\v2\x18.pcenode.events.SyncDoneH\x00R\bsyncDone\x121\n" +
-	"\x04down\x18\x05 \x01(\v2\x1b.pcenode.events.SessionDownH\x00R\x04downB\x06\n" +
-	"\x04kind\"\x82\x02\n" +
+	"\x04down\x18\x05 \x01(\v2\x1b.pcenode.events.SessionDownH\x00R\x04down\x12@\n" +
+	"\fsync_started\x18\x06 \x01(\v2\x1b.pcenode.events.SyncStartedH\x00R\vsyncStartedB\x06\n" +
+	"\x04kind\"\xd4\x03\n" +
 	"\tSessionUp\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\tR\x04peer\x12\x18\n" +
 	"\aspeaker\x18\x02 \x01(\tR\aspeaker\x12\x1c\n" +
@@ -1273,7 +1494,16 @@ const file_events_events_proto_rawDesc = "" +
 	"\binitiate\x18\a \x01(\bR\binitiate\x12\x1f\n" +
 	"\vsetup_types\x18\b \x01(\fR\n" +
 	"setupTypes\x12\x19\n" +
-	"\bmax_sids\x18\t \x01(\rR\amaxSids\"\xb9\x02\n" +
+	"\bmax_sids\x18\t \x01(\rR\amaxSids\x12\x16\n" +
+	"\x06entity\x18\n" +
+	" \x01(\tR\x06entity\x12\x16\n" +
+	"\x06resync\x18\v \x01(\bR\x06resync\x12\x18\n" +
+	"\aresumes\x18\f \x01(\x06R\aresumes\x12\x14\n" +
+	"\x05delta\x18\r \x01(\bR\x05delta\x12\x1c\n" +
+	"\tversioned\x18\x0e \x01(\bR\tversioned\x12.\n" +
+	"\x13state_timeout_nanos\x18\x0f \x01(\x03R\x11stateTimeoutNanos\x12\x10\n" +
+	"\x03tls\x18\x10 \x01(\bR\x03tls\x12\x10\n" +
+	"\x03md5\x18\x11 \x01(\bR\x03md5\"\xfc\x02\n" +
 	"\x06Report\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x17\n" +
 	"\aplsp_id\x18\x02 \x01(\rR\x06plspId\x12\x15\n" +
@@ -1288,9 +1518,15 @@ const file_events_events_proto_rawDesc = "" +
 	"\vdestination\x18\n" +
 	" \x01(\fR\vdestination\x12\x1c\n" +
 	"\tbandwidth\x18\v \x01(\x04R\tbandwidth\x12\x18\n" +
-	"\aobjects\x18\f \x01(\fR\aobjects\"\n" +
+	"\aobjects\x18\f \x01(\fR\aobjects\x12\x1d\n" +
 	"\n" +
-	"\bSyncDone\"%\n" +
+	"db_version\x18\r \x01(\x04R\tdbVersion\x12\"\n" +
+	"\fassociations\x18\x0e \x01(\fR\fassociations\"\r\n" +
+	"\vSyncStarted\"G\n" +
+	"\bSyncDone\x12\x1d\n" +
+	"\n" +
+	"db_version\x18\x01 \x01(\x04R\tdbVersion\x12\x1c\n" +
+	"\tabandoned\x18\x02 \x01(\bR\tabandoned\"%\n" +
 	"\vSessionDown\x12\x16\n" +
 	"\x06reason\x18\x01 \x01(\tR\x06reason\"\x8a\x01\n" +
 	"\fTopologyPart\x12\x16\n" +
@@ -1310,7 +1546,9 @@ const file_events_events_proto_rawDesc = "" +
 	"\x03lsp\x18\x01 \x01(\tR\x03lsp\x12\x1c\n" +
 	"\tbandwidth\x18\x02 \x01(\x04R\tbandwidth\x12\x12\n" +
 	"\x04arcs\x18\x03 \x03(\x05R\x04arcs\x12\x1a\n" +
-	"\bresponse\x18\x04 \x01(\fR\bresponse\"\x06\n" +
+	"\bresponse\x18\x04 \x01(\fR\bresponse\"\x19\n" +
+	"\x05Purge\x12\x10\n" +
+	"\x03pcc\x18\x01 \x01(\tR\x03pcc\"\x06\n" +
 	"\x04Tick\"\x82\x01\n" +
 	"\aOutcome\x12\x14\n" +
 	"\x05index\x18\x01 \x01(\x04R\x05index\x121\n" +
@@ -1337,7 +1575,7 @@ func file_events_events_proto_rawDescGZIP() []byte {
 }
 
 var file_events_events_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_events_events_proto_msgTypes = make([]protoimpl.MessageInfo, 14)
+var file_events_events_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
 var file_events_events_proto_goTypes = []any{
 	(Verdict)(0),         // 0: pcenode.events.Verdict
 	(*Entry)(nil),        // 1: pcenode.events.Entry
@@ -1347,33 +1585,37 @@ var file_events_events_proto_goTypes = []any{
 	(*SessionEvent)(nil), // 5: pcenode.events.SessionEvent
 	(*SessionUp)(nil),    // 6: pcenode.events.SessionUp
 	(*Report)(nil),       // 7: pcenode.events.Report
-	(*SyncDone)(nil),     // 8: pcenode.events.SyncDone
-	(*SessionDown)(nil),  // 9: pcenode.events.SessionDown
-	(*TopologyPart)(nil), // 10: pcenode.events.TopologyPart
-	(*Decision)(nil),     // 11: pcenode.events.Decision
-	(*Hold)(nil),         // 12: pcenode.events.Hold
-	(*Tick)(nil),         // 13: pcenode.events.Tick
-	(*Outcome)(nil),      // 14: pcenode.events.Outcome
+	(*SyncStarted)(nil),  // 8: pcenode.events.SyncStarted
+	(*SyncDone)(nil),     // 9: pcenode.events.SyncDone
+	(*SessionDown)(nil),  // 10: pcenode.events.SessionDown
+	(*TopologyPart)(nil), // 11: pcenode.events.TopologyPart
+	(*Decision)(nil),     // 12: pcenode.events.Decision
+	(*Hold)(nil),         // 13: pcenode.events.Hold
+	(*Purge)(nil),        // 14: pcenode.events.Purge
+	(*Tick)(nil),         // 15: pcenode.events.Tick
+	(*Outcome)(nil),      // 16: pcenode.events.Outcome
 }
 var file_events_events_proto_depIdxs = []int32{
 	2,  // 0: pcenode.events.Entry.stream_opened:type_name -> pcenode.events.StreamOpened
 	3,  // 1: pcenode.events.Entry.node_down:type_name -> pcenode.events.NodeDown
 	4,  // 2: pcenode.events.Entry.batch:type_name -> pcenode.events.Batch
-	10, // 3: pcenode.events.Entry.topology_part:type_name -> pcenode.events.TopologyPart
-	11, // 4: pcenode.events.Entry.decision:type_name -> pcenode.events.Decision
-	13, // 5: pcenode.events.Entry.tick:type_name -> pcenode.events.Tick
-	5,  // 6: pcenode.events.Batch.events:type_name -> pcenode.events.SessionEvent
-	6,  // 7: pcenode.events.SessionEvent.up:type_name -> pcenode.events.SessionUp
-	7,  // 8: pcenode.events.SessionEvent.report:type_name -> pcenode.events.Report
-	8,  // 9: pcenode.events.SessionEvent.sync_done:type_name -> pcenode.events.SyncDone
-	9,  // 10: pcenode.events.SessionEvent.down:type_name -> pcenode.events.SessionDown
-	12, // 11: pcenode.events.Decision.holds:type_name -> pcenode.events.Hold
-	0,  // 12: pcenode.events.Outcome.verdict:type_name -> pcenode.events.Verdict
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	11, // 3: pcenode.events.Entry.topology_part:type_name -> pcenode.events.TopologyPart
+	12, // 4: pcenode.events.Entry.decision:type_name -> pcenode.events.Decision
+	15, // 5: pcenode.events.Entry.tick:type_name -> pcenode.events.Tick
+	14, // 6: pcenode.events.Entry.purge:type_name -> pcenode.events.Purge
+	5,  // 7: pcenode.events.Batch.events:type_name -> pcenode.events.SessionEvent
+	6,  // 8: pcenode.events.SessionEvent.up:type_name -> pcenode.events.SessionUp
+	7,  // 9: pcenode.events.SessionEvent.report:type_name -> pcenode.events.Report
+	9,  // 10: pcenode.events.SessionEvent.sync_done:type_name -> pcenode.events.SyncDone
+	10, // 11: pcenode.events.SessionEvent.down:type_name -> pcenode.events.SessionDown
+	8,  // 12: pcenode.events.SessionEvent.sync_started:type_name -> pcenode.events.SyncStarted
+	13, // 13: pcenode.events.Decision.holds:type_name -> pcenode.events.Hold
+	0,  // 14: pcenode.events.Outcome.verdict:type_name -> pcenode.events.Verdict
+	15, // [15:15] is the sub-list for method output_type
+	15, // [15:15] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_events_events_proto_init() }
@@ -1388,12 +1630,14 @@ func file_events_events_proto_init() {
 		(*Entry_TopologyPart)(nil),
 		(*Entry_Decision)(nil),
 		(*Entry_Tick)(nil),
+		(*Entry_Purge)(nil),
 	}
 	file_events_events_proto_msgTypes[4].OneofWrappers = []any{
 		(*SessionEvent_Up)(nil),
 		(*SessionEvent_Report)(nil),
 		(*SessionEvent_SyncDone)(nil),
 		(*SessionEvent_Down)(nil),
+		(*SessionEvent_SyncStarted)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -1401,7 +1645,7 @@ func file_events_events_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_events_events_proto_rawDesc), len(file_events_events_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   14,
+			NumMessages:   16,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

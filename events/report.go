@@ -59,6 +59,17 @@ func (r *Report) Decode() pcep.Report {
 	return pcep.NewMessage(pcep.MsgReport, objects...).Reports()[0]
 }
 
+// Groups returns the association groups that the LSP is in.
+func (r *Report) Groups() (groups []*pcep.Association) {
+	objects, _ := pcep.DecodeObjects(r.Associations) // as in Decode
+	for _, o := range objects {
+		if a, ok := o.(*pcep.Association); ok {
+			groups = append(groups, a)
+		}
+	}
+	return groups
+}
+
 // maxPaths is the old and the new path of a make-before-break. A third pushes
 // out the one that was reported longest ago.
 const maxPaths = 2

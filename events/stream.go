@@ -67,6 +67,9 @@ func NewStream(node string, epoch uint32) *Stream {
 	}
 }
 
+// Node returns the node whose stream this is.
+func (s *Stream) Node() string { return s.node }
+
 // Epoch returns the stream's epoch.
 func (s *Stream) Epoch() uint32 { return s.epoch }
 
@@ -124,13 +127,12 @@ func (s *Stream) Wait(ctx context.Context, t Ticket) (uint64, error) {
 	}
 }
 
-// Flush returns once every event queued so far has committed.
-func (s *Stream) Flush(ctx context.Context) error {
+// Flush is [Stream.Wait] for every event queued so far.
+func (s *Stream) Flush(ctx context.Context) (uint64, error) {
 	s.mu.Lock()
 	last := s.appended
 	s.mu.Unlock()
-	_, err := s.Wait(ctx, last)
-	return err
+	return s.Wait(ctx, last)
 }
 
 // Run commits the stream's events until ctx ends or the log refuses them.

@@ -50,7 +50,7 @@ func TestAStreamKeepsEachSessionsOrderInBatchesThatFitAnEntry(t *testing.T) {
 			})
 		}
 		sessions.Wait()
-		if err := s.Flush(t.Context()); err != nil || fmt.Sprint(last) != "map[30064771073:100 30064771074:100 30064771075:100 30064771076:100]" {
+		if _, err := s.Flush(t.Context()); err != nil || fmt.Sprint(last) != "map[30064771073:100 30064771074:100 30064771075:100 30064771076:100]" {
 			t.Errorf("committed %v: %v", last, err)
 		}
 	})

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
@@ -30,16 +29,6 @@ type hold struct {
 
 func (h *hold) compare(o *hold) int {
 	return cmp.Or(cmp.Compare(h.origin.Session, o.origin.Session), cmp.Compare(h.job, o.job), cmp.Compare(h.member, o.member))
-}
-
-// NextExpiry returns when the first hold runs out. That takes an entry with a
-// later time.
-func (s *State) NextExpiry() (time.Time, bool) {
-	h, ok := s.expiries.Min()
-	if !ok {
-		return time.Time{}, false
-	}
-	return time.Unix(0, h.expires), true
 }
 
 // Responses returns what was decided for a job, a response for each request

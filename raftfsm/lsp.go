@@ -18,7 +18,8 @@ type Key struct {
 	Name string
 }
 
-func (k Key) compare(o Key) int {
+// Compare orders keys by router, and then by name.
+func (k Key) Compare(o Key) int {
 	if c := cmp.Compare(k.PCC, o.PCC); c != 0 {
 		return c
 	}
@@ -50,19 +51,28 @@ type view struct {
 func (v view) newest() *events.Report  { return v.reports[len(v.reports)-1] }
 func (v view) sameSession(o view) bool { return v.origin.Session == o.origin.Session }
 
+// delegation returns when the LSP was delegated to the view's session, or zero.
+// A stale view keeps the time in case its session is resumed.
+func (v view) delegation() uint64 {
+	if v.stale {
+		return 0
+	}
+	return v.delegatedAt
+}
+
 // winner returns the view that counts. It is the delegating session's, and
 // otherwise the router's latest word. Of several delegations the newest wins:
 // a router that has moved on may have left a session that only looks alive.
 func (l *LSP) winner() view {
 	return slices.MaxFunc(l.views, func(a, b view) int {
-		return cmp.Or(cmp.Compare(a.delegatedAt, b.delegatedAt), cmp.Compare(a.updatedAt, b.updatedAt))
+		return cmp.Or(cmp.Compare(a.delegation(), b.delegation()), cmp.Compare(a.updatedAt, b.updatedAt))
 	})
 }
 
 // Owner returns the one session that the LSP is delegated to, and its node.
 func (l *LSP) Owner() (session events.SessionID, node string, ok bool) {
 	v := l.winner()
-	if v.delegatedAt == 0 {
+	if v.delegation() == 0 {
 		return 0, "", false
 	}
 	return events.SessionID(v.origin.Session), v.origin.Node, true

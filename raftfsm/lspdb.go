@@ -15,6 +15,9 @@ func (f *fold) report(s *Session, r *events.Report) {
 		old = &LSP{Key: Key{s.PCC, r.Name}}
 	}
 	own, known := old.viewOf(s.ID)
+	if own.updatedAt <= s.syncFrom && !r.Remove {
+		own.reports = nil // a synchronization tells of every path that is left
+	}
 	own.origin, own.updatedAt = s.origin, f.eventIndex+1
 	own.reports = events.LivePaths(own.reports, r, r, (*events.Report).GetLspId)
 	switch {
@@ -32,6 +35,12 @@ func (f *fold) report(s *Session, r *events.Report) {
 		views = afterRemoval(old, s.ID, known)
 	}
 	l := f.setViews(old, views)
+	if r.Remove {
+		f.dropped(old.views, views, r.DbVersion)
+	}
+	if s.Synced && r.DbVersion != 0 {
+		f.editSession(s, func(s *Session) { s.dbVersion = r.DbVersion })
+	}
 
 	e := s.event(events.TypeReport)
 	e.LSP, e.Report, e.Bandwidth = r.Name, r, r.Bandwidth
@@ -103,6 +112,7 @@ func (f *fold) editLSPs(pcc, reason string, edit func(*LSP) []view) {
 		if slices.EqualFunc(views, l.views, func(a, b view) bool { return a.digest == b.digest }) {
 			continue
 		}
+		f.dropped(l.views, views, 0)
 		if f.setViews(l, views) == nil {
 			f.emit(events.Committed{Type: events.TypePurge, PCC: pcc, LSP: l.Name, Reason: reason})
 			f.dropHoldOf(l)

@@ -15,7 +15,6 @@ import (
 
 // randomStep commits one random entry.
 func randomStep(h *history, r *rand.Rand) {
-	h.now = h.now.Add(time.Duration(r.IntN(1000)) * time.Millisecond)
 	node := fmt.Sprint("n", r.IntN(3))
 	epoch, open := h.State().Stream(node)
 	router, name := r.IntN(2), fmt.Sprint("lsp", r.IntN(3))
@@ -36,11 +35,21 @@ func randomStep(h *history, r *rand.Rand) {
 		}
 		h.load(t)
 	case h.State().Session(events.SessionID(s)) == nil:
-		h.send(node, up(s, router))
+		e := up(s, router)
+		e.GetUp().Versioned, e.GetUp().Delta, e.GetUp().Entity = true, r.IntN(2) == 0, fmt.Sprint(r.IntN(2))
+		e.GetUp().StateTimeoutNanos = int64(r.IntN(2)) * int64(5*time.Second)
+		if last, _, _ := h.State().Resumable(node, e.GetUp().Peer, ""); uint64(last) != s {
+			e.GetUp().Resumes = uint64(last)
+		}
+		h.send(node, e)
+	case roll < 6:
+		h.commit(&events.Entry{Kind: &events.Entry_Purge{Purge: &events.Purge{Pcc: "A"}}})
+	case roll < 7:
+		h.send(node, &events.SessionEvent{Session: s, Kind: &events.SessionEvent_SyncStarted{SyncStarted: &events.SyncStarted{}}})
 	case roll < 9:
 		h.send(node, &events.SessionEvent{Session: s, Kind: &events.SessionEvent_Down{Down: &events.SessionDown{}}})
 	case roll < 14:
-		h.send(node, &events.SessionEvent{Session: s, Kind: &events.SessionEvent_SyncDone{SyncDone: &events.SyncDone{}}})
+		h.send(node, &events.SessionEvent{Session: s, Kind: &events.SessionEvent_SyncDone{SyncDone: &events.SyncDone{DbVersion: 7}}})
 	case roll < 45:
 		hold := &events.Hold{Lsp: []string{"", name}[r.IntN(2)], Bandwidth: bandwidth}
 		for _, n := range route[:len(route)-1] {
@@ -48,6 +57,8 @@ func randomStep(h *history, r *rand.Rand) {
 		}
 		h.commit(h.decision(s, uint64(len(h.logs)), hold))
 	default:
+		// Time passes only here, so that a decision's entry changes nothing else.
+		h.now = h.now.Add(time.Duration(r.IntN(2000)) * time.Millisecond)
 		flags := []pcep.LSPFlags{0, pcep.LSPDelegate, pcep.LSPSync, pcep.LSPRemove}[r.IntN(4)]
 		h.send(node, report(s, name, uint16(r.IntN(4)), flags, bandwidth, route...))
 	}
@@ -126,7 +137,7 @@ func TestRandomHistoriesAgreeAcrossReplayAndRestore(t *testing.T) {
 			}
 		}
 	}
-	if len(seen) != 10 {
+	if len(seen) != 11 {
 		t.Errorf("the histories reach only %v", seen)
 	}
 }

@@ -19,6 +19,9 @@ type Session struct {
 	Synced bool
 
 	origin *statepb.Origin
+	// state.proto explains these.
+	dbVersion, syncFrom uint64
+	established         bool
 }
 
 // Node returns the node that the session is on.
@@ -46,40 +49,97 @@ func (f *fold) putSession(s *Session) {
 	f.remember(s.record())
 }
 
+func (f *fold) editSession(s *Session, edit func(*Session)) {
+	edited := *s
+	edit(&edited)
+	f.putSession(&edited)
+}
+
 func (f *fold) sessionEvent(node string, id events.SessionID, e *events.SessionEvent) {
 	s := f.Session(id)
-	if up := e.GetUp(); up != nil && s == nil {
-		origin := &statepb.Origin{Session: uint64(id), Node: node, Peer: up.Peer, Speaker: up.Speaker}
-		s = &Session{ID: id, PCC: f.pccOf(origin), Up: up, Since: time.Unix(0, f.now), Synced: !up.Stateful, origin: origin}
-		f.putSession(s)
-		f.emit(s.event(events.TypeSessionUp))
-	}
 	if s == nil {
+		if up := e.GetUp(); up != nil {
+			f.beginSession(&statepb.Origin{Session: uint64(id), Node: node, Peer: up.Peer, Speaker: up.Speaker}, up)
+		}
 		return
 	}
 	switch kind := e.Kind.(type) {
 	case *events.SessionEvent_Report:
 		f.report(s, kind.Report)
+	case *events.SessionEvent_SyncStarted:
+		f.editSession(s, func(s *Session) { s.Synced, s.syncFrom = false, f.eventIndex })
+		f.emit(s.event(events.TypeSessionSyncing))
 	case *events.SessionEvent_SyncDone:
-		f.syncDone(s)
+		f.syncDone(s, kind.SyncDone)
 	case *events.SessionEvent_Down:
-		f.endSession(s, kind.Down.Reason, !s.Synced)
+		f.endSession(s, kind.Down.Reason, !s.established)
 	}
 }
 
-// syncDone has the router's full word on what it has. What only ended sessions
-// remember is gone.
-func (f *fold) syncDone(s *Session) {
-	synced := *s
-	synced.Synced = true
-	f.putSession(&synced)
-
-	f.editLSPs(s.PCC, "the router no longer has it", func(l *LSP) []view {
-		if l.Stale() {
-			return nil
+func (f *fold) beginSession(origin *statepb.Origin, up *events.SessionUp) {
+	s := &Session{
+		ID: events.SessionID(origin.Session), PCC: f.pccOf(origin), Up: up, Since: time.Unix(0, f.now),
+		Synced: !up.Stateful, origin: origin,
+	}
+	a := f.absences.find(origin)
+	f.deleteAbsence(a)
+	if a.GetDbVersion() != 0 && a.Origin.Session == up.Resumes {
+		s.established, s.Synced = true, !up.Delta
+		if up.Versioned {
+			s.dbVersion = a.DbVersion
 		}
-		return l.without(func(v view) bool { return v.stale && v.origin.Node == s.Node() })
+		f.inherit(s)
+	}
+	f.putSession(s)
+	f.emit(s.event(events.TypeSessionUp))
+}
+
+// inherit gives a session the views of the one that it resumes. They keep their
+// age, so a delegation that the router has made elsewhere since still wins.
+func (f *fold) inherit(s *Session) {
+	f.editLSPs(s.PCC, "", func(l *LSP) []view {
+		v, ok := l.viewOf(events.SessionID(s.Up.Resumes))
+		if !ok {
+			return l.views
+		}
+		views := l.without(v.sameSession)
+		if v.origin, v.stale = s.origin, false; !s.Up.Update {
+			v.delegatedAt = 0
+		}
+		return withView(views, f.sealed(v))
 	})
+}
+
+// Inherited returns the reports that a session has taken over, oldest first for
+// each LSP. ok is false if it asked to and they were gone.
+func (s *State) Inherited(id events.SessionID) (reports []*events.Report, ok bool) {
+	session := s.Session(id)
+	if session == nil || !session.established {
+		return nil, false
+	}
+	for l := range s.LSPsOf(session.PCC) {
+		v, _ := l.viewOf(id)
+		reports = append(reports, v.reports...)
+	}
+	return reports, true
+}
+
+// syncDone has the router's full word on what it has. What only ended sessions
+// remember is gone, and so is what this one knew and was not told again.
+func (f *fold) syncDone(s *Session, done *events.SyncDone) {
+	f.editSession(s, func(s *Session) { s.Synced, s.established, s.syncFrom, s.dbVersion = true, true, 0, done.DbVersion })
+	if !done.Abandoned {
+		f.editLSPs(s.PCC, "the router no longer has it", func(l *LSP) []view {
+			if own, ok := l.viewOf(s.ID); ok && own.updatedAt <= s.syncFrom {
+				return afterRemoval(l, s.ID, true)
+			}
+			if l.Stale() {
+				return nil
+			}
+			return l.without(func(v view) bool { return v.stale && v.origin.Node == s.Node() })
+		})
+		f.moved(s)
+	}
 	f.emit(s.event(events.TypeSessionSynced))
 }
 
@@ -103,7 +163,8 @@ func (f *fold) endSession(s *Session, reason string, abandoned bool) {
 		}
 		// One stale view for each node bounds what a flapping router leaves.
 		views := l.without(func(v view) bool { return own.sameSession(v) || v.stale && v.origin.Node == s.Node() })
-		own.stale, own.delegatedAt = true, 0
+		own.stale = true
 		return withView(views, f.sealed(own))
 	})
+	f.noteAbsence(s)
 }

@@ -31,9 +31,14 @@ func streamRecord(s *statepb.Stream) *statepb.Record {
 	return &statepb.Record{Kind: &statepb.Record_Stream{Stream: s}}
 }
 
+func absenceRecord(a *statepb.Absence) *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_Absence{Absence: a}}
+}
+
 func (s *Session) record() *statepb.Record {
 	return &statepb.Record{Kind: &statepb.Record_Session{Session: &statepb.Session{
 		Origin: s.origin, Up: s.Up, Since: s.Since.UnixNano(), Synced: s.Synced,
+		DbVersion: s.dbVersion, SyncFrom: s.syncFrom, Established: s.established,
 	}}}
 }
 
@@ -85,6 +90,7 @@ func (s *State) write(dst io.Writer) error {
 		return err == nil
 	})
 	s.holds.Ascend(func(h *hold) bool { return add(h.record()) })
+	s.absences.byPlace.Ascend(func(a *statepb.Absence) bool { return add(absenceRecord(a)) })
 	if err != nil {
 		return err
 	}
@@ -148,6 +154,7 @@ func (rs *restorer) add(record *statepb.Record) error {
 		rs.putSession(&Session{
 			ID: events.SessionID(s.Origin.Session), PCC: rs.pccOf(s.Origin), Up: s.Up,
 			Since: time.Unix(0, s.Since), Synced: s.Synced, origin: rs.origin(s.Origin),
+			dbVersion: s.DbVersion, syncFrom: s.SyncFrom, established: s.Established,
 		})
 	case *statepb.Record_View:
 		v := kind.View
@@ -164,6 +171,11 @@ func (rs *restorer) add(record *statepb.Record) error {
 			return incomplete("hold")
 		}
 		rs.addHold(h)
+	case *statepb.Record_Absence:
+		if kind.Absence.Origin == nil {
+			return incomplete("router's absence")
+		}
+		rs.putAbsence(kind.Absence)
 	default:
 		return fmt.Errorf("a record of an unknown kind: %w", snapshots.ErrNewer)
 	}

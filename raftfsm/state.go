@@ -2,8 +2,10 @@ package raftfsm
 
 import (
 	"cmp"
+	"math"
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/google/btree"
 
@@ -34,12 +36,14 @@ type State struct {
 	holds    *btree.BTreeG[*hold]    // by router and job
 	expiries *btree.BTreeG[*hold]    // the same holds, soonest first
 	ledger   ledger
+	absences absences
 }
 
 func newState() *State {
 	empty, _ := ted.NewGraph(ted.Topology{}) // nothing in it can be wrong
 	s := &State{
 		graph:    empty,
+		absences: newAbsences(),
 		sessions: btree.NewG(treeDegree, func(a, b *Session) bool { return a.ID < b.ID }),
 	}
 	s.clearDerived()
@@ -48,7 +52,7 @@ func newState() *State {
 
 // clearDerived empties what is arranged by the topology's names and arcs.
 func (s *State) clearDerived() {
-	s.lsps = btree.NewG(treeDegree, func(a, b *LSP) bool { return a.compare(b.Key) < 0 })
+	s.lsps = btree.NewG(treeDegree, func(a, b *LSP) bool { return a.Compare(b.Key) < 0 })
 	s.holds = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.pcc, b.pcc), a.compare(b)) < 0 })
 	s.expiries = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.expires, b.expires), a.compare(b)) < 0 })
 	s.ledger = newLedger(2 * s.graph.NumLinks())
@@ -61,7 +65,7 @@ func (s *State) fork() *State {
 	next := *s
 	next.sessions, next.lsps = s.sessions.Clone(), s.lsps.Clone()
 	next.holds, next.expiries = s.holds.Clone(), s.expiries.Clone()
-	next.ledger = s.ledger.fork()
+	next.ledger, next.absences = s.ledger.fork(), s.absences.fork()
 	return &next
 }
 
@@ -78,6 +82,19 @@ func (s *State) TopologyVersion() uint64 { return s.topology.GetVersion() }
 // Reserved returns the bandwidth that LSPs and holds have booked on an arc.
 // Routers can book more than the arc has.
 func (s *State) Reserved(a ted.ArcID) ted.Bandwidth { return s.ledger.total(a) }
+
+// NextExpiry returns when the first hold or state timeout runs out. That takes
+// an entry with a later time.
+func (s *State) NextExpiry() (time.Time, bool) {
+	first := int64(math.MaxInt64)
+	if h, ok := s.expiries.Min(); ok {
+		first = h.expires
+	}
+	if a, ok := s.absences.byExpiry.Min(); ok {
+		first = min(first, a.Expires)
+	}
+	return time.Unix(0, first), first != math.MaxInt64
+}
 
 // Stream returns the epoch of a node's last event stream, and whether it is open.
 func (s *State) Stream(node string) (epoch uint32, open bool) {
@@ -105,6 +122,11 @@ func (s *State) stream(node string) *statepb.Stream {
 		return s.streams[i]
 	}
 	return nil
+}
+
+// PCC names the router that has an address and, at a shared one, a speaker entity ID.
+func (s *State) PCC(peer, speaker string) string {
+	return s.pccOf(&statepb.Origin{Peer: peer, Speaker: speaker})
 }
 
 // pccOf names the router behind a session: by its name in the topology, else
@@ -141,6 +163,7 @@ func (f *fold) emit(e events.Committed) {
 // apply returns an error only for an entry that this build cannot make sense of.
 func (f *fold) apply(e *events.Entry) (*events.Outcome, error) {
 	f.expireHolds()
+	f.expireAbsences()
 	switch kind := e.Kind.(type) {
 	case *events.Entry_StreamOpened:
 		return f.openStream(kind.StreamOpened), nil
@@ -152,6 +175,9 @@ func (f *fold) apply(e *events.Entry) (*events.Outcome, error) {
 		return f.topologyPart(kind.TopologyPart)
 	case *events.Entry_Decision:
 		return f.decide(kind.Decision), nil
+	case *events.Entry_Purge:
+		f.purge(kind.Purge.Pcc)
+		return applied(), nil
 	case *events.Entry_Tick:
 		return applied(), nil
 	}

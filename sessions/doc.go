@@ -1,7 +1,8 @@
-// Package sessions terminates PCEP: it accepts routers' connections and runs
-// the state machine of RFC 5440 and the state synchronization of RFC 8231.
+// Package sessions terminates PCEP: it accepts routers' connections, secures
+// them, and runs the state machine of RFC 5440 and the state synchronization of
+// RFC 8231 and RFC 8232.
 //
-// It remembers nothing beyond a session's life. What a router reports goes to
+// It keeps only counters beyond a session's life. What a router reports goes to
 // a [Journal], and what it asks goes to a [Computer].
 //
 // A session is two goroutines, and one for each computation in progress. The

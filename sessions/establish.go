@@ -11,66 +11,109 @@ import (
 )
 
 const (
-	// openWait is both OpenWait and KeepWait, which RFC 5440 section 6.2 fixes.
+	// openWait is OpenWait and KeepWait, which RFC 5440 section 6.2 fixes, and
+	// StartTLSWait too.
 	openWait = time.Minute
-	// probeTime is how long a new connection waits for its router's old
-	// session to turn out dead.
-	probeTime       = 500 * time.Millisecond
-	maxSpeakerBytes = 255
+	// speakerWait is how long our Open waits for the peer's at a shared
+	// address, where only that says which router it is.
+	speakerWait = time.Second
 )
 
-var setupTypes = []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR}
-
-func localOpen(cfg Config, sessionID uint8) pcep.Open {
-	return pcep.Open{
-		Version: pcep.Version, Keepalive: cfg.Keepalive, DeadTimer: cfg.DeadTimer, SessionID: sessionID,
-		TLVs: pcep.TLVs{
-			pcep.CanUpdate,
-			// A PCE has no SID depth (RFC 8664 section 5.1).
-			pcep.SetupTypeCapability{Types: setupTypes, SubTLVs: pcep.TLVs{pcep.SRCapability{Flags: pcep.SRUnlimitedDepth}}},
-		},
-	}
+// handshake is the progress of the OpenWait and KeepWait states, in the terms
+// of RFC 5440 appendix A.
+type handshake struct {
+	localOK, remoteOK bool
+	// Each side may have its timers turned down once.
+	proposed, countered bool
+	heard               bool
 }
 
-// establish runs the OpenWait and KeepWait states (RFC 5440 appendix A), and
-// reports whether the session is up.
+// establish exchanges Opens and Keepalives, and reports whether the session is up.
 func (s *session) establish() bool {
+	var h handshake
+	early, ok := s.earlyOpen()
+	s.open = s.localOpen()
 	s.out.send(pcep.NewMessage(pcep.MsgOpen, &s.open))
-	m, ok := s.await(pcep.CodeOpenWaitExpired, pcep.MsgOpen)
-	if !ok {
-		return false
+	if ok {
+		s.takeOpen(&h, early)
 	}
-	if fault := s.acceptOpen(m); fault != nil {
-		s.fail(fault)
-		return false
+	for s.ctx.Err() == nil && !(h.localOK && h.remoteOK) {
+		switch m, ok := s.await(&h); {
+		case !ok:
+		case m.Type == pcep.MsgOpen:
+			s.takeOpen(&h, m)
+		case m.Type == pcep.MsgKeepalive:
+			h.localOK = true
+		case m.Type == pcep.MsgError:
+			s.takeProposal(&h, m)
+		default:
+			s.closedByPeer(m)
+		}
 	}
-	s.out.keepalive.Store(uint32(s.open.Keepalive))
-	s.out.send(pcep.NewMessage(pcep.MsgKeepalive))
-	if !s.awaitKeepalive() {
+	if s.ctx.Err() != nil {
 		return false
 	}
 
 	s.up.Store(true)
-	s.id, s.synced = s.journal.NewSession(), !s.peer.Stateful
-	s.log.Info("session up", "session", s.id, "stateful", s.peer.Stateful)
-	return s.record(&events.SessionEvent{Kind: &events.SessionEvent_Up{Up: s.peer}})
+	s.id = s.journal.NewSession()
+	s.srv.register(s)
+	s.count(func(p *PeerStatus) {
+		p.Sessions, p.Session, p.Since, p.Certificate = p.Sessions+1, s.id, time.Now(), s.certificate
+	})
+	s.log.Info("session up", "session", s.id, "stateful", s.peer.Stateful, "resumed", s.peer.Resumes != 0)
+	return s.record(&events.SessionEvent{Kind: &events.SessionEvent_Up{Up: s.peer}}) && s.inherit()
+}
+
+// earlyOpen reads the peer's Open before ours is sent, at a shared address. If
+// anything else happens, the usual wait meets it again.
+func (s *session) earlyOpen() (m pcep.Message, ok bool) {
+	if !covers(s.srv.cfg.Shared, s.router.addr) || !s.readBy(time.Now().Add(speakerWait)) {
+		return m, false
+	}
+	if t, err := s.in.Peek(); err != nil || t != pcep.MsgOpen {
+		return m, false
+	}
+	m, err := s.read()
+	if open := pcep.First[*pcep.Open](m.Objects); open != nil {
+		s.identify(open)
+	} else if !timedOut(err) {
+		m = pcep.NewMessage(pcep.MsgOpen) // which is invalid, as what came was
+	}
+	return m, !timedOut(err)
 }
 
 // fail ends a session that is not up, which takes a PCErr and no Close.
 func (s *session) fail(fault *pcep.Error) { s.end(fault.Error(), fault.Message()) }
 
-// await reads a message of one of the wanted types, or ends the session.
-func (s *session) await(expired pcep.ErrorCode, wanted ...pcep.MessageType) (m pcep.Message, ok bool) {
+// await reads a message that the handshake can take, or ends the session.
+func (s *session) await(h *handshake) (m pcep.Message, ok bool) {
+	var wanted []pcep.MessageType
+	expired := pcep.CodeOpenWaitExpired
+	if !h.remoteOK {
+		wanted = append(wanted, pcep.MsgOpen)
+	}
+	if h.heard && !h.localOK {
+		wanted, expired = append(wanted, pcep.MsgKeepalive), pcep.CodeKeepWaitExpired
+	}
+	if h.heard {
+		wanted = append(wanted, pcep.MsgError, pcep.MsgClose)
+	}
 	if !s.readBy(time.Now().Add(openWait)) {
 		return m, false
 	}
 	t, err := s.in.Peek()
 	if err == nil && !slices.Contains(wanted, t) {
-		s.fail(&pcep.Error{Code: pcep.CodeInvalidOpen, Detail: fmt.Sprintf("got %v, not %v", t, wanted[0])})
+		fault := &pcep.Error{Code: pcep.CodeInvalidOpen, Detail: fmt.Sprintf("got %v, not %v", t, wanted[0])}
+		if t == pcep.MsgStartTLS { // RFC 8253 section 3.2
+			if fault.Code = pcep.CodeTLSUnavailable; h.heard || s.certificate != nil {
+				fault.Code = pcep.CodeLateStartTLS
+			}
+		}
+		s.fail(fault)
 		return m, false
 	}
-	if err == nil {
-		m, err = s.in.Read()
+	if err == nil || !timedOut(err) {
+		m, err = s.read()
 	}
 	if fault, malformed := errors.AsType[*pcep.Error](err); malformed {
 		s.fail(&pcep.Error{Code: pcep.CodeInvalidOpen, Detail: fault.Detail})
@@ -82,29 +125,53 @@ func (s *session) await(expired pcep.ErrorCode, wanted ...pcep.MessageType) (m p
 	return m, err == nil
 }
 
-func (s *session) awaitKeepalive() bool {
-	for proposed := false; ; proposed = true {
-		m, ok := s.await(pcep.CodeKeepWaitExpired, pcep.MsgKeepalive, pcep.MsgError, pcep.MsgClose)
-		if !ok || m.Type == pcep.MsgKeepalive {
-			return ok
-		}
-		if m.Type == pcep.MsgClose {
-			s.closedByPeer(m)
-			return false
-		}
-		refusal, proposal := pcep.First[*pcep.ErrorObject](m.Objects), pcep.First[*pcep.Open](m.Objects)
+func (s *session) takeOpen(h *handshake, m pcep.Message) {
+	h.heard = true
+	open, fault := m.Open()
+	if fault == nil {
+		fault = s.takeCapabilities(open)
+	}
+	if fault != nil {
+		s.fail(fault)
+		return
+	}
+	if acceptable := s.params.acceptableTimers(open); acceptable != nil {
 		switch {
-		case refusal == nil:
-			s.fail(&pcep.Error{Code: pcep.CodeInvalidOpen, Detail: "a PCErr with no error"})
-		case refusal.Code != pcep.CodeNegotiable:
-			s.end("the peer refused our Open with " + refusal.Code.String())
-		case proposed || proposal == nil || !timersWork(proposal):
-			s.fail(&pcep.Error{Code: pcep.CodeProposalUnacceptable})
+		case !s.params.Negotiate:
+			s.fail(&pcep.Error{Code: pcep.CodeNotNegotiable, Detail: "its timers"})
+		case h.countered:
+			s.fail(&pcep.Error{Code: pcep.CodeSecondOpenUnacceptable, Detail: "its timers"})
 		default:
-			s.open.Keepalive, s.open.DeadTimer = proposal.Keepalive, proposal.DeadTimer
-			s.out.keepalive.Store(uint32(s.open.Keepalive))
-			s.out.send(pcep.NewMessage(pcep.MsgOpen, &s.open))
+			h.countered = true
+			s.out.send((&pcep.Error{Code: pcep.CodeNegotiable, Object: acceptable}).Message())
 		}
+		return
+	}
+	if fault := s.claimRouter(); fault != nil {
+		s.fail(fault)
+		return
+	}
+	h.remoteOK = true
+	s.out.keepalive.Store(uint32(s.open.Keepalive))
+	s.out.send(pcep.NewMessage(pcep.MsgKeepalive))
+}
+
+// takeProposal takes the peer's PCErr about our Open.
+func (s *session) takeProposal(h *handshake, m pcep.Message) {
+	refusal, proposal := pcep.First[*pcep.ErrorObject](m.Objects), pcep.First[*pcep.Open](m.Objects)
+	switch {
+	case refusal == nil:
+		s.fail(&pcep.Error{Code: pcep.CodeInvalidOpen, Detail: "a PCErr with no error"})
+	case refusal.Code != pcep.CodeNegotiable:
+		s.end("the peer sent " + refusal.Code.String())
+	case h.proposed || h.localOK || !s.params.Negotiate || proposal == nil || !timersWork(proposal):
+		s.fail(&pcep.Error{Code: pcep.CodeProposalUnacceptable})
+	default:
+		h.proposed = true
+		if s.open.Keepalive, s.open.DeadTimer = proposal.Keepalive, proposal.DeadTimer; h.remoteOK {
+			s.out.keepalive.Store(uint32(s.open.Keepalive))
+		}
+		s.out.send(pcep.NewMessage(pcep.MsgOpen, &s.open))
 	}
 }
 
@@ -113,85 +180,36 @@ func timersWork(o *pcep.Open) bool {
 	return o.Keepalive == 0 || o.DeadTimer == 0 || o.DeadTimer >= o.Keepalive
 }
 
-func (s *session) acceptOpen(m pcep.Message) *pcep.Error {
-	open := pcep.First[*pcep.Open](m.Objects)
-	if open == nil || len(m.Objects) != 1 {
-		return &pcep.Error{Code: pcep.CodeInvalidOpen, Detail: "an Open holds exactly one OPEN object"}
-	}
-	if open.Version != pcep.Version {
-		return &pcep.Error{Code: pcep.CodeVersionNotSupported, Detail: fmt.Sprintf("version %d", open.Version)}
-	}
-	peer, fault := capabilities(open)
-	if fault != nil {
-		return fault
-	}
-	if speaker, ok := pcep.FindTLV[pcep.SpeakerEntityID](open.TLVs); ok && covers(s.srv.cfg.Shared, s.router.addr) {
-		if len(speaker) > maxSpeakerBytes {
-			return &pcep.Error{Code: pcep.CodeInvalidSpeakerID, Detail: fmt.Sprintf("it has %d bytes", len(speaker))}
+// acceptableTimers returns nil if the peer's timers are, and otherwise an OPEN
+// object with the nearest that would be.
+func (p *Params) acceptableTimers(o *pcep.Open) *pcep.Open {
+	// Zero turns a timer off, which is longer than any other value.
+	within := func(v uint8, least, most time.Duration) uint8 {
+		if most != 0 && (v == 0 || v > seconds(most)) {
+			return seconds(most)
+		} else if v != 0 {
+			return max(v, seconds(least))
 		}
-		s.router.speaker = events.Text(string(speaker))
+		return 0
 	}
-	peer.Peer, peer.Speaker = s.router.addr.String(), s.router.speaker
-	s.peer = peer
-	return s.claimRouter()
-}
-
-func capabilities(open *pcep.Open) (*events.SessionUp, *pcep.Error) {
-	stateful, isStateful := pcep.FindTLV[pcep.StatefulCapability](open.TLVs)
-	peer := &events.SessionUp{
-		Keepalive: uint32(open.Keepalive), DeadTimer: uint32(open.DeadTimer),
-		Stateful: isStateful, Update: stateful&pcep.CanUpdate != 0, Initiate: stateful&pcep.CanInitiate != 0,
+	deadTimer := o.DeadTimer
+	if o.Keepalive == 0 {
+		deadTimer = 0
 	}
-	offered, fault := open.SetupTypes()
-	if fault != nil {
-		return nil, fault
+	near := &pcep.Open{
+		Version: pcep.Version, SessionID: o.SessionID,
+		Keepalive: within(o.Keepalive, p.MinPeerKeepalive, p.MaxPeerKeepalive),
+		DeadTimer: within(deadTimer, p.MinPeerDeadTimer, p.MaxPeerDeadTimer),
 	}
-	for _, t := range setupTypes {
-		if slices.Contains(offered.Types, t) {
-			peer.SetupTypes = append(peer.SetupTypes, byte(t))
-		}
-	}
-	if len(peer.SetupTypes) == 0 {
-		return nil, &pcep.Error{Code: pcep.CodeMismatchedSetupType}
-	}
-	// RFC 8664 section 5.1 would refuse SR without this sub-TLV, but routers
-	// in service leave it out. They are taken to have no limit.
-	sr, ok := pcep.FindTLV[pcep.SRCapability](offered.SubTLVs)
-	if ok && slices.Contains(offered.Types, pcep.SetupSR) && sr.Flags&pcep.SRUnlimitedDepth == 0 {
-		if sr.MSD == 0 {
-			return nil, &pcep.Error{Code: pcep.CodeZeroMSD}
-		}
-		peer.MaxSids = uint32(sr.MSD)
-	}
-	return peer, nil
-}
-
-// claimRouter refuses a second session. The first must be kept (RFC 5440
-// section 7.15), but the router may have rebooted and left it looking alive; a
-// keepalive draws the reset that ends it.
-func (s *session) claimRouter() *pcep.Error {
-	holder := s.srv.claim(s)
-	if holder == nil {
+	if near.Keepalive == o.Keepalive && near.DeadTimer == deadTimer {
 		return nil
 	}
-	if holder.up.Load() {
-		holder.out.probe()
+	// The proposal must work too: four keepalives to a dead timer, if it can.
+	if near.DeadTimer != 0 && (near.Keepalive == 0 || near.Keepalive >= near.DeadTimer) {
+		near.Keepalive = within(max(1, near.DeadTimer/4), p.MinPeerKeepalive, p.MaxPeerKeepalive)
+		near.DeadTimer = within(max(near.DeadTimer, uint8(min(255, 4*int(near.Keepalive)))), p.MinPeerDeadTimer, p.MaxPeerDeadTimer)
 	}
-	select {
-	case <-holder.released:
-	case <-time.After(probeTime):
-	case <-s.ctx.Done():
-	}
-	if s.srv.claim(s) != nil {
-		return &pcep.Error{Code: pcep.CodeSecondSession}
-	}
-	return nil
+	return near
 }
 
-// checkSetupType applies RFC 8408 section 5.
-func (s *session) checkSetupType(tlvs pcep.TLVs) *pcep.Error {
-	if t, _ := pcep.FindTLV[pcep.SetupType](tlvs); t != pcep.SetupRSVP && !slices.Contains(s.peer.SetupTypes, byte(t)) {
-		return &pcep.Error{Code: pcep.CodeUnsupportedSetupType, Close: pcep.CloseUnexplained, Detail: t.String()}
-	}
-	return nil
-}
+func seconds(d time.Duration) uint8 { return uint8(d / time.Second) }

@@ -18,7 +18,9 @@ func (s *session) handleReports(m pcep.Message) {
 		s.refuse(&pcep.Error{Code: pcep.CodeReportNotAdvertised, Close: pcep.CloseUnexplained}) // RFC 8231 section 5.4
 		return
 	}
-	for _, r := range m.Reports() {
+	reports := m.Reports()
+	s.count(func(p *PeerStatus) { p.Reports += uint64(len(reports)) })
+	for _, r := range reports {
 		if s.ctx.Err() != nil {
 			return
 		}
@@ -28,7 +30,7 @@ func (s *session) handleReports(m pcep.Message) {
 		}
 		// A synchronization with a hole in it would purge an LSP that exists
 		// (RFC 8231 section 5.6).
-		if !s.synced && r.LSP != nil && r.LSP.Flags&pcep.LSPSync != 0 {
+		if s.sync != synced && r.LSP != nil && r.LSP.Flags&pcep.LSPSync != 0 && fault.Close == 0 {
 			if fault.Close = pcep.CloseUnexplained; fault.Code != pcep.CodeCannotProcessReport {
 				fault.More = append(fault.More, pcep.CodeCannotProcessReport)
 			}
@@ -37,6 +39,7 @@ func (s *session) handleReports(m pcep.Message) {
 	}
 }
 
+// handleReport returns an error if the report is not recorded.
 func (s *session) handleReport(r pcep.Report) *pcep.Error {
 	if r.SRP != nil {
 		if fault := s.checkSetupType(r.SRP.TLVs); fault != nil {
@@ -47,10 +50,12 @@ func (s *session) handleReport(r pcep.Report) *pcep.Error {
 	if r.Err != nil {
 		return r.Err
 	}
+	version, fault := s.checkSync(r)
+	if fault != nil {
+		return fault
+	}
 	if r.EndOfSync() {
-		if !s.synced {
-			s.synced = s.record(&events.SessionEvent{Kind: &events.SessionEvent_SyncDone{SyncDone: &events.SyncDone{}}})
-		}
+		s.finishSync(&events.SyncDone{DbVersion: uint64(version)})
 		return nil
 	}
 	if r.LSP.ID == 0 || r.LSP.ID > pcep.MaxPLSPID {
@@ -70,81 +75,44 @@ func (s *session) handleReport(r pcep.Report) *pcep.Error {
 	if err != nil {
 		return r.Refuse(pcep.CodeCannotProcessReport, err.Error())
 	}
+	var joined bool
+	report.DbVersion = uint64(version)
+	report.Associations, joined = s.lsps.associations(name, r)
 	s.recordReport(report)
-
-	if report.Delegate && !s.peer.Update {
-		// RFC 8231 section 5.4. The report stands; the delegation does not.
-		s.refuse(r.Refuse(pcep.CodeNotDelegated, "a delegation without the update capability"))
+	if !removal {
+		s.complain(r, joined)
 	}
 	return nil
 }
 
+// complain sends the errors about a report that stands in spite of them.
+func (s *session) complain(r pcep.Report, joined bool) {
+	if r.LSP.Flags&pcep.LSPDelegate != 0 && !s.peer.Update {
+		s.refuse(r.Refuse(pcep.CodeNotDelegated, "a delegation without the update capability")) // RFC 8231 section 5.4
+	}
+	if r.BadRRO != nil {
+		s.refuse(r.BadRRO)
+	}
+	// RFC 8697 section 6.4. The groups are shown to the operator, but the
+	// router must know that no path of ours will heed them.
+	if a := pcep.First[*pcep.Association](r.Objects); !joined {
+		s.refuse(r.Refuse(pcep.CodeTooManyAssociations, ""))
+	} else if a != nil {
+		s.refuse(r.Refuse(pcep.CodeUnsupportedAssociation, fmt.Sprintf("type %d", a.Type)))
+	}
+}
+
 func (s *session) recordReport(r *events.Report) {
 	replaced := s.lsps.update(r)
-	if len(s.lsps.byID) > s.srv.cfg.MaxLSPs || s.lsps.bytes > maxReportBytes {
-		s.dismiss(fmt.Sprintf("the peer reported more than %d LSPs or %d bytes", s.srv.cfg.MaxLSPs, maxReportBytes),
+	if len(s.lsps.byID) > s.params.MaxLSPs || s.lsps.bytes > maxReportBytes {
+		s.dismiss(fmt.Sprintf("the peer reported more than %d LSPs or %d bytes", s.params.MaxLSPs, maxReportBytes),
 			notice(pcep.NoticeResourceLimit)) // RFC 8231 section 6.1
 		return
 	}
 	if replaced != "" {
 		// Its PLSP-ID has a new name, so the router has dropped it without a word.
-		gone := &events.Report{Name: replaced, PlspId: r.PlspId, Remove: true}
+		gone := &events.Report{Name: replaced, PlspId: r.PlspId, Remove: true, DbVersion: r.DbVersion}
 		s.record(&events.SessionEvent{Kind: &events.SessionEvent_Report{Report: gone}})
 	}
 	s.record(&events.SessionEvent{Kind: &events.SessionEvent_Report{Report: r}})
-}
-
-// lspTable binds a session's PLSP-IDs to symbolic names, which routers send
-// only once (RFC 8231 section 7.3.2).
-type lspTable struct {
-	byID   map[pcep.PLSPID]boundLSP
-	byName map[string]pcep.PLSPID
-	bytes  int
-}
-
-type boundLSP struct {
-	name  string
-	paths []uint16 // the live LSP-IDs
-	bytes int
-}
-
-func (t *lspTable) nameOf(lsp *pcep.LSP) string {
-	if name := lsp.Name(); name != "" {
-		return events.Text(name)
-	}
-	return t.byID[lsp.ID].name
-}
-
-// movedOn reports whether name now belongs to another PLSP-ID than id.
-func (t *lspTable) movedOn(name string, id pcep.PLSPID) bool {
-	current, ok := t.byName[name]
-	return ok && current != id
-}
-
-// update takes in a report. It returns the name that the PLSP-ID had before,
-// if that was another.
-func (t *lspTable) update(r *events.Report) (replaced string) {
-	if t.byID == nil {
-		t.byID, t.byName = map[pcep.PLSPID]boundLSP{}, map[string]pcep.PLSPID{}
-	}
-	id := pcep.PLSPID(r.PlspId)
-	if old := t.byID[id].name; old != r.Name {
-		replaced = old
-		t.unbind(old)
-	}
-	paths := events.LivePaths(t.unbind(r.Name).paths, r, uint16(r.LspId), func(id uint16) uint32 { return uint32(id) })
-	if len(paths) > 0 {
-		t.byID[id], t.byName[r.Name] = boundLSP{r.Name, paths, len(r.Objects)}, id
-		t.bytes += len(r.Objects)
-	}
-	return replaced
-}
-
-func (t *lspTable) unbind(name string) boundLSP {
-	id := t.byName[name] // zero, which is never bound, if the name is not
-	lsp := t.byID[id]
-	delete(t.byName, name)
-	delete(t.byID, id)
-	t.bytes -= lsp.bytes
-	return lsp
 }

@@ -2,8 +2,8 @@ package sessions
 
 import (
 	"context"
-	"slices"
 	"sync"
+	"time"
 
 	"github.com/pcenode/pcenode/pcep"
 )
@@ -29,6 +29,7 @@ type runningJob struct {
 
 func (s *session) handleRequests(m pcep.Message) {
 	vectors, requests := m.Requests()
+	s.count(func(p *PeerStatus) { p.Requests += uint64(len(requests)) })
 	for _, v := range vectors {
 		s.addVector(v)
 	}
@@ -39,7 +40,7 @@ func (s *session) handleRequests(m pcep.Message) {
 		if s.ctx.Err() != nil {
 			return
 		}
-		fault := s.checkRequest(r)
+		fault := s.checkRequest(&r)
 		if fault != nil {
 			s.refuse(fault)
 		}
@@ -52,29 +53,20 @@ func (s *session) handleRequests(m pcep.Message) {
 	s.settleSets()
 }
 
-func (s *session) checkRequest(r pcep.Request) *pcep.Error {
-	if r.RP != nil {
-		if fault := s.checkSetupType(r.RP.TLVs); fault != nil {
-			fault.RPs = []*pcep.RP{r.RP}
-			return fault
-		}
-	}
-	if r.Err != nil {
-		return r.Err
-	}
-	return s.srv.computer.CheckRequest(r, int(s.peer.MaxSids))
-}
-
 // start computes a job in the background, once all that the session has
 // reported so far is in the state.
 func (s *session) start(vectors []pcep.Vector, requests []pcep.Request) {
-	j := &s.jobs
+	j, arrived := &s.jobs, time.Now()
 	if j.slots == nil {
 		j.slots, j.running = make(chan struct{}, maxJobs), map[uint64]runningJob{}
 	}
 	select {
 	case j.slots <- struct{}{}:
 	case <-s.ctx.Done():
+		return
+	}
+	if !s.takeOn(requests) {
+		<-j.slots
 		return
 	}
 	j.count++
@@ -98,10 +90,20 @@ func (s *session) start(vectors []pcep.Vector, requests []pcep.Request) {
 		if job.After, err = s.journal.Wait(ctx, reported); err == nil {
 			responses, err = s.srv.computer.Compute(ctx, job)
 		}
+		// The reply may wait for a peer that does not read, which is no load of ours.
+		took := time.Since(arrived)
+		s.srv.letGo(len(requests), took)
 		// Without an answer the job was cancelled, or the session is ending.
-		if j.finish(job.Number) && err == nil {
-			s.reply(responses)
+		if !j.finish(job.Number) || err != nil {
+			s.count(func(p *PeerStatus) { p.Cancelled += uint64(len(requests)) })
+			return
 		}
+		s.count(func(p *PeerStatus) {
+			for _, response := range responses {
+				p.replied(response, took)
+			}
+		})
+		s.reply(responses)
 	})
 }
 
@@ -134,54 +136,4 @@ func encodedLen(objects pcep.Objects) int {
 	var scratch [256]byte
 	wire, _ := objects.AppendBinary(scratch[:0]) // the fault shows when they are sent
 	return len(wire)
-}
-
-// handleNotification acts on a PCC's cancellations, and ignores all else as
-// RFC 5440 section 7.14 says to.
-func (s *session) handleNotification(m pcep.Message) {
-	cancelled := map[pcep.RequestID]bool{}
-	var about []pcep.RequestID
-	for i, o := range m.Objects {
-		switch o := o.(type) {
-		case *pcep.RP:
-			if i > 0 && m.Objects[i-1].Kind().Class == pcep.ClassNotification {
-				about = nil
-			}
-			about = append(about, o.ID)
-		case *pcep.Notification:
-			if o.Notice == pcep.NoticePCCCancels {
-				for _, id := range about {
-					cancelled[id] = true
-				}
-				about = nil
-			}
-		}
-	}
-
-	// A set cannot be answered in part, so the rest of it is cancelled by us.
-	for _, requests := range append(s.jobs.cancel(cancelled), s.cancelSets(cancelled)...) {
-		var rest []pcep.Object
-		for _, r := range requests {
-			if !cancelled[r.RP.ID] {
-				rest = append(rest, r.RP.Reference())
-			}
-		}
-		if len(rest) > 0 {
-			s.out.send(notice(pcep.NoticePCECancels, rest...))
-		}
-	}
-}
-
-// cancel stops each job that has one of the requests, and returns their requests.
-func (j *jobs) cancel(ids map[pcep.RequestID]bool) (stopped [][]pcep.Request) {
-	j.mu.Lock()
-	defer j.mu.Unlock()
-	for number, job := range j.running {
-		if slices.ContainsFunc(job.requests, func(r pcep.Request) bool { return ids[r.RP.ID] }) {
-			job.cancel()
-			delete(j.running, number)
-			stopped = append(stopped, job.requests)
-		}
-	}
-	return stopped
 }

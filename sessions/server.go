@@ -1,6 +1,7 @@
 package sessions
 
 import (
+	"context"
 	"errors"
 	"net"
 	"net/netip"
@@ -9,33 +10,41 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
 )
 
 const (
-	// maxConnectionsPerPeer keeps one address from taking every place. It
+	// maxConnectionsPerAddr keeps one address from taking every place. It
 	// does not apply to shared addresses.
-	maxConnectionsPerPeer = 16
+	maxConnectionsPerAddr = 16
 	// acceptPause lets file descriptors come free after Accept has failed.
 	acceptPause = 100 * time.Millisecond
 )
 
-// Server accepts PCEP sessions.
+// Server accepts PCEP sessions, and opens those that it is set to.
 type Server struct {
 	cfg      Config
 	computer Computer
 	listener net.Listener
+	ctx      context.Context
+	cancel   context.CancelFunc
 	refusals rate.Sometimes
 	wg       sync.WaitGroup
+	// Each of these has its own lock, which is taken after mu if both are.
+	load load
+	seen peerTable
 
 	mu        sync.Mutex
 	journal   Journal // nil while suspended
 	started   bool
-	closed    bool
 	sessionID uint8
 	all       map[*session]struct{}
-	perPeer   map[netip.Addr]int
+	perAddr   map[netip.Addr]int
+	perPrefix map[netip.Prefix]int
 	routers   map[router]*session
+	entities  map[string]*session
+	byID      map[events.SessionID]*session
 }
 
 // router is what may have only one session.
@@ -47,26 +56,38 @@ type router struct {
 // NewServer returns a server that will accept from listener, and close it.
 // Until the first [Server.Resume], connections wait in the listener's backlog.
 func NewServer(cfg Config, listener net.Listener, computer Computer) *Server {
-	return &Server{
+	srv := &Server{
 		cfg: cfg, computer: computer, listener: listener,
-		refusals: rate.Sometimes{First: 10, Interval: 10 * time.Second},
-		all:      map[*session]struct{}{},
-		perPeer:  map[netip.Addr]int{},
-		routers:  map[router]*session{},
+		refusals:  rate.Sometimes{First: 10, Interval: 10 * time.Second},
+		seen:      peerTable{peers: map[router]*counters{}},
+		all:       map[*session]struct{}{},
+		perAddr:   map[netip.Addr]int{},
+		perPrefix: map[netip.Prefix]int{},
+		routers:   map[router]*session{},
+		entities:  map[string]*session{},
+		byID:      map[events.SessionID]*session{},
 	}
+	srv.ctx, srv.cancel = context.WithCancel(context.Background())
+	return srv
 }
 
 // Resume accepts new sessions, whose events go to j.
 func (srv *Server) Resume(j Journal) {
 	srv.mu.Lock()
 	defer srv.mu.Unlock()
-	if srv.closed {
+	if srv.ctx.Err() != nil {
 		return
 	}
 	srv.journal = j
-	if !srv.started {
-		srv.started = true
-		srv.wg.Go(srv.accept)
+	if srv.started {
+		return
+	}
+	srv.started = true
+	srv.wg.Go(srv.accept)
+	for _, p := range srv.cfg.Peers {
+		if p.ConnectPort != 0 {
+			srv.wg.Go(func() { srv.keepConnected(netip.AddrPortFrom(p.Prefix.Addr(), p.ConnectPort)) })
+		}
 	}
 }
 
@@ -84,7 +105,8 @@ func (srv *Server) Suspend(reason string) {
 // Close closes the listener and every session, and waits for them to end.
 func (srv *Server) Close() {
 	srv.mu.Lock()
-	srv.closed, srv.journal = true, nil
+	srv.cancel()
+	srv.journal = nil
 	for s := range srv.all {
 		s.dismiss("the node is stopping")
 	}
@@ -104,60 +126,52 @@ func (srv *Server) accept() {
 			time.Sleep(acceptPause)
 			continue
 		}
-		remote, _ := netip.ParseAddrPort(conn.RemoteAddr().String())
-		peer := remote.Addr().Unmap().WithZone("")
-		if why := srv.admit(conn, peer); why != "" {
-			srv.refusals.Do(func() { srv.cfg.Log.Warn("PCEP connection refused", "peer", peer, "reason", why) })
-			conn.Close()
-		}
+		srv.admit(conn, false)
 	}
 }
 
-// admit starts a session on conn, or says why not.
-func (srv *Server) admit(conn net.Conn, peer netip.Addr) (refusal string) {
+// admit starts a session on conn, or closes it and returns nil.
+func (srv *Server) admit(conn net.Conn, outbound bool) *session {
+	addr := addrOf(conn.RemoteAddr())
+	peer := srv.cfg.peerFor(addr)
 	srv.mu.Lock()
 	defer srv.mu.Unlock()
-	switch {
-	case len(srv.cfg.Allowed) > 0 && !covers(srv.cfg.Allowed, peer):
-		return "the peer is not in the allowed list"
-	case srv.journal == nil:
-		return "the node cannot commit"
-	case len(srv.all) >= srv.cfg.MaxSessions:
-		return "the node has its maximum of sessions"
-	case srv.perPeer[peer] >= maxConnectionsPerPeer && !covers(srv.cfg.Shared, peer):
-		return "the peer has too many connections"
+	if why := srv.refusal(addr, peer); why != "" {
+		srv.refusals.Do(func() { srv.cfg.Log.Warn("PCEP connection refused", "peer", addr, "reason", why) })
+		srv.countersOf(router{addr: addr}).failed(why)
+		conn.Close()
+		return nil
 	}
-	s := newSession(srv, conn, peer, srv.sessionID)
+	s := newSession(srv, conn, &peer.Params, outbound)
 	srv.sessionID++
 	srv.all[s] = struct{}{}
-	srv.perPeer[peer]++
+	srv.perAddr[addr]++
+	srv.perPrefix[peer.Prefix]++
 	srv.wg.Go(func() {
 		s.run()
 		srv.mu.Lock()
 		defer srv.mu.Unlock()
 		delete(srv.all, s)
-		if srv.perPeer[peer]--; srv.perPeer[peer] == 0 {
-			delete(srv.perPeer, peer)
+		srv.perPrefix[peer.Prefix]--
+		if srv.perAddr[addr]--; srv.perAddr[addr] == 0 {
+			delete(srv.perAddr, addr)
 		}
 	})
+	return s
+}
+
+func (srv *Server) refusal(addr netip.Addr, peer *Peer) string {
+	switch {
+	case len(srv.cfg.Allowed) > 0 && !covers(srv.cfg.Allowed, addr) && peer.ConnectPort == 0:
+		return "the peer is not in the allowed list"
+	case srv.journal == nil:
+		return "the node cannot commit"
+	case len(srv.all) >= srv.cfg.MaxSessions:
+		return "the node has its maximum of sessions"
+	case peer.MaxSessions != 0 && srv.perPrefix[peer.Prefix] >= peer.MaxSessions:
+		return peer.Prefix.String() + " has its maximum of sessions"
+	case srv.perAddr[addr] >= maxConnectionsPerAddr && !covers(srv.cfg.Shared, addr):
+		return "the peer has too many connections"
+	}
 	return ""
-}
-
-// claim makes s its router's one session, or returns the session that is.
-func (srv *Server) claim(s *session) (holder *session) {
-	srv.mu.Lock()
-	defer srv.mu.Unlock()
-	if holder = srv.routers[s.router]; holder == nil {
-		srv.routers[s.router] = s
-	}
-	return holder
-}
-
-func (srv *Server) release(s *session) {
-	srv.mu.Lock()
-	defer srv.mu.Unlock()
-	if srv.routers[s.router] == s {
-		delete(srv.routers, s.router)
-	}
-	close(s.released)
 }

@@ -55,7 +55,7 @@ func (s *session) addVector(v pcep.Vector) {
 	if len(v.SVEC.Requests) == 0 {
 		return
 	}
-	set := &syncSet{members: map[pcep.RequestID]bool{}, deadline: time.Now().Add(s.srv.cfg.SyncTimer)}
+	set := &syncSet{members: map[pcep.RequestID]bool{}, deadline: time.Now().Add(s.params.SyncTimer)}
 	s.sets = slices.DeleteFunc(s.sets, func(other *syncSet) bool {
 		overlaps := slices.ContainsFunc(v.SVEC.Requests, func(id pcep.RequestID) bool { _, ok := other.members[id]; return ok })
 		if overlaps {
@@ -68,9 +68,9 @@ func (s *session) addVector(v pcep.Vector) {
 			set.members[id] = false
 		}
 	}
+	set.fail(s.checkVector(&v))
 	set.vectors = append(set.vectors, v)
 	set.bytes += encodedLen(append(pcep.Objects{v.SVEC}, v.Objects...))
-	set.fail(s.srv.computer.CheckVector(v))
 	s.checkSize(set)
 	s.sets = append(s.sets, set)
 }

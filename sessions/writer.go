@@ -30,26 +30,34 @@ type writer struct {
 
 func newWriter(s *session) *writer { return &writer{s: s, queue: make(chan []byte, sendQueue)} }
 
-// send queues a message. It waits for room, or for the session to end.
-func (w *writer) send(m pcep.Message) {
+// encode returns a message's bytes. If it has none, the session ends.
+func (w *writer) encode(m pcep.Message) []byte {
 	wire, err := m.MarshalBinary()
 	if err != nil {
 		w.s.dismiss("a message could not be encoded: " + err.Error())
-		return
+		return nil
 	}
+	if m.Type == pcep.MsgError {
+		w.s.count(func(p *PeerStatus) { p.ErrorsSent++ })
+	}
+	return wire
+}
+
+// send queues a message. It waits for room, or for the session to end.
+func (w *writer) send(m pcep.Message) {
 	if w.s.ctx.Err() != nil {
 		return
 	}
 	select {
-	case w.queue <- wire:
+	case w.queue <- w.encode(m):
 	case <-w.s.ctx.Done():
 	}
 }
 
-// probe sends a keepalive now, unless something is being sent anyway.
-func (w *writer) probe() {
+// offer queues a message if there is room.
+func (w *writer) offer(m pcep.Message) {
 	select {
-	case w.queue <- keepalive:
+	case w.queue <- w.encode(m):
 	default:
 	}
 }
@@ -83,9 +91,7 @@ func (w *writer) run() {
 
 	last := w.queued()
 	for _, m := range w.s.ending().farewell {
-		if wire, err := m.MarshalBinary(); err == nil {
-			last = append(last, wire)
-		}
+		last = append(last, w.encode(m))
 	}
 	_ = w.write(last) // the session is over either way
 	if half, ok := w.s.conn.(interface{ CloseWrite() error }); ok {
@@ -105,10 +111,11 @@ func (w *writer) write(messages net.Buffers) error {
 	if w.muted.Load() {
 		return nil
 	}
-	_ = w.s.conn.SetWriteDeadline(time.Now().Add(writeTime))
+	_ = w.s.raw.SetWriteDeadline(time.Now().Add(writeTime))
 	if w.s.ctx.Err() != nil { // after, or the line above could undo the interruption
-		_ = w.s.conn.SetWriteDeadline(time.Now().Add(farewellTime))
+		_ = w.s.raw.SetWriteDeadline(time.Now().Add(farewellTime))
 	}
+	w.s.count(func(p *PeerStatus) { p.Sent += uint64(len(messages)) })
 	_, err := messages.WriteTo(w.s.conn)
 	return err
 }

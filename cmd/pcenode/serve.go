@@ -23,6 +23,7 @@ type serveOptions struct {
 	bind      address
 	listeners map[string]*address
 	topology  string
+	pcep      pcepOptions
 	logLevel  slog.Level
 	logFormat string
 }
@@ -77,13 +78,7 @@ func (o *serveOptions) declare(f *pflag.FlagSet) {
 		o.listeners[l.Setting] = new(address)
 		f.Var(o.listeners[l.Setting], l.Setting, fmt.Sprintf("`[ip][:port]` for %s (default port %d)", l.Purpose, l.DefaultPort))
 	}
-	f.Var(prefixList(&c.AllowPeers), "allow-peers", "`prefixes` of the routers that may connect; needed for PCEP off loopback")
-	f.Var(prefixList(&c.SharedPeers), "shared-peers", "`prefixes` whose routers share addresses, and differ by speaker entity ID")
-	f.DurationVar(&c.Keepalive, "keepalive", c.Keepalive, "PCEP keepalive interval; 0 sends none")
-	f.DurationVar(&c.DeadTimer, "dead-timer", c.DeadTimer, "silence after which routers may drop a session")
-	f.DurationVar(&c.SyncTimer, "sync-timer", c.SyncTimer, "how long the requests of an SVEC may take to arrive")
-	f.IntVar(&c.MaxSessions, "max-sessions", c.MaxSessions, "most PCEP connections to this node")
-	f.IntVar(&c.MaxLSPs, "max-lsps", c.MaxLSPs, "most LSPs that one session may report")
+	o.pcep.declare(f, &c.Sessions)
 	f.Uint64Var(&c.SnapshotEntries, "snapshot-entries", c.SnapshotEntries, "log entries between snapshots")
 	f.TextVar(&o.logLevel, "log-level", slog.LevelInfo, "`level`: debug, info, warn or error")
 	f.StringVar(&o.logFormat, "log-format", "text", "`format`: text or json")
@@ -97,6 +92,9 @@ func (o *serveOptions) resolve(flags *pflag.FlagSet, environ []string, logTo io.
 	for _, l := range o.node.All() {
 		given := o.listeners[l.Setting]
 		*l.Addr = netip.AddrPortFrom(cmp.Or(given.ip, o.bind.ip), cmp.Or(given.port, l.DefaultPort))
+	}
+	if err := o.pcep.loadTLS(flags, &o.node.Sessions); err != nil {
+		return err
 	}
 	faults := o.node.Check()
 
@@ -116,6 +114,9 @@ func (o *serveOptions) resolve(flags *pflag.FlagSet, environ []string, logTo io.
 			setting = "bind"
 		}
 		errs = append(errs, fmt.Errorf("%s: %s", config.Source(flags, setting), fault.Cause))
+	}
+	if len(errs) == 0 { // or each peer would repeat them
+		errs = append(errs, o.pcep.readPeers(&o.node))
 	}
 	if o.topology != "" {
 		var err error

@@ -8,10 +8,12 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/pcenode/pcenode/sessions"
 )
 
 // list is a flag that takes values separated by commas, and may be repeated.
-type list[T netip.Prefix | string] struct {
+type list[T netip.Prefix | ~string | sessions.Fingerprint] struct {
 	values *[]T
 	kind   string
 	parse  func(string) (T, error)
@@ -20,6 +22,16 @@ type list[T netip.Prefix | string] struct {
 func (l list[T]) Type() string { return l.kind + "Slice" }
 
 func (l list[T]) String() string { return strings.Trim(fmt.Sprint(*l.values), "[]") }
+
+// The next three make it a [pflag.SliceValue], which a config file can fill.
+
+func (l list[T]) GetSlice() []string       { return strings.Fields(l.String()) }
+func (l list[T]) Append(text string) error { return l.Set(text) }
+
+func (l list[T]) Replace(texts []string) error {
+	*l.values = nil
+	return l.Set(strings.Join(texts, ","))
+}
 
 func (l list[T]) Set(text string) error {
 	for item := range strings.SplitSeq(text, ",") {
@@ -36,16 +48,18 @@ func (l list[T]) Set(text string) error {
 }
 
 func prefixList(values *[]netip.Prefix) list[netip.Prefix] {
-	return list[netip.Prefix]{values, "prefix", func(text string) (netip.Prefix, error) {
-		if addr, err := netip.ParseAddr(text); err == nil {
-			return addr.Unmap().Prefix(addr.Unmap().BitLen())
-		}
-		prefix, err := netip.ParsePrefix(text)
-		if err != nil {
-			return prefix, fmt.Errorf("%q is not an address or a prefix such as 192.0.2.0/24", text)
-		}
-		return prefix, nil
-	}}
+	return list[netip.Prefix]{values, "prefix", parsePrefix}
+}
+
+func parsePrefix(text string) (netip.Prefix, error) {
+	if addr, err := netip.ParseAddr(text); err == nil {
+		return addr.Unmap().Prefix(addr.Unmap().BitLen())
+	}
+	prefix, err := netip.ParsePrefix(text)
+	if err != nil {
+		return prefix, fmt.Errorf("%q is not an address or a prefix such as 192.0.2.0/24", text)
+	}
+	return prefix.Masked(), nil
 }
 
 var hostName = regexp.MustCompile(`^[A-Za-z0-9_.-]*[A-Za-z_][A-Za-z0-9_.-]*$`)

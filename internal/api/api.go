@@ -17,6 +17,7 @@ import (
 	"github.com/pcenode/pcenode/cluster"
 	"github.com/pcenode/pcenode/internal/solver"
 	"github.com/pcenode/pcenode/raftfsm"
+	"github.com/pcenode/pcenode/sessions"
 )
 
 // quorumTime is how long a request waits for a leader: several elections.
@@ -25,6 +26,7 @@ const quorumTime = 3 * time.Second
 type server struct {
 	cluster *cluster.Cluster
 	solver  *solver.Solver
+	pcep    *sessions.Server
 	ready   func() error
 	// loading admits one topology at a time, since reading one takes many
 	// times its size in memory.
@@ -32,7 +34,7 @@ type server struct {
 }
 
 // New returns the API's handler. ready says why the node is not ready, or nil.
-func New(c *cluster.Cluster, s *solver.Solver, ready func() error) http.Handler {
+func New(c *cluster.Cluster, s *solver.Solver, pcep *sessions.Server, ready func() error) http.Handler {
 	config := huma.DefaultConfig("pcenode", "1")
 	config.CreateHooks = nil // they add a $schema field to every answer
 	config.DocsPath = ""     // the page loads scripts from elsewhere
@@ -41,8 +43,8 @@ func New(c *cluster.Cluster, s *solver.Solver, ready func() error) http.Handler 
 
 	mux := http.NewServeMux()
 	api := humago.New(mux, config)
-	srv := &server{cluster: c, solver: s, ready: ready, loading: make(chan struct{}, 1)}
-	for _, register := range []func(huma.API){srv.status, srv.topology, srv.paths, srv.sessions, srv.lsps, srv.events} {
+	srv := &server{cluster: c, solver: s, pcep: pcep, ready: ready, loading: make(chan struct{}, 1)}
+	for _, register := range []func(huma.API){srv.status, srv.topology, srv.paths, srv.sessions, srv.resync, srv.peers, srv.lsps, srv.events} {
 		register(api)
 	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) { unrouted(mux, w, r) })
@@ -86,6 +88,14 @@ func (srv *server) read(ctx context.Context, c Consistency) (*raftfsm.State, err
 	return state, nil
 }
 
+// pccName returns a router's name in the state, given that or an address.
+func pccName(state *raftfsm.State, nameOrAddr string) string {
+	if n, ok := state.Graph().FindNode(nameOrAddr); ok {
+		return state.Graph().Node(n).Name
+	}
+	return nameOrAddr
+}
+
 // invalid reports a bad body, with an entry for each line of the error.
 func invalid(err error) error {
 	var faults []error
@@ -95,7 +105,7 @@ func invalid(err error) error {
 	return huma.Error422UnprocessableEntity(err.Error(), faults...)
 }
 
-type body[T Health | ClusterStatus | SessionList | LSPPage | EventPage | TopologySummary] struct{ Body T }
+type body[T Health | ClusterStatus | SessionList | LSPPage | EventPage | TopologySummary | PeerPage | Resynced | Purged] struct{ Body T }
 
 // rawBody describes a body that the handler parses itself, for errors that
 // name their place.

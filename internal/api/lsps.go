@@ -2,13 +2,13 @@ package api
 
 import (
 	"context"
-	"encoding/base64"
+	"fmt"
 	"iter"
 	"net/http"
-	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 
+	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/raftfsm"
 )
 
@@ -27,21 +27,31 @@ type LSPPage struct {
 
 // LSP is an entry of the LSP-DB.
 type LSP struct {
-	PCC       string   `json:"pcc" doc:"The router's name in the topology, else its address"`
-	Name      string   `json:"name"`
-	Delegated bool     `json:"delegated"`
-	Owner     string   `json:"owner" doc:"The node that the LSP is delegated to, or empty"`
-	Oper      string   `json:"oper"`
-	Stale     bool     `json:"stale" doc:"Every session that knew the LSP has ended"`
-	Setup     string   `json:"setup"`
-	From      string   `json:"from,omitempty"`
-	To        string   `json:"to,omitempty"`
-	Bandwidth uint64   `json:"bandwidth" doc:"Bits a second"`
-	Nodes     []string `json:"nodes" doc:"The path by name, as far as the topology knows it"`
-	Links     []string `json:"links"`
-	Resolved  bool     `json:"resolved" doc:"The topology knows every hop of the path"`
-	ERO       []string `json:"ero"`
-	RRO       []string `json:"rro,omitempty"`
+	PCC          string                  `json:"pcc" doc:"The router's name in the topology, else its address"`
+	Name         string                  `json:"name"`
+	Delegated    bool                    `json:"delegated"`
+	Owner        string                  `json:"owner" doc:"The node that the LSP is delegated to, or empty"`
+	Oper         string                  `json:"oper"`
+	Stale        bool                    `json:"stale" doc:"Every session that knew the LSP has ended"`
+	Setup        string                  `json:"setup"`
+	From         string                  `json:"from,omitempty"`
+	To           string                  `json:"to,omitempty"`
+	Bandwidth    uint64                  `json:"bandwidth" doc:"Bits a second"`
+	Nodes        []string                `json:"nodes" doc:"The path by name, as far as the topology knows it"`
+	Links        []string                `json:"links"`
+	Resolved     bool                    `json:"resolved" doc:"The topology knows every hop of the path"`
+	ERO          []string                `json:"ero"`
+	RRO          []string                `json:"rro,omitempty"`
+	Associations []events.PublishedGroup `json:"associations,omitempty" doc:"The groups that the router says the LSP is in"`
+}
+
+// Purged is the answer to a purge.
+type Purged struct {
+	LSPs int `json:"lsps" doc:"How many of the router's LSPs were stale"`
+}
+
+type purgeInput struct {
+	PCC string `path:"pcc" doc:"A router's name or address"`
 }
 
 type lspQuery struct {
@@ -58,7 +68,7 @@ func (srv *server) lsps(api huma.API) {
 	}, func(ctx context.Context, in *lspQuery) (*body[LSPPage], error) {
 		from, ok := parseCursor(in.After)
 		if !ok {
-			return nil, huma.Error422UnprocessableEntity("after is not the next of an earlier page")
+			return nil, errBadCursor
 		}
 		state, err := srv.read(ctx, in.Consistency)
 		if err != nil {
@@ -66,12 +76,37 @@ func (srv *server) lsps(api huma.API) {
 		}
 		return &body[LSPPage]{in.page(state, from)}, nil
 	})
+
+	huma.Register(api, huma.Operation{
+		OperationID: "purge-lsps", Method: http.MethodPost, Path: "/v1/routers/{pcc}/purge",
+		Summary: "Forget a router's stale LSPs, and free their bandwidth",
+	}, srv.purge)
+}
+
+func (srv *server) purge(ctx context.Context, in *purgeInput) (*body[Purged], error) {
+	state, err := srv.read(ctx, Consistency{})
+	if err != nil {
+		return nil, err
+	}
+	pcc, known, stale := pccName(state, in.PCC), 0, 0
+	for l := range state.LSPsOf(pcc) {
+		if known++; l.Stale() {
+			stale++
+		}
+	}
+	if known == 0 {
+		return nil, huma.Error404NotFound(fmt.Sprintf("the LSP-DB has nothing of %q", in.PCC))
+	}
+	ctx, cancel := context.WithTimeout(ctx, quorumTime)
+	defer cancel()
+	if _, err := srv.cluster.Commit(ctx, &events.Entry{Kind: &events.Entry_Purge{Purge: &events.Purge{Pcc: pcc}}}); err != nil {
+		return nil, huma.Error503ServiceUnavailable("the LSPs may or may not have been purged: " + err.Error())
+	}
+	return &body[Purged]{Purged{stale}}, nil
 }
 
 func (q *lspQuery) page(state *raftfsm.State, from raftfsm.Key) LSPPage {
-	if n, ok := state.Graph().FindNode(q.PCC); ok {
-		q.PCC = state.Graph().Node(n).Name
-	}
+	q.PCC = pccName(state, q.PCC)
 	page := LSPPage{Total: state.NumLSPs(), LSPs: []LSP{}}
 	if q.PCC != "" || q.Name != "" {
 		page.Total = 0
@@ -83,27 +118,13 @@ func (q *lspQuery) page(state *raftfsm.State, from raftfsm.Key) LSPPage {
 	for l := range q.matches(state, from) {
 		if len(page.LSPs) == min(q.Limit, maxPage) || bytes > maxPageBytes {
 			last := page.LSPs[len(page.LSPs)-1]
-			page.Next = cursorPart.EncodeToString([]byte(last.PCC)) + "." + cursorPart.EncodeToString([]byte(last.Name))
+			page.Next = cursor(raftfsm.Key{PCC: last.PCC, Name: last.Name})
 			break
 		}
 		page.LSPs = append(page.LSPs, describeLSP(state, l))
 		bytes += len(l.Report().Objects)
 	}
 	return page
-}
-
-// A cursor is a router and a name, each encoded so that it needs no escaping in a URL.
-var cursorPart = base64.RawURLEncoding
-
-// parseCursor returns the first key after the LSP that a cursor names.
-func parseCursor(cursor string) (from raftfsm.Key, ok bool) {
-	if cursor == "" {
-		return from, true
-	}
-	first, second, ok := strings.Cut(cursor, ".")
-	pcc, pccErr := cursorPart.DecodeString(first)
-	name, nameErr := cursorPart.DecodeString(second)
-	return raftfsm.Key{PCC: string(pcc), Name: string(name) + "\x00"}, ok && pccErr == nil && nameErr == nil
 }
 
 // matches yields the LSPs that the query picks, from a key on. A name is
@@ -140,6 +161,7 @@ func describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
 		PCC: l.PCC, Name: l.Name, Oper: published.Oper, Stale: l.Stale(), Setup: published.Setup,
 		From: published.Source, To: published.Destination, Bandwidth: report.Bandwidth,
 		Nodes: []string{}, Links: []string{}, Resolved: path.Complete, ERO: published.ERO, RRO: published.RRO,
+		Associations: published.Associations,
 	}
 	_, out.Owner, out.Delegated = l.Owner()
 	if head, tail, ok := state.Ends(l); ok {

@@ -31,6 +31,11 @@ type Session struct {
 	Stateful   bool      `json:"stateful"`
 	Update     bool      `json:"update"`
 	Initiate   bool      `json:"initiate"`
+	Resync     bool      `json:"resync" doc:"The router can be asked to report its LSPs again"`
+	Resumed    bool      `json:"resumed" doc:"The session took over the LSPs of the router's last one"`
+	SpeakerID  string    `json:"speaker_id,omitempty"`
+	TLS        bool      `json:"tls"`
+	MD5        bool      `json:"md5"`
 	SetupTypes []string  `json:"setup_types"`
 	MaxSIDs    uint32    `json:"max_sids,omitempty" doc:"Absent if there is no limit"`
 }
@@ -57,6 +62,7 @@ func describeSession(s *raftfsm.Session) Session {
 		ID: s.ID.String(), PCC: s.PCC, Address: s.Up.Peer, Node: s.Node(), Since: s.Since.UTC(), Synced: s.Synced,
 		Keepalive: s.Up.Keepalive, DeadTimer: s.Up.DeadTimer,
 		Stateful: s.Up.Stateful, Update: s.Up.Update, Initiate: s.Up.Initiate, MaxSIDs: s.Up.MaxSids,
+		Resync: s.Up.Resync, Resumed: s.Up.Resumes != 0, SpeakerID: s.Up.Entity, TLS: s.Up.Tls, MD5: s.Up.Md5,
 	}
 	for _, t := range s.Up.SetupTypes {
 		out.SetupTypes = append(out.SetupTypes, pcep.SetupType(t).String())

@@ -19,7 +19,12 @@ func fillFromFile(flags *pflag.FlagSet, path string) error {
 	if err != nil {
 		return err
 	}
-	faults := document.Faults{File: path}
+	return Section{path, root}.Fill(flags)
+}
+
+// Fill sets the flags that the section names, unless they are set already.
+func (s Section) Fill(flags *pflag.FlagSet) error {
+	faults, root := document.Faults{File: s.file}, s.value
 	if root.Kind != document.Map && root.Kind != document.Null {
 		faults.Add(root.Pos, "", root.Expected(`settings written as "key: value"`))
 	}
@@ -36,22 +41,24 @@ func fillFromFile(flags *pflag.FlagSet, path string) error {
 		default:
 			firstLine[f] = key.Pos.Line
 			if !f.Changed && value.Kind != document.Null {
-				claim(f, fmt.Sprintf("%s:%d: %s", path, key.Pos.Line, key.Text))
-				setValue(f, value, func(at *document.Value, cause string) { faults.Add(at.Pos, key.Text, cause) })
+				claim(f, s.place(key)+": "+key.Text)
+				setValue(f, s.file, value, func(at *document.Value, cause string) { faults.Add(at.Pos, key.Text, cause) })
 			}
 		}
 	}
 	return faults.Err()
 }
 
-func setValue(f *pflag.Flag, v *document.Value, fail func(at *document.Value, cause string)) {
+func setValue(f *pflag.Flag, file string, v *document.Value, fail func(at *document.Value, cause string)) {
 	check := func(at *document.Value, err error) {
 		if err != nil {
 			fail(at, err.Error())
 		}
 	}
 	slice, isSlice := f.Value.(pflag.SliceValue)
-	switch {
+	switch sections, isSections := f.Value.(*Sections); {
+	case isSections:
+		sections.add(file, v)
 	case v.Kind == document.Scalar:
 		check(v, setText(f, v.Text))
 	case !isSlice:

@@ -12,6 +12,7 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/journal"
 	"github.com/pcenode/pcenode/internal/solver"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/sessions"
@@ -112,10 +113,12 @@ type pceNode struct {
 
 func newPCE(t *testing.T) *pce {
 	log := slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelDebug}))
+	config := sessions.DefaultConfig()
+	config.Log = log
 	return &pce{
 		t:        t,
 		cluster:  &memCluster{fsm: raftfsm.New(), handlers: map[string]events.Handler{}},
-		sessions: sessions.Config{Keepalive: 30, DeadTimer: 120, SyncTimer: time.Minute, MaxSessions: 8, MaxLSPs: 1000, MaxSetSize: 256, Log: log},
+		sessions: config,
 		solver:   solver.Config{HoldTime: 10 * time.Second, Budget: time.Second, Log: log},
 		nodes:    map[string]*pceNode{},
 	}
@@ -151,7 +154,7 @@ func (p *pce) node(id string) *pceNode {
 
 	n := &pceNode{listener: pipeListener{make(chan net.Conn), make(chan struct{})}}
 	n.server = sessions.NewServer(p.sessions, n.listener, p.computer)
-	n.server.Resume(stream)
+	n.server.Resume(journal.Journal{Stream: stream, FSM: p.cluster.fsm})
 	p.t.Cleanup(n.server.Close)
 	p.nodes[id] = n
 	return n

@@ -70,7 +70,7 @@ var macros = map[string]string{
 	"A": "10.0.0.1", "B": "10.0.0.2", "C": "10.0.0.3", "D": "10.0.0.4",
 	"OPEN":      `{1 [1/1 20 1e 78 00 (16 #5) (34 #2 0001 0000 (26 0000 00 04))]}`,
 	"STATELESS": `{1 [1/1 20 1e 78 00]}`,
-	"OURTLVS":   `(16 #1) (34 #2 0001 0000 (26 0000 01 00))`,
+	"OURTLVS":   `(16 0000001b) (34 #2 0001 0000 (26 0000 01 00)) (4 0001 0006)`,
 	"SYNCED":    `{10 [32/1 #0] [7/1]}`,
 	"CLOSE":     `{7 [15/1 #1]}`,
 	"SR":        `(28 #1)`,
@@ -243,7 +243,7 @@ func (p *player) set(key, value string) {
 	case "hold-time":
 		p.solver.HoldTime = p.duration(value)
 	case "keepalive":
-		p.sessions.Keepalive = uint8(n)
+		p.sessions.Keepalive = time.Duration(n) * time.Second
 	case "max-lsps":
 		p.sessions.MaxLSPs = n
 	case "max-sessions":

@@ -69,7 +69,7 @@ func Run(ctx context.Context, out io.Writer, allowed []netip.Prefix) error {
 	defer cluster.Close()
 	for i := range cluster.Configs {
 		if c := &cluster.Configs[i]; len(allowed) > 0 {
-			c.AllowPeers = slices.Concat(allowed, c.SharedPeers)
+			c.Sessions.Allowed = slices.Concat(allowed, c.Sessions.Shared)
 			c.PCEP = netip.AddrPortFrom(netip.IPv4Unspecified(), c.PCEP.Port())
 		}
 	}

@@ -72,7 +72,7 @@ func (c *Cluster) claim(template node.Config, size, offset int) bool {
 		cfg := template
 		cfg.ID, cfg.Expect = fmt.Sprintf("n%d", i+1), size
 		cfg.DataDir = filepath.Join(template.DataDir, cfg.ID)
-		cfg.SharedPeers = []netip.Prefix{netip.PrefixFrom(loopback, 32)}
+		cfg.Sessions.Shared = []netip.Prefix{netip.PrefixFrom(loopback, 32)}
 		c.Configs = append(c.Configs, cfg)
 	}
 	for n, l := range new(node.Listeners).All() {

@@ -6,10 +6,12 @@ import (
 	"log/slog"
 	"net/netip"
 	"regexp"
+	"slices"
 	"time"
 
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/sessions"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -48,9 +50,7 @@ type Config struct {
 	Topology *ted.Graph
 
 	HoldTime, Budget, IsolationGrace time.Duration
-	Keepalive, DeadTimer, SyncTimer  time.Duration
-	AllowPeers, SharedPeers          []netip.Prefix
-	MaxSessions, MaxLSPs             int
+	Sessions                         sessions.Config
 	SnapshotEntries                  uint64
 
 	Log *slog.Logger
@@ -61,9 +61,7 @@ func Defaults() Config {
 	return Config{
 		ID: "n1", DataDir: "pcenode-data",
 		HoldTime: 10 * time.Second, Budget: pathcomp.DefaultBudget, IsolationGrace: 5 * time.Second,
-		// What RFC 5440 recommends.
-		Keepalive: 30 * time.Second, DeadTimer: 120 * time.Second, SyncTimer: time.Minute,
-		MaxSessions: 16384, MaxLSPs: 250_000, SnapshotEntries: 8192,
+		Sessions: sessions.DefaultConfig(), SnapshotEntries: 8192,
 	}
 }
 
@@ -78,33 +76,32 @@ func (e *SettingError) Error() string { return e.Setting + ": " + e.Cause }
 
 var validID = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,62}$`)
 
-// Check returns all that is wrong with the settings.
-func (c *Config) Check() (faults []*SettingError) {
-	check := func(ok bool, setting, cause string) {
-		if !ok {
-			faults = append(faults, &SettingError{setting, cause})
-		}
-	}
-	within := func(setting string, d, least, most time.Duration) {
-		check(least <= d && d <= most, setting, fmt.Sprintf("%v is not from %v to %v", d, least, most))
-	}
-	seconds := func(setting string, d time.Duration) {
-		check(d%time.Second == 0 && 0 <= d && d <= 255*time.Second, setting, fmt.Sprintf("%v is not a whole number of seconds from 0 to 255", d))
-	}
+type checker struct{ faults []*SettingError }
 
+func (k *checker) check(ok bool, setting, cause string) {
+	if !ok {
+		k.faults = append(k.faults, &SettingError{setting, cause})
+	}
+}
+
+func (k *checker) within(setting string, d, least, most time.Duration) {
+	k.check(least <= d && d <= most, setting, fmt.Sprintf("%v is not from %v to %v", d, least, most))
+}
+
+// Check returns all that is wrong with the settings, but for those of single peers.
+func (c *Config) Check() []*SettingError {
+	k := checker{c.CheckParams(&c.Sessions.Params)}
+	check, within := k.check, k.within
 	check(validID.MatchString(c.ID), "id", fmt.Sprintf("%q is not up to 63 letters, digits, dots, dashes and underscores, beginning with a letter or digit", c.ID))
 	check(c.DataDir != "", "data", "a directory is required")
 	check(0 <= c.Expect && c.Expect <= 9, "expect", fmt.Sprintf("%d is not a number of nodes from 1 to 9", c.Expect))
 	within("hold-time", c.HoldTime, 0, 24*time.Hour)
 	within("budget", c.Budget, time.Millisecond, time.Minute)
 	within("isolation-grace", c.IsolationGrace, time.Second, 24*time.Hour)
-	within("sync-timer", c.SyncTimer, time.Millisecond, time.Hour)
-	seconds("keepalive", c.Keepalive)
-	seconds("dead-timer", c.DeadTimer)
-	check(c.Keepalive == 0 || c.DeadTimer == 0 || c.DeadTimer > c.Keepalive, "dead-timer",
-		fmt.Sprintf("%v is not above the keepalive of %v, so routers would drop healthy sessions", c.DeadTimer, c.Keepalive))
-	check(c.MaxSessions > 0, "max-sessions", "it must be at least 1")
-	check(c.MaxLSPs > 0, "max-lsps", "it must be at least 1")
+	check(c.Sessions.MaxSessions > 0, "max-sessions", "it must be at least 1")
+	check(c.Sessions.OverloadLow >= 0, "overload-low", "it cannot be negative")
+	check(c.Sessions.OverloadHigh > c.Sessions.OverloadLow, "overload-high", fmt.Sprintf("it must be above overload-low, which is %d", c.Sessions.OverloadLow))
+	check(len(c.Sessions.SpeakerID) <= 255, "speaker-id", "it is longer than 255 bytes")
 	check(c.SnapshotEntries >= 2, "snapshot-entries", "it must be at least 2")
 
 	taken := map[netip.AddrPort]string{}
@@ -115,17 +112,58 @@ func (c *Config) Check() (faults []*SettingError) {
 		switch {
 		case l.Addr.Addr().IsLoopback():
 		case l.Addr == &c.PCEP:
-			check(len(c.AllowPeers) > 0, l.Setting, fmt.Sprintf("%v is not a loopback address: list the routers that may connect with --allow-peers", *l.Addr))
+			check(len(c.Sessions.Allowed) > 0, l.Setting, fmt.Sprintf("%v is not a loopback address: list the routers that may connect with --allow-peers", *l.Addr))
 		default:
 			check(false, l.Setting, fmt.Sprintf("%v is not a loopback address, and nothing authenticates %s", *l.Addr, l.Purpose))
 		}
 	}
-	return faults
+	return k.faults
+}
+
+// CheckParams returns all that is wrong with the default or a peer's PCEP settings.
+func (c *Config) CheckParams(p *sessions.Params) []*SettingError {
+	var k checker
+	seconds := func(setting string, d time.Duration) {
+		k.check(d%time.Second == 0 && 0 <= d && d <= 255*time.Second, setting, fmt.Sprintf("%v is not a whole number of seconds from 0 to 255", d))
+	}
+	span := func(timer string, least, most time.Duration) {
+		seconds("min-peer-"+timer, least)
+		seconds("max-peer-"+timer, most)
+		k.check(most == 0 || least <= most, "max-peer-"+timer, fmt.Sprintf("%v is below the minimum of %v", most, least))
+	}
+	seconds("keepalive", p.Keepalive)
+	seconds("dead-timer", p.DeadTimer)
+	k.check(p.Keepalive == 0 || p.DeadTimer == 0 || p.DeadTimer > p.Keepalive, "dead-timer",
+		fmt.Sprintf("%v is not above the keepalive of %v, so routers would drop healthy sessions", p.DeadTimer, p.Keepalive))
+	span("keepalive", p.MinPeerKeepalive, p.MaxPeerKeepalive)
+	span("dead-timer", p.MinPeerDeadTimer, p.MaxPeerDeadTimer)
+	k.check(p.MaxPeerDeadTimer == 0 || p.MaxPeerDeadTimer > p.MinPeerKeepalive, "max-peer-dead-timer", "it leaves no room for the least keepalive")
+	k.within("sync-timer", p.SyncTimer, time.Millisecond, time.Hour)
+	k.within("state-timeout", p.StateTimeout, 0, 365*24*time.Hour)
+	k.check(0 < p.MaxUnknownMessages && p.MaxUnknownMessages <= 1000, "max-unknown-messages", "it must be from 1 to 1000")
+	k.check(0 < p.MaxUnknownRequests && p.MaxUnknownRequests <= 1000, "max-unknown-requests", "it must be from 1 to 1000")
+	k.check(p.MaxMessageRate >= 0, "max-message-rate", "it cannot be negative")
+	k.check(p.MaxLSPs > 0, "max-lsps", "it must be at least 1")
+
+	modes := []sessions.TLSMode{sessions.TLSOff, sessions.TLSOptional, sessions.TLSRequired}
+	mode := c.Sessions.TLSFor(p)
+	k.check(slices.Contains(modes, mode), "pcep-tls", fmt.Sprintf("%q is not one of %v", mode, modes))
+	if mode == sessions.TLSOff {
+		k.check(p.TLS != "" || p.TLSName == "" && len(p.TLSFingerprints) == 0 && c.Sessions.CAs == nil, "pcep-tls",
+			"peers' certificates cannot be checked without TLS: set pcep-cert and pcep-key")
+	} else {
+		k.check(c.Sessions.Certificate != nil, "pcep-tls", "TLS needs pcep-cert and pcep-key")
+	}
+	return k.faults
 }
 
 func (c *Config) err() error {
 	var errs []error
-	for _, fault := range c.Check() {
+	faults := c.Check()
+	for i := range c.Sessions.Peers {
+		faults = append(faults, c.CheckParams(&c.Sessions.Peers[i].Params)...)
+	}
+	for _, fault := range faults {
 		errs = append(errs, fault)
 	}
 	return errors.Join(errs...)

@@ -50,12 +50,11 @@ func Start(cfg Config) (*Node, error) {
 	if cfg.Expect == 0 && len(cfg.Join) == 0 {
 		cfg.Expect = 1
 	}
-	if cfg.Keepalive == 0 {
-		cfg.DeadTimer = 0 // RFC 5440 section 7.3
-	}
 	cfg.Log = cfg.Log.With("node", cfg.ID)
 
-	pcepListener, err := net.Listen("tcp", cfg.PCEP.String())
+	cfg.Sessions.Log, cfg.Sessions.MaxSetSize = cfg.Log, pathcomp.MaxRequests
+
+	pcepListener, err := cfg.Sessions.Listen(cfg.PCEP)
 	if err != nil {
 		return nil, fmt.Errorf("the PCEP listener: %w", err)
 	}
@@ -73,13 +72,9 @@ func Start(cfg Config) (*Node, error) {
 	}
 
 	paths := solver.New(solver.Config{HoldTime: cfg.HoldTime, Budget: cfg.Budget, Log: cfg.Log}, n.cluster)
-	n.sessions = sessions.NewServer(sessions.Config{
-		Keepalive: uint8(cfg.Keepalive / time.Second), DeadTimer: uint8(cfg.DeadTimer / time.Second), SyncTimer: cfg.SyncTimer,
-		Allowed: cfg.AllowPeers, Shared: cfg.SharedPeers,
-		MaxSessions: cfg.MaxSessions, MaxLSPs: cfg.MaxLSPs, MaxSetSize: pathcomp.MaxRequests, Log: cfg.Log,
-	}, pcepListener, paths)
+	n.sessions = sessions.NewServer(cfg.Sessions, pcepListener, paths)
 	n.http = &http.Server{
-		Handler:           api.New(n.cluster, paths, n.Ready),
+		Handler:           api.New(n.cluster, paths, n.sessions, n.Ready),
 		ReadHeaderTimeout: 10 * time.Second, WriteTimeout: 3 * time.Minute, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
 		ErrorLog: slog.NewLogLogger(cfg.Log.Handler(), slog.LevelWarn),
 	}
@@ -124,7 +119,7 @@ func (n *Node) Stop() {
 		n.sessions.Close()
 		if stream := n.accepting.Load(); stream != nil {
 			ctx, cancel := context.WithTimeout(context.Background(), farewellTime)
-			_ = stream.Flush(ctx) // the routers will report again whatever is left
+			_, _ = stream.Flush(ctx) // the routers will report again whatever is left
 			cancel()
 		}
 		n.cancel()

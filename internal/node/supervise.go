@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/journal"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -81,7 +82,7 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 		if accepting := n.accepting.Load() != nil; accepting && isolated {
 			n.suspend("the node is cut off from the cluster")
 		} else if !accepting && !isolated {
-			n.sessions.Resume(stream)
+			n.sessions.Resume(journal.Journal{Stream: stream, FSM: n.cluster.FSM()})
 			n.accepting.Store(stream)
 			n.cfg.Log.Info("accepting routers")
 		}

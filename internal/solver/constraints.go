@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 
 	"github.com/pcenode/pcenode/pathcomp"
@@ -19,40 +20,66 @@ var metrics = map[pcep.MetricType]pathcomp.Metric{
 // and whatever else needs the topology. A constraint that we support is
 // honoured whether its P flag is set or not.
 type constraints struct {
-	request pathcomp.Request
-	include pcep.Route
-	// impossible is a constraint that no path can meet, such as a negative bound.
-	impossible pcep.Object
-	// unsupported is the first mandatory object that cannot be honoured.
+	request          pathcomp.Request
+	include, exclude pcep.Route
+	// limits are the objects that rule paths out, and impossible those of them
+	// that rule out all, such as a negative bound.
+	limits, impossible pcep.Objects
+	// ignored are the optional objects that cannot be honoured, and repeated
+	// those that an earlier one of their kind makes void.
+	ignored, repeated pcep.Objects
+	// unsupported is about the first mandatory object that cannot be honoured.
 	unsupported *pcep.Error
 }
 
 func readConstraints(objects pcep.Objects) constraints {
 	var c constraints
-	type metricKind struct {
-		pcep.MetricType
-		bound bool
+	// Of these objects only the first of each kind counts (RFC 5440 sections
+	// 7.6 and 7.8, RFC 5521 section 2.1.2).
+	type kind struct {
+		pcep.Kind
+		metric pcep.MetricType
+		bound  bool
 	}
-	// Of repeated objects, the first counts (RFC 5440 sections 7.6 and 7.8).
-	seen, seenMetrics, haveObjective := map[pcep.Kind]bool{}, map[metricKind]bool{}, false
+	seen, haveObjective := map[kind]bool{}, false
 	for _, object := range objects {
-		if m, ok := object.(*pcep.Metric); ok {
-			if kind := (metricKind{m.Type, m.Flags&pcep.MetricBound != 0}); !seenMetrics[kind] {
-				seenMetrics[kind] = true
-				c.metric(m, &haveObjective)
-			}
-		} else if !seen[object.Kind()] {
-			seen[object.Kind()] = true
+		k := kind{Kind: object.Kind()}
+		m, isMetric := object.(*pcep.Metric)
+		switch object.(type) {
+		case *pcep.Metric:
+			k.metric, k.bound = m.Type, m.Flags&pcep.MetricBound != 0
+		case *pcep.RawObject, *pcep.Vendor, *pcep.Association:
+			seen[k] = false
+		}
+		switch {
+		case seen[k]:
+			c.repeated = append(c.repeated, object)
+		case isMetric:
+			c.metric(m, &haveObjective)
+		default:
 			c.object(object)
 		}
+		seen[k] = true
 	}
 	slices.SortFunc(c.request.Bounds, func(a, b pathcomp.Bound) int { return cmp.Compare(a.Metric, b.Metric) })
 	return c
 }
 
+// refuse turns down an object if it is mandatory, and otherwise ignores it.
 func (c *constraints) refuse(o pcep.Object, code pcep.ErrorCode, what string) {
-	if o.Common().Process && c.unsupported == nil {
+	if o.Common().Process {
+		c.reject(o, code, what)
+	} else {
+		c.ignored = append(c.ignored, o)
+	}
+}
+
+func (c *constraints) reject(o pcep.Object, code pcep.ErrorCode, what string) {
+	if c.unsupported == nil {
 		c.unsupported = &pcep.Error{Code: code, Detail: what}
+		if vendor, ok := o.(*pcep.Vendor); ok {
+			c.unsupported.Object = vendor // RFC 7470 section 2
+		}
 	}
 }
 
@@ -62,35 +89,63 @@ func (c *constraints) object(object pcep.Object) {
 		c.request.Bidirectional = o.Flags&pcep.RPBidirectional != 0
 	case *pcep.EndPoints, *pcep.LSP, *pcep.RRO:
 	case *pcep.Bandwidth:
-		// Some routers ask for -1 when they mean none.
-		if bits, ok := o.Rate.BitsPerSecond(); !o.Existing && ok {
-			c.request.Bandwidth = ted.Bandwidth(bits)
-		} else if !o.Existing && !(o.Rate < 0) {
-			c.impossible = o
-		}
+		c.bandwidth(o)
 	case *pcep.LSPA:
-		c.request.ExcludeAny = ted.AdminGroups(o.ExcludeAny)
-		c.request.IncludeAny = ted.AdminGroups(o.IncludeAny)
-		c.request.IncludeAll = ted.AdminGroups(o.IncludeAll)
-		c.request.Protected = o.Flags&pcep.LSPALocalProtection != 0
+		r := &c.request
+		r.ExcludeAny, r.IncludeAny, r.IncludeAll = ted.AdminGroups(o.ExcludeAny), ted.AdminGroups(o.IncludeAny), ted.AdminGroups(o.IncludeAll)
+		if r.Protected = o.Flags&pcep.LSPALocalProtection != 0; r.Protected || r.ExcludeAny|r.IncludeAny|r.IncludeAll != 0 {
+			c.limits = append(c.limits, o)
+		}
 	case *pcep.IRO:
-		if i := slices.IndexFunc(o.Route, func(s pcep.Subobject) bool { return !isWaypoint(s) }); i >= 0 {
-			c.refuse(o, pcep.CodeUnsupportedParameter, fmt.Sprintf("%v in the IRO", o.Route[i]))
+		if what := checkIRO(o.Route); what != "" {
+			c.refuse(o, pcep.CodeUnsupportedParameter, what)
 		} else {
-			c.include = o.Route
+			c.include, c.limits = o.Route, append(c.limits, o)
+		}
+	case *pcep.XRO:
+		// The X flag, not the P flag, says what is mandatory (RFC 5521 section 2.1.2).
+		if what := checkXRO(o.Route); what != "" {
+			c.reject(o, pcep.CodeUnsupportedParameter, what)
+		} else {
+			c.exclude, c.limits = o.Route, append(c.limits, o)
 		}
 	case *pcep.OF:
 		c.objective(o)
+	case *pcep.Association:
+		c.reject(o, pcep.CodeUnsupportedAssociation, fmt.Sprintf("type %d", o.Type)) // RFC 8697 section 6.4
+	case *pcep.Vendor:
+		c.refuse(o, pcep.CodeUnsupportedParameter, fmt.Sprintf("vendor information of enterprise %d", o.Enterprise))
 	case *pcep.RawObject:
 		c.refuse(o, o.Code(), o.Class.String())
-	default:
+	case *pcep.LoadBalancing:
 		c.refuse(o, pcep.CodeUnsupportedObjectClass, o.Kind().Class.String())
+	default:
+		// It has no place in a request, and would mislead in a reply.
+		if o.Common().Process {
+			c.reject(o, pcep.CodeUnsupportedObjectClass, o.Kind().Class.String())
+		}
 	}
 }
 
+// Some routers ask for a negative bandwidth when they mean none.
+func (c *constraints) bandwidth(o *pcep.Bandwidth) {
+	switch bits, ok := o.Rate.BitsPerSecond(); {
+	case o.Existing || o.Rate <= 0:
+	case ok:
+		c.request.Bandwidth, c.limits = ted.Bandwidth(bits), append(c.limits, o)
+	default:
+		c.impossible = append(c.impossible, o)
+	}
+}
+
+// Objectives implements [sessions.Computer].
+func (*Solver) Objectives() []pcep.Objective { return objectives }
+
+var objectives = []pcep.Objective{pcep.MinCostPath, pcep.MinCumulativeCost}
+
 // Of one path or many, we minimise the sum of the costs.
 func (c *constraints) objective(o *pcep.OF) {
-	if o.Code != pcep.MinCostPath && o.Code != pcep.MinCumulativeCost {
+	if !slices.Contains(objectives, o.Code) {
 		c.refuse(o, pcep.CodeUnsupportedParameter, fmt.Sprintf("objective function %d", o.Code))
 	}
 }
@@ -100,6 +155,8 @@ func (c *constraints) metric(m *pcep.Metric, haveObjective *bool) {
 	metric, additive := metrics[m.Type]
 	bound := m.Flags&pcep.MetricBound != 0
 	switch {
+	case m.Type == pcep.MetricDelayVariation || m.Type == pcep.MetricLoss:
+		c.refuse(m, pcep.CodeUnsupportedPerformance, fmt.Sprintf("metric type %d", m.Type)) // RFC 8233 section 3.1.4
 	case !additive && (m.Type != pcep.MetricSIDDepth || !bound):
 		c.refuse(m, pcep.CodeUnsupportedParameter, fmt.Sprintf("metric type %d", m.Type))
 	case !bound:
@@ -107,11 +164,12 @@ func (c *constraints) metric(m *pcep.Metric, haveObjective *bool) {
 			c.request.Metric, *haveObjective = metric, true
 		}
 	case !(m.Value >= 0), !additive && m.Value < 1:
-		c.impossible = m
+		c.impossible = append(c.impossible, m)
 	case !additive:
-		c.request.MaxSIDs = int(min(m.Value, math.MaxUint16))
+		c.request.MaxSIDs, c.limits = int(min(m.Value, math.MaxUint16)), append(c.limits, m)
 	case m.Value < 1<<62:
 		c.request.Bounds = append(c.request.Bounds, pathcomp.Bound{Metric: metric, Max: uint64(m.Value)})
+		c.limits = append(c.limits, m)
 	}
 }
 
@@ -120,14 +178,15 @@ func (c *constraints) same(o *constraints) bool {
 	a, b := &c.request, &o.request
 	return a.Bandwidth == b.Bandwidth && a.Metric == b.Metric && slices.Equal(a.Bounds, b.Bounds) &&
 		a.ExcludeAny == b.ExcludeAny && a.IncludeAny == b.IncludeAny && a.IncludeAll == b.IncludeAll &&
-		a.Protected == b.Protected && slices.Equal(c.include, o.include)
+		a.Protected == b.Protected && reflect.DeepEqual(c.include, o.include) && reflect.DeepEqual(c.exclude, o.exclude)
 }
 
 // CheckRequest implements [sessions.Computer].
 func (*Solver) CheckRequest(r pcep.Request, maxSIDs int) *pcep.Error {
 	c := readConstraints(r.Objects)
 	if c.unsupported != nil {
-		return r.Refuse(c.unsupported.Code, c.unsupported.Detail)
+		c.unsupported.RPs = []*pcep.RP{r.RP}
+		return c.unsupported
 	}
 	if maxSIDs != 0 && c.request.MaxSIDs > maxSIDs {
 		return r.Refuse(pcep.CodeMSDExceeded, "") // RFC 8664 section 4.5
@@ -146,7 +205,7 @@ func (*Solver) CheckVector(v pcep.Vector) *pcep.Error {
 	}
 	for _, object := range v.Objects {
 		switch o := object.(type) {
-		case *pcep.OF, *pcep.RawObject:
+		case *pcep.OF, *pcep.XRO, *pcep.Vendor, *pcep.RawObject:
 			c.object(o)
 		default:
 			c.refuse(o, pcep.CodeUnsupportedParameter, o.Kind().Class.String()+" for a whole set")

@@ -29,7 +29,7 @@ func knownLSP(state *raftfsm.State, pcc, name string, r pcep.Request, c *constra
 		return found
 	}
 
-	if rro := pcep.First[*pcep.RRO](r.Objects); rro != nil && r.RP.Flags&pcep.RPReoptimize != 0 {
+	if rro := r.Replaces(); rro != nil {
 		arcs := state.Trace(c.request.From, rro.Route).Arcs
 		bandwidth, _ := r.ExistingRate().BitsPerSecond()
 		return only(func(l *raftfsm.LSP) bool {

@@ -20,59 +20,153 @@ type plan struct {
 	holds     []*events.Hold
 }
 
-// obstacle is why a request has no path, found without a search.
+// obstacle is why a request has no path.
 type obstacle struct {
-	vector     pcep.NoPathVector
-	constraint pcep.Object
+	vector      pcep.NoPathVector
+	constraints pcep.Objects
 }
 
-func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.Job) (plan, error) {
-	session := state.Session(job.Session)
-	if session == nil {
+func (o obstacle) stands() bool { return o.vector != 0 || len(o.constraints) > 0 }
+
+// planner solves one job against one state.
+type planner struct {
+	*network
+	state   *raftfsm.State
+	session *raftfsm.Session
+	job     sessions.Job
+	members []member
+}
+
+// member is one request of a job.
+type member struct {
+	pcep.Request
+	constraints
+	obstacle
+	// shared is what the request's SVECs exclude.
+	shared pcep.Route
+	lsp    *raftfsm.LSP
+}
+
+func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.Job) (out plan, err error) {
+	p := &planner{network: s.networkOf(state.Graph()), state: state, session: state.Session(job.Session), job: job}
+	if p.session == nil {
 		return plan{}, errSessionEnded
 	}
-	net := s.networkOf(state.Graph())
-	problem := pathcomp.Problem{Reserved: state.Reserved, Groups: groups(job)}
-	obstacles, lsps := make([]obstacle, len(job.Requests)), make([]string, len(job.Requests))
-	for i, r := range job.Requests {
-		c := readConstraints(r.Objects)
-		if obstacles[i] = net.resolve(r, &c, int(session.Up.MaxSids)); obstacles[i] != (obstacle{}) {
-			continue
-		}
-		// Two requests of a set cannot both be about one LSP.
-		if l := knownLSP(state, session.PCC, job.LSPs[i], r, &c); l != nil && !slices.Contains(lsps, l.Name) {
-			lsps[i], c.request.Held, c.request.Current = l.Name, l.Booked(), state.Path(l).Arcs
-		}
-		problem.Requests = append(problem.Requests, c.request)
-	}
-	if len(problem.Requests) < len(job.Requests) {
-		return plan{responses: noPaths(job.Requests, func(i int) obstacle { return obstacles[i] })}, nil
-	}
-
-	var result pathcomp.Result
-	err := s.search(ctx, len(job.Requests), func(ctx context.Context) (err error) {
-		if result, err = net.engine.Solve(ctx, problem); err != nil {
+	err = s.search(ctx, len(job.Requests), priorityOf(job.Requests), func(ctx context.Context) error {
+		var result pathcomp.Result
+		if out, result, err = p.plan(ctx); err != nil {
 			return fmt.Errorf("%w: %w", events.ErrRefused, err)
+		}
+		if result.Reason != "" {
+			s.cfg.Log.Debug("no path", "pcc", p.session.PCC, "request", job.Requests[0].RP.ID, "reason", result.Reason, "proven", result.Optimal)
 		}
 		return nil
 	})
-	if err != nil {
-		return plan{}, err
-	}
-	if len(result.Paths) == 0 {
-		s.cfg.Log.Debug("no path", "pcc", session.PCC, "request", job.Requests[0].RP.ID, "reason", result.Reason, "proven", result.Optimal)
-		if !result.Optimal {
-			return plan{responses: unavailable(job.Requests)}, nil
+	return out, err
+}
+
+func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, err error) {
+	for i, r := range p.job.Requests {
+		m := member{Request: r, shared: p.sharedExclusions(r.RP.ID)}
+		if p.resolve(&m, r.Objects); !m.stands() {
+			// Two requests of a set cannot both be about one LSP.
+			l := knownLSP(p.state, p.session.PCC, p.job.LSPs[i], r, &m.constraints)
+			if !slices.ContainsFunc(p.members, func(o member) bool { return o.lsp == l }) {
+				m.lsp = l
+			}
 		}
-		return plan{responses: noPaths(job.Requests, func(int) obstacle { return obstacle{} })}, nil
+		p.members = append(p.members, m)
+	}
+	if slices.ContainsFunc(p.members, member.stands) {
+		return p.noPaths(), result, nil
 	}
 
-	var p plan
-	for i, path := range result.Paths {
-		p.responses = append(p.responses, pathResponse(net.graph, job.Requests[i], path, len(job.Requests) > 1))
-		p.holds = append(p.holds, holdFor(problem.Requests[i], path, lsps[i]))
+	switch result, err = p.search(ctx); {
+	case err != nil:
+		return plan{}, result, err
+	case len(result.Paths) == 0 && !result.Optimal:
+		return plan{responses: unavailable(p.job.Requests)}, result, nil
+	case len(result.Paths) == 0:
+		for i := range p.members {
+			p.members[i].obstacle.constraints = p.culprits(ctx, p.members[i])
+		}
+		return p.noPaths(), result, nil
 	}
-	return p, nil
+	for i, path := range result.Paths {
+		out.responses = append(out.responses, p.pathResponse(&p.members[i], path))
+		out.holds = append(out.holds, p.members[i].hold(path))
+	}
+	out.responses[0] = append(p.setObjectives(), out.responses[0]...)
+	return out, result, nil
+}
+
+func (p *planner) sharedExclusions(id pcep.RequestID) (route pcep.Route) {
+	for _, v := range p.job.Vectors {
+		if xro := pcep.First[*pcep.XRO](v.Objects); xro != nil && slices.Contains(v.SVEC.Requests, id) {
+			route = append(route, xro.Route...)
+		}
+	}
+	return route
+}
+
+// resolve reads a member's constraints from objects, with all that needs the topology.
+func (p *planner) resolve(m *member, objects pcep.Objects) {
+	m.constraints, m.obstacle = readConstraints(objects), obstacle{}
+	r := &m.request
+	var ok bool
+	if r.From, ok = p.graph.NodeByAddr(m.EndPoints.Source); !ok {
+		m.vector |= pcep.UnknownSource
+	}
+	if r.To, ok = p.graph.NodeByAddr(m.EndPoints.Destination); !ok {
+		m.vector |= pcep.UnknownDestination
+	}
+	if m.vector != 0 {
+		return
+	}
+	m.obstacle.constraints = m.impossible
+	if r.Via, ok = waypoints(p.graph, r.From, m.include); !ok {
+		m.obstacle.constraints = append(m.impossible, pcep.First[*pcep.IRO](objects)) //nolint:gocritic // impossible is not used again
+	}
+	if r.SR = m.RP.SetupType() == pcep.SetupSR; r.SR {
+		r.MaxSIDs = cmp.Or(r.MaxSIDs, int(p.session.Up.MaxSids))
+	} else {
+		r.MaxSIDs, r.AvoidLinks = 0, p.unnamed
+	}
+	m.exclude = slices.Concat(m.exclude, m.shared)
+	*r = withExclusions(p.graph, *r, m.exclude, func(desired bool) bool { return !desired })
+}
+
+func (p *planner) problem(members []member, groups []pathcomp.Group) pathcomp.Problem {
+	problem := pathcomp.Problem{Reserved: p.state.Reserved, Groups: groups}
+	for _, m := range members {
+		if m.lsp != nil {
+			m.request.Held, m.request.Current = m.lsp.Booked(), p.state.Path(m.lsp).Arcs
+		}
+		problem.Requests = append(problem.Requests, m.request)
+	}
+	return problem
+}
+
+// search solves the job, and then keeps each desired exclusion, in order, that
+// still leaves an answer.
+func (p *planner) search(ctx context.Context) (pathcomp.Result, error) {
+	problem := p.problem(p.members, groups(p.job))
+	best, err := p.engine.Solve(ctx, problem)
+	for i, m := range p.members {
+		for j := 0; j < len(m.exclude) && len(best.Paths) > 0 && ctx.Err() == nil; j++ {
+			if _, desired := pcep.SubobjectType(m.exclude[j]); !desired {
+				continue
+			}
+			kept := problem.Requests[i]
+			problem.Requests[i] = withExclusions(p.graph, kept, m.exclude[j:j+1], func(bool) bool { return true })
+			if result, err := p.engine.Solve(ctx, problem); err == nil && len(result.Paths) > 0 {
+				best = result
+			} else {
+				problem.Requests[i] = kept
+			}
+		}
+	}
+	return best, err
 }
 
 func groups(job sessions.Job) (groups []pathcomp.Group) {
@@ -90,37 +184,14 @@ func groups(job sessions.Job) (groups []pathcomp.Group) {
 	return groups
 }
 
-// resolve completes a request's constraints with all that needs the topology.
-func (n *network) resolve(r pcep.Request, c *constraints, maxSIDs int) (o obstacle) {
-	var ok bool
-	if c.request.From, ok = n.graph.NodeByAddr(r.EndPoints.Source); !ok {
-		o.vector |= pcep.UnknownSource
+func (m *member) hold(path pathcomp.Path) *events.Hold {
+	h := &events.Hold{Bandwidth: uint64(m.request.Bandwidth)}
+	if m.lsp != nil {
+		h.Lsp = m.lsp.Name
 	}
-	if c.request.To, ok = n.graph.NodeByAddr(r.EndPoints.Destination); !ok {
-		o.vector |= pcep.UnknownDestination
-	}
-	o.constraint = c.impossible
-	for _, hop := range c.include {
-		w, ok := waypoint(n.graph, hop)
-		if !ok {
-			o.constraint = pcep.First[*pcep.IRO](r.Objects)
-			break
-		}
-		c.request.Via = append(c.request.Via, w)
-	}
-	if c.request.SR = r.RP.SetupType() == pcep.SetupSR; c.request.SR {
-		c.request.MaxSIDs = cmp.Or(c.request.MaxSIDs, maxSIDs)
-	} else {
-		c.request.MaxSIDs, c.request.AvoidLinks = 0, n.unnamed
-	}
-	return o
-}
-
-func holdFor(r pathcomp.Request, path pathcomp.Path, lsp string) *events.Hold {
-	h := &events.Hold{Lsp: lsp, Bandwidth: uint64(r.Bandwidth)}
 	for _, a := range path.Arcs {
 		h.Arcs = append(h.Arcs, int32(a))
-		if r.Bidirectional {
+		if m.request.Bidirectional {
 			h.Arcs = append(h.Arcs, int32(a.Reverse()))
 		}
 	}

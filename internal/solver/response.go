@@ -1,8 +1,6 @@
 package solver
 
 import (
-	"cmp"
-	"net/netip"
 	"slices"
 
 	"github.com/pcenode/pcenode/pathcomp"
@@ -10,69 +8,81 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
+// A response sends back at most so many bytes of ignored objects, and so many
+// SVECs, so that it always fits a message.
+const maxEchoed, maxEchoedVectors = 4096, 32
+
 // responseHead begins a response: the RP, and the LSP if the request had one.
-// The priority and the O flag are left clear, which says that requests are
-// served in no order of priority and that the path is strict.
+// The O flag is left clear, which says that the path is strict.
 func responseHead(r pcep.Request, flags pcep.RPFlags) pcep.Objects {
 	rp := r.RP.Reference()
-	rp.Process, rp.Flags = true, r.RP.Flags&(pcep.RPReoptimize|pcep.RPBidirectional|flags)
+	rp.Process, rp.Flags = true, r.RP.Flags&(pcep.RPPriority|pcep.RPReoptimize|pcep.RPBidirectional|flags)
 	if lsp := pcep.First[*pcep.LSP](r.Objects); lsp != nil {
 		return pcep.Objects{rp, &pcep.LSP{ID: lsp.ID, Flags: lsp.Flags & (pcep.LSPDelegate | pcep.LSPAdminUp)}}
 	}
 	return pcep.Objects{rp}
 }
 
-func noPaths(requests []pcep.Request, why func(i int) obstacle) []pcep.Objects {
-	responses := make([]pcep.Objects, len(requests))
-	for i, r := range requests {
-		o, noPath := why(i), new(pcep.NoPath)
-		responses[i] = append(responseHead(r, 0), noPath)
-		if o.vector != 0 {
-			noPath.TLVs = pcep.TLVs{o.vector}
-		}
-		if o.constraint != nil {
-			noPath.Flags = pcep.NoPathConstraints
-			responses[i] = append(responses[i], o.constraint)
-		}
-	}
-	return responses
-}
-
-// unavailable answers requests that may have paths which we could not find.
-func unavailable(requests []pcep.Request) []pcep.Objects {
-	return noPaths(requests, func(int) obstacle { return obstacle{vector: pcep.PCEUnavailable} })
-}
-
-func pathResponse(g *ted.Graph, r pcep.Request, path pathcomp.Path, inSet bool) pcep.Objects {
+func (p *planner) pathResponse(m *member, path pathcomp.Path) pcep.Objects {
 	ero := new(pcep.ERO)
-	if r.RP.SetupType() == pcep.SetupSR {
+	if m.request.SR {
 		for _, s := range path.Segments {
-			ero.Route = append(ero.Route, pcep.LabelSegment(uint32(s.Label), segmentNAI(g, s)))
+			ero.Route = append(ero.Route, pcep.LabelSegment(uint32(s.Label), segmentNAI(p.graph, s)))
 		}
 	} else {
 		for _, a := range path.Arcs {
-			ero.Route = append(ero.Route, strictHop(g, a))
+			ero.Route = append(ero.Route, strictHop(p.graph, a))
 		}
 	}
-	response := append(responseHead(r, pcep.RPSupplyOF), ero)
 
-	if r.RP.Flags&pcep.RPSupplyOF != 0 {
-		of := &pcep.OF{Code: pcep.MinCostPath}
-		if inSet {
-			of.Code = pcep.MinCumulativeCost
-		}
-		response = append(response, of)
+	var attributes pcep.Objects
+	if m.RP.Flags&pcep.RPSupplyOF != 0 && len(p.job.Vectors) == 0 {
+		attributes = append(attributes, &pcep.OF{Code: pcep.MinCostPath})
 	}
 	var reported []pcep.MetricType
-	for _, o := range r.Objects {
-		if m, ok := o.(*pcep.Metric); ok && m.Flags&pcep.MetricComputed != 0 && !slices.Contains(reported, m.Type) {
-			reported = append(reported, m.Type)
-			if value, ok := measure(g, path, m.Type); ok {
-				response = append(response, &pcep.Metric{Type: m.Type, Value: float32(value)})
+	for _, o := range m.Objects {
+		if metric, ok := o.(*pcep.Metric); ok && metric.Flags&pcep.MetricComputed != 0 && !slices.Contains(reported, metric.Type) {
+			reported = append(reported, metric.Type)
+			if value, ok := measure(p.graph, path, metric.Type); ok {
+				attributes = append(attributes, &pcep.Metric{Type: metric.Type, Value: float32(value)})
 			}
 		}
 	}
-	return response
+	attributes = append(attributes, markIgnored(m.ignored)...)
+	return slices.Concat(responseHead(m.Request, pcep.RPSupplyOF), pcep.Objects{ero}, inAttributeOrder(attributes))
+}
+
+// setObjectives returns what precedes the responses of a set whose requests ask
+// for the objective function: each SVEC, and the function (RFC 5541 section 3.2).
+func (p *planner) setObjectives() (objects pcep.Objects) {
+	if slices.ContainsFunc(p.members, func(m member) bool { return m.RP.Flags&pcep.RPSupplyOF != 0 }) {
+		for _, v := range p.job.Vectors {
+			objects = append(objects, &pcep.SVEC{Flags: v.SVEC.Flags, Requests: v.SVEC.Requests}, &pcep.OF{Code: pcep.MinCumulativeCost})
+		}
+	}
+	return objects[:min(len(objects), 2*maxEchoedVectors)]
+}
+
+// markIgnored returns copies of optional objects with the I flag set (RFC 5440
+// section 7.2). An OF is left out, since one in a reply says what was used.
+func markIgnored(ignored pcep.Objects) pcep.Objects {
+	wire, _ := slices.DeleteFunc(slices.Clone(ignored), func(o pcep.Object) bool { return o.Kind().Class == pcep.ClassOF }).AppendBinary(nil)
+	if len(wire) > maxEchoed {
+		return nil
+	}
+	copies, _ := pcep.DecodeObjects(wire) // they were decoded once
+	for _, o := range copies {
+		o.Common().Ignored = true
+	}
+	return copies
+}
+
+// inAttributeOrder sorts objects as the grammar of a PCRep lists them.
+func inAttributeOrder(objects pcep.Objects) pcep.Objects {
+	backwards := []pcep.Class{pcep.ClassXRO, pcep.ClassIRO, pcep.ClassMetric, pcep.ClassBandwidth, pcep.ClassLSPA, pcep.ClassOF}
+	return slices.SortedStableFunc(slices.Values(objects), func(a, b pcep.Object) int {
+		return slices.Index(backwards, b.Kind().Class) - slices.Index(backwards, a.Kind().Class)
+	})
 }
 
 func measure(g *ted.Graph, path pathcomp.Path, t pcep.MetricType) (total uint64, ok bool) {
@@ -91,71 +101,4 @@ func measure(g *ted.Graph, path pathcomp.Path, t pcep.MetricType) (total uint64,
 		}
 	}
 	return total, true
-}
-
-// strictHop names an arc by its far end: its address, its unnumbered
-// interface, or failing those the far node.
-func strictHop(g *ted.Graph, a ted.ArcID) pcep.Subobject {
-	arc := g.Arc(a)
-	far := g.Node(arc.To)
-	switch {
-	case arc.ToAddr.IsValid():
-		return pcep.HostHop(arc.ToAddr)
-	case arc.ToIf != 0 && far.RouterID.IsValid():
-		return pcep.UnnumberedHop{RouterID: far.RouterID, Interface: arc.ToIf}
-	}
-	return pcep.HostHop(nodeAddr(far))
-}
-
-func nodeAddr(n *ted.Node) netip.Addr {
-	if addr := cmp.Or(n.RouterID, n.RouterIDv6); addr.IsValid() || len(n.Addresses) == 0 {
-		return addr
-	}
-	return n.Addresses[0]
-}
-
-// unnamedLinks returns the links that an ERO cannot send a router over: those
-// whose far end has no address at all, and those with none of their own beside
-// a parallel link that a router given only the far node would prefer.
-func unnamedLinks(g *ted.Graph) (links []ted.LinkID) {
-	named := func(a ted.ArcID) bool {
-		arc := g.Arc(a)
-		if arc.ToAddr.IsValid() || arc.ToIf != 0 && g.Node(arc.To).RouterID.IsValid() {
-			return true
-		}
-		preferred, _ := g.CheapestArc(arc.From, arc.To)
-		return preferred == a && nodeAddr(g.Node(arc.To)).IsValid()
-	}
-	for l := range ted.LinkID(g.NumLinks()) {
-		if !named(l.Forward()) || !named(l.Forward().Reverse()) {
-			links = append(links, l)
-		}
-	}
-	return links
-}
-
-// segmentNAI identifies a segment's node or link, so that the router can show
-// more than a label. It is zero if the topology lacks the addresses.
-func segmentNAI(g *ted.Graph, s pathcomp.Segment) pcep.NAI {
-	far := g.Node(s.To)
-	if !s.Adjacency {
-		switch {
-		case far.RouterID.IsValid():
-			return pcep.NAI{Type: pcep.NAIIPv4Node, Local: far.RouterID}
-		case far.RouterIDv6.IsValid():
-			return pcep.NAI{Type: pcep.NAIIPv6Node, Local: far.RouterIDv6}
-		}
-		return pcep.NAI{}
-	}
-	out, back := g.Arc(s.Arc), g.Arc(s.Arc.Reverse())
-	near := g.Node(out.From)
-	switch {
-	case back.ToAddr.Is4() && out.ToAddr.Is4():
-		return pcep.NAI{Type: pcep.NAIIPv4Adjacency, Local: back.ToAddr, Remote: out.ToAddr}
-	case back.ToAddr.Is6() && out.ToAddr.Is6():
-		return pcep.NAI{Type: pcep.NAIIPv6Adjacency, Local: back.ToAddr, Remote: out.ToAddr}
-	case back.ToIf != 0 && out.ToIf != 0 && near.RouterID.IsValid() && far.RouterID.IsValid():
-		return pcep.NAI{Type: pcep.NAIUnnumbered, Local: near.RouterID, LocalInterface: back.ToIf, Remote: far.RouterID, RemoteInterface: out.ToIf}
-	}
-	return pcep.NAI{}
 }

@@ -48,15 +48,15 @@ type Solver struct {
 	network atomic.Pointer[network]
 	// Searches queue for a processor, so that Raft's goroutines are not kept
 	// from theirs. Sets queue apart, so that a hard one delays no single path.
-	singles, sets chan struct{}
+	singles, sets queue
 }
 
 // New returns a solver, and has it serve the other nodes while this one leads.
 func New(cfg Config, cluster Cluster) *Solver {
 	s := &Solver{
 		cfg: cfg, cluster: cluster,
-		singles: make(chan struct{}, runtime.GOMAXPROCS(0)),
-		sets:    make(chan struct{}, runtime.GOMAXPROCS(0)),
+		singles: queue{free: runtime.GOMAXPROCS(0)},
+		sets:    queue{free: runtime.GOMAXPROCS(0)},
 	}
 	cluster.HandleAsLeader(verbCompute, s.serveRelayed)
 	return s
@@ -80,17 +80,15 @@ func (s *Solver) networkOf(g *ted.Graph) *network {
 }
 
 // search waits for a processor and runs solve within the budget.
-func (s *Solver) search(ctx context.Context, requests int, solve func(context.Context) error) error {
-	queue := s.singles
+func (s *Solver) search(ctx context.Context, requests int, priority uint8, solve func(context.Context) error) error {
+	q := &s.singles
 	if requests > 1 {
-		queue = s.sets
+		q = &s.sets
 	}
-	select {
-	case queue <- struct{}{}:
-		defer func() { <-queue }()
-	case <-ctx.Done():
-		return ctx.Err()
+	if err := q.acquire(ctx, priority); err != nil {
+		return err
 	}
+	defer q.release()
 	budget, cancel := context.WithTimeout(ctx, s.cfg.Budget)
 	defer cancel()
 	if err := solve(budget); err != nil {
@@ -103,7 +101,7 @@ func (s *Solver) search(ctx context.Context, requests int, solve func(context.Co
 func (s *Solver) Query(ctx context.Context, state *raftfsm.State, q pathcomp.Query) (answer pathcomp.Answer, err error) {
 	ctx, cancel := context.WithTimeout(ctx, s.cfg.Budget+patience)
 	defer cancel()
-	err = s.search(ctx, len(q.Requests), func(ctx context.Context) (err error) {
+	err = s.search(ctx, len(q.Requests), 0, func(ctx context.Context) (err error) {
 		answer, err = s.networkOf(state.Graph()).engine.Answer(ctx, q, state.Reserved)
 		return err
 	})

@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"net/netip"
 	"slices"
 
 	"github.com/pcenode/pcenode/pathcomp"
@@ -9,50 +8,81 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-func isWaypoint(s pcep.Subobject) bool {
-	switch s.(type) {
-	case pcep.PrefixHop, pcep.UnnumberedHop, pcep.ASHop:
-		return true
+// maxIncluded bounds the hops of an IRO.
+const maxIncluded = 128
+
+// checkIRO returns what in an IRO cannot be honoured, or "".
+func checkIRO(route pcep.Route) string {
+	if len(route) > maxIncluded {
+		return "an IRO of so many hops"
 	}
-	return false
+	inGroup := false // strictly inside a prefix or an AS
+	for _, hop := range route {
+		_, loose := pcep.SubobjectType(hop)
+		if !namesPlace(hop) {
+			return hop.String() + " in the IRO"
+		}
+		if inGroup && !loose {
+			return "a strict hop after a strict prefix or AS"
+		}
+		inGroup = !loose && !namesOne(hop)
+	}
+	return ""
 }
 
-// waypoint returns what a subobject of an IRO stands for, if the topology has
-// it. An interface stands for its link, in either direction.
-func waypoint(g *ted.Graph, s pcep.Subobject) (w pathcomp.Waypoint, ok bool) {
-	link := func(a ted.ArcID, ok bool) (pathcomp.Waypoint, bool) {
-		return pathcomp.Waypoint{Arcs: []ted.ArcID{a, a.Reverse()}}, ok
-	}
-	switch s := s.(type) {
-	case pcep.PrefixHop:
-		if !s.Prefix.IsSingleIP() {
-			w.Nodes = nodesWhere(g, func(n ted.NodeID) bool { return hasAddressIn(g, n, s.Prefix) })
-		} else if a, ok := g.ArcByAddr(s.Prefix.Addr()); ok {
-			return link(a, true)
-		} else if n, ok := g.NodeByAddr(s.Prefix.Addr()); ok {
-			w.Nodes = []ted.NodeID{n}
+// waypoints turns an IRO into waypoints. ok is false if no path can follow it.
+// An interface stands for its link, in either direction. A strict hop must be
+// next to the one before (RFC 7896 section 2.1), so it stands for the links
+// that join the two.
+func waypoints(g *ted.Graph, from ted.NodeID, route pcep.Route) (via []pathcomp.Waypoint, ok bool) {
+	previous := []ted.NodeID{from}
+	for _, hop := range route {
+		p := locate(g, hop)
+		var w pathcomp.Waypoint
+		if _, unnumbered := hop.(pcep.UnnumberedHop); unnumbered && len(p.arcs) == 0 {
+			return nil, false
+		} else if namesOne(hop) && len(p.arcs) > 0 {
+			w.Arcs = []ted.ArcID{p.arcs[0], p.arcs[0].Reverse()}
+		} else {
+			w.Nodes = p.nodes
 		}
-	case pcep.UnnumberedHop:
-		if n, ok := g.NodeByAddr(s.RouterID); ok {
-			return link(g.ArcByInterface(n, s.Interface))
+		if _, loose := pcep.SubobjectType(hop); !loose && !repeats(via, w) {
+			w = adjacent(g, previous, w)
 		}
-	case pcep.ASHop:
-		w.Nodes = nodesWhere(g, func(n ted.NodeID) bool { return s.ASN != 0 && g.Node(n).ASN == uint32(s.ASN) })
+		if previous = slices.Clone(w.Nodes); len(w.Nodes)+len(w.Arcs) == 0 {
+			return nil, false
+		}
+		for _, a := range w.Arcs {
+			previous = append(previous, g.Arc(a).To)
+		}
+		via = append(via, w)
 	}
-	return w, len(w.Nodes) > 0
+	return via, true
 }
 
-func nodesWhere(g *ted.Graph, pick func(ted.NodeID) bool) (nodes []ted.NodeID) {
-	for n := range ted.NodeID(g.NumNodes()) {
-		if pick(n) {
-			nodes = append(nodes, n)
-		}
-	}
-	return nodes
+// repeats reports whether w is the link that the path has just crossed, as when
+// an IRO names both of its ends.
+func repeats(via []pathcomp.Waypoint, w pathcomp.Waypoint) bool {
+	return len(via) > 0 && len(w.Arcs) > 0 && len(via[len(via)-1].Arcs) > 0 &&
+		!slices.ContainsFunc(via[len(via)-1].Arcs, func(a ted.ArcID) bool { return !slices.Contains(w.Arcs, a) })
 }
 
-func hasAddressIn(g *ted.Graph, n ted.NodeID, p netip.Prefix) bool {
-	node := g.Node(n)
-	return p.Contains(node.RouterID) || p.Contains(node.RouterIDv6) || slices.ContainsFunc(node.Addresses, p.Contains) ||
-		slices.ContainsFunc(g.Out(n), func(a ted.ArcID) bool { return p.Contains(g.Arc(a.Reverse()).ToAddr) })
+// adjacent narrows a waypoint to what is at most one link from previous.
+func adjacent(g *ted.Graph, previous []ted.NodeID, w pathcomp.Waypoint) (near pathcomp.Waypoint) {
+	wanted := make(map[ted.NodeID]bool, len(w.Nodes))
+	for _, n := range w.Nodes {
+		wanted[n] = true
+	}
+	for _, n := range previous {
+		if wanted[n] {
+			near.Nodes = append(near.Nodes, n)
+			continue
+		}
+		for _, a := range g.Out(n) {
+			if wanted[g.Arc(a).To] || slices.Contains(w.Arcs, a) {
+				near.Arcs = append(near.Arcs, a)
+			}
+		}
+	}
+	return near
 }

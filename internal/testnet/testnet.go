@@ -72,7 +72,7 @@ func (a API) Do(method, path, body string) (int, []byte, error) {
 }
 
 // Get reads a route that must answer 200.
-func Get[T api.Health | api.ClusterStatus | api.SessionList | api.LSPPage | api.EventPage](a API, path string) (out T, err error) {
+func Get[T api.Health | api.ClusterStatus | api.SessionList | api.LSPPage | api.EventPage | api.PeerPage](a API, path string) (out T, err error) {
 	status, data, err := a.Do(http.MethodGet, path, "")
 	if err == nil && status != http.StatusOK {
 		err = fmt.Errorf("%s%s: status %d: %s", a, path, status, data)

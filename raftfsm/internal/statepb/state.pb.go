@@ -38,6 +38,7 @@ type Record struct {
 	//	*Record_Session
 	//	*Record_View
 	//	*Record_Hold
+	//	*Record_Absence
 	Kind          isRecord_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -143,6 +144,15 @@ func (x *Record) GetHold() *Hold {
 	return nil
 }
 
+func (x *Record) GetAbsence() *Absence {
+	if x != nil {
+		if x, ok := x.Kind.(*Record_Absence); ok {
+			return x.Absence
+		}
+	}
+	return nil
+}
+
 type isRecord_Kind interface {
 	isRecord_Kind()
 }
@@ -175,6 +185,10 @@ type Record_Hold struct {
 	Hold *Hold `protobuf:"bytes,7,opt,name=hold,proto3,oneof"`
 }
 
+type Record_Absence struct {
+	Absence *Absence `protobuf:"bytes,8,opt,name=absence,proto3,oneof"`
+}
+
 func (*Record_Counters) isRecord_Kind() {}
 
 func (*Record_Topology) isRecord_Kind() {}
@@ -188,6 +202,8 @@ func (*Record_Session) isRecord_Kind() {}
 func (*Record_View) isRecord_Kind() {}
 
 func (*Record_Hold) isRecord_Kind() {}
+
+func (*Record_Absence) isRecord_Kind() {}
 
 type Counters struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -510,11 +526,18 @@ func (x *Origin) GetSpeaker() string {
 }
 
 type Session struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Origin        *Origin                `protobuf:"bytes,1,opt,name=origin,proto3" json:"origin,omitempty"`
-	Up            *events.SessionUp      `protobuf:"bytes,2,opt,name=up,proto3" json:"up,omitempty"`
-	Since         int64                  `protobuf:"varint,3,opt,name=since,proto3" json:"since,omitempty"`
-	Synced        bool                   `protobuf:"varint,4,opt,name=synced,proto3" json:"synced,omitempty"`
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Origin *Origin                `protobuf:"bytes,1,opt,name=origin,proto3" json:"origin,omitempty"`
+	Up     *events.SessionUp      `protobuf:"bytes,2,opt,name=up,proto3" json:"up,omitempty"`
+	Since  int64                  `protobuf:"varint,3,opt,name=since,proto3" json:"since,omitempty"`
+	Synced bool                   `protobuf:"varint,4,opt,name=synced,proto3" json:"synced,omitempty"`
+	// The LSP-DB version that the session's views stand at, if it is synced.
+	DbVersion uint64 `protobuf:"varint,5,opt,name=db_version,json=dbVersion,proto3" json:"db_version,omitempty"`
+	// An event index. The synchronization that is under way drops the session's
+	// views that have not been updated since.
+	SyncFrom uint64 `protobuf:"varint,6,opt,name=sync_from,json=syncFrom,proto3" json:"sync_from,omitempty"`
+	// It has been synced, or has taken over the views of a session that was.
+	Established   bool `protobuf:"varint,7,opt,name=established,proto3" json:"established,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -577,13 +600,107 @@ func (x *Session) GetSynced() bool {
 	return false
 }
 
+func (x *Session) GetDbVersion() uint64 {
+	if x != nil {
+		return x.DbVersion
+	}
+	return 0
+}
+
+func (x *Session) GetSyncFrom() uint64 {
+	if x != nil {
+		return x.SyncFrom
+	}
+	return 0
+}
+
+func (x *Session) GetEstablished() bool {
+	if x != nil {
+		return x.Established
+	}
+	return false
+}
+
+// Absence is a router that has left LSPs behind on a node.
+type Absence struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Its last session there.
+	Origin *Origin `protobuf:"bytes,1,opt,name=origin,proto3" json:"origin,omitempty"`
+	Entity string  `protobuf:"bytes,2,opt,name=entity,proto3" json:"entity,omitempty"`
+	// The version that the session's views stand at, or zero if they cannot be resumed.
+	DbVersion uint64 `protobuf:"varint,3,opt,name=db_version,json=dbVersion,proto3" json:"db_version,omitempty"`
+	// When the LSPs are purged, or zero.
+	Expires       int64 `protobuf:"varint,4,opt,name=expires,proto3" json:"expires,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Absence) Reset() {
+	*x = Absence{}
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Absence) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Absence) ProtoMessage() {}
+
+func (x *Absence) ProtoReflect() protoreflect.Message {
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Absence.ProtoReflect.Descriptor instead.
+func (*Absence) Descriptor() ([]byte, []int) {
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *Absence) GetOrigin() *Origin {
+	if x != nil {
+		return x.Origin
+	}
+	return nil
+}
+
+func (x *Absence) GetEntity() string {
+	if x != nil {
+		return x.Entity
+	}
+	return ""
+}
+
+func (x *Absence) GetDbVersion() uint64 {
+	if x != nil {
+		return x.DbVersion
+	}
+	return 0
+}
+
+func (x *Absence) GetExpires() int64 {
+	if x != nil {
+		return x.Expires
+	}
+	return 0
+}
+
 // View is what one session has reported of one LSP.
 type View struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Origin *Origin                `protobuf:"bytes,1,opt,name=origin,proto3" json:"origin,omitempty"`
 	// One for each live LSP-ID, oldest first.
 	Reports []*events.Report `protobuf:"bytes,2,rep,name=reports,proto3" json:"reports,omitempty"`
-	// Event indexes. delegated_at is zero unless the LSP is delegated here.
+	// Event indexes. delegated_at is zero unless the LSP is delegated here, or
+	// was when the session ended.
 	UpdatedAt   uint64 `protobuf:"varint,3,opt,name=updated_at,json=updatedAt,proto3" json:"updated_at,omitempty"`
 	DelegatedAt uint64 `protobuf:"varint,4,opt,name=delegated_at,json=delegatedAt,proto3" json:"delegated_at,omitempty"`
 	// The session has ended.
@@ -594,7 +711,7 @@ type View struct {
 
 func (x *View) Reset() {
 	*x = View{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[7]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -606,7 +723,7 @@ func (x *View) String() string {
 func (*View) ProtoMessage() {}
 
 func (x *View) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[7]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -619,7 +736,7 @@ func (x *View) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use View.ProtoReflect.Descriptor instead.
 func (*View) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{7}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *View) GetOrigin() *Origin {
@@ -670,7 +787,7 @@ type Hold struct {
 
 func (x *Hold) Reset() {
 	*x = Hold{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[8]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -682,7 +799,7 @@ func (x *Hold) String() string {
 func (*Hold) ProtoMessage() {}
 
 func (x *Hold) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[8]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -695,7 +812,7 @@ func (x *Hold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hold.ProtoReflect.Descriptor instead.
 func (*Hold) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{8}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Hold) GetOrigin() *Origin {
@@ -737,7 +854,7 @@ var File_raftfsm_internal_statepb_state_proto protoreflect.FileDescriptor
 
 const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\n" +
-	"$raftfsm/internal/statepb/state.proto\x12\rpcenode.state\x1a\x13events/events.proto\"\xea\x02\n" +
+	"$raftfsm/internal/statepb/state.proto\x12\rpcenode.state\x1a\x13events/events.proto\"\x9e\x03\n" +
 	"\x06Record\x125\n" +
 	"\bcounters\x18\x01 \x01(\v2\x17.pcenode.state.CountersH\x00R\bcounters\x125\n" +
 	"\btopology\x18\x02 \x01(\v2\x17.pcenode.state.TopologyH\x00R\btopology\x12/\n" +
@@ -745,7 +862,8 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\x06stream\x18\x04 \x01(\v2\x15.pcenode.state.StreamH\x00R\x06stream\x122\n" +
 	"\asession\x18\x05 \x01(\v2\x16.pcenode.state.SessionH\x00R\asession\x12)\n" +
 	"\x04view\x18\x06 \x01(\v2\x13.pcenode.state.ViewH\x00R\x04view\x12)\n" +
-	"\x04hold\x18\a \x01(\v2\x13.pcenode.state.HoldH\x00R\x04holdB\x06\n" +
+	"\x04hold\x18\a \x01(\v2\x13.pcenode.state.HoldH\x00R\x04hold\x122\n" +
+	"\aabsence\x18\b \x01(\v2\x16.pcenode.state.AbsenceH\x00R\aabsenceB\x06\n" +
 	"\x04kind\"g\n" +
 	"\bCounters\x12\x1b\n" +
 	"\tlog_index\x18\x01 \x01(\x04R\blogIndex\x12\x1f\n" +
@@ -770,12 +888,22 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\asession\x18\x01 \x01(\x06R\asession\x12\x12\n" +
 	"\x04node\x18\x02 \x01(\tR\x04node\x12\x12\n" +
 	"\x04peer\x18\x03 \x01(\tR\x04peer\x12\x18\n" +
-	"\aspeaker\x18\x04 \x01(\tR\aspeaker\"\x91\x01\n" +
+	"\aspeaker\x18\x04 \x01(\tR\aspeaker\"\xef\x01\n" +
 	"\aSession\x12-\n" +
 	"\x06origin\x18\x01 \x01(\v2\x15.pcenode.state.OriginR\x06origin\x12)\n" +
 	"\x02up\x18\x02 \x01(\v2\x19.pcenode.events.SessionUpR\x02up\x12\x14\n" +
 	"\x05since\x18\x03 \x01(\x03R\x05since\x12\x16\n" +
-	"\x06synced\x18\x04 \x01(\bR\x06synced\"\xbf\x01\n" +
+	"\x06synced\x18\x04 \x01(\bR\x06synced\x12\x1d\n" +
+	"\n" +
+	"db_version\x18\x05 \x01(\x04R\tdbVersion\x12\x1b\n" +
+	"\tsync_from\x18\x06 \x01(\x04R\bsyncFrom\x12 \n" +
+	"\vestablished\x18\a \x01(\bR\vestablished\"\x89\x01\n" +
+	"\aAbsence\x12-\n" +
+	"\x06origin\x18\x01 \x01(\v2\x15.pcenode.state.OriginR\x06origin\x12\x16\n" +
+	"\x06entity\x18\x02 \x01(\tR\x06entity\x12\x1d\n" +
+	"\n" +
+	"db_version\x18\x03 \x01(\x04R\tdbVersion\x12\x18\n" +
+	"\aexpires\x18\x04 \x01(\x03R\aexpires\"\xbf\x01\n" +
 	"\x04View\x12-\n" +
 	"\x06origin\x18\x01 \x01(\v2\x15.pcenode.state.OriginR\x06origin\x120\n" +
 	"\areports\x18\x02 \x03(\v2\x16.pcenode.events.ReportR\areports\x12\x1d\n" +
@@ -802,7 +930,7 @@ func file_raftfsm_internal_statepb_state_proto_rawDescGZIP() []byte {
 	return file_raftfsm_internal_statepb_state_proto_rawDescData
 }
 
-var file_raftfsm_internal_statepb_state_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_raftfsm_internal_statepb_state_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
 var file_raftfsm_internal_statepb_state_proto_goTypes = []any{
 	(*Record)(nil),           // 0: pcenode.state.Record
 	(*Counters)(nil),         // 1: pcenode.state.Counters
@@ -811,11 +939,12 @@ var file_raftfsm_internal_statepb_state_proto_goTypes = []any{
 	(*Stream)(nil),           // 4: pcenode.state.Stream
 	(*Origin)(nil),           // 5: pcenode.state.Origin
 	(*Session)(nil),          // 6: pcenode.state.Session
-	(*View)(nil),             // 7: pcenode.state.View
-	(*Hold)(nil),             // 8: pcenode.state.Hold
-	(*events.SessionUp)(nil), // 9: pcenode.events.SessionUp
-	(*events.Report)(nil),    // 10: pcenode.events.Report
-	(*events.Hold)(nil),      // 11: pcenode.events.Hold
+	(*Absence)(nil),          // 7: pcenode.state.Absence
+	(*View)(nil),             // 8: pcenode.state.View
+	(*Hold)(nil),             // 9: pcenode.state.Hold
+	(*events.SessionUp)(nil), // 10: pcenode.events.SessionUp
+	(*events.Report)(nil),    // 11: pcenode.events.Report
+	(*events.Hold)(nil),      // 12: pcenode.events.Hold
 }
 var file_raftfsm_internal_statepb_state_proto_depIdxs = []int32{
 	1,  // 0: pcenode.state.Record.counters:type_name -> pcenode.state.Counters
@@ -823,19 +952,21 @@ var file_raftfsm_internal_statepb_state_proto_depIdxs = []int32{
 	3,  // 2: pcenode.state.Record.upload:type_name -> pcenode.state.Upload
 	4,  // 3: pcenode.state.Record.stream:type_name -> pcenode.state.Stream
 	6,  // 4: pcenode.state.Record.session:type_name -> pcenode.state.Session
-	7,  // 5: pcenode.state.Record.view:type_name -> pcenode.state.View
-	8,  // 6: pcenode.state.Record.hold:type_name -> pcenode.state.Hold
-	5,  // 7: pcenode.state.Session.origin:type_name -> pcenode.state.Origin
-	9,  // 8: pcenode.state.Session.up:type_name -> pcenode.events.SessionUp
-	5,  // 9: pcenode.state.View.origin:type_name -> pcenode.state.Origin
-	10, // 10: pcenode.state.View.reports:type_name -> pcenode.events.Report
-	5,  // 11: pcenode.state.Hold.origin:type_name -> pcenode.state.Origin
-	11, // 12: pcenode.state.Hold.hold:type_name -> pcenode.events.Hold
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	8,  // 5: pcenode.state.Record.view:type_name -> pcenode.state.View
+	9,  // 6: pcenode.state.Record.hold:type_name -> pcenode.state.Hold
+	7,  // 7: pcenode.state.Record.absence:type_name -> pcenode.state.Absence
+	5,  // 8: pcenode.state.Session.origin:type_name -> pcenode.state.Origin
+	10, // 9: pcenode.state.Session.up:type_name -> pcenode.events.SessionUp
+	5,  // 10: pcenode.state.Absence.origin:type_name -> pcenode.state.Origin
+	5,  // 11: pcenode.state.View.origin:type_name -> pcenode.state.Origin
+	11, // 12: pcenode.state.View.reports:type_name -> pcenode.events.Report
+	5,  // 13: pcenode.state.Hold.origin:type_name -> pcenode.state.Origin
+	12, // 14: pcenode.state.Hold.hold:type_name -> pcenode.events.Hold
+	15, // [15:15] is the sub-list for method output_type
+	15, // [15:15] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_raftfsm_internal_statepb_state_proto_init() }
@@ -851,6 +982,7 @@ func file_raftfsm_internal_statepb_state_proto_init() {
 		(*Record_Session)(nil),
 		(*Record_View)(nil),
 		(*Record_Hold)(nil),
+		(*Record_Absence)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -858,7 +990,7 @@ func file_raftfsm_internal_statepb_state_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_raftfsm_internal_statepb_state_proto_rawDesc), len(file_raftfsm_internal_statepb_state_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   9,
+			NumMessages:   10,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -1,0 +1,77 @@
+package solver
+
+import (
+	"cmp"
+	"net/netip"
+
+	"github.com/pcenode/pcenode/pathcomp"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// strictHop names an arc by its far end: its address, its unnumbered
+// interface, or failing those the far node.
+func strictHop(g *ted.Graph, a ted.ArcID) pcep.Subobject {
+	arc := g.Arc(a)
+	far := g.Node(arc.To)
+	switch {
+	case arc.ToAddr.IsValid():
+		return pcep.HostHop(arc.ToAddr)
+	case arc.ToIf != 0 && far.RouterID.IsValid():
+		return pcep.UnnumberedHop{RouterID: far.RouterID, Interface: arc.ToIf}
+	}
+	return pcep.HostHop(nodeAddr(far))
+}
+
+func nodeAddr(n *ted.Node) netip.Addr {
+	if addr := cmp.Or(n.RouterID, n.RouterIDv6); addr.IsValid() || len(n.Addresses) == 0 {
+		return addr
+	}
+	return n.Addresses[0]
+}
+
+// unnamedLinks returns the links that an ERO cannot send a router over: those
+// whose far end has no address at all, and those with none of their own beside
+// a parallel link that a router given only the far node would prefer.
+func unnamedLinks(g *ted.Graph) (links []ted.LinkID) {
+	named := func(a ted.ArcID) bool {
+		arc := g.Arc(a)
+		if arc.ToAddr.IsValid() || arc.ToIf != 0 && g.Node(arc.To).RouterID.IsValid() {
+			return true
+		}
+		preferred, _ := g.CheapestArc(arc.From, arc.To)
+		return preferred == a && nodeAddr(g.Node(arc.To)).IsValid()
+	}
+	for l := range ted.LinkID(g.NumLinks()) {
+		if !named(l.Forward()) || !named(l.Forward().Reverse()) {
+			links = append(links, l)
+		}
+	}
+	return links
+}
+
+// segmentNAI identifies a segment's node or link, so that the router can show
+// more than a label. It is zero if the topology lacks the addresses.
+func segmentNAI(g *ted.Graph, s pathcomp.Segment) pcep.NAI {
+	far := g.Node(s.To)
+	if !s.Adjacency {
+		switch {
+		case far.RouterID.IsValid():
+			return pcep.NAI{Type: pcep.NAIIPv4Node, Local: far.RouterID}
+		case far.RouterIDv6.IsValid():
+			return pcep.NAI{Type: pcep.NAIIPv6Node, Local: far.RouterIDv6}
+		}
+		return pcep.NAI{}
+	}
+	out, back := g.Arc(s.Arc), g.Arc(s.Arc.Reverse())
+	near := g.Node(out.From)
+	switch {
+	case back.ToAddr.Is4() && out.ToAddr.Is4():
+		return pcep.NAI{Type: pcep.NAIIPv4Adjacency, Local: back.ToAddr, Remote: out.ToAddr}
+	case back.ToAddr.Is6() && out.ToAddr.Is6():
+		return pcep.NAI{Type: pcep.NAIIPv6Adjacency, Local: back.ToAddr, Remote: out.ToAddr}
+	case back.ToIf != 0 && out.ToIf != 0 && near.RouterID.IsValid() && far.RouterID.IsValid():
+		return pcep.NAI{Type: pcep.NAIUnnumbered, Local: near.RouterID, LocalInterface: back.ToIf, Remote: far.RouterID, RemoteInterface: out.ToIf}
+	}
+	return pcep.NAI{}
+}

@@ -1,0 +1,82 @@
+package solver
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pcenode/pcenode/pcep"
+)
+
+// culprits returns the constraints that leave a request no path even alone
+// (RFC 5440 section 7.5): each whose removal would give it one or, if none is
+// enough, each that forbids every path by itself; or else all. It returns
+// nothing if the fault lies elsewhere, or the budget ends first.
+func (p *planner) culprits(ctx context.Context, m member) (culprits pcep.Objects) {
+	limits := m.limits
+	// without reports whether there is proven to be a path, or proven none.
+	without := func(dropped ...pcep.Object) (path, none bool) {
+		trial := m
+		p.resolve(&trial, slices.DeleteFunc(slices.Clone(m.Objects), func(o pcep.Object) bool {
+			// A later object of the same kind must not step into the gap.
+			return slices.Contains(dropped, o) || slices.Contains(m.repeated, o)
+		}))
+		result, err := p.engine.Solve(ctx, p.problem([]member{trial}, nil))
+		return len(result.Paths) > 0, err == nil && len(result.Paths) == 0 && result.Optimal
+	}
+	if len(limits) == 0 {
+		return nil
+	}
+	if len(p.members) > 1 {
+		if _, none := without(); !none {
+			return nil
+		}
+	}
+	if path, _ := without(limits...); !path {
+		return nil
+	} else if len(limits) == 1 {
+		return limits
+	}
+	for _, o := range limits {
+		if path, _ := without(o); path {
+			culprits = append(culprits, o)
+		}
+	}
+	if len(culprits) > 0 {
+		return culprits
+	}
+	for i, o := range limits {
+		if _, none := without(slices.Delete(slices.Clone(limits), i, i+1)...); none {
+			culprits = append(culprits, o)
+		}
+	}
+	if len(culprits) == 0 && ctx.Err() == nil {
+		return limits
+	}
+	return culprits
+}
+
+func (p *planner) noPaths() (out plan) {
+	for _, m := range p.members {
+		out.responses = append(out.responses, noPath(m.Request, m.obstacle))
+	}
+	return out
+}
+
+func noPath(r pcep.Request, o obstacle) pcep.Objects {
+	object := new(pcep.NoPath)
+	if o.vector != 0 {
+		object.TLVs = pcep.TLVs{o.vector}
+	}
+	if len(o.constraints) > 0 {
+		object.Flags = pcep.NoPathConstraints
+	}
+	return slices.Concat(responseHead(r, 0), pcep.Objects{object}, inAttributeOrder(o.constraints))
+}
+
+// unavailable answers requests that may have paths which we could not find.
+func unavailable(requests []pcep.Request) (responses []pcep.Objects) {
+	for _, r := range requests {
+		responses = append(responses, noPath(r, obstacle{vector: pcep.PCEUnavailable}))
+	}
+	return responses
+}

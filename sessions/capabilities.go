@@ -1,0 +1,101 @@
+package sessions
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pcep"
+)
+
+const maxSpeakerBytes = 255
+
+var setupTypes = []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR}
+
+func (s *session) statefulCapability() pcep.StatefulCapability {
+	const passive = pcep.IncludesDBVersion | pcep.CanSyncDelta
+	if s.params.denies(Delegation) {
+		return passive // a resynchronization is triggered by a PCUpd
+	}
+	return passive | pcep.CanUpdate | pcep.CanResync
+}
+
+func (s *session) localOpen() pcep.Open {
+	open := s.open
+	open.TLVs = pcep.TLVs{
+		s.statefulCapability(),
+		// A PCE has no SID depth (RFC 8664 section 5.1).
+		pcep.SetupTypeCapability{Types: setupTypes, SubTLVs: pcep.TLVs{pcep.SRCapability{Flags: pcep.SRUnlimitedDepth}}},
+	}
+	if !s.params.denies(ObjectiveFunctions) {
+		open.TLVs = append(open.TLVs, pcep.ObjectiveList(s.srv.computer.Objectives()))
+	}
+	if s.recall(); s.remembered.Session != 0 {
+		open.TLVs = append(open.TLVs, s.remembered.Version)
+	}
+	if id := s.srv.cfg.SpeakerID; id != "" {
+		open.TLVs = append(open.TLVs, pcep.SpeakerEntityID(id))
+	}
+	return open
+}
+
+// identify returns the peer's speaker entity ID. At a shared address, that is
+// what names the router.
+func (s *session) identify(open *pcep.Open) (entity string) {
+	raw, _ := pcep.FindTLV[pcep.SpeakerEntityID](open.TLVs)
+	entity = events.Text(string(raw))
+	if len(raw) <= maxSpeakerBytes && covers(s.srv.cfg.Shared, s.router.addr) {
+		s.router.speaker = entity
+		s.counters.Store(s.srv.countersOf(s.router))
+	}
+	return entity
+}
+
+// takeCapabilities works out what both sides support.
+func (s *session) takeCapabilities(open *pcep.Open) *pcep.Error {
+	if raw, _ := pcep.FindTLV[pcep.SpeakerEntityID](open.TLVs); len(raw) > maxSpeakerBytes {
+		return &pcep.Error{Code: pcep.CodeInvalidSpeakerID, Detail: fmt.Sprintf("it has %d bytes", len(raw))}
+	}
+	recalled := s.router
+	entity := s.identify(open)
+	offered, stateful := pcep.FindTLV[pcep.StatefulCapability](open.TLVs)
+	both := offered & s.statefulCapability()
+	s.peer = &events.SessionUp{
+		Peer: s.router.addr.String(), Speaker: s.router.speaker, Entity: entity,
+		Keepalive: uint32(open.Keepalive), DeadTimer: uint32(open.DeadTimer),
+		Stateful: stateful, Update: both&pcep.CanUpdate != 0, Initiate: offered&pcep.CanInitiate != 0,
+		Resync: both&pcep.CanResync != 0, Versioned: both&pcep.IncludesDBVersion != 0,
+		StateTimeoutNanos: int64(s.params.StateTimeout), Tls: s.certificate != nil, Md5: s.srv.cfg.signs(s.router.addr),
+	}
+	if fault := s.takeSetupTypes(open); fault != nil {
+		return fault
+	}
+	// What we remember may be of another router that had this address.
+	ours := recalled == s.router && entity == s.remembered.Entity
+	return s.planSync(open, ours, both&pcep.CanSyncDelta != 0)
+}
+
+func (s *session) takeSetupTypes(open *pcep.Open) *pcep.Error {
+	offered, fault := open.SetupTypes()
+	if fault != nil {
+		return fault
+	}
+	for _, t := range setupTypes {
+		if slices.Contains(offered.Types, t) {
+			s.peer.SetupTypes = append(s.peer.SetupTypes, byte(t))
+		}
+	}
+	if len(s.peer.SetupTypes) == 0 {
+		return &pcep.Error{Code: pcep.CodeMismatchedSetupType}
+	}
+	// RFC 8664 section 5.1 would refuse SR without this sub-TLV, but routers
+	// in service leave it out. They are taken to have no limit.
+	sr, ok := pcep.FindTLV[pcep.SRCapability](offered.SubTLVs)
+	if ok && slices.Contains(offered.Types, pcep.SetupSR) && sr.Flags&pcep.SRUnlimitedDepth == 0 {
+		if sr.MSD == 0 {
+			return &pcep.Error{Code: pcep.CodeZeroMSD}
+		}
+		s.peer.MaxSids = uint32(sr.MSD)
+	}
+	return nil
+}

@@ -1,0 +1,125 @@
+package sessions
+
+import (
+	"slices"
+
+	"github.com/pcenode/pcenode/pcep"
+)
+
+// Operation is something that policy can deny a peer.
+type Operation string
+
+// The operations.
+const (
+	// ComputedMetrics is the C flag of METRIC.
+	ComputedMetrics Operation = "computed-metrics"
+	// ObjectiveFunctions is the OF object.
+	ObjectiveFunctions Operation = "objective-functions"
+	// ObjectiveInReply is the RP flag that asks which objective function was used.
+	ObjectiveInReply Operation = "objective-in-reply"
+	// Performance is the delay, delay variation and loss metrics.
+	Performance Operation = "performance"
+	// Sets is any SVEC, and DiverseSets one with a flag.
+	Sets        Operation = "sets"
+	DiverseSets Operation = "diverse-sets"
+	// Delegation is the update capability, without which nothing is delegated.
+	Delegation Operation = "delegation"
+)
+
+// Operations lists all that policy can deny.
+func Operations() []Operation {
+	return []Operation{ComputedMetrics, ObjectiveFunctions, ObjectiveInReply, Performance, Sets, DiverseSets, Delegation}
+}
+
+func (p *Params) denies(op Operation) bool { return slices.Contains(p.Deny, op) }
+
+// permitted returns the objects that policy lets stand. An optional one that it
+// denies is left out, and a mandatory one is an error.
+func (p *Params) permitted(objects pcep.Objects) (pcep.Objects, pcep.ErrorCode) {
+	if len(p.Deny) == 0 && !p.LooseIRO {
+		return objects, 0
+	}
+	var kept pcep.Objects
+	for _, object := range objects {
+		var denial pcep.ErrorCode
+		switch o := object.(type) {
+		case *pcep.RP:
+			if o.Flags&pcep.RPSupplyOF != 0 && p.denies(ObjectiveInReply) {
+				return nil, pcep.CodePolicySupplyOF
+			}
+		case *pcep.Metric:
+			if o.Flags&pcep.MetricComputed != 0 && p.denies(ComputedMetrics) {
+				return nil, pcep.CodePolicyMetric
+			}
+			if pcep.MetricDelay <= o.Type && o.Type <= pcep.MetricLoss && p.denies(Performance) {
+				denial = pcep.CodePolicyPerformance
+			}
+		case *pcep.OF:
+			if p.denies(ObjectiveFunctions) {
+				denial = pcep.CodePolicyObjective
+			}
+		case *pcep.IRO:
+			if p.LooseIRO {
+				loosen(o.Route)
+			}
+		}
+		if denial == 0 {
+			kept = append(kept, object)
+		} else if object.Common().Process {
+			return nil, denial
+		}
+	}
+	return kept, 0
+}
+
+func loosen(route pcep.Route) {
+	for i, hop := range route {
+		switch hop := hop.(type) {
+		case pcep.PrefixHop:
+			hop.Loose = true
+			route[i] = hop
+		case pcep.UnnumberedHop:
+			hop.Loose = true
+			route[i] = hop
+		case pcep.ASHop:
+			hop.Loose = true
+			route[i] = hop
+		}
+	}
+}
+
+func (s *session) checkRequest(r *pcep.Request) *pcep.Error {
+	if r.RP != nil {
+		if fault := s.checkSetupType(r.RP.TLVs); fault != nil {
+			fault.RPs = []*pcep.RP{r.RP}
+			return fault
+		}
+	}
+	if r.Err != nil {
+		return r.Err
+	}
+	var denial pcep.ErrorCode
+	if r.Objects, denial = s.params.permitted(r.Objects); denial != 0 {
+		return r.Refuse(denial, "")
+	}
+	return s.srv.computer.CheckRequest(*r, int(s.peer.MaxSids))
+}
+
+func (s *session) checkVector(v *pcep.Vector) *pcep.Error {
+	if s.params.denies(Sets) || v.SVEC.Flags != 0 && s.params.denies(DiverseSets) {
+		return &pcep.Error{Code: pcep.CodePolicyConcurrent}
+	}
+	var denial pcep.ErrorCode
+	if v.Objects, denial = s.params.permitted(v.Objects); denial != 0 {
+		return &pcep.Error{Code: denial}
+	}
+	return s.srv.computer.CheckVector(*v)
+}
+
+// checkSetupType applies RFC 8408 section 5.
+func (s *session) checkSetupType(tlvs pcep.TLVs) *pcep.Error {
+	if t, _ := pcep.FindTLV[pcep.SetupType](tlvs); t != pcep.SetupRSVP && !slices.Contains(s.peer.SetupTypes, byte(t)) {
+		return &pcep.Error{Code: pcep.CodeUnsupportedSetupType, Close: pcep.CloseUnexplained, Detail: t.String()}
+	}
+	return nil
+}
