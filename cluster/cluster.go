@@ -69,6 +69,9 @@ type Cluster struct {
 	ctx    context.Context
 	cancel context.CancelFunc
 	wg     sync.WaitGroup
+	// failed ends, with its cause, when the node must stop.
+	failed context.Context
+	fail   context.CancelCauseFunc
 	// undo closes what has been opened, last first.
 	undo []func()
 
@@ -85,6 +88,7 @@ type Cluster struct {
 func Start(cfg Config) (_ *Cluster, err error) {
 	c := &Cluster{cfg: cfg, fsm: raftfsm.New()}
 	c.ctx, c.cancel = context.WithCancel(context.Background())
+	c.failed, c.fail = context.WithCancelCause(context.Background())
 	c.leader.Store(newKnownLeader(c.ctx, ""))
 	defer func() {
 		if err != nil {
@@ -210,6 +214,18 @@ func (c *Cluster) Close() {
 	c.wg.Wait()
 	for _, undo := range slices.Backward(c.undo) {
 		undo()
+	}
+}
+
+// Wait returns nil when ctx ends, or the reason that the node must stop.
+func (c *Cluster) Wait(ctx context.Context) error {
+	select {
+	case <-ctx.Done():
+		return nil
+	case <-c.fsm.Halted():
+		return c.fsm.Err()
+	case <-c.failed.Done():
+		return context.Cause(c.failed)
 	}
 }
 

@@ -3,6 +3,7 @@ package cluster
 import (
 	"errors"
 	"fmt"
+	"net"
 	"net/netip"
 	"slices"
 	"strings"
@@ -55,18 +56,23 @@ func (c *Cluster) remembered() []string {
 // remembers the other nodes.
 func (c *Cluster) follow() {
 	waiting := rate.Sometimes{Interval: 10 * time.Second}
-	announced := c.disk.cluster()
+	var founding founding
+	began := time.Now()
 	known := map[identity]member{}
 	for ok := true; ok; ok = c.pause(followInterval, c.gossip.changed) {
 		members, servers := c.gossip.members(), c.servers()
-		if len(servers) == 0 && c.sought.Load() {
-			if err := c.found(members); err != nil {
-				waiting.Do(func() { c.cfg.Log.Info("not yet in a cluster", "reason", err) })
-			}
+		if len(servers) > 0 {
+			founding.proposal = ""
+		} else if err := c.found(&founding, members); err != nil && time.Since(began) > 2*time.Second {
+			waiting.Do(func() { c.cfg.Log.Info("not yet in a cluster", "reason", err) })
 		}
-		if id := c.disk.cluster(); id != announced {
-			announced = id
-			_ = c.gossip.list.UpdateNode(time.Nanosecond) // only the wait for the broadcast times out
+		c.gossip.announce(founding.proposal)
+		if twin, ok := c.twin(members); ok && len(servers) == 0 {
+			c.fail(fmt.Errorf("the node at %s has the ID %q too: give each node its own --id", twin.gossip, c.cfg.ID))
+		} else if ok {
+			waiting.Do(func() {
+				c.cfg.Log.Error("another node has this ID, and may have replaced this one", "address", twin.gossip)
+			})
 		}
 
 		// A route outlives its node's place in gossip, which may be wrong.
@@ -83,6 +89,22 @@ func (c *Cluster) follow() {
 			waiting.Do(func() { c.cfg.Log.Error("the other nodes cannot be followed", "error", err) })
 		}
 	}
+}
+
+// twin returns a node with this one's ID that answers now, while this one has
+// no leader. Gossip alone may be speaking of a predecessor that has just died.
+func (c *Cluster) twin(members []member) (member, bool) {
+	for _, m := range members {
+		if nodeID(m.identity) != c.cfg.ID || m.identity == c.disk.self || c.leader.Load().who != "" {
+			continue
+		}
+		if addr, err := netip.ParseAddrPort(m.gossip); err == nil {
+			if _, err := c.gossip.list.Ping(string(m.identity), net.UDPAddrFromAddrPort(addr)); err == nil {
+				return m, true
+			}
+		}
+	}
+	return member{}, false
 }
 
 // connect meshes NATS with the peers, and remembers their addresses: in place
@@ -106,45 +128,4 @@ func (c *Cluster) connect(peers map[identity]member, all bool) error {
 		err = c.disk.store.Set(peersKey, []byte(strings.Join(addrs, " ")))
 	}
 	return errors.Join(err, c.bus.Mesh(routes))
-}
-
-// found starts a new cluster if the expected nodes have met and none of them
-// is in one. Each founder does the same. Otherwise it says what is missing.
-func (c *Cluster) found(members []member) error {
-	if c.cfg.Expect == 0 {
-		return fmt.Errorf("waiting for the leader of %v to admit this node; to found a new cluster, set --expect", c.cfg.Join)
-	}
-	founders := members[:min(len(members), c.cfg.Expect)]
-	id := clusterIDOf(founders)
-	var configuration raft.Configuration
-	for i, m := range members {
-		switch {
-		case m.Cluster != "" && m.Cluster != id:
-			return fmt.Errorf("waiting for the leader of cluster %s to admit this node", m.Cluster)
-		case i >= len(founders):
-			continue
-		case m.Expect != c.cfg.Expect && m.Expect != 0:
-			return fmt.Errorf("node %q expects %d nodes and this one %d: give all the same --expect", nodeID(m.identity), m.Expect, c.cfg.Expect)
-		case i > 0 && nodeID(m.identity) == nodeID(members[i-1].identity):
-			return fmt.Errorf("two nodes have the ID %q: give each its own --id", nodeID(m.identity))
-		}
-		configuration.Servers = append(configuration.Servers, raft.Server{ID: m.identity, Address: raftAddress(m.identity, m.Raft)})
-	}
-	if len(founders) < c.cfg.Expect {
-		return fmt.Errorf("%d of the %d expected nodes have met", len(founders), c.cfg.Expect)
-	}
-	if !alive(founders, c.disk.self) {
-		return errors.New("waiting for the founders to admit this node")
-	}
-	if err := c.disk.belong(id); err != nil {
-		return err
-	}
-	// A node that another founder has already reached gets the configuration
-	// from the log instead.
-	if err := c.wait(c.ctx, c.raft.BootstrapCluster(configuration)); err != nil && !errors.Is(err, raft.ErrCantBootstrap) {
-		return err
-	} else if err == nil {
-		c.cfg.Log.Info("founded the cluster", "cluster", id, "nodes", len(founders))
-	}
-	return nil
 }

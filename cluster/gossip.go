@@ -17,12 +17,14 @@ import (
 // meta is what a node tells the others about itself. As JSON it must stay
 // under memberlist's 512 bytes.
 type meta struct {
-	Cluster string         `json:"cluster,omitempty"`
-	Expect  int            `json:"expect,omitempty"`
-	Raft    netip.AddrPort `json:"raft"`
-	Routes  netip.AddrPort `json:"routes"`
-	PCEP    netip.AddrPort `json:"pcep"`
-	HTTP    netip.AddrPort `json:"http"`
+	Cluster string `json:"cluster,omitempty"`
+	// Proposal is the cluster that a node without one would found.
+	Proposal string         `json:"proposal,omitempty"`
+	Expect   int            `json:"expect,omitempty"`
+	Raft     netip.AddrPort `json:"raft"`
+	Routes   netip.AddrPort `json:"routes"`
+	PCEP     netip.AddrPort `json:"pcep"`
+	HTTP     netip.AddrPort `json:"http"`
 }
 
 // member is a node that gossip holds to be alive.
@@ -37,17 +39,17 @@ type member struct {
 type gossip struct {
 	list    *memberlist.Memberlist
 	disk    *disk
-	own     meta
 	changed chan struct{}
 
 	mu    sync.Mutex
+	own   meta
 	alive map[identity]member
 }
 
 func startGossip(cfg Config, d *disk) (*gossip, error) {
 	g := &gossip{
 		disk:    d,
-		own:     meta{Expect: cfg.Expect, Raft: cfg.Raft, Routes: cfg.Routes, PCEP: cfg.PCEP, HTTP: cfg.HTTP},
+		own:     meta{Cluster: d.cluster(), Expect: cfg.Expect, Raft: cfg.Raft, Routes: cfg.Routes, PCEP: cfg.PCEP, HTTP: cfg.HTTP},
 		changed: make(chan struct{}, 1),
 		alive:   map[identity]member{},
 	}
@@ -90,10 +92,22 @@ func parseMember(n *memberlist.Node) (member, error) {
 }
 
 func (g *gossip) NodeMeta(int) []byte {
-	own := g.own
-	own.Cluster = g.disk.cluster()
-	data, _ := json.Marshal(own) // it holds nothing that can fail
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	data, _ := json.Marshal(g.own) // it holds nothing that can fail
 	return data
+}
+
+// announce tells the others of this node's cluster and proposal, if either is new.
+func (g *gossip) announce(proposal string) {
+	g.mu.Lock()
+	before := g.own
+	g.own.Cluster, g.own.Proposal = g.disk.cluster(), proposal
+	changed := g.own != before
+	g.mu.Unlock()
+	if changed {
+		_ = g.list.UpdateNode(time.Nanosecond) // only the wait for the broadcast times out
+	}
 }
 
 // NotifyAlive keeps two clusters from merging.

@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/hashicorp/raft"
 
@@ -42,6 +43,8 @@ func splitRaftAddress(a raft.ServerAddress) (who identity, addr string) {
 type disk struct {
 	store *raftfsm.Store
 	self  identity
+	// missed is set once a cluster has asked here for an earlier identity of this node.
+	missed atomic.Bool
 
 	mu        sync.Mutex
 	clusterID string // empty until the node founds or is admitted to a cluster

@@ -103,7 +103,10 @@ func (l *streamLayer) check(words []string) error {
 	if len(words) != 3 || words[0] != greeting {
 		return errors.New("this is pcenode's Raft port")
 	}
-	if identity(words[2]) != l.disk.self {
+	if who := identity(words[2]); who != l.disk.self {
+		if nodeID(who) == nodeID(l.disk.self) {
+			l.disk.missed.Store(true)
+		}
 		return errors.New("another node, or one with another disk, is at this address")
 	}
 	return l.disk.belong(words[1])

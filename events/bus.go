@@ -192,8 +192,14 @@ func (l *natsLog) Warnf(format string, v ...any) {
 	}
 }
 
-// A route fails whenever another node is down, which is no error of this one.
-func (l *natsLog) Errorf(format string, v ...any) { l.log.Info(fmt.Sprintf(format, v...)) }
+// A route fails each second while another node is down, which the cluster reports better.
+func (l *natsLog) Errorf(format string, v ...any) {
+	if strings.HasPrefix(format, "Error trying to connect to route") {
+		l.Noticef(format, v...)
+	} else {
+		l.log.Warn(fmt.Sprintf(format, v...))
+	}
+}
 
 func (l *natsLog) Fatalf(format string, v ...any) {
 	select {

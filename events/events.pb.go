@@ -1019,8 +1019,10 @@ func (x *SyncDone) GetAbandoned() bool {
 
 // SessionDown says that a session has ended.
 type SessionDown struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Reason        string                 `protobuf:"bytes,1,opt,name=reason,proto3" json:"reason,omitempty"`
+	state  protoimpl.MessageState `protogen:"open.v1"`
+	Reason string                 `protobuf:"bytes,1,opt,name=reason,proto3" json:"reason,omitempty"`
+	// For how long the session may have been dead without our knowing.
+	SilentNanos   int64 `protobuf:"varint,2,opt,name=silent_nanos,json=silentNanos,proto3" json:"silent_nanos,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1060,6 +1062,13 @@ func (x *SessionDown) GetReason() string {
 		return x.Reason
 	}
 	return ""
+}
+
+func (x *SessionDown) GetSilentNanos() int64 {
+	if x != nil {
+		return x.SilentNanos
+	}
+	return 0
 }
 
 // TopologyPart is a piece of a topology as gzipped JSON. The topology takes
@@ -1526,9 +1535,10 @@ const file_events_events_proto_rawDesc = "" +
 	"\bSyncDone\x12\x1d\n" +
 	"\n" +
 	"db_version\x18\x01 \x01(\x04R\tdbVersion\x12\x1c\n" +
-	"\tabandoned\x18\x02 \x01(\bR\tabandoned\"%\n" +
+	"\tabandoned\x18\x02 \x01(\bR\tabandoned\"H\n" +
 	"\vSessionDown\x12\x16\n" +
-	"\x06reason\x18\x01 \x01(\tR\x06reason\"\x8a\x01\n" +
+	"\x06reason\x18\x01 \x01(\tR\x06reason\x12!\n" +
+	"\fsilent_nanos\x18\x02 \x01(\x03R\vsilentNanos\"\x8a\x01\n" +
 	"\fTopologyPart\x12\x16\n" +
 	"\x06upload\x18\x01 \x01(\x06R\x06upload\x12\x12\n" +
 	"\x04part\x18\x02 \x01(\rR\x04part\x12\x14\n" +

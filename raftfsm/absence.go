@@ -80,13 +80,13 @@ func leftAt(place *statepb.Origin) func(view) bool {
 }
 
 // noteAbsence records a session that has just ended, if its router has LSPs there.
-func (f *fold) noteAbsence(s *Session) {
+func (f *fold) noteAbsence(s *Session, resumable bool) {
 	for l := range f.LSPsOf(s.PCC) {
 		if !slices.ContainsFunc(l.views, leftAt(s.origin)) {
 			continue
 		}
 		a := &statepb.Absence{Origin: s.origin, Entity: s.Up.Entity}
-		if s.Synced {
+		if resumable {
 			a.DbVersion = s.dbVersion
 		}
 		if timeout := s.Up.StateTimeoutNanos; timeout != 0 {

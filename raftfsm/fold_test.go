@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/hashicorp/raft"
 	"google.golang.org/protobuf/proto"
@@ -196,5 +197,29 @@ func BenchmarkApplyReports(b *testing.B) {
 	b.ResetTimer()
 	for list := range slices.Chunk(reports, 1000) {
 		h.send("n1", list...)
+	}
+}
+
+// Until its node is declared down, a dead session looks alive.
+func TestWhatTheRouterSaysElsewhereOutlastsASessionThatWasAlreadyDead(t *testing.T) {
+	done := &events.SessionEvent{Session: sessionID(2, 1), Kind: &events.SessionEvent_SyncDone{SyncDone: &events.SyncDone{}}}
+	for name, c := range map[string]struct {
+		said  *events.SessionEvent
+		later time.Duration
+		left  int
+	}{
+		"a removal":                      {report(sessionID(2, 1), "a", 1, 4, 0, 0, 1), time.Hour, 0},
+		"a synchronization without it":   {done, 3 * time.Second, 0},
+		"the same, while it still lived": {done, time.Minute, 1},
+	} {
+		h := newHistory(t)
+		primary, backup := sessionID(h.open("n1"), 1), sessionID(h.open("n2"), 1)
+		h.send("n1", up(primary, 0), report(primary, "a", 1, 1, 0, 0, 1))
+		h.send("n2", up(backup, 0), c.said)
+		h.now = h.now.Add(c.later)
+		h.commit(nodeDown("n1", 1))
+		if got := h.State().NumLSPs(); got != c.left {
+			t.Errorf("%s: %d LSPs are left", name, got)
+		}
 	}
 }

@@ -136,6 +136,7 @@ func (f *fold) addHold(h *hold) {
 		f.replaceLSP(l, &LSP{l.Key, l.views, l.bookings, h})
 	} else {
 		f.ledger.book([]booking{h.booking})
+		f.byPath.ReplaceOrInsert(h)
 	}
 }
 
@@ -147,6 +148,7 @@ func (f *fold) removeHold(h *hold, reason string) {
 		f.replaceLSP(l, &LSP{l.Key, l.views, l.bookings, nil})
 	} else {
 		f.ledger.release([]booking{h.booking})
+		f.byPath.Delete(h)
 	}
 	f.emit(h.event(events.TypeHoldRemoved, reason))
 }
@@ -179,13 +181,11 @@ func (f *fold) redeemHolds(old, l *LSP) {
 			continue
 		}
 		var match *hold
-		f.holdsOf(l.PCC, func(h *hold) bool {
-			if h.lsp == "" && h.equal(b) {
-				match = h
-			}
-			return match == nil
+		f.byPath.AscendGreaterOrEqual(&hold{booking: b, pcc: l.PCC, origin: &statepb.Origin{}}, func(h *hold) bool {
+			match = h
+			return false
 		})
-		if match != nil {
+		if match != nil && match.pcc == l.PCC && match.equal(b) {
 			f.removeHold(match, reason)
 		}
 	}

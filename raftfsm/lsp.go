@@ -45,6 +45,7 @@ type view struct {
 	updatedAt   uint64
 	delegatedAt uint64
 	stale       bool
+	doubted     int64
 	digest      digest
 }
 

@@ -1,6 +1,7 @@
 package raftfsm
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
@@ -18,7 +19,7 @@ func (f *fold) report(s *Session, r *events.Report) {
 	if own.updatedAt <= s.syncFrom && !r.Remove {
 		own.reports = nil // a synchronization tells of every path that is left
 	}
-	own.origin, own.updatedAt = s.origin, f.eventIndex+1
+	own.origin, own.updatedAt, own.doubted = s.origin, f.eventIndex+1, 0
 	own.reports = events.LivePaths(own.reports, r, r, (*events.Report).GetLspId)
 	switch {
 	case r.Remove:
@@ -32,7 +33,7 @@ func (f *fold) report(s *Session, r *events.Report) {
 	if len(own.reports) > 0 {
 		views = withView(old.views, f.sealed(own))
 	} else {
-		views = afterRemoval(old, s.ID, known)
+		views = f.afterRemoval(old, s.ID, known)
 	}
 	l := f.setViews(old, views)
 	if r.Remove {
@@ -58,15 +59,28 @@ func (f *fold) report(s *Session, r *events.Report) {
 
 // afterRemoval returns the views that are left when a session says that an LSP
 // is gone. That ends the LSP for all, unless the word may be out of date: a
-// backup hears late, and the name may be in use again by then.
-func afterRemoval(l *LSP, from events.SessionID, known bool) []view {
+// backup hears late, and the name may be in use again by then. The other
+// sessions will then say which is so, and one that ends first was wrong.
+func (f *fold) afterRemoval(l *LSP, from events.SessionID, known bool) []view {
 	if len(l.views) == 0 {
 		return nil
 	}
 	if owner, _, owned := l.Owner(); known && (!owned || owner == from) {
 		return nil
 	}
-	return l.without(func(v view) bool { return v.stale || v.origin.Session == uint64(from) })
+	return f.doubt(l.without(func(v view) bool { return v.stale || v.origin.Session == uint64(from) }), math.MaxInt64)
+}
+
+// doubt marks live views as contradicted at the given time.
+func (f *fold) doubt(views []view, at int64) []view {
+	views = slices.Clone(views)
+	for i, v := range views {
+		if !v.stale && v.doubted < at {
+			v.doubted = at
+			views[i] = f.sealed(v)
+		}
+	}
+	return views
 }
 
 func (f *fold) sealed(v view) view {

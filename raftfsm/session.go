@@ -72,7 +72,7 @@ func (f *fold) sessionEvent(node string, id events.SessionID, e *events.SessionE
 	case *events.SessionEvent_SyncDone:
 		f.syncDone(s, kind.SyncDone)
 	case *events.SessionEvent_Down:
-		f.endSession(s, kind.Down.Reason, !s.established)
+		f.endSession(s, kind.Down, !s.established)
 	}
 }
 
@@ -130,13 +130,20 @@ func (f *fold) syncDone(s *Session, done *events.SyncDone) {
 	f.editSession(s, func(s *Session) { s.Synced, s.established, s.syncFrom, s.dbVersion = true, true, 0, done.DbVersion })
 	if !done.Abandoned {
 		f.editLSPs(s.PCC, "the router no longer has it", func(l *LSP) []view {
-			if own, ok := l.viewOf(s.ID); ok && own.updatedAt <= s.syncFrom {
-				return afterRemoval(l, s.ID, true)
+			own, known := l.viewOf(s.ID)
+			if known && own.updatedAt <= s.syncFrom {
+				return f.afterRemoval(l, s.ID, true)
 			}
 			if l.Stale() {
 				return nil
 			}
-			return l.without(func(v view) bool { return v.stale && v.origin.Node == s.Node() })
+			views := l.without(func(v view) bool { return v.stale && v.origin.Node == s.Node() })
+			if !known {
+				// Routers tell their PCEs different things, so this counts only
+				// against a session that merely looks alive.
+				return f.doubt(views, f.now)
+			}
+			return views
 		})
 		f.moved(s)
 	}
@@ -146,14 +153,15 @@ func (f *fold) syncDone(s *Session, done *events.SyncDone) {
 // endSession turns a session's views stale, since a router that is gone still
 // forwards. With abandoned, what it sent as part of a synchronization that it
 // never finished is dropped instead (RFC 8231 section 5.6).
-func (f *fold) endSession(s *Session, reason string, abandoned bool) {
+func (f *fold) endSession(s *Session, end *events.SessionDown, abandoned bool) {
 	f.sessions.Delete(s)
 	f.forget(s.record())
 	down := s.event(events.TypeSessionDown)
-	down.Reason = reason
+	down.Reason = end.Reason
 	f.emit(down)
 
-	f.editLSPs(s.PCC, "its synchronization was not finished", func(l *LSP) []view {
+	whole := true
+	f.editLSPs(s.PCC, "the router did not confirm it", func(l *LSP) []view {
 		own, ok := l.viewOf(s.ID)
 		if !ok {
 			return l.views
@@ -161,10 +169,14 @@ func (f *fold) endSession(s *Session, reason string, abandoned bool) {
 		if abandoned && own.newest().Sync {
 			return l.without(own.sameSession)
 		}
+		if own.doubted > f.now-end.SilentNanos {
+			whole = false
+			return l.without(func(v view) bool { return v.stale || own.sameSession(v) })
+		}
 		// One stale view for each node bounds what a flapping router leaves.
 		views := l.without(func(v view) bool { return own.sameSession(v) || v.stale && v.origin.Node == s.Node() })
-		own.stale = true
+		own.stale, own.doubted = true, 0
 		return withView(views, f.sealed(own))
 	})
-	f.noteAbsence(s)
+	f.noteAbsence(s, whole && s.Synced)
 }

@@ -44,7 +44,7 @@ func (s *Session) record() *statepb.Record {
 
 func (v view) record() *statepb.Record {
 	return &statepb.Record{Kind: &statepb.Record_View{View: &statepb.View{
-		Origin: v.origin, Reports: v.reports, UpdatedAt: v.updatedAt, DelegatedAt: v.delegatedAt, Stale: v.stale,
+		Origin: v.origin, Reports: v.reports, UpdatedAt: v.updatedAt, DelegatedAt: v.delegatedAt, Stale: v.stale, Doubted: v.doubted,
 	}}}
 }
 
@@ -140,7 +140,9 @@ func (rs *restorer) add(record *statepb.Record) error {
 	case *statepb.Record_Counters:
 		rs.logIndex, rs.eventIndex, rs.lastEpoch = kind.Counters.LogIndex, kind.Counters.EventIndex, kind.Counters.LastEpoch
 	case *statepb.Record_Topology:
-		return rs.setTopology(kind.Topology)
+		if err := rs.setTopology(kind.Topology); err != nil {
+			return fmt.Errorf("%w: %w", snapshots.ErrNewer, err) // its checksum was good
+		}
 	case *statepb.Record_Upload:
 		rs.uploads = append(rs.uploads, kind.Upload)
 		rs.remember(record)
@@ -161,7 +163,10 @@ func (rs *restorer) add(record *statepb.Record) error {
 		if v.Origin == nil || len(v.Reports) == 0 {
 			return incomplete("view")
 		}
-		rs.addView(rs.sealed(view{origin: rs.origin(v.Origin), reports: v.Reports, updatedAt: v.UpdatedAt, delegatedAt: v.DelegatedAt, stale: v.Stale}))
+		rs.addView(rs.sealed(view{
+			origin: rs.origin(v.Origin), reports: v.Reports,
+			updatedAt: v.UpdatedAt, delegatedAt: v.DelegatedAt, stale: v.Stale, doubted: v.Doubted,
+		}))
 	case *statepb.Record_Hold:
 		if kind.Hold.Origin == nil {
 			return incomplete("hold")

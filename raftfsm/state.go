@@ -35,6 +35,7 @@ type State struct {
 	lsps     *btree.BTreeG[*LSP]     // by router and name
 	holds    *btree.BTreeG[*hold]    // by router and job
 	expiries *btree.BTreeG[*hold]    // the same holds, soonest first
+	byPath   *btree.BTreeG[*hold]    // those of no known LSP, by router and booking
 	ledger   ledger
 	absences absences
 }
@@ -55,6 +56,9 @@ func (s *State) clearDerived() {
 	s.lsps = btree.NewG(treeDegree, func(a, b *LSP) bool { return a.Compare(b.Key) < 0 })
 	s.holds = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.pcc, b.pcc), a.compare(b)) < 0 })
 	s.expiries = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.expires, b.expires), a.compare(b)) < 0 })
+	s.byPath = btree.NewG(treeDegree, func(a, b *hold) bool {
+		return cmp.Or(cmp.Compare(a.pcc, b.pcc), cmp.Compare(a.bandwidth, b.bandwidth), slices.Compare(a.arcs, b.arcs), a.compare(b)) < 0
+	})
 	s.ledger = newLedger(2 * s.graph.NumLinks())
 }
 
@@ -64,13 +68,16 @@ func (s *State) clearDerived() {
 func (s *State) fork() *State {
 	next := *s
 	next.sessions, next.lsps = s.sessions.Clone(), s.lsps.Clone()
-	next.holds, next.expiries = s.holds.Clone(), s.expiries.Clone()
+	next.holds, next.expiries, next.byPath = s.holds.Clone(), s.expiries.Clone(), s.byPath.Clone()
 	next.ledger, next.absences = s.ledger.fork(), s.absences.fork()
 	return &next
 }
 
 // Index returns the index of the last log entry that was applied.
 func (s *State) Index() uint64 { return s.logIndex }
+
+// EventIndex returns the index of the last committed event that led to the state.
+func (s *State) EventIndex() uint64 { return s.eventIndex }
 
 // Graph returns the topology, which is empty until one is loaded.
 func (s *State) Graph() *ted.Graph { return s.graph }

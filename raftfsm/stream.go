@@ -3,12 +3,16 @@ package raftfsm
 import (
 	"fmt"
 	"slices"
+	"time"
 
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 )
+
+// unnoticed is how long a node can have been dead when its stream ends.
+const unnoticed = 15 * time.Second
 
 func (f *fold) putStream(stream *statepb.Stream) {
 	f.streams = slices.Clone(f.streams)
@@ -56,7 +60,7 @@ func (f *fold) endStream(stream *statepb.Stream, reason string) {
 		return true
 	})
 	for _, s := range sessions {
-		f.endSession(s, reason, false)
+		f.endSession(s, &events.SessionDown{Reason: reason, SilentNanos: int64(unnoticed)}, false)
 	}
 	ended := proto.CloneOf(stream)
 	ended.Open = false

@@ -39,6 +39,7 @@ type session struct {
 	jobs    jobs
 
 	in          *pcep.Reader
+	heard       time.Time
 	router      router
 	certificate *x509.Certificate
 	outwaited   *session
@@ -61,6 +62,8 @@ type session struct {
 type ending struct {
 	reason   string
 	farewell []pcep.Message
+	// unnoticed says that the router may have left some time ago.
+	unnoticed bool
 }
 
 func (e *ending) Error() string { return e.reason }
@@ -97,7 +100,7 @@ func newSession(srv *Server, conn net.Conn, params *Params, outbound bool) *sess
 
 // end ends the session, if nothing has before. Any goroutine may call it.
 func (s *session) end(reason string, farewell ...pcep.Message) {
-	s.cancel(&ending{reason, farewell})
+	s.cancel(&ending{reason: reason, farewell: farewell})
 }
 
 // dismiss ends the session for a reason of the node's own.
@@ -131,7 +134,7 @@ func (s *session) run() {
 	if secure && s.establish() {
 		s.serve()
 	}
-	s.account(s.ending().reason)
+	s.account(s.ending())
 	s.srv.release(s)
 	s.jobs.wg.Wait()
 
@@ -145,7 +148,8 @@ func (s *session) run() {
 }
 
 // account tells the journal, the counters and the log that the session is over.
-func (s *session) account(reason string) {
+func (s *session) account(end *ending) {
+	reason := end.reason
 	if !s.up.Load() {
 		s.counters.Load().failed(reason)
 		s.srv.refusals.Do(func() { s.log.Info("session not established", "reason", reason) })
@@ -154,10 +158,12 @@ func (s *session) account(reason string) {
 	s.log.Info("session down", "session", s.id, "reason", reason)
 	s.count(func(p *PeerStatus) { p.Session, p.Since, p.Certificate, p.LastEnd = 0, time.Time{}, nil, reason })
 	if s.last != 0 {
+		down := &events.SessionDown{Reason: reason}
+		if end.unnoticed {
+			down.SilentNanos = int64(time.Since(s.heard))
+		}
 		// If the journal has ended, the cluster ends its sessions by itself.
-		_, _ = s.journal.Append(context.Background(), &events.SessionEvent{
-			Session: uint64(s.id), Kind: &events.SessionEvent_Down{Down: &events.SessionDown{Reason: reason}},
-		})
+		_, _ = s.journal.Append(context.Background(), &events.SessionEvent{Session: uint64(s.id), Kind: &events.SessionEvent_Down{Down: down}})
 	}
 }
 
@@ -166,6 +172,7 @@ func (s *session) read() (pcep.Message, error) {
 	if _, corrupt := errors.AsType[*pcep.Error](err); corrupt {
 		s.count(func(p *PeerStatus) { p.Corrupt++ })
 	} else if err == nil {
+		s.heard = time.Now()
 		s.count(func(p *PeerStatus) { p.Received++ })
 	}
 	return m, err
@@ -183,7 +190,7 @@ func (s *session) connectionLost(err error) {
 	if errors.Is(err, io.EOF) {
 		s.end("the peer closed the connection")
 	} else {
-		s.end("the connection failed: " + err.Error())
+		s.cancel(&ending{reason: "the connection failed: " + err.Error(), unnoticed: true})
 	}
 }
 

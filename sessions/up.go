@@ -53,7 +53,7 @@ func (s *session) serve() {
 		case !timedOut(err):
 			s.connectionLost(err)
 		case deadTime != 0 && !time.Now().Before(dead):
-			s.end(pcep.CloseDeadTimer.String(), closing(pcep.CloseDeadTimer))
+			s.cancel(&ending{pcep.CloseDeadTimer.String(), []pcep.Message{closing(pcep.CloseDeadTimer)}, true})
 		default:
 			s.expireSets()
 		}

@@ -32,7 +32,7 @@ func (srv *server) events(api huma.API) {
 		committed, ok := feed.After(in.After, min(in.Limit, maxPage))
 		if !ok {
 			oldest, _ := feed.Span()
-			return nil, huma.Error410Gone(fmt.Sprintf("this node has only the events after %d: read the state again, and go on from there", oldest))
+			return nil, huma.Error410Gone(fmt.Sprintf("this node has only the events after %d: read /v1/lsps again, and go on from its event_index", oldest))
 		}
 		page := EventPage{Events: make([]events.Published, len(committed))}
 		for i := range committed {

@@ -20,9 +20,10 @@ const (
 
 // LSPPage is a stretch of the LSP-DB, in the order of router and name.
 type LSPPage struct {
-	Total int    `json:"total" doc:"The LSPs that match, on all pages"`
-	Next  string `json:"next" doc:"The next page's after, or empty on the last page"`
-	LSPs  []LSP  `json:"lsps"`
+	Total      int    `json:"total" doc:"The LSPs that match, on all pages"`
+	Next       string `json:"next" doc:"The next page's after, or empty on the last page"`
+	LSPs       []LSP  `json:"lsps"`
+	EventIndex uint64 `json:"event_index" doc:"The last event that this page reflects"`
 }
 
 // LSP is an entry of the LSP-DB.
@@ -107,7 +108,7 @@ func (srv *server) purge(ctx context.Context, in *purgeInput) (*body[Purged], er
 
 func (q *lspQuery) page(state *raftfsm.State, from raftfsm.Key) LSPPage {
 	q.PCC = pccName(state, q.PCC)
-	page := LSPPage{Total: state.NumLSPs(), LSPs: []LSP{}}
+	page := LSPPage{Total: state.NumLSPs(), LSPs: []LSP{}, EventIndex: state.EventIndex()}
 	if q.PCC != "" || q.Name != "" {
 		page.Total = 0
 		for range q.matches(state, raftfsm.Key{}) {

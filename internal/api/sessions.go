@@ -15,7 +15,8 @@ import (
 
 // SessionList holds the sessions that are up, on all nodes.
 type SessionList struct {
-	Sessions []Session `json:"sessions"`
+	Sessions   []Session `json:"sessions"`
+	EventIndex uint64    `json:"event_index" doc:"The last event that this list reflects"`
 }
 
 // Session is a PCEP session, with what its router said in its Open.
@@ -53,7 +54,7 @@ func (srv *server) sessions(api huma.API) {
 			list = append(list, describeSession(s))
 		}
 		slices.SortStableFunc(list, func(a, b Session) int { return cmp.Or(cmp.Compare(a.PCC, b.PCC), cmp.Compare(a.Node, b.Node)) })
-		return &body[SessionList]{SessionList{list}}, nil
+		return &body[SessionList]{SessionList{list, state.EventIndex()}}, nil
 	})
 }
 

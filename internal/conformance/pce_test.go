@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"net"
 	"net/netip"
@@ -104,6 +105,7 @@ type pce struct {
 	solver   solver.Config
 	computer *solver.Solver
 	nodes    map[string]*pceNode
+	dialled  chan net.Conn
 }
 
 type pceNode struct {
@@ -115,10 +117,22 @@ func newPCE(t *testing.T) *pce {
 	log := slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelDebug}))
 	config := sessions.DefaultConfig()
 	config.Log = log
+	dialled := make(chan net.Conn)
+	config.Dial = func(ctx context.Context, to netip.AddrPort) (net.Conn, error) {
+		theirs, ours := net.Pipe()
+		select {
+		case dialled <- theirs:
+			return pipeConn{ours, to.Addr()}, nil
+		case <-time.After(100 * time.Millisecond):
+		case <-ctx.Done():
+		}
+		return nil, errors.New("nobody answers")
+	}
 	return &pce{
 		t:        t,
 		cluster:  &memCluster{fsm: raftfsm.New(), handlers: map[string]events.Handler{}},
 		sessions: config,
+		dialled:  dialled,
 		solver:   solver.Config{HoldTime: 10 * time.Second, Budget: time.Second, Log: log},
 		nodes:    map[string]*pceNode{},
 	}
@@ -147,7 +161,8 @@ func (p *pce) node(id string) *pceNode {
 	if p.computer == nil {
 		p.computer = solver.New(p.solver, p.cluster)
 	}
-	p.commit(&events.Entry{Kind: &events.Entry_StreamOpened{StreamOpened: &events.StreamOpened{Node: id, Nonce: 1}}})
+	last, _ := p.cluster.fsm.State().Stream(id)
+	p.commit(&events.Entry{Kind: &events.Entry_StreamOpened{StreamOpened: &events.StreamOpened{Node: id, Replaces: last, Nonce: uint64(last)}}})
 	epoch, _ := p.cluster.fsm.State().Stream(id)
 	stream := events.NewStream(id, epoch)
 	go func() { _ = stream.Run(p.t.Context(), p.cluster) }()
@@ -191,3 +206,6 @@ type pipeConn struct {
 func (c pipeConn) RemoteAddr() net.Addr {
 	return net.TCPAddrFromAddrPort(netip.AddrPortFrom(c.from, 4189))
 }
+
+// The PCE's own address is above router A's, and below router E's.
+func (pipeConn) LocalAddr() net.Addr { return &net.TCPAddr{IP: net.IPv4(10, 0, 0, 4)} }

@@ -20,7 +20,6 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/shareddata"
 	"github.com/pcenode/pcenode/internal/wiretext"
-	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -30,12 +29,19 @@ import (
 // $NAME stands for an entry of macros. The topology is testdata/network.yaml.
 //
 //	set KEY VALUE              change a setting, before the first connect
+//	peer PREFIX                begin a peer's settings, which later sets change
+//	answer NAME ADDR           accept the connection that the PCE has opened
+//	resync [LSP] [refused]     have the PCE ask for the current session's LSPs again
+//	purge PCC                  purge a router's stale LSPs
+//	restart NODE               the node dies and comes back
+//	counts KEY=N...            compare the current peer's counters
 //	topology FILE | none       load another topology, or start with none
 //	connect NAME ADDR [NODE]   open a connection, and make it the current one
 //	on NAME                    change the current connection
 //	open [WIRE]                go through the handshake with this Open, or $OPEN
 //	session NAME ADDR [NODE]   connect, open, and end the synchronization
 //	send WIRE                  send bytes; trickle sends them one at a time
+//	flood BYTES                send that much of reports, in the background
 //	replay FILE                send a capture from the reference data
 //	expect WIRE                the next messages are these; expect-any takes any order
 //	skip                       forget the messages that have come
@@ -45,7 +51,8 @@ import (
 //	silent DURATION            let time pass; nothing may come
 //	stall, unstall             stop and resume commits
 //	suspend NODE               the node is cut off, and sends its routers away
-//	lsps, sessions, reserved   compare the state with a list separated by ";"
+//	lsps, sessions, reserved, groups
+//	                           compare the state with a list separated by ";"
 //
 // A message that no command has expected fails the dialogue at its end.
 func TestDialogues(t *testing.T) {
@@ -71,6 +78,8 @@ var macros = map[string]string{
 	"OPEN":      `{1 [1/1 20 1e 78 00 (16 #5) (34 #2 0001 0000 (26 0000 00 04))]}`,
 	"STATELESS": `{1 [1/1 20 1e 78 00]}`,
 	"OURTLVS":   `(16 0000001b) (34 #2 0001 0000 (26 0000 01 00)) (4 0001 0006)`,
+	// A stateful router with the U, S, T and D flags, before its LSP-DB version.
+	"VERSIONED": `1/1 201e7800 (16 0000001b)`,
 	"SYNCED":    `{10 [32/1 #0] [7/1]}`,
 	"CLOSE":     `{7 [15/1 #1]}`,
 	"SR":        `(28 #1)`,
@@ -126,11 +135,12 @@ type player struct {
 // peer is a script's end of a connection.
 type peer struct {
 	conn     net.Conn
+	addr     netip.Addr
 	messages chan []byte // closed with the connection
 }
 
-func newPeer(conn net.Conn) *peer {
-	p := &peer{conn, make(chan []byte, 4096)}
+func newPeer(conn net.Conn, addr netip.Addr) *peer {
+	p := &peer{conn, addr, make(chan []byte, 4096)}
 	go func() {
 		defer close(p.messages)
 		for {
@@ -146,6 +156,12 @@ func newPeer(conn net.Conn) *peer {
 		}
 	}()
 	return p
+}
+
+func (p *peer) flood(size string) {
+	report := wiretext.Must(`{10 [32/1 00001012 (17 "one") ` + macros["IDS"] + `] [7/1] [250/1 ` + strings.Repeat("00", 60_000) + `]}`)
+	n, _ := strconv.Atoi(size)
+	_, _ = p.conn.Write(bytes.Repeat(report, n/len(report)))
 }
 
 func play(t *testing.T, file string, commands []command) {
@@ -204,6 +220,8 @@ func (p *player) do(verb, rest string) {
 		for _, b := range p.wire(rest) {
 			p.send([]byte{b})
 		}
+	case "flood":
+		go p.current.flood(rest)
 	case "replay":
 		p.send(p.read(shareddata.Path(p.t, rest)))
 	case "expect", "expect-any":
@@ -222,10 +240,10 @@ func (p *player) do(verb, rest string) {
 		p.cluster.stall(verb == "stall")
 	case "suspend":
 		p.node(rest).server.Suspend("cut off")
-	case "lsps", "sessions", "reserved":
+	case "lsps", "sessions", "reserved", "groups":
 		p.compare(verb, rest)
 	default:
-		p.fail("there is no command %q", verb)
+		p.operate(verb, args)
 	}
 }
 
@@ -235,28 +253,6 @@ func (p *player) duration(text string) time.Duration {
 		p.fail("%v", err)
 	}
 	return d
-}
-
-func (p *player) set(key, value string) {
-	n, _ := strconv.Atoi(value)
-	switch key {
-	case "hold-time":
-		p.solver.HoldTime = p.duration(value)
-	case "keepalive":
-		p.sessions.Keepalive = time.Duration(n) * time.Second
-	case "max-lsps":
-		p.sessions.MaxLSPs = n
-	case "max-sessions":
-		p.sessions.MaxSessions = n
-	case "max-set":
-		p.sessions.MaxSetSize = n
-	case "allow-peers":
-		p.sessions.Allowed = []netip.Prefix{netip.MustParsePrefix(value)}
-	case "shared-peers":
-		p.sessions.Shared = []netip.Prefix{netip.MustParsePrefix(value)}
-	default:
-		p.fail("there is no setting %q", key)
-	}
 }
 
 func (p *player) read(path string) []byte {
@@ -290,7 +286,8 @@ func (p *player) connect(args []string) {
 	if old := p.peers[args[0]]; old != nil {
 		p.fail("there is already a connection %q", args[0])
 	}
-	p.current = newPeer(p.node(append(args, "n1")[2]).dial(netip.MustParseAddr(args[1])))
+	addr := netip.MustParseAddr(args[1])
+	p.current = newPeer(p.node(append(args, "n1")[2]).dial(addr), addr)
 	p.peers[args[0]] = p.current
 }
 
@@ -298,10 +295,10 @@ func (p *player) open(open string) {
 	if open == "" {
 		open = macros["OPEN"]
 	}
+	p.send(p.wire(open))
 	if m := p.next(); m[1] != 1 {
 		p.fail("got %x, not an Open", m)
 	}
-	p.send(p.wire(open))
 	p.expect(p.wire("{2}"), false)
 	p.send(p.wire("{2}"))
 }
@@ -372,45 +369,4 @@ func (p *player) commitTick() {
 	if p.cluster.InTouch() {
 		p.commit(&events.Entry{Kind: &events.Entry_Tick{Tick: &events.Tick{}}})
 	}
-}
-
-func (p *player) compare(what, want string) {
-	state := p.cluster.fsm.State()
-	got := strings.Join(map[string]func(*raftfsm.State) []string{"lsps": lspLines, "sessions": sessionLines, "reserved": reservedLines}[what](state), "; ")
-	if want = strings.Join(strings.Fields(want), " "); got != want {
-		p.fail("%s:\n got %s\nwant %s", what, got, want)
-	}
-}
-
-// lspLines gives "pcc/name oper path", and then the owner, or "stale".
-func lspLines(state *raftfsm.State) (lines []string) {
-	for l := range state.LSPs(raftfsm.Key{}) {
-		var path []string
-		for _, n := range state.Path(l).Nodes {
-			path = append(path, state.Graph().Node(n).Name)
-		}
-		_, owner, _ := l.Owner()
-		if l.Stale() {
-			owner = "stale"
-		}
-		lines = append(lines, strings.Join(strings.Fields(fmt.Sprint(l.PCC, "/", l.Name, " ", l.Report().OperState(), " ", strings.Join(path, "-"), " ", owner)), " "))
-	}
-	return lines
-}
-
-func sessionLines(state *raftfsm.State) (lines []string) {
-	for s := range state.Sessions() {
-		lines = append(lines, s.PCC+"@"+s.Node()+map[bool]string{false: " syncing"}[s.Synced])
-	}
-	return lines
-}
-
-func reservedLines(state *raftfsm.State) (lines []string) {
-	g := state.Graph()
-	for a := range ted.ArcID(2 * g.NumLinks()) {
-		if reserved := state.Reserved(a); reserved > 0 {
-			lines = append(lines, fmt.Sprint(g.Node(g.Arc(a).From).Name, g.Node(g.Arc(a).To).Name, " ", reserved))
-		}
-	}
-	return lines
 }

@@ -153,3 +153,41 @@ func TestANodeRefusesADirectoryOrAPortThatIsNotItsOwn(t *testing.T) {
 		taken.Close()
 	}
 }
+
+func TestMoreNodesThanExpectedFormOneCluster(t *testing.T) {
+	h := prepare(t, 5)
+	for i := range h.Configs {
+		h.Configs[i].Expect = 3
+	}
+	for _, i := range []int{4, 2, 0, 3, 1} {
+		h.start(i)
+	}
+	h.wantVoters(h.leader(), "n1 n2 n3 n4 n5")
+}
+
+func TestAFounderWithAnEmptyDiskDoesNotFoundAgain(t *testing.T) {
+	h := prepare(t, 3)
+	for i := range h.Configs {
+		h.Configs[i].Expect, h.Configs[i].Join = 0, h.Configs[i].Join[:min(i, 1)]
+	}
+	h.start()
+	h.wantVoters(h.leader(), "n1 n2 n3")
+	h.Crash(0)
+	if err := os.RemoveAll(h.Configs[0].DataDir); err != nil {
+		t.Fatal(err)
+	}
+	h.start(0)
+	h.wantVoters(0, "n1 n2 n3")
+}
+
+func TestANewNodeWithATakenIDStops(t *testing.T) {
+	h := prepare(t, 2)
+	h.Configs[0].Expect, h.Configs[0].Join = 1, nil
+	h.start(0)
+	h.leader()
+	h.Configs[1].Expect, h.Configs[1].ID = 0, "n1"
+	h.start(1)
+	if err := h.Nodes[1].Run(testnet.Context(t)); err == nil || !strings.Contains(err.Error(), "its own --id") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -101,15 +101,11 @@ func (n *Node) Ready() error {
 	return nil
 }
 
-// Run serves until ctx ends and then stops the node, or until the node meets
-// something in the log that it cannot apply.
+// Run serves until ctx ends, or the node meets something that it cannot go on
+// from, and then stops the node.
 func (n *Node) Run(ctx context.Context) error {
-	select {
-	case <-ctx.Done():
-	case <-n.cluster.FSM().Halted():
-	}
-	n.Stop()
-	return n.cluster.FSM().Err()
+	defer n.Stop()
+	return n.cluster.Wait(ctx)
 }
 
 // Stop ends the node in good order: it closes its sessions, commits what they

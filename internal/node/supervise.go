@@ -67,7 +67,9 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 	go func() {
 		defer close(done)
 		defer stop()
-		_ = stream.Run(running, n.cluster) // refused or stopped, the stream is over
+		if err := stream.Run(running, n.cluster); running.Err() == nil {
+			n.cfg.Log.Error("events can no longer be committed", "error", err)
+		}
 	}()
 	defer func() { stop(); <-done }()
 
@@ -92,7 +94,7 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 		}
 	}
 	if ctx.Err() == nil {
-		n.suspend("the cluster has declared the node down")
+		n.suspend("the cluster has ended the node's sessions")
 	}
 }
 

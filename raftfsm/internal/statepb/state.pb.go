@@ -704,7 +704,10 @@ type View struct {
 	UpdatedAt   uint64 `protobuf:"varint,3,opt,name=updated_at,json=updatedAt,proto3" json:"updated_at,omitempty"`
 	DelegatedAt uint64 `protobuf:"varint,4,opt,name=delegated_at,json=delegatedAt,proto3" json:"delegated_at,omitempty"`
 	// The session has ended.
-	Stale         bool `protobuf:"varint,5,opt,name=stale,proto3" json:"stale,omitempty"`
+	Stale bool `protobuf:"varint,5,opt,name=stale,proto3" json:"stale,omitempty"`
+	// When another session said that the router has no such LSP, or zero. The
+	// view is dropped if its own session turns out to have been dead by then.
+	Doubted       int64 `protobuf:"varint,6,opt,name=doubted,proto3" json:"doubted,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -772,6 +775,13 @@ func (x *View) GetStale() bool {
 		return x.Stale
 	}
 	return false
+}
+
+func (x *View) GetDoubted() int64 {
+	if x != nil {
+		return x.Doubted
+	}
+	return 0
 }
 
 type Hold struct {
@@ -903,14 +913,15 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\x06entity\x18\x02 \x01(\tR\x06entity\x12\x1d\n" +
 	"\n" +
 	"db_version\x18\x03 \x01(\x04R\tdbVersion\x12\x18\n" +
-	"\aexpires\x18\x04 \x01(\x03R\aexpires\"\xbf\x01\n" +
+	"\aexpires\x18\x04 \x01(\x03R\aexpires\"\xd9\x01\n" +
 	"\x04View\x12-\n" +
 	"\x06origin\x18\x01 \x01(\v2\x15.pcenode.state.OriginR\x06origin\x120\n" +
 	"\areports\x18\x02 \x03(\v2\x16.pcenode.events.ReportR\areports\x12\x1d\n" +
 	"\n" +
 	"updated_at\x18\x03 \x01(\x04R\tupdatedAt\x12!\n" +
 	"\fdelegated_at\x18\x04 \x01(\x04R\vdelegatedAt\x12\x14\n" +
-	"\x05stale\x18\x05 \x01(\bR\x05stale\"\xa3\x01\n" +
+	"\x05stale\x18\x05 \x01(\bR\x05stale\x12\x18\n" +
+	"\adoubted\x18\x06 \x01(\x03R\adoubted\"\xa3\x01\n" +
 	"\x04Hold\x12-\n" +
 	"\x06origin\x18\x01 \x01(\v2\x15.pcenode.state.OriginR\x06origin\x12\x10\n" +
 	"\x03job\x18\x02 \x01(\x04R\x03job\x12\x16\n" +
