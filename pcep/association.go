@@ -8,7 +8,7 @@ type AssociationType uint16
 const (
 	// AssociationRemove is the R flag: the LSP leaves the group.
 	AssociationRemove uint16 = 0x01
-	// AllAssociations, as the ID in a removal, is every group of that type and source.
+	// AllAssociations is the ID that removes every group of a type and source.
 	AllAssociations uint16 = 0xffff
 )
 

@@ -3,6 +3,7 @@ package conformance
 import (
 	"context"
 	"errors"
+	"io"
 	"log/slog"
 	"net"
 	"net/netip"
@@ -113,8 +114,8 @@ type pceNode struct {
 	listener pipeListener
 }
 
-func newPCE(t *testing.T) *pce {
-	log := slog.New(slog.NewTextHandler(t.Output(), &slog.HandlerOptions{Level: slog.LevelDebug}))
+func newPCE(t *testing.T, logTo io.Writer) *pce {
+	log := slog.New(slog.NewTextHandler(logTo, &slog.HandlerOptions{Level: slog.LevelDebug}))
 	config := sessions.DefaultConfig()
 	config.Log = log
 	dialled := make(chan net.Conn)

@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"fmt"
 	"io"
@@ -94,6 +95,13 @@ var macros = map[string]string{
 	"40G":  `[5/1 ~5e9]`,
 }
 
+// expand leaves a name that is no macro, for the assembler to refuse.
+func expand(text string) string {
+	return strings.TrimSpace(macroName.ReplaceAllStringFunc(text, func(name string) string { return cmp.Or(macros[name[1:]], name) }))
+}
+
+var macroName = regexp.MustCompile(`\$\w+`)
+
 type dialogue struct {
 	rule     string
 	commands []command
@@ -165,7 +173,7 @@ func (p *peer) flood(size string) {
 }
 
 func play(t *testing.T, file string, commands []command) {
-	p := &player{pce: newPCE(t), peers: map[string]*peer{}}
+	p := &player{pce: newPCE(t, t.Output()), peers: map[string]*peer{}}
 	defer func() {
 		for _, peer := range p.peers {
 			peer.conn.Close()
@@ -176,13 +184,7 @@ func play(t *testing.T, file string, commands []command) {
 	}
 	for _, c := range commands {
 		p.where = fmt.Sprintf("%s:%d", file, c.line)
-		rest := regexp.MustCompile(`\$\w+`).ReplaceAllStringFunc(c.rest, func(name string) string {
-			if macros[name[1:]] == "" {
-				p.fail("there is no macro %s", name)
-			}
-			return macros[name[1:]]
-		})
-		p.do(c.verb, strings.TrimSpace(rest))
+		p.do(c.verb, expand(c.rest))
 		synctest.Wait()
 	}
 	for name, peer := range p.peers {

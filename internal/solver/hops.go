@@ -72,6 +72,8 @@ func segmentNAI(g *ted.Graph, s pathcomp.Segment) pcep.NAI {
 		return pcep.NAI{Type: pcep.NAIIPv6Adjacency, Local: back.ToAddr, Remote: out.ToAddr}
 	case back.ToIf != 0 && out.ToIf != 0 && near.RouterID.IsValid() && far.RouterID.IsValid():
 		return pcep.NAI{Type: pcep.NAIUnnumbered, Local: near.RouterID, LocalInterface: back.ToIf, Remote: far.RouterID, RemoteInterface: out.ToIf}
+	case back.ToIf != 0 && out.ToIf != 0 && near.RouterIDv6.IsValid() && far.RouterIDv6.IsValid():
+		return pcep.NAI{Type: pcep.NAILinkLocal, Local: near.RouterIDv6, LocalInterface: back.ToIf, Remote: far.RouterIDv6, RemoteInterface: out.ToIf}
 	}
 	return pcep.NAI{}
 }
