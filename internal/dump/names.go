@@ -1,0 +1,64 @@
+package dump
+
+import "github.com/pcenode/pcenode/pcep"
+
+// The words for flags and code points, after IANA's PCEP and RSVP registries.
+var (
+	rpFlags = map[pcep.RPFlags]string{
+		pcep.RPReoptimize: "reoptimize", pcep.RPBidirectional: "bidirectional", pcep.RPLoose: "loose", pcep.RPSupplyOF: "supply-objective",
+	}
+	lspFlags = map[pcep.LSPFlags]string{
+		pcep.LSPDelegate: "delegate", pcep.LSPSync: "sync", pcep.LSPRemove: "remove", pcep.LSPAdminUp: "admin-up", pcep.LSPCreate: "create",
+	}
+	svecFlags = map[pcep.SVECFlags]string{
+		pcep.SVECLinkDiverse: "link-diverse", pcep.SVECNodeDiverse: "node-diverse", pcep.SVECSRLGDiverse: "srlg-diverse",
+	}
+	statefulFlags = map[pcep.StatefulCapability]string{
+		pcep.CanUpdate: "update", pcep.IncludesDBVersion: "include-db-version", pcep.CanInitiate: "initiate",
+		pcep.CanResync: "triggered-resync", pcep.CanSyncDelta: "delta-sync", pcep.CanAwaitSync: "triggered-initial-sync",
+	}
+	noPathReasons = map[pcep.NoPathVector]string{
+		pcep.PCEUnavailable: "pce-unavailable", pcep.UnknownDestination: "unknown-destination", pcep.UnknownSource: "unknown-source",
+	}
+	metricFlags       = map[pcep.MetricFlags]string{pcep.MetricBound: "bound", pcep.MetricComputed: "computed"}
+	srpFlags          = map[pcep.SRPFlags]string{pcep.SRPRemove: "remove"}
+	noPathFlags       = map[uint16]string{pcep.NoPathConstraints: "unsatisfied-constraints"}
+	lspaFlags         = map[uint8]string{pcep.LSPALocalProtection: "local-protection"}
+	xroFlags          = map[uint16]string{pcep.XROFailed: "failed"}
+	associationFlags  = map[uint16]string{pcep.AssociationRemove: "remove"}
+	srCapabilityFlags = map[pcep.SRCapabilityFlags]string{pcep.SRUnlimitedDepth: "unlimited-depth", pcep.SRResolvesNAI: "resolves-nai"}
+	srFlags           = map[pcep.SRFlags]string{pcep.SRLabel: "label", pcep.SRFullEntry: "full-entry", pcep.SRNoSID: "no-sid", pcep.SRNoNAI: "no-nai"}
+	labelFlags        = map[uint8]string{0x01: "global", 0x80: "upstream"}
+	recordedFlags     = map[uint8]string{
+		0x01: "protection-available", 0x02: "protection-in-use", 0x04: "bandwidth-protection", 0x08: "node-protection", 0x20: "node-id",
+	}
+
+	metricTypes = map[pcep.MetricType]string{
+		pcep.MetricIGP: "igp", pcep.MetricTE: "te", pcep.MetricHops: "hops",
+		4: "aggregate-bandwidth", 5: "most-loaded-link", 6: "cumulative-igp", 7: "cumulative-te",
+		pcep.MetricSIDDepth: "sid-depth", pcep.MetricDelay: "delay-us", pcep.MetricDelayVariation: "delay-variation-us", pcep.MetricLoss: "loss-percent",
+	}
+	objectives = map[pcep.Objective]string{
+		pcep.MinCostPath: "min-cost-path", 2: "min-load-path", 3: "max-residual-bandwidth-path",
+		4: "min-aggregate-bandwidth", 5: "min-most-loaded-link", pcep.MinCumulativeCost: "min-cumulative-cost",
+	}
+	notices = map[pcep.Notice]string{
+		pcep.NoticePCCCancels: "the PCC cancels requests", pcep.NoticePCECancels: "the PCE cancels requests",
+		pcep.NoticeOverloaded: "the PCE is overloaded", pcep.NoticeOverloadEnded: "the PCE is no longer overloaded",
+		pcep.NoticeResourceLimit: "a resource limit is exceeded",
+	}
+	lspErrors = map[pcep.LSPErrorCode]string{
+		1: "unknown reason", 2: "limit reached for PCE-controlled LSPs", 3: "too many pending updates", 4: "unacceptable parameters",
+		5: "internal error", 6: "administratively brought down", 7: "preempted", 8: "RSVP signalling error",
+	}
+	associationTypes = map[pcep.AssociationType]string{
+		1: "path-protection", 2: "disjoint", 3: "policy", 4: "single-sided-bidirectional", 5: "double-sided-bidirectional",
+		6: "sr-policy", 7: "virtual-network", 8: "bidirectional-sr",
+	}
+	naiTypes = map[pcep.NAIType]string{
+		pcep.NAIAbsent: "absent", pcep.NAIIPv4Node: "ipv4-node", pcep.NAIIPv6Node: "ipv6-node", pcep.NAIIPv4Adjacency: "ipv4-adjacency",
+		pcep.NAIIPv6Adjacency: "ipv6-adjacency", pcep.NAIUnnumbered: "unnumbered-adjacency", pcep.NAILinkLocal: "link-local-adjacency",
+	}
+	noPathNatures = map[uint8]string{0: "no path meets the constraints", 1: "the chain of PCEs is broken"}
+	scopes        = map[pcep.Scope]string{pcep.ScopeInterface: "interface", pcep.ScopeNode: "node", pcep.ScopeSRLG: "srlg"}
+)
