@@ -7,20 +7,23 @@ import (
 	"github.com/pcenode/pcenode/pcep"
 )
 
-// up synchronizes a new session (RFC 8231 section 5.6).
+// up takes a new session into use.
 func (r *Router) up(pce int, s *session) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if pce == r.chosen {
-		r.stopWaiting()
-	} else if r.orphaned || r.cfg.Revert && pce < r.chosen {
+	moves := pce != r.chosen && (r.orphaned || r.cfg.Profile.revert && pce < r.chosen || r.shuns(r.chosen))
+	if moves {
 		r.choose(pce)
+	} else if pce == r.chosen {
+		r.stopWaiting()
 	}
 	r.sessions[pce] = s
-	for _, lsp := range r.sorted() {
-		r.tell(pce, lsp, pcep.LSPSync)
+	r.synchronize(pce)
+	for _, t := range r.sorted() {
+		if pce == r.chosen && (moves || r.withheld(t)) {
+			r.askFor(t)
+		}
 	}
-	s.send(pcep.NewMessage(pcep.MsgReport, &pcep.LSP{}, &pcep.ERO{}))
 	r.notify()
 }
 
@@ -34,18 +37,39 @@ func (r *Router) down(pce int) {
 		return
 	}
 	var patience *time.Timer
-	patience = time.AfterFunc(r.cfg.Redelegation, func() {
+	patience = time.AfterFunc(r.cfg.Profile.redelegation, func() {
 		r.mu.Lock()
 		defer r.mu.Unlock()
 		if r.patience != patience {
 			return // the PCE came back just in time
 		}
 		r.orphaned = true
-		if best := slices.IndexFunc(r.sessions, func(s *session) bool { return s != nil }); best >= 0 {
+		if best := r.best(); best >= 0 {
 			r.choose(best)
 		}
 	})
 	r.patience = patience
+}
+
+// noticed acts on a PCE's word of its load (RFC 5440 section 7.14).
+func (r *Router) noticed(s *session, notice pcep.Notice) {
+	if !r.cfg.Profile.leavesOverloaded || notice != pcep.NoticeOverloaded && notice != pcep.NoticeOverloadEnded {
+		return
+	}
+	s.overloaded = notice == pcep.NoticeOverloaded
+	if best := r.best(); best >= 0 && !r.shuns(best) && (r.shuns(r.chosen) || r.cfg.Profile.revert && best < r.chosen) {
+		r.choose(best)
+	}
+}
+
+func (r *Router) shuns(pce int) bool { return r.sessions[pce] != nil && r.sessions[pce].overloaded }
+
+// best returns the first PCE that is up and not overloaded, else the first that is up, else -1.
+func (r *Router) best() int {
+	if pce := slices.IndexFunc(r.sessions, func(s *session) bool { return s != nil && !s.overloaded }); pce >= 0 {
+		return pce
+	}
+	return slices.IndexFunc(r.sessions, func(s *session) bool { return s != nil })
 }
 
 func (r *Router) stopWaiting() {
@@ -58,13 +82,25 @@ func (r *Router) stopWaiting() {
 // choose revokes the delegations from the PCE that has them, and gives them to another.
 func (r *Router) choose(pce int) {
 	r.stopWaiting()
+	r.catchUp(pce, time.Now().Add(r.cfg.Profile.backupLag))
 	previous := r.chosen
 	r.chosen = pce
-	for _, lsp := range r.sorted() {
-		if lsp.Delegate {
-			r.tell(previous, lsp, 0)
-			r.tell(pce, lsp, 0)
+	for _, t := range r.sorted() {
+		if t.Delegate && !r.withheld(t) && !r.cfg.Profile.delegatesToAll {
+			for _, p := range t.paths() {
+				r.tell(previous, change{path: p})
+				r.tell(pce, change{path: p})
+			}
 		}
+		r.askFor(t)
 	}
 	r.notify()
+}
+
+// delegation returns the D flag of a report to a PCE.
+func (r *Router) delegation(pce int, p path) pcep.LSPFlags {
+	if p.Delegate && (pce == r.chosen || r.cfg.Profile.delegatesToAll) {
+		return pcep.LSPDelegate
+	}
+	return 0
 }

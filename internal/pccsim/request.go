@@ -12,6 +12,8 @@ import (
 
 // Request asks for a path from the router.
 type Request struct {
+	// Name is the LSP that the path is for, if it exists. Only some profiles pass it on.
+	Name      string
 	To        netip.Addr
 	Setup     pcep.SetupType
 	Bandwidth uint64
@@ -48,10 +50,9 @@ func (r *Router) Ask(ctx context.Context, flags pcep.SVECFlags, requests ...Requ
 		}
 		var objects pcep.Objects
 		for _, request := range requests {
-			s.request++
-			s.answers[s.request] = new(answer)
-			ids, answers = append(ids, s.request), append(answers, s.answers[s.request])
-			objects = append(objects, request.objects(s.request, r.cfg.RouterID)...)
+			id, its := r.cfg.request(s, request)
+			s.answers[id] = new(answer)
+			ids, answers, objects = append(ids, id), append(answers, s.answers[id]), append(objects, its...)
 		}
 		if len(requests) > 1 {
 			objects = slices.Insert(objects, 0, pcep.Object(&pcep.SVEC{Header: mandatory, Flags: flags, Requests: ids}))
@@ -83,19 +84,6 @@ func (r *Router) Ask(ctx context.Context, flags pcep.SVECFlags, requests ...Requ
 	return replies, err
 }
 
-var mandatory = pcep.Header{Process: true}
-
-func (q Request) objects(id pcep.RequestID, from netip.Addr) pcep.Objects {
-	objects := pcep.Objects{
-		&pcep.RP{Header: mandatory, ID: id, TLVs: pcep.TLVs{q.Setup}},
-		&pcep.EndPoints{Header: mandatory, Source: from, Destination: q.To},
-	}
-	if q.Bandwidth > 0 {
-		objects = append(objects, &pcep.Bandwidth{Header: mandatory, Rate: pcep.RateOf(q.Bandwidth)})
-	}
-	return append(append(objects, q.Constraints...), &pcep.Metric{Type: pcep.MetricTE, Flags: pcep.MetricComputed})
-}
-
 func (r *Router) receive(s *session, m pcep.Message) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
@@ -104,7 +92,13 @@ func (r *Router) receive(s *session, m pcep.Message) {
 		for _, response := range m.Responses() {
 			if a := s.answers[response.RP.ID]; a != nil {
 				a.reply = newReply(response)
+			} else {
+				r.install(s, response.RP.ID, newReply(response))
 			}
+		}
+	case pcep.MsgNotification:
+		if n := pcep.First[*pcep.Notification](m.Objects); n != nil {
+			r.noticed(s, n.Notice)
 		}
 	case pcep.MsgError:
 		e := pcep.First[*pcep.ErrorObject](m.Objects)

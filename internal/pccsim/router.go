@@ -1,14 +1,11 @@
-// Package pccsim simulates routers. Each speaks real PCEP over TCP to several
-// PCEs: it reports its LSPs to all, delegates them to one by precedence, and
-// delegates them again when that one is lost.
 package pccsim
 
 import (
 	"context"
-	"maps"
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pcenode/pcenode/pcep"
@@ -27,6 +24,9 @@ type Config struct {
 	Speaker string
 	// PCEs are in order of precedence, the preferred one first.
 	PCEs []netip.AddrPort
+	// Profile is the router's family. Unless it is zero, it takes the place of
+	// Redelegation and Revert, and of MaxSIDs if the family has a known depth.
+	Profile Profile
 	// Redelegation is how long the router waits for a lost PCE before it
 	// delegates to another (RFC 8231 section 5.7.2.2).
 	Redelegation time.Duration
@@ -36,25 +36,16 @@ type Config struct {
 	MaxSIDs uint8
 }
 
-// LSP is an LSP as its router has it.
-type LSP struct {
-	Name      string
-	To        netip.Addr
-	Setup     pcep.SetupType
-	Bandwidth uint64
-	Route     pcep.Route
-	Oper      pcep.OperState
-	Delegate  bool
-}
-
 // Router is a simulated router.
 type Router struct {
-	cfg    Config
-	cancel context.CancelFunc
-	wg     sync.WaitGroup
+	cfg     Config
+	cancel  context.CancelFunc
+	wg      sync.WaitGroup
+	crashed atomic.Bool
 
-	mu   sync.Mutex
-	lsps map[string]LSP
+	mu      sync.Mutex
+	tunnels map[string]*tunnel
+	serial  uint32
 	// sessions has an entry for each PCE, which is nil while it is down.
 	sessions []*session
 	// chosen is the PCE that the router delegates to, or waits for.
@@ -69,15 +60,16 @@ type Router struct {
 
 // Start starts a router with the given LSPs.
 func Start(cfg Config, lsps ...LSP) *Router {
-	r := &Router{cfg: cfg, lsps: map[string]LSP{}, sessions: make([]*session, len(cfg.PCEs)), changed: make(chan struct{})}
+	cfg = cfg.settled()
+	r := &Router{cfg: cfg, tunnels: map[string]*tunnel{}, sessions: make([]*session, len(cfg.PCEs)), changed: make(chan struct{})}
 	for _, lsp := range lsps {
-		r.lsps[lsp.Name] = lsp
+		r.put(lsp)
 	}
 	var ctx context.Context
 	ctx, r.cancel = context.WithCancel(context.Background())
 	for pce := range cfg.PCEs {
 		r.wg.Go(func() {
-			for ctx.Err() == nil {
+			for ctx.Err() == nil && !r.crashed.Load() {
 				r.connect(ctx, pce)
 				r.down(pce)
 				select {
@@ -99,38 +91,10 @@ func (r *Router) Close() {
 	r.stopWaiting()
 }
 
-// Set adds or changes an LSP, and reports it to every PCE.
-func (r *Router) Set(lsp LSP) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.lsps[lsp.Name] = lsp
-	r.tellAll(lsp, 0)
-}
-
-// Remove deletes an LSP, and reports that to every PCE.
-func (r *Router) Remove(name string) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	if lsp, ok := r.lsps[name]; ok {
-		delete(r.lsps, name)
-		r.tellAll(lsp, pcep.LSPRemove)
-	}
-}
-
-// LSPs returns the router's own table, in the order of names.
-func (r *Router) LSPs() []LSP {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	return r.sorted()
-}
-
-func (r *Router) sorted() []LSP {
-	lsps := make([]LSP, 0, len(r.lsps))
-	for _, name := range slices.Sorted(maps.Keys(r.lsps)) {
-		lsps = append(lsps, r.lsps[name])
-	}
-	return lsps
-}
+// Crash leaves the router's sessions looking alive, as a reboot does: it falls
+// silent, and resets each connection when the PCE next sends on it. The router
+// must still be closed.
+func (r *Router) Crash() { r.crashed.Store(true) }
 
 // Errors returns the codes of the first PCErrs that the router has been sent.
 func (r *Router) Errors() []pcep.ErrorCode {
@@ -164,19 +128,4 @@ func (r *Router) await(ctx context.Context, cond func() bool) error {
 func (r *Router) notify() {
 	close(r.changed)
 	r.changed = make(chan struct{})
-}
-
-func (r *Router) tellAll(lsp LSP, flags pcep.LSPFlags) {
-	for pce := range r.sessions {
-		r.tell(pce, lsp, flags)
-	}
-}
-
-func (r *Router) tell(pce int, lsp LSP, flags pcep.LSPFlags) {
-	if lsp.Delegate && pce == r.chosen {
-		flags |= pcep.LSPDelegate
-	}
-	if s := r.sessions[pce]; s != nil {
-		s.report(r.cfg.RouterID, lsp, flags)
-	}
 }

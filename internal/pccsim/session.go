@@ -28,25 +28,15 @@ type session struct {
 	request pcep.RequestID
 	// answers has an entry for each request that is waited for.
 	answers map[pcep.RequestID]*answer
+	// dynamic has the LSP of each request that the router made by itself.
+	dynamic map[pcep.RequestID]*tunnel
+	// late holds what a backup has yet to hear, oldest first.
+	late       []lateChange
+	overloaded bool
 
 	mu     sync.Mutex
 	unsent []byte
 	wake   chan struct{}
-}
-
-func (r *Router) open() pcep.Message {
-	sr := pcep.SRCapability{MSD: r.cfg.MaxSIDs}
-	if sr.MSD == 0 {
-		sr.Flags = pcep.SRUnlimitedDepth
-	}
-	open := &pcep.Open{Version: pcep.Version, Keepalive: keepalive, DeadTimer: deadTimer, TLVs: pcep.TLVs{
-		pcep.CanUpdate,
-		pcep.SetupTypeCapability{Types: []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR}, SubTLVs: pcep.TLVs{sr}},
-	}}
-	if r.cfg.Speaker != "" {
-		open.TLVs = append(open.TLVs, pcep.SpeakerEntityID(r.cfg.Speaker))
-	}
-	return pcep.NewMessage(pcep.MsgOpen, open)
 }
 
 // connect runs one session with a PCE, until it ends.
@@ -62,9 +52,12 @@ func (r *Router) connect(ctx context.Context, pce int) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
 	context.AfterFunc(ctx, func() { conn.Close() })
-	s := &session{conn: conn, ids: map[string]pcep.PLSPID{}, answers: map[pcep.RequestID]*answer{}, wake: make(chan struct{}, 1)}
-	r.wg.Go(func() { s.write(ctx) })
-	s.send(r.open())
+	s := &session{
+		conn: conn, ids: map[string]pcep.PLSPID{}, answers: map[pcep.RequestID]*answer{}, dynamic: map[pcep.RequestID]*tunnel{},
+		wake: make(chan struct{}, 1),
+	}
+	r.wg.Go(func() { r.write(ctx, s) })
+	s.send(r.cfg.open())
 
 	silence, established := time.Minute, false
 	for in := pcep.NewReader(conn); ; {
@@ -74,6 +67,10 @@ func (r *Router) connect(ctx context.Context, pce int) {
 		}
 		_ = conn.SetReadDeadline(deadline)
 		m, err := in.Read()
+		if tcp, ok := conn.(*net.TCPConn); ok && r.crashed.Load() {
+			_ = tcp.SetLinger(0) // closing then sends a reset
+			return
+		}
 		if err != nil || m.Type == pcep.MsgClose {
 			return
 		}
@@ -102,13 +99,18 @@ func (s *session) send(m pcep.Message) {
 	}
 }
 
-func (s *session) write(ctx context.Context) {
+func (r *Router) write(ctx context.Context, s *session) {
 	for {
 		select {
 		case <-s.wake:
 		case <-time.After(keepalive * time.Second):
-			s.send(pcep.NewMessage(pcep.MsgKeepalive))
+			if !r.cfg.Profile.noKeepalives {
+				s.send(pcep.NewMessage(pcep.MsgKeepalive))
+			}
 		case <-ctx.Done():
+			return
+		}
+		if r.crashed.Load() {
 			return
 		}
 		s.mu.Lock()
@@ -122,26 +124,12 @@ func (s *session) write(ctx context.Context) {
 	}
 }
 
-// report sends an LSP's state. The name goes only in its first report.
-func (s *session) report(from netip.Addr, lsp LSP, flags pcep.LSPFlags) {
-	object := &pcep.LSP{ID: s.ids[lsp.Name], Flags: flags | pcep.LSPAdminUp, Oper: lsp.Oper}
-	if object.ID == 0 {
-		s.lastID = s.lastID%pcep.MaxPLSPID + 1
-		object.ID, s.ids[lsp.Name] = s.lastID, s.lastID
-		object.TLVs = pcep.TLVs{pcep.SymbolicName(lsp.Name)}
+// number returns an LSP's PLSP-ID, and whether this is its first use.
+func (s *session) number(name string) (id pcep.PLSPID, first bool) {
+	if id, known := s.ids[name]; known {
+		return id, false
 	}
-	if flags&pcep.LSPRemove != 0 {
-		delete(s.ids, lsp.Name)
-	}
-	object.TLVs = append(object.TLVs, pcep.LSPIdentifiers{Sender: from, LSPID: 1, TunnelID: uint16(object.ID), Endpoint: lsp.To})
-
-	var objects pcep.Objects
-	if lsp.Setup != pcep.SetupRSVP {
-		objects = pcep.Objects{&pcep.SRP{TLVs: pcep.TLVs{lsp.Setup}}}
-	}
-	objects = append(objects, object, &pcep.ERO{Route: lsp.Route})
-	if lsp.Bandwidth > 0 {
-		objects = append(objects, &pcep.Bandwidth{Rate: pcep.RateOf(lsp.Bandwidth)})
-	}
-	s.send(pcep.NewMessage(pcep.MsgReport, objects...))
+	s.lastID = s.lastID%pcep.MaxPLSPID + 1
+	s.ids[name] = s.lastID
+	return s.lastID, true
 }

@@ -1,0 +1,145 @@
+package pccsim
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/pcenode/pcenode/pcep"
+)
+
+// tlvBindingSID is the private TLV in which FRR has a label stack entry after two zero bytes.
+const tlvBindingSID pcep.TLVType = 65505
+
+const (
+	firstBindingLabel = 4000
+	// documentationEnterprise is the number that RFC 5612 sets aside for examples.
+	documentationEnterprise = 32473
+	unassignedBandwidthType = 5
+)
+
+var mandatory = pcep.Header{Process: true}
+
+func (cfg *Config) open() pcep.Message {
+	sr := pcep.SRCapability{MSD: cfg.Profile.maxSIDs}
+	if sr.MSD == 0 {
+		sr.Flags = pcep.SRUnlimitedDepth
+	}
+	both := []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR}
+	var offer pcep.TLV
+	switch cfg.Profile.srOffer {
+	case srAndRSVP:
+		offer = pcep.SetupTypeCapability{Types: both, SubTLVs: pcep.TLVs{sr}}
+	case srAlone:
+		offer = pcep.SetupTypeCapability{Types: []pcep.SetupType{pcep.SetupSR}, SubTLVs: pcep.TLVs{sr}}
+	case srTopLevel:
+		offer = sr
+	case srWithoutSubTLV:
+		offer = pcep.SetupTypeCapability{Types: both}
+	}
+	open := &pcep.Open{Version: pcep.Version, TLVs: pcep.TLVs{pcep.CanUpdate, offer}}
+	if !cfg.Profile.noKeepalives {
+		open.Keepalive, open.DeadTimer = keepalive, deadTimer
+	}
+	if cfg.Speaker != "" {
+		open.TLVs = append(open.TLVs, pcep.SpeakerEntityID(cfg.Speaker))
+	}
+	return pcep.NewMessage(pcep.MsgOpen, open)
+}
+
+// synchronization returns the messages that carry the reports, and end with the
+// marker (RFC 8231 section 5.6).
+func (d dialect) synchronization(reports []pcep.Objects) []pcep.Objects {
+	marker := pcep.Objects{&pcep.LSP{}, &pcep.ERO{}}
+	if d.marker == markerBare {
+		marker = marker[:1]
+	}
+	if last := len(reports) - 1; d.marker == markerShared && last >= 0 {
+		return append(reports[:last], append(reports[last], marker...))
+	}
+	return append(reports, marker)
+}
+
+// report returns the objects that tell a session of one path of an LSP.
+func (cfg *Config) report(s *session, p path, flags pcep.LSPFlags) pcep.Objects {
+	d := cfg.Profile.dialect
+	var objects pcep.Objects
+	if p.Setup != pcep.SetupRSVP {
+		objects = pcep.Objects{&pcep.SRP{TLVs: pcep.TLVs{p.Setup}}}
+	}
+	objects = append(objects, cfg.lspObject(s, p, flags), &pcep.ERO{Route: p.Route})
+
+	var attributes, rro pcep.Objects
+	if p.Bandwidth > 0 {
+		attributes = append(attributes, &pcep.Bandwidth{Rate: pcep.RateOf(p.Bandwidth)})
+	}
+	if d.secondBandwidth {
+		attributes = append(attributes, &pcep.RawObject{Class: pcep.ClassBandwidth, Type: unassignedBandwidthType, Body: make([]byte, 4)})
+	}
+	if d.vendorObject {
+		attributes = append(attributes, &pcep.Vendor{Enterprise: documentationEnterprise, Data: make([]byte, 4)})
+	}
+	if d.recorded != noRRO && p.Oper == pcep.OperUp && len(p.Route) > 0 {
+		rro = pcep.Objects{&pcep.RRO{Route: p.Route}}
+	}
+	if d.recorded == rroAfterAttributes {
+		return slices.Concat(objects, attributes, rro)
+	}
+	return slices.Concat(objects, rro, attributes)
+}
+
+func (cfg *Config) lspObject(s *session, p path, flags pcep.LSPFlags) *pcep.LSP {
+	d := cfg.Profile.dialect
+	id, first := s.number(p.Name)
+	object := &pcep.LSP{ID: id, Flags: flags | pcep.LSPAdminUp, Oper: p.Oper}
+	if d.claimsCreated && p.Delegate {
+		object.Flags |= pcep.LSPCreate
+	}
+	if first || d.nameAlways {
+		name := p.Name
+		if d.nameWithNUL {
+			name += "\x00"
+		}
+		object.TLVs = pcep.TLVs{pcep.SymbolicName(name)}
+	}
+
+	ids := pcep.LSPIdentifiers{Sender: cfg.RouterID, LSPID: p.id, TunnelID: uint16(id), Endpoint: p.To}
+	if d.noLSPIDs {
+		ids.LSPID, ids.TunnelID = 0, 0
+	} else if d.shutAsZero && p.Oper == pcep.OperDown {
+		ids.LSPID = 0
+	}
+	object.TLVs = append(object.TLVs, ids)
+
+	if d.bindingSID && p.Delegate {
+		entry := (firstBindingLabel + p.serial) << 12
+		object.TLVs = append(object.TLVs, pcep.RawTLV{Code: tlvBindingSID, Value: binary.BigEndian.AppendUint32([]byte{0, 0}, entry)})
+	}
+	if d.privateTLV {
+		object.TLVs = append(object.TLVs, pcep.RawTLV{Code: pcep.TLVLSPErrorCode, Value: make([]byte, 6)})
+	}
+	return object
+}
+
+// request returns the objects of a request, under the session's next ID.
+func (cfg *Config) request(s *session, q Request) (pcep.RequestID, pcep.Objects) {
+	d := cfg.Profile.dialect
+	s.request++
+	rp := &pcep.RP{Header: mandatory, ID: s.request, TLVs: pcep.TLVs{q.Setup}}
+	if d.asksForObjective {
+		rp.Flags = pcep.RPSupplyOF
+	}
+	ends := &pcep.EndPoints{Header: mandatory, Source: cfg.RouterID, Destination: q.To}
+	if d.asksFromSource && cfg.Source.IsValid() {
+		ends.Source = cfg.Source
+	}
+	objects := pcep.Objects{rp, ends}
+	if d.lspInRequest {
+		objects = append(objects, &pcep.LSP{ID: s.ids[q.Name]})
+	}
+	if q.Bandwidth > 0 {
+		objects = append(objects, &pcep.Bandwidth{Header: mandatory, Rate: pcep.RateOf(q.Bandwidth)})
+	} else if d.minusOne {
+		objects = append(objects, &pcep.Bandwidth{Header: mandatory, Rate: -1})
+	}
+	return rp.ID, append(append(objects, q.Constraints...), &pcep.Metric{Type: pcep.MetricTE, Flags: pcep.MetricComputed})
+}
