@@ -36,9 +36,9 @@ func newWire(t *testing.T, conn net.Conn, err error) wire {
 	return wire{t, conn, pcep.NewReader(conn)}
 }
 
-// open starts a session as router A, with the U, S and T flags and any further TLVs.
-func (h *harness) open(on int, tlvs string) (wire, *pcep.Open) {
-	conn, err := net.Dial("tcp", h.Configs[on].PCEP.String())
+// open starts a session with n1 as router A, with the U, S and T flags and any further TLVs.
+func (h *harness) open(tlvs string) (wire, *pcep.Open) {
+	conn, err := net.Dial("tcp", h.Configs[0].PCEP.String())
 	w := newWire(h.t, conn, err)
 	w.send(`{1 [1/1 201e7800 (16 0000000b) (24 "A") ` + tlvs + `]} {2}`)
 	theirs := pcep.First[*pcep.Open](w.next(pcep.MsgOpen).Objects)
@@ -79,14 +79,14 @@ const (
 // RFC 8232 section 3.2.
 func TestARouterSkipsItsSynchronizationAfterItsNodeHasRestarted(t *testing.T) {
 	h := start(t, 3)
-	a, _ := h.open(0, "")
+	a, _ := h.open("")
 	a.send(syncOne)
 	testnet.UntilEqual(t, "A@n1", h.api(1).Sessions)
 	h.Crash(0)
 	h.start(0)
 	h.leader()
 
-	a, theirs := h.open(0, "(23 #0 #5)")
+	a, theirs := h.open("(23 #0 #5)")
 	if version, _ := pcep.FindTLV[pcep.DBVersion](theirs.TLVs); version != 5 {
 		t.Fatalf("the node offers version %d", version)
 	}
@@ -99,7 +99,7 @@ func TestAnOperatorResynchronizesAndPurgesThroughAnyNode(t *testing.T) {
 	h := start(t, 3)
 	h.want(1, "POST", "/v1/routers/A/resync", 404, "has no session")
 	h.want(1, "POST", "/v1/routers/A/purge", 404, "has nothing")
-	a, _ := h.open(0, "")
+	a, _ := h.open("")
 	a.send(syncOne)
 	h.router("B", 2).Set(h.lsp("two", "BD"))
 	testnet.UntilEqual(t, "A@n1; B@n3", h.api(1).Sessions)
@@ -182,7 +182,7 @@ func TestThePCEConnectsWithTCPMD5(t *testing.T) {
 
 func TestAFloodLeavesOtherSessionsServed(t *testing.T) {
 	h := start(t, 1)
-	flood, _ := h.open(0, "")
+	flood, _ := h.open("")
 	go io.Copy(io.Discard, flood) //nolint:errcheck // it ends with the test
 	go func() {
 		burst := bytes.Repeat(wiretext.Must(syncOne+`{3 [2/1P #0 #1] [4/1P 10.0.0.1 10.0.0.4]}`), 1000)
