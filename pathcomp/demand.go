@@ -59,7 +59,7 @@ func (r *Request) equivalent(o *Request) bool {
 		r.ExcludeAny == o.ExcludeAny && r.IncludeAny == o.IncludeAny && r.IncludeAll == o.IncludeAll &&
 		r.Protected == o.Protected && r.SR == o.SR && r.MaxSIDs == o.MaxSIDs &&
 		slices.Equal(r.AvoidNodes, o.AvoidNodes) && slices.Equal(r.AvoidLinks, o.AvoidLinks) &&
-		slices.Equal(r.AvoidSRLGs, o.AvoidSRLGs) &&
+		slices.Equal(r.AvoidSRLGs, o.AvoidSRLGs) && slices.Equal(r.closed, o.closed) && r.weight == o.weight &&
 		slices.EqualFunc(r.Via, o.Via, func(a, b Waypoint) bool {
 			return slices.Equal(a.Nodes, b.Nodes) && slices.Equal(a.Arcs, b.Arcs)
 		})

@@ -39,6 +39,13 @@ var filters = []filter{
 			arcs.removeLink(l)
 		}
 	}),
+	linkFilter("is too loaded", func(_ *solver, r *Request, arcs bitset) {
+		for _, a := range r.closed {
+			if arcs.remove(a); r.Bidirectional {
+				arcs.remove(a.Reverse())
+			}
+		}
+	}),
 	linkFilter("is in an SRLG to be avoided", func(s *solver, r *Request, arcs bitset) {
 		for _, srlg := range r.AvoidSRLGs {
 			if risk, ok := s.riskOf[srlg]; ok {

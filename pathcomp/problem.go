@@ -24,9 +24,32 @@ type Bound struct {
 type Waypoint struct {
 	Nodes []ted.NodeID
 	Arcs  []ted.ArcID
+	// Strict allows no node between the waypoint before, or the start, and
+	// this one, but those of that waypoint's Nodes (RFC 3209 section 4.3.3.1).
+	Strict bool
+	// Avoid applies to the stretch between the waypoint before and this one:
+	// its links, and its nodes but for its two ends. Shun is the same, but
+	// desired, as [Request.Shun] is.
+	Avoid Exclusion
+	Shun  []Exclusion
 }
 
-// Request asks for one path without loops. Every constraint is mandatory.
+// Exclusion is a part of the network to keep out of.
+type Exclusion struct {
+	Nodes []ted.NodeID
+	Links []ted.LinkID
+	SRLGs []ted.SRLG
+}
+
+// Split lets a request's bandwidth be spread over several paths.
+type Split struct {
+	// MaxPaths of 0 or 1 means one path.
+	MaxPaths int
+	// MinBandwidth is the least that each path carries.
+	MinBandwidth ted.Bandwidth
+}
+
+// Request asks for a path without loops. Every constraint but Shun is mandatory.
 type Request struct {
 	From, To ted.NodeID
 	// Metric is what the path minimises.
@@ -53,11 +76,23 @@ type Request struct {
 	AvoidNodes []ted.NodeID
 	AvoidLinks []ted.LinkID
 	AvoidSRLGs []ted.SRLG
+	// Shun holds desired exclusions. The answer enters as few of them as any
+	// answer does, before all other aims.
+	Shun []Exclusion
+
+	// Split asks for as few paths as carry the bandwidth. Each meets every
+	// constraint, and is diverse from other requests' paths as the request is.
+	Split Split
 
 	// SR asks for a path that a list of SIDs can express, and for that list.
 	SR bool
 	// MaxSIDs is the head end's SID depth. Zero means no limit.
 	MaxSIDs int
+
+	// The searches that serve an [Objective] set these. closed arcs are not
+	// used in that direction, and the cost counts weight times, or once for 0.
+	closed []ted.ArcID
+	weight uint64
 }
 
 // Diversity is a set of things that paths must not share.
@@ -80,11 +115,37 @@ type Group struct {
 	Diversity Diversity
 }
 
-// Problem is a set of requests to solve together, for the least sum of costs.
-// They share each arc's free bandwidth.
+// Objective is what makes one answer better than another. Among answers that
+// it does not tell apart, the least sum of costs is best.
+type Objective uint8
+
+// The objectives, with their names in RFC 5541 and RFC 8800. The load of an arc
+// is its booked share of its bandwidth.
+const (
+	// MinCost is the sum of costs alone: MCP and MCC.
+	MinCost Objective = iota
+	// MinLoad is the load, before the answer, of the most loaded arc that the answer uses: MLP.
+	MinLoad
+	// MaxResidual is the free bandwidth, before the answer, of the fullest arc that it uses: MBP.
+	MaxResidual
+	// MinConsumption is the sum of each path's bandwidth times its hops: MBC.
+	MinConsumption
+	// MinPeakLoad is the load, with the answer, of the most loaded arc of the network: MLL.
+	MinPeakLoad
+	// MinSharedLinks is the number of links that more than one path uses: MSL.
+	MinSharedLinks
+	// MinSharedSRLGs is the number of SRLGs that more than one path is in: MSS.
+	MinSharedSRLGs
+	// MinSharedNodes is the number of nodes that two paths share, other than
+	// as an end of both: MSN.
+	MinSharedNodes
+)
+
+// Problem is a set of requests to solve together. They share each arc's free bandwidth.
 type Problem struct {
-	Requests []Request
-	Groups   []Group
+	Requests  []Request
+	Groups    []Group
+	Objective Objective
 	// Reserved returns what is already booked on an arc. Nil means nothing is.
 	Reserved func(ted.ArcID) ted.Bandwidth
 }
@@ -99,19 +160,35 @@ type Segment struct {
 	Arc       ted.ArcID
 }
 
-// Path answers one request.
+// Path is a request's path, or one of those that it is split over.
 type Path struct {
+	// Request is a position in Problem.Requests, and Bandwidth what this path
+	// carries of it.
+	Request   int
+	Bandwidth ted.Bandwidth
+
 	Arcs []ted.ArcID
 	// Cost is the path's total in the request's metric.
 	Cost uint64
-	// Segments is set for an SR request. Traffic under them follows Arcs
-	// exactly: no node SID in the list has an equal-cost branch.
+	// Segments is set for an SR request. Where a node SID among them has
+	// equal-cost branches, every branch meets every constraint; Arcs is a
+	// branch that costs the most, and Spread has the arcs of all, each once.
+	// Otherwise Spread is nil.
 	Segments []Segment
+	Spread   []ted.ArcID
+}
+
+// Used returns every arc that carries the path's traffic.
+func (p *Path) Used() []ted.ArcID {
+	if p.Spread != nil {
+		return p.Spread
+	}
+	return p.Arcs
 }
 
 // Result answers a [Problem].
 type Result struct {
-	// Paths has a path for each request, in order, or is empty.
+	// Paths has the paths of each request, in order, or is empty.
 	Paths []Path
 	// Cost is the sum of the paths' costs.
 	Cost uint64
@@ -119,8 +196,6 @@ type Result struct {
 	// no answer exists. It is false if the search ended before it could tell.
 	Optimal bool
 	// OutOfBudget says that Optimal is false because time or memory ran out.
-	// The only other cause is an SR request for which a list of SIDs that
-	// spreads traffic over equal-cost routes might do better.
 	OutOfBudget bool
 	// Reason says why Paths is empty.
 	Reason string
