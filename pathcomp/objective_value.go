@@ -1,0 +1,149 @@
+package pathcomp
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// fraction is an exact ratio, since two loads may differ by one bit a second.
+type fraction struct{ over, under uint64 }
+
+func (f fraction) compare(o fraction) int {
+	aHigh, aLow := bits.Mul64(f.over, o.under)
+	bHigh, bLow := bits.Mul64(o.over, f.under)
+	return cmp.Or(cmp.Compare(aHigh, bHigh), cmp.Compare(aLow, bLow))
+}
+
+func greater(a, b fraction) fraction {
+	if a.compare(b) < 0 {
+		return b
+	}
+	return a
+}
+
+// loadOf is zero for a link without a limit, and for one without bandwidth that
+// has nothing booked.
+func loadOf(booked, capacity ted.Bandwidth) fraction {
+	if capacity == ted.Unlimited {
+		return fraction{0, 1}
+	}
+	return fraction{uint64(booked), uint64(max(capacity, 1))}
+}
+
+func (p Problem) reserved(a ted.ArcID) ted.Bandwidth {
+	if p.Reserved == nil {
+		return 0
+	}
+	return p.Reserved(a)
+}
+
+// loaded returns the arcs on which a path of r books bandwidth.
+func (r *Request) loaded(path *Path) []ted.ArcID {
+	arcs := slices.Clip(path.Used())
+	if r.Bidirectional {
+		for _, a := range path.Used() {
+			arcs = append(arcs, a.Reverse())
+		}
+	}
+	return arcs
+}
+
+// value is what the objective makes of an answer. Less is better.
+func (e *Engine) value(p Problem, paths []Path) fraction {
+	value := fraction{0, 1}
+	switch p.Objective {
+	case MinCost:
+	case MinLoad, MaxResidual:
+		for i := range paths {
+			r := &p.Requests[paths[i].Request]
+			for _, a := range r.loaded(&paths[i]) {
+				value = greater(value, e.strain(p, r, a))
+			}
+		}
+	case MinConsumption:
+		for i := range paths {
+			value.over += uint64(paths[i].Bandwidth) * paths[i].Total(e.graph, Hops)
+		}
+	case MinPeakLoad:
+		value = e.peakLoad(p, paths)
+	case MinSharedLinks, MinSharedSRLGs, MinSharedNodes:
+		value.over = uint64(e.countShared(p, paths))
+	}
+	return value
+}
+
+func (e *Engine) peakLoad(p Problem, paths []Path) fraction {
+	added := map[ted.ArcID]ted.Bandwidth{}
+	for i := range paths {
+		r := &p.Requests[paths[i].Request]
+		for _, a := range r.loaded(&paths[i]) {
+			added[a] += r.need(a)
+		}
+	}
+	peak := fraction{0, 1}
+	for a := range ted.ArcID(2 * e.graph.NumLinks()) {
+		peak = greater(peak, loadOf(p.reserved(a)+added[a], e.graph.Arc(a).Bandwidth))
+	}
+	return peak
+}
+
+func (e *Engine) countShared(p Problem, paths []Path) int {
+	// users holds the requests whose paths have each link, SRLG or node.
+	users := map[int64][]int{}
+	use := func(id int64, request int) {
+		if !slices.Contains(users[id], request) {
+			users[id] = append(users[id], request)
+		}
+	}
+	for i := range paths {
+		for _, a := range paths[i].Used() {
+			switch p.Objective {
+			case MinSharedLinks:
+				use(int64(a.Link()), i)
+			case MinSharedSRLGs:
+				for _, srlg := range e.graph.Link(a.Link()).SRLGs {
+					use(int64(srlg), i)
+				}
+			default:
+				use(int64(e.graph.Arc(a).From), i)
+				use(int64(e.graph.Arc(a).To), i)
+			}
+		}
+	}
+	shared := 0
+	for id, requests := range users {
+		passes := func(i int) bool { return !p.Requests[i].endsAt(ted.NodeID(id)) }
+		if len(requests) > 1 && (p.Objective != MinSharedNodes || slices.ContainsFunc(requests, passes)) {
+			shared++
+		}
+	}
+	return shared
+}
+
+// Total returns the path's sum of a metric: with several branches, the greatest.
+func (p *Path) Total(g *ted.Graph, m Metric) uint64 {
+	if len(p.Arcs) == 0 {
+		return 0
+	}
+	out := map[ted.NodeID][]*ted.Arc{}
+	for _, a := range p.Used() {
+		out[g.Arc(a).From] = append(out[g.Arc(a).From], g.Arc(a))
+	}
+	// The branches have no loop, so each node's farthest way on is found once.
+	rest := map[ted.NodeID]uint64{}
+	var from func(ted.NodeID) uint64
+	from = func(n ted.NodeID) uint64 {
+		if _, known := rest[n]; !known {
+			rest[n] = 0
+			for _, arc := range out[n] {
+				weight := [...]uint32{TE: arc.TEMetric, IGP: arc.IGPMetric, Hops: 1, Delay: arc.DelayUS}[m]
+				rest[n] = max(rest[n], uint64(weight)+from(arc.To))
+			}
+		}
+		return rest[n]
+	}
+	return from(g.Arc(p.Arcs[0]).From)
+}

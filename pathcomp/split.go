@@ -1,0 +1,279 @@
+package pathcomp
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// maxOpenShares bounds the nodes that wait in the search for a split.
+const maxOpenShares = 1 << 12
+
+// share is the range of bandwidth that one path of a request may carry.
+type share struct {
+	request     int
+	least, most ted.Bandwidth
+}
+
+// sharing is a node of the search: a share for each path, by request and then
+// from the largest down, and the cheapest paths that carry the least of each.
+type sharing struct {
+	shares []share
+	result Result
+}
+
+// splitting is a branch and bound on the paths' bandwidths. A node's paths are
+// a lower bound, and an answer if they can be filled up to the whole bandwidth.
+// If they fall short by d, then in any answer one of the request's k paths
+// carries d/k more than it does now, and each gives a branch.
+type splitting struct {
+	*Engine
+	ctx     context.Context
+	problem Problem
+	open    []sharing // the cheapest last
+	best    Result
+	reason  string
+	cut     bool
+}
+
+// solveSplit solves a valid problem that has no Shun, and an objective that
+// [Engine.solvePlain] knows.
+func (e *Engine) solveSplit(ctx context.Context, p Problem) Result {
+	splits := false
+	for i := range p.Requests {
+		r := &p.Requests[i]
+		if r.Split.MinBandwidth > r.Bandwidth {
+			return Result{Optimal: true, Reason: fmt.Sprintf("a path is to carry at least %v, which is more than the request's %v", r.Split.MinBandwidth, r.Bandwidth)}
+		}
+		splits = splits || r.mostPaths() > 1
+	}
+	if !splits {
+		return e.solvePlain(ctx, p)
+	}
+
+	s := &splitting{Engine: e, ctx: ctx, problem: p}
+	guess, impossible := s.byFlow()
+	if impossible != "" {
+		return Result{Optimal: true, Reason: impossible}
+	}
+	if len(guess) > len(p.Requests) {
+		s.weigh(guess) // an answer to fall back on, should the budget end
+	}
+	// Each round has one path more than the last.
+	for counts := [][]int{slices.Repeat([]int{1}, len(p.Requests))}; len(counts) > 0 && !s.cut; counts = s.oneMore(counts) {
+		s.open = nil
+		for _, count := range counts {
+			s.weigh(s.firstShares(count))
+		}
+		s.search()
+		if s.best.Paths != nil && len(s.best.Paths) <= sum(counts[0]) {
+			break
+		}
+	}
+	if s.best.Paths == nil {
+		s.best = Result{Optimal: true, Reason: "no split over so few paths carries all the bandwidth; unsplit, " + s.reason}
+		if s.cut {
+			s.best.Reason = "the budget ended before a split was found"
+		}
+	}
+	if s.cut {
+		return unproven(s.best)
+	}
+	return s.best
+}
+
+func sum(counts []int) (total int) {
+	for _, n := range counts {
+		total += n
+	}
+	return total
+}
+
+func (r *Request) leastShare() ted.Bandwidth { return min(r.Bandwidth, max(r.Split.MinBandwidth, 1)) }
+
+func (r *Request) mostPaths() int {
+	if r.Split.MaxPaths <= 1 || r.Bandwidth == 0 {
+		return 1
+	}
+	return int(min(ted.Bandwidth(r.Split.MaxPaths), r.Bandwidth/r.leastShare()))
+}
+
+func (s *splitting) oneMore(counts [][]int) (next [][]int) {
+	for _, count := range counts {
+		for i := range count {
+			if count[i] < s.problem.Requests[i].mostPaths() {
+				more := slices.Clone(count)
+				more[i]++
+				next = append(next, more)
+			}
+		}
+	}
+	if len(next) > maxOpenShares || len(next) > 0 && sum(next[0]) > MaxRequests {
+		s.cut = true
+	}
+	slices.SortFunc(next, slices.Compare)
+	return slices.CompactFunc(next, slices.Equal)
+}
+
+func (s *splitting) firstShares(count []int) (shares []share) {
+	for i, paths := range count {
+		r := &s.problem.Requests[i]
+		for k := range ted.Bandwidth(paths) {
+			shares = append(shares, share{i, r.leastShare(), r.Bandwidth / (k + 1)})
+		}
+		first := &shares[len(shares)-paths]
+		first.least = max(first.least, ceilDiv(r.Bandwidth, paths))
+	}
+	return shares
+}
+
+func ceilDiv(b ted.Bandwidth, n int) ted.Bandwidth {
+	return b/ted.Bandwidth(n) + min(1, b%ted.Bandwidth(n))
+}
+
+// of returns the shares of one request, and the position of the first.
+func of(shares []share, request int) (own []share, at int) {
+	at = slices.IndexFunc(shares, func(s share) bool { return s.request == request })
+	end := at
+	for end < len(shares) && shares[end].request == request {
+		end++
+	}
+	return shares[at:end], at
+}
+
+// narrow tightens one request's shares so that they descend and can add up to
+// total, and reports whether they still can.
+func narrow(shares []share, total ted.Bandwidth) bool {
+	var least, most ted.Bandwidth
+	for i := range shares {
+		if i > 0 {
+			shares[i].most = min(shares[i].most, shares[i-1].most)
+		}
+		most += shares[i].most
+	}
+	for i := len(shares) - 1; i >= 0; i-- {
+		sh := &shares[i]
+		if sh.least = max(sh.least, total-min(total, most-sh.most)); i+1 < len(shares) {
+			sh.least = max(sh.least, shares[i+1].least)
+		}
+		if least += sh.least; sh.least > sh.most {
+			return false
+		}
+	}
+	return least <= total && total <= most
+}
+
+func (s *splitting) search() {
+	for len(s.open) > 0 && !s.cut {
+		n := s.open[len(s.open)-1]
+		s.open = s.open[:len(s.open)-1]
+		if s.beaten(n.result) {
+			return
+		}
+		amounts, short := s.fill(n, func(sh share) ted.Bandwidth { return sh.least })
+		own, at := of(n.shares, short)
+		missing := s.problem.Requests[short].Bandwidth
+		for _, amount := range amounts[at : at+len(own)] {
+			missing -= amount
+		}
+		step, rest := ceilDiv(missing, len(own)), slices.Clone(n.shares)
+		for i := at; i < at+len(own); i++ {
+			shares := slices.Clone(rest)
+			shares[i].least = amounts[i] + step
+			rest[i].most = min(rest[i].most, shares[i].least-1)
+			if narrow(shares[at:at+len(own)], s.problem.Requests[short].Bandwidth) {
+				s.weigh(shares)
+			}
+		}
+	}
+}
+
+func (s *splitting) beaten(r Result) bool {
+	return s.best.Paths != nil && !s.better(s.problem, r, s.best)
+}
+
+// weigh routes the least of each share, and keeps the node as an answer or to branch on.
+func (s *splitting) weigh(shares []share) {
+	n := sharing{shares, s.solvePlain(s.ctx, s.asRequests(shares))}
+	if s.cut = s.cut || !n.result.Optimal || len(s.open) >= maxOpenShares; len(shares) == len(s.problem.Requests) {
+		s.reason = n.result.Reason
+	}
+	if len(n.result.Paths) == 0 || s.beaten(n.result) {
+		return
+	}
+	// Filling from the minimum gives rounder numbers, if it works.
+	amounts, short := s.fill(n, func(sh share) ted.Bandwidth { return s.problem.Requests[sh.request].leastShare() })
+	if short >= 0 {
+		amounts, short = s.fill(n, func(sh share) ted.Bandwidth { return sh.least })
+	}
+	if short >= 0 {
+		// Of equal bounds the newest is taken first, which goes deep.
+		i, _ := slices.BinarySearchFunc(s.open, n, func(a, b sharing) int { return cmp.Or(cmp.Compare(b.result.Cost, a.result.Cost), -1) })
+		s.open = slices.Insert(s.open, i, n)
+		return
+	}
+	s.best = n.result
+	for i := range s.best.Paths {
+		s.best.Paths[i].Request, s.best.Paths[i].Bandwidth = shares[i].request, amounts[i]
+	}
+}
+
+// asRequests makes each share a request. The paths of one request need not be
+// diverse from each other, so each group becomes its pairs.
+func (s *splitting) asRequests(shares []share) Problem {
+	p := Problem{Reserved: s.problem.Reserved}
+	for i, sh := range shares {
+		r := s.problem.Requests[sh.request]
+		r.Bandwidth, r.Split = sh.least, Split{}
+		p.Requests = append(p.Requests, r)
+		for j, other := range shares[:i] {
+			var d Diversity
+			for _, g := range s.problem.Groups {
+				if other.request != sh.request && slices.Contains(g.Members, sh.request) && slices.Contains(g.Members, other.request) {
+					d |= g.Diversity
+				}
+			}
+			if d != 0 {
+				p.Groups = append(p.Groups, Group{[]int{j, i}, d})
+			}
+		}
+	}
+	return p
+}
+
+// fill starts each path with an amount and adds what fits, in order. short is
+// the first request that does not get all its bandwidth, or -1.
+func (s *splitting) fill(n sharing, start func(share) ted.Bandwidth) (amounts []ted.Bandwidth, short int) {
+	added := map[ted.ArcID]ted.Bandwidth{}
+	missing := make([]ted.Bandwidth, len(s.problem.Requests))
+	for i := range missing {
+		missing[i] = s.problem.Requests[i].Bandwidth
+	}
+	for i, sh := range n.shares {
+		r := s.problem.Requests[sh.request]
+		if r.mostPaths() > 1 {
+			r.Bandwidth = start(sh)
+		}
+		amounts, missing[sh.request] = append(amounts, r.Bandwidth), missing[sh.request]-r.Bandwidth
+		for _, a := range r.loaded(&n.result.Paths[i]) {
+			added[a] += r.need(a)
+		}
+	}
+	for i, sh := range n.shares {
+		more, arcs := missing[sh.request], s.problem.Requests[sh.request].loaded(&n.result.Paths[i])
+		for _, a := range arcs {
+			if capacity := s.graph.Arc(a).Bandwidth; capacity != ted.Unlimited {
+				free := capacity - min(capacity, s.problem.reserved(a))
+				more = min(more, free-min(free, added[a]))
+			}
+		}
+		for _, a := range arcs {
+			added[a] += more
+		}
+		amounts[i], missing[sh.request] = amounts[i]+more, missing[sh.request]-more
+	}
+	return amounts, slices.IndexFunc(missing, func(b ted.Bandwidth) bool { return b > 0 })
+}
