@@ -2,13 +2,15 @@ package pathcomp
 
 import (
 	"context"
+	"slices"
 
 	"github.com/pcenode/pcenode/ted"
 )
 
 // Answer is a [Result] as JSON, with names in place of IDs.
 type Answer struct {
-	// Paths has a path for each request, in order, or is empty. It is never nil.
+	// Paths has a path for each request, in order, or several for one that is
+	// split, or is empty. It is never nil.
 	Paths []AnswerPath `json:"paths"`
 	// Cost is the sum of the paths' costs, or nil if there are none.
 	Cost *uint64 `json:"cost"`
@@ -19,7 +21,7 @@ type Answer struct {
 	Reason string `json:"reason,omitempty"`
 }
 
-// AnswerPath is the path for one request.
+// AnswerPath is a [Path].
 type AnswerPath struct {
 	// Nodes includes both ends, so it has one name more than Links.
 	Nodes []string `json:"nodes"`
@@ -28,6 +30,12 @@ type AnswerPath struct {
 	Cost uint64 `json:"cost"`
 	// SIDs is the label stack of an "sr" request, outermost first.
 	SIDs []ted.Label `json:"sids,omitempty"`
+	// ECMPLinks are the further links that the SIDs spread traffic over.
+	ECMPLinks []string `json:"ecmp_links,omitempty"`
+	// Request is the position of the path's request, and Bandwidth what the
+	// path carries. They are set if any request of the query may be split.
+	Request   *int          `json:"request,omitempty"`
+	Bandwidth ted.Bandwidth `json:"bandwidth,omitempty"`
 }
 
 // Answer solves q as [Engine.Solve] does. reserved is [Problem.Reserved], and
@@ -43,8 +51,17 @@ func (e *Engine) Answer(ctx context.Context, q Query, reserved func(ted.ArcID) t
 		return Answer{}, err
 	}
 	answer := Answer{Paths: []AnswerPath{}, Optimal: result.Optimal, Reason: result.Reason}
-	for i, path := range result.Paths {
-		named := AnswerPath{Nodes: []string{e.graph.Node(p.Requests[i].From).Name}, Cost: path.Cost}
+	splits := slices.ContainsFunc(q.Requests, func(r QueryRequest) bool { return r.MaxPaths > 0 })
+	for _, path := range result.Paths {
+		named := AnswerPath{Nodes: []string{e.graph.Node(p.Requests[path.Request].From).Name}, Cost: path.Cost}
+		if splits {
+			named.Request, named.Bandwidth = new(path.Request), path.Bandwidth
+		}
+		for _, a := range path.Spread {
+			if !slices.Contains(path.Arcs, a) {
+				named.ECMPLinks = append(named.ECMPLinks, e.graph.Link(a.Link()).Name)
+			}
+		}
 		for _, a := range path.Arcs {
 			named.Nodes = append(named.Nodes, e.graph.Node(e.graph.Arc(a).To).Name)
 			named.Links = append(named.Links, e.graph.Link(a.Link()).Name)

@@ -12,7 +12,7 @@ import (
 // solveObjective solves a valid problem that has no Shun.
 func (e *Engine) solveObjective(ctx context.Context, p Problem) Result {
 	switch p.Objective {
-	case MinLoad, MaxResidual, MinPeakLoad:
+	case MinLoad, MaxResidual, MinPeakLoad, MinDepth:
 		return e.solveBottleneck(ctx, p)
 	case MinConsumption:
 		return e.solveConsumption(ctx, p)
@@ -22,29 +22,23 @@ func (e *Engine) solveObjective(ctx context.Context, p Problem) Result {
 }
 
 // solveBottleneck asks for the cheapest answer that beats the last one's worst
-// arc, until there is none. The last is then the cheapest of the best.
+// arc or SID list, until there is none. The last is then the cheapest of the best.
 func (e *Engine) solveBottleneck(ctx context.Context, p Problem) Result {
-	tighter := p
-	tighter.Objective = MinCost
-	best := e.solveSplit(ctx, tighter)
+	best := e.solveSplit(ctx, Problem{Requests: p.Requests, Groups: p.Groups, Reserved: p.Reserved})
 	floor := fraction{0, 1}
-	if p.Objective == MinPeakLoad {
+	switch p.Objective {
+	case MinPeakLoad:
 		floor = e.peakLoad(p, nil)
+	case MinDepth:
+		floor.over = 1
+	default:
 	}
 	for len(best.Paths) > 0 {
 		worst := e.value(p, best.Paths)
 		if worst.compare(floor) <= 0 {
 			break
 		}
-		if p.Objective == MinPeakLoad {
-			tighter.Reserved = e.reservedBelow(p, worst)
-		} else {
-			tighter.Requests = slices.Clone(p.Requests)
-			for i := range tighter.Requests {
-				tighter.Requests[i].closed = e.arcsAtLeast(p, &p.Requests[i], worst)
-			}
-		}
-		next := e.solveSplit(ctx, tighter)
+		next := e.solveSplit(ctx, e.below(p, worst))
 		if len(next.Paths) == 0 && !next.Optimal {
 			return unproven(best)
 		} else if len(next.Paths) == 0 {
@@ -53,6 +47,24 @@ func (e *Engine) solveBottleneck(ctx context.Context, p Problem) Result {
 		best = next
 	}
 	return best
+}
+
+// below returns the problem of the least cost among p's answers of a value below worst.
+func (e *Engine) below(p Problem, worst fraction) Problem {
+	tighter := Problem{Requests: slices.Clone(p.Requests), Groups: p.Groups, Reserved: p.Reserved}
+	if p.Objective == MinPeakLoad {
+		tighter.Reserved = e.reservedBelow(p, worst)
+		return tighter
+	}
+	for i := range tighter.Requests {
+		r := &tighter.Requests[i]
+		if depth := int(worst.over) - 1; p.Objective != MinDepth {
+			r.closed = e.arcsAtLeast(p, r, worst)
+		} else if r.SR {
+			r.MaxSIDs = min(cmp.Or(r.MaxSIDs, depth), depth)
+		}
+	}
+	return tighter
 }
 
 func (e *Engine) arcsAtLeast(p Problem, r *Request, worst fraction) (arcs []ted.ArcID) {

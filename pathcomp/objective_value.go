@@ -69,6 +69,10 @@ func (e *Engine) value(p Problem, paths []Path) fraction {
 		}
 	case MinPeakLoad:
 		value = e.peakLoad(p, paths)
+	case MinDepth:
+		for i := range paths {
+			value.over = max(value.over, uint64(len(paths[i].Segments)))
+		}
 	case MinSharedLinks, MinSharedSRLGs, MinSharedNodes:
 		value.over = uint64(e.countShared(p, paths))
 	}

@@ -24,10 +24,13 @@ func ParseQuery(data []byte) (Query, error) {
 		}
 		return Query{}, err
 	}
-	var requests []json.RawMessage
+	const diverse = `a list such as ["link"]`
+	var requests, groups []json.RawMessage
 	err := parseObject(whole, "", []field{
 		newField("requests", "a list of requests", &requests),
-		newField("diverse", `a list such as ["link"]`, &q.Diverse),
+		newField("diverse", diverse, &q.Diverse),
+		newField("groups", "a list of groups", &groups),
+		newField("objective", `a string such as "mcp"`, &q.Objective),
 	})
 	if err == nil {
 		err = checkRequestCount(len(requests))
@@ -40,6 +43,14 @@ func ParseQuery(data []byte) (Query, error) {
 		if err := parseObject(raw, fmt.Sprintf("requests[%d]", i), q.Requests[i].fields()); err != nil {
 			return Query{}, err
 		}
+	}
+	for i, raw := range groups {
+		var g QueryGroup
+		fields := []field{newField("requests", "a list of positions such as [0, 1]", &g.Requests), newField("diverse", diverse, &g.Diverse)}
+		if err := parseObject(raw, fmt.Sprintf("groups[%d]", i), fields); err != nil {
+			return Query{}, err
+		}
+		q.Groups = append(q.Groups, g)
 	}
 	return q, nil
 }
@@ -56,13 +67,20 @@ func (q *QueryRequest) fields() []field {
 		newField("to", node, &q.To),
 		newField("bandwidth", "a bandwidth", &q.Bandwidth),
 		newField("metric", `a string such as "te"`, &q.Metric),
+		newField("max_te", number, &q.MaxTE),
+		newField("max_igp", number, &q.MaxIGP),
 		newField("max_delay_us", number, &q.MaxDelayUS),
 		newField("max_hops", number, &q.MaxHops),
 		newField("exclude_any", mask, &q.ExcludeAny),
 		newField("include_any", mask, &q.IncludeAny),
 		newField("include_all", mask, &q.IncludeAll),
+		newField("protected", "true or false", &q.Protected),
+		newField("bidirectional", "true or false", &q.Bidirectional),
 		newField("via", names, &q.Via),
 		newField("avoid", names, &q.Avoid),
+		newField("prefer_avoid", names, &q.PreferAvoid),
+		newField("max_paths", number, &q.MaxPaths),
+		newField("min_bandwidth", "a bandwidth", &q.MinBandwidth),
 		newField("setup", `"rsvp" or "sr"`, &q.Setup),
 		newField("max_sids", number, &q.MaxSIDs),
 	}
@@ -75,7 +93,7 @@ type field struct {
 	parse func(json.RawMessage) error
 }
 
-func newField[T []json.RawMessage | []string | string | int | *uint64 | ted.Bandwidth | ted.AdminGroups](name, want string, into *T) field {
+func newField[T []json.RawMessage | []string | []int | string | bool | int | *uint64 | ted.Bandwidth | ted.AdminGroups](name, want string, into *T) field {
 	return field{name, func(raw json.RawMessage) error {
 		// Programs that have only floating-point numbers write 9 as 9.0.
 		err := json.Unmarshal(bytes.TrimSuffix(raw, []byte(".0")), into)

@@ -132,6 +132,8 @@ const (
 	MinConsumption
 	// MinPeakLoad is the load, with the answer, of the most loaded arc of the network: MLL.
 	MinPeakLoad
+	// MinDepth is the length of the longest list of SIDs (RFC 8664 section 4.5).
+	MinDepth
 	// MinSharedLinks is the number of links that more than one path uses: MSL.
 	MinSharedLinks
 	// MinSharedSRLGs is the number of SRLGs that more than one path is in: MSS.
@@ -139,6 +141,7 @@ const (
 	// MinSharedNodes is the number of nodes that two paths share, other than
 	// as an end of both: MSN.
 	MinSharedNodes
+	numObjectives
 )
 
 // Problem is a set of requests to solve together. They share each arc's free bandwidth.

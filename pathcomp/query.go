@@ -4,12 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"net/netip"
-	"slices"
 	"strings"
 
 	"github.com/pcenode/pcenode/ted"
 )
+
+// A query has at most so many groups, and a request so many things to avoid of each kind.
+const maxGroups, maxAvoided = 1024, 4096
 
 // Query is a [Problem] as people and programs write it in JSON, with names in
 // place of IDs.
@@ -18,6 +19,18 @@ type Query struct {
 	// Diverse holds any of "link", "node" and "srlg". It applies to every two
 	// of the requests.
 	Diverse []string `json:"diverse,omitempty"`
+	// Groups make only some of the requests diverse. They may overlap.
+	Groups []QueryGroup `json:"groups,omitempty"`
+	// Objective is "mcp", which is the default, "mlp", "mbp", "mbc", "mll",
+	// "mcc", "msl", "mss", "msn" or "sids". [Objective] says what they mean.
+	Objective string `json:"objective,omitempty"`
+}
+
+// QueryGroup is a [Group].
+type QueryGroup struct {
+	// Requests are positions in Query.Requests, from 0.
+	Requests []int    `json:"requests"`
+	Diverse  []string `json:"diverse"`
 }
 
 // QueryRequest asks for one path. Only From and To are required.
@@ -28,17 +41,29 @@ type QueryRequest struct {
 	Bandwidth ted.Bandwidth `json:"bandwidth,omitempty"`
 	// Metric is "te", which is the default, "igp", "hops" or "delay".
 	Metric string `json:"metric,omitempty"`
-	// MaxDelayUS and MaxHops are bounds unless they are nil, even at zero.
+	// These four are bounds unless they are nil, even at zero.
+	MaxTE      *uint64         `json:"max_te,omitempty"`
+	MaxIGP     *uint64         `json:"max_igp,omitempty"`
 	MaxDelayUS *uint64         `json:"max_delay_us,omitempty"`
 	MaxHops    *uint64         `json:"max_hops,omitempty"`
 	ExcludeAny ted.AdminGroups `json:"exclude_any,omitempty"`
 	IncludeAny ted.AdminGroups `json:"include_any,omitempty"`
 	IncludeAll ted.AdminGroups `json:"include_all,omitempty"`
+	// Protected allows only links that fast reroute protects.
+	Protected bool `json:"protected,omitempty"`
+	// Bidirectional asks for the same links, and the bandwidth, both ways.
+	Bidirectional bool `json:"bidirectional,omitempty"`
 	// Via lists nodes to pass, in order.
 	Via []string `json:"via,omitempty"`
-	// Avoid lists nodes, by name or address, and links, by name. A name that
-	// a node and a link both have avoids both.
+	// Avoid lists nodes, by name or address; links, by name; prefixes, for the
+	// nodes and links with addresses in them; and SRLGs, as "srlg:7". A name
+	// that a node and a link both have avoids both.
 	Avoid []string `json:"avoid,omitempty"`
+	// PreferAvoid is the same, but the answer enters as few as it must.
+	PreferAvoid []string `json:"prefer_avoid,omitempty"`
+	// MaxPaths lets Bandwidth be split over so many paths, each with at least MinBandwidth.
+	MaxPaths     int           `json:"max_paths,omitempty"`
+	MinBandwidth ted.Bandwidth `json:"min_bandwidth,omitempty"`
 	// Setup is "rsvp", which is the default, or "sr".
 	Setup string `json:"setup,omitempty"`
 	// MaxSIDs is the SID depth of an "sr" request. Zero means no limit.
@@ -49,6 +74,10 @@ var (
 	metricNames    = []string{TE: "te", IGP: "igp", Hops: "hops", Delay: "delay"}
 	diversityNames = []string{"link", "node", "srlg"} // by bit
 	setupNames     = []string{"rsvp", "sr"}
+	objectiveNames = []string{
+		MinCost: "mcp", MinLoad: "mlp", MaxResidual: "mbp", MinConsumption: "mbc", MinPeakLoad: "mll", MinDepth: "sids",
+		MinSharedLinks: "msl", MinSharedSRLGs: "mss", MinSharedNodes: "msn",
+	}
 )
 
 // Problem looks up the query's names in g. An error starts with its place in
@@ -57,30 +86,59 @@ func (q Query) Problem(g *ted.Graph) (Problem, error) {
 	if err := checkRequestCount(len(q.Requests)); err != nil {
 		return Problem{}, err
 	}
-	var p Problem
-	var group Group
+	if q.Objective == "" || strings.EqualFold(q.Objective, "mcc") { // which is MCP for a set
+		q.Objective = "mcp"
+	}
+	objective, err := oneOf(q.Objective, objectiveNames)
+	if err != nil {
+		return Problem{}, fmt.Errorf("objective: %w", err)
+	}
+	p := Problem{Objective: Objective(objective)}
+	all := QueryGroup{Diverse: q.Diverse}
 	for i := range q.Requests {
 		r, err := q.Requests[i].resolve(g)
 		if err != nil {
 			return Problem{}, fmt.Errorf("requests[%d].%w", i, err)
 		}
-		p.Requests, group.Members = append(p.Requests, r), append(group.Members, i)
+		p.Requests, all.Requests = append(p.Requests, r), append(all.Requests, i)
 	}
+	if len(q.Groups) > maxGroups {
+		return Problem{}, fmt.Errorf("groups: there are %d; the limit is %d", len(q.Groups), maxGroups)
+	}
+	for i, named := range q.Groups {
+		group, err := named.resolve()
+		switch {
+		case err != nil:
+			return Problem{}, fmt.Errorf("groups[%d].%w", i, err)
+		case group.Diversity == 0 || len(group.Members) < 2:
+			return Problem{}, fmt.Errorf("groups[%d]: a group needs two or more requests, and a kind of diversity", i)
+		}
+		p.Groups = append(p.Groups, group)
+	}
+	group, err := all.resolve()
+	if group.Diversity != 0 {
+		p.Groups = append(p.Groups, group)
+	}
+	return p, err
+}
+
+func (q QueryGroup) resolve() (Group, error) {
+	group := Group{Members: q.Requests}
 	for i, name := range q.Diverse {
 		bit, err := oneOf(name, diversityNames)
 		if err != nil {
-			return Problem{}, fmt.Errorf("diverse[%d]: %w", i, err)
+			return Group{}, fmt.Errorf("diverse[%d]: %w", i, err)
 		}
 		group.Diversity |= 1 << bit
 	}
-	if group.Diversity != 0 {
-		p.Groups = []Group{group}
-	}
-	return p, nil
+	return group, nil
 }
 
 func (q *QueryRequest) resolve(g *ted.Graph) (r Request, err error) {
-	r = Request{Bandwidth: q.Bandwidth, ExcludeAny: q.ExcludeAny, IncludeAny: q.IncludeAny, IncludeAll: q.IncludeAll, MaxSIDs: q.MaxSIDs}
+	r = Request{
+		Bandwidth: q.Bandwidth, Bidirectional: q.Bidirectional, Split: Split{q.MaxPaths, q.MinBandwidth}, MaxSIDs: q.MaxSIDs,
+		ExcludeAny: q.ExcludeAny, IncludeAny: q.IncludeAny, IncludeAll: q.IncludeAll, Protected: q.Protected,
+	}
 	if r.From, err = findNode(g, q.From); err != nil {
 		return r, fmt.Errorf("from: %w", err)
 	}
@@ -99,11 +157,13 @@ func (q *QueryRequest) resolve(g *ted.Graph) (r Request, err error) {
 	if q.MaxSIDs != 0 && !r.SR {
 		return r, errors.New(`max_sids: it applies only when setup is "sr"`)
 	}
-	if q.MaxDelayUS != nil {
-		r.Bounds = append(r.Bounds, Bound{Delay, *q.MaxDelayUS})
+	if q.MinBandwidth != 0 && q.MaxPaths == 0 {
+		return r, errors.New("min_bandwidth: it applies only with max_paths")
 	}
-	if q.MaxHops != nil {
-		r.Bounds = append(r.Bounds, Bound{Hops, *q.MaxHops})
+	for m, most := range []*uint64{TE: q.MaxTE, IGP: q.MaxIGP, Hops: q.MaxHops, Delay: q.MaxDelayUS} {
+		if most != nil {
+			r.Bounds = append(r.Bounds, Bound{Metric(m), *most})
+		}
 	}
 	for i, name := range q.Via {
 		n, err := findNode(g, name)
@@ -112,46 +172,15 @@ func (q *QueryRequest) resolve(g *ted.Graph) (r Request, err error) {
 		}
 		r.Via = append(r.Via, Waypoint{Nodes: []ted.NodeID{n}})
 	}
-	for i, name := range q.Avoid {
-		n, isNode := g.FindNode(name)
-		if isNode {
-			r.AvoidNodes = append(r.AvoidNodes, n)
-		}
-		if l, isLink := g.FindLink(name); isLink {
-			r.AvoidLinks = append(r.AvoidLinks, l)
-		} else if !isNode {
-			return r, fmt.Errorf("avoid[%d]: %w", i, unknownName(g, "node or link", name))
-		}
+	avoid, err := findExclusions(g, "avoid", q.Avoid)
+	if err != nil {
+		return r, err
+	}
+	for _, x := range avoid {
+		r.AvoidNodes, r.AvoidLinks, r.AvoidSRLGs = append(r.AvoidNodes, x.Nodes...), append(r.AvoidLinks, x.Links...), append(r.AvoidSRLGs, x.SRLGs...)
+	}
+	if r.Shun, err = findExclusions(g, "prefer_avoid", q.PreferAvoid); err != nil {
+		return r, err
 	}
 	return r, r.validate(g)
-}
-
-func oneOf(name string, names []string) (int, error) {
-	i := slices.Index(names, strings.ToLower(strings.TrimSpace(name)))
-	if i < 0 {
-		return 0, fmt.Errorf("%q is not known: use %s", name, list(names, "or"))
-	}
-	return i, nil
-}
-
-func findNode(g *ted.Graph, name string) (ted.NodeID, error) {
-	if n, ok := g.FindNode(name); ok {
-		return n, nil
-	}
-	return 0, unknownName(g, "node", name)
-}
-
-func unknownName(g *ted.Graph, kind, name string) error {
-	if name == "" {
-		return errors.New("a name or an address is required")
-	}
-	if _, err := netip.ParseAddr(name); err == nil {
-		return fmt.Errorf("no node has the address %s", name)
-	}
-	for n := range ted.NodeID(g.NumNodes()) {
-		if similar := g.Node(n).Name; strings.EqualFold(similar, strings.TrimSpace(name)) {
-			return fmt.Errorf("no %s is named %q; did you mean %q?", kind, name, similar)
-		}
-	}
-	return fmt.Errorf("no %s is named %q", kind, name)
 }

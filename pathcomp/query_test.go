@@ -45,6 +45,15 @@ func TestAnswerAsJSON(t *testing.T) {
 		one(aToD + `, "via": ["C"], "max_hops": null`): `{"paths":[{` + byC + `,"cost":4}],"cost":4,"optimal":true}`,
 		one(aToD + `, "setup": "sr", "max_sids": 1.0`): `{"paths":[{` + byC + `,"cost":4,"sids":[104]}],"cost":4,"optimal":true}`,
 		one(`"from": "A", "to": "Island"`):             `{"paths":[],"cost":null,"optimal":true,"reason":"no links join A to Island"}`,
+
+		one(aToD + `, "prefer_avoid": ["B", "srlg:7"]`):                       `{"paths":[{` + byC + `,"cost":4}],"cost":4,"optimal":true}`,
+		one(aToD + `, "max_igp": 2`):                                          `{"paths":[{` + byC + `,"cost":4}],"cost":4,"optimal":true}`,
+		one(aToD + `, "metric": "igp", "max_te": 3`):                          `{"paths":[{` + byB + `,"cost":14}],"cost":14,"optimal":true}`,
+		`{"objective": "mbp", "requests": [{` + aToD + `, "metric": "igp"}]}`: `{"paths":[{` + byB + `,"cost":14}],"cost":14,"optimal":true}`,
+		one(aToD + `, "bandwidth": "12G", "max_paths": 3, "min_bandwidth": "3G"`): `{"paths":[{` + byB + `,"cost":2,"request":0,"bandwidth":9000000000},{` +
+			byC + `,"cost":4,"request":0,"bandwidth":3000000000}],"cost":6,"optimal":true}`,
+		`{"groups": [{"requests": [0, 1], "diverse": ["link"]}, {"requests": [1, 2], "diverse": ["link"]}], "requests": [{` + aToD + `}, {` + aToD + `}, {` + aToD + `}]}`: `{"paths":[{` +
+			byB + `,"cost":2},{` + byC + `,"cost":4},{` + byB + `,"cost":2}],"cost":8,"optimal":true}`,
 	} {
 		answer, err := ask(t, smallGraph(t), query)
 		if got, _ := json.Marshal(answer); err != nil || string(got) != want {
@@ -55,21 +64,25 @@ func TestAnswerAsJSON(t *testing.T) {
 
 func TestReasonNamesTheCause(t *testing.T) {
 	for query, want := range map[string]string{
-		one(`"from": "A", "to": "A"`):         "A is both the start and the end",
-		one(`"from": "A", "to": "F"`):         "D-F is drained",
-		one(aToD + `, "avoid": ["B", "C"]`):   "passes a node that is to be avoided, such as B",
-		one(aToD + `, "avoid": ["A"]`):        "has A as an end, which is to be avoided",
-		one(aToD + `, "avoid": ["B", "C-D"]`): "crosses a link that is to be avoided, such as C-D",
-		one(aToD + `, "exclude_any": 1`):      "has an admin group of exclude_any, such as l1 A-B",
-		one(aToD + `, "include_any": 4`):      "has no admin group of include_any",
-		one(aToD + `, "include_all": 6`):      "lacks an admin group of include_all",
-		one(aToD + `, "bandwidth": "40G"`):    "needs 40G; the widest route has 10G, at l1 A-B",
-		one(aToD + `, "max_delay_us": 0`):     "has at least 200 us of delay; the limit is 0",
-		one(aToD + `, "max_hops": 1`):         "has at least 2 hops; the limit is 1",
-		one(aToD + `, "via": ["E"]`):          "passes E without a loop",
-		one(aToD + `, "via": ["B", "C"]`):     "passes B and then C without a loop",
+		one(`"from": "A", "to": "A"`):             "A is both the start and the end",
+		one(`"from": "A", "to": "F"`):             "D-F is drained",
+		one(aToD + `, "avoid": ["B", "C"]`):       "passes a node that is to be avoided, such as B",
+		one(aToD + `, "avoid": ["A"]`):            "has A as an end, which is to be avoided",
+		one(aToD + `, "avoid": ["B", "C-D"]`):     "crosses a link that is to be avoided, such as C-D",
+		one(aToD + `, "avoid": ["192.0.2.0/24"]`): "has A as an end, which is to be avoided",
+		one(aToD + `, "avoid": ["srlg:7"]`):       "SRLG",
+		one(aToD + `, "protected": true`):         "protect",
+		one(aToD + `, "exclude_any": 1`):          "has an admin group of exclude_any, such as l1 A-B",
+		one(aToD + `, "include_any": 4`):          "has no admin group of include_any",
+		one(aToD + `, "include_all": 6`):          "lacks an admin group of include_all",
+		one(aToD + `, "bandwidth": "40G"`):        "needs 40G; the widest route has 10G, at l1 A-B",
+		one(aToD + `, "max_delay_us": 0`):         "has at least 200 us of delay; the limit is 0",
+		one(aToD + `, "max_hops": 1`):             "has at least 2 hops; the limit is 1",
+		one(aToD + `, "via": ["E"]`):              "passes E without a loop",
+		one(aToD + `, "via": ["B", "C"]`):         "passes B and then C without a loop",
 
 		one(aToD + `, "bandwidth": "8G", "avoid": ["B"]`):          "the widest route has 5G, at A-C",
+		one(aToD + `, "bandwidth": "16G", "max_paths": 4`):         "needs 16G; all routes from A to D have 15G together",
 		one(`"from": "A", "to": "E", "via": ["G"]`):                "passes G without a loop",
 		one(`"from": "D", "to": "G", "setup": "sr"`):               "D-G has no adjacency SID and no node SID",
 		one(aToD + `, "via": ["B"], "setup": "sr", "max_sids": 1`): "can be written in 1 SID",
@@ -114,7 +127,16 @@ func TestBadQueryIsRefusedWithItsPlace(t *testing.T) {
 		one(aToD + `, "setup": "ldp"`):        `requests[0].setup: "ldp" is not known`,
 		one(aToD + `, "max_sids": 3`):         `requests[0].max_sids: it applies only when setup is "sr"`,
 
-		one(aToD + `, "setup": "sr", "max_sids": -1`): "requests[0].max_sids: -1 is negative",
+		one(aToD + `, "prefer_avoid": ["srlg:8"]`):                                              "requests[0].prefer_avoid[0]: no link is in SRLG 8",
+		one(aToD + `, "avoid": ["srlg:x"]`):                                                     `requests[0].avoid[0]: "srlg:x" is not an SRLG`,
+		one(aToD + `, "avoid": ["10.0.0.0/8"]`):                                                 "requests[0].avoid[0]: no node or link has an address in 10.0.0.0/8",
+		one(aToD + `, "min_bandwidth": "1G"`):                                                   "requests[0].min_bandwidth: it applies only with max_paths",
+		one(aToD + `, "max_paths": 257`):                                                        "requests[0].max_paths: 257 is not from 1 to 256",
+		`{"objective": "best", "requests": [{` + aToD + `}]}`:                                   `objective: "best" is not known`,
+		`{"objective": "mll", "requests": [{` + aToD + `, "max_paths": 2}]}`:                    "requests[0].max_paths: a request can be split only for the least cost",
+		`{"groups": [{"requests": [0, 1], "diverse": ["link"]}], "requests": [{` + aToD + `}]}`: "groups[0]: there is no requests[1]",
+		`{"groups": [{"requests": [0, 1]}], "requests": [{` + aToD + `}]}`:                      "groups[0]: a group needs two or more requests, and a kind",
+		one(aToD + `, "setup": "sr", "max_sids": -1`):                                           "requests[0].max_sids: -1 is negative",
 	} {
 		if _, err := ask(t, smallGraph(t), query); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%.100s\n got %v\nwant %s", query, err, want)
@@ -124,9 +146,10 @@ func TestBadQueryIsRefusedWithItsPlace(t *testing.T) {
 
 // The parser lists the fields by hand, so it could fall behind the struct.
 func TestParseQueryReadsEveryField(t *testing.T) {
-	want := pathcomp.Query{Diverse: []string{"srlg"}, Requests: []pathcomp.QueryRequest{{
+	want := pathcomp.Query{Diverse: []string{"srlg"}, Objective: "msl", Groups: []pathcomp.QueryGroup{{Requests: []int{0}, Diverse: []string{"node"}}}, Requests: []pathcomp.QueryRequest{{
 		From: "A", To: "B", Bandwidth: 1, Metric: "igp", MaxDelayUS: new(uint64(0)), MaxHops: new(uint64(2)),
 		ExcludeAny: 3, IncludeAny: 4, IncludeAll: 5, Via: []string{"C"}, Avoid: []string{"D"}, Setup: "sr", MaxSIDs: 6,
+		MaxTE: new(uint64(7)), MaxIGP: new(uint64(8)), Protected: true, Bidirectional: true, PreferAvoid: []string{"E"}, MaxPaths: 9, MinBandwidth: 10,
 	}}}
 	for field, value := range reflect.ValueOf(want.Requests[0]).Fields() {
 		if value.IsZero() {
@@ -154,7 +177,7 @@ func FuzzQuery(f *testing.F) {
 			return
 		}
 		result, err := engine.Solve(&countdown{t.Context(), 10_000}, p)
-		if err == nil {
+		if err == nil && len(result.Paths) <= len(p.Requests) { // a split has its own checker
 			err = checkResult(g, p, result)
 		}
 		if err != nil {

@@ -18,7 +18,7 @@ func (e *Engine) Solve(ctx context.Context, p Problem) (Result, error) {
 	if err := p.validate(e.graph); err != nil {
 		return Result{}, err
 	}
-	if p.Objective > MinSharedNodes {
+	if p.Objective >= numObjectives {
 		return Result{}, fmt.Errorf("objective: %d is not an objective", p.Objective)
 	}
 	for i := range p.Requests {

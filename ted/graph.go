@@ -3,6 +3,7 @@ package ted
 import (
 	"cmp"
 	"net/netip"
+	"slices"
 )
 
 // NodeID is a node's position in its [Graph].
@@ -95,6 +96,22 @@ func (g *Graph) FindNode(nameOrAddr string) (NodeID, bool) {
 func (g *Graph) NodeByAddr(addr netip.Addr) (NodeID, bool) {
 	n, ok := g.nodeByAddr[addr.Unmap()]
 	return n, ok
+}
+
+// InPrefix returns the nodes that have a router ID or another address of their
+// own in prefix, and the arcs that arrive at an interface in it.
+func (g *Graph) InPrefix(prefix netip.Prefix) (nodes []NodeID, arcs []ArcID) {
+	for n := range NodeID(g.NumNodes()) {
+		if node := g.Node(n); prefix.Contains(node.RouterID) || prefix.Contains(node.RouterIDv6) || slices.ContainsFunc(node.Addresses, prefix.Contains) {
+			nodes = append(nodes, n)
+		}
+	}
+	for a := range ArcID(2 * g.NumLinks()) {
+		if prefix.Contains(g.Arc(a).ToAddr) {
+			arcs = append(arcs, a)
+		}
+	}
+	return nodes, arcs
 }
 
 // NodeBySID returns the node whose node SID is label.

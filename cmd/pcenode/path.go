@@ -5,11 +5,10 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -29,10 +28,8 @@ type pathCommand struct {
 	// queryFlags are those that a batch takes from its lines instead.
 	queryFlags *pflag.FlagSet
 	request    pathcomp.QueryRequest
-	bandwidth  string
-	maxDelayUS uint64
-	maxHops    uint64
 	diverse    []string
+	objective  string
 	count      int
 }
 
@@ -44,6 +41,15 @@ func newPathCommand() *cobra.Command {
 		Long: `Compute the cheapest path, or set of paths, that meets the constraints.
 FROM and TO are names or addresses of nodes.
 
+The objectives:
+  mcp, mcc       the least cost, and nothing before it
+  mlp            the least load on the path's most loaded link
+  mbp            the most free bandwidth on the path's fullest link
+  mbc            the least bandwidth times hops
+  mll            the least load on the network's most loaded link
+  msl, mss, msn  the fewest links, SRLGs or nodes that the paths share
+  sids           the shortest list of SIDs
+
 With --batch, read lines of {"id", "query"} and write a line of JSON for each.
 
 The exit code is 2 if no path was found from FROM to TO, and 1 after an error
@@ -51,6 +57,8 @@ or a bad line in a batch.`,
 		Example: `  pcenode path --topology net.yaml Berlin Koeln
   pcenode path --topology net.yaml Berlin Koeln --bandwidth 40G --max-delay-us 5000 --avoid Hannover
   pcenode path --topology net.yaml Berlin Koeln --diverse node,srlg
+  pcenode path --topology net.yaml Berlin Koeln --count 3 --objective msl
+  pcenode path --topology net.yaml Berlin Koeln --bandwidth 250G --max-paths 4 --min-bandwidth 10G
   pcenode path --topology net.yaml Berlin Koeln --setup sr --max-sids 4 -o json
   pcenode path --topology net.yaml --batch queries.jsonl`,
 		RunE: c.run,
@@ -58,18 +66,26 @@ or a bad line in a batch.`,
 	q := pflag.NewFlagSet("query", pflag.ContinueOnError)
 	q.SortFlags = false
 	q.StringVar(&c.request.Metric, "metric", "te", "what to minimise: te, igp, hops or delay")
-	q.StringVar(&c.bandwidth, "bandwidth", "", "the `rate` that each path needs, in bits a second, such as 10G")
-	q.Uint64Var(&c.maxDelayUS, "max-delay-us", 0, "the most delay that a path may have, in microseconds")
-	q.Uint64Var(&c.maxHops, "max-hops", 0, "the most links that a path may have")
+	q.StringVar(&c.objective, "objective", "mcp", "what comes before the metric: see above")
+	q.Func("bandwidth", "the `rate` that each path needs, in bits a second, such as 10G", setBandwidth(&c.request.Bandwidth))
+	q.Func("max-te", "the greatest TE `cost` that a path may have", setBound(&c.request.MaxTE))
+	q.Func("max-igp", "the greatest IGP `cost` that a path may have", setBound(&c.request.MaxIGP))
+	q.Func("max-delay-us", "the most `microseconds` of delay that a path may have", setBound(&c.request.MaxDelayUS))
+	q.Func("max-hops", "the most `links` that a path may have", setBound(&c.request.MaxHops))
 	q.Uint32Var((*uint32)(&c.request.ExcludeAny), "exclude-any", 0, "use no link with an admin group in this `mask`, such as 0x6")
 	q.Uint32Var((*uint32)(&c.request.IncludeAny), "include-any", 0, "use only links with some admin group in this `mask`")
 	q.Uint32Var((*uint32)(&c.request.IncludeAll), "include-all", 0, "use only links with every admin group in this `mask`")
+	q.BoolVar(&c.request.Protected, "protected", false, "use only links that fast reroute protects")
+	q.BoolVar(&c.request.Bidirectional, "bidirectional", false, "meet the constraints in both directions")
 	q.StringSliceVar(&c.request.Via, "via", nil, "`nodes` to pass, in order")
-	q.StringSliceVar(&c.request.Avoid, "avoid", nil, "`names` of nodes or links to keep off")
+	q.StringSliceVar(&c.request.Avoid, "avoid", nil, "`places` to keep off: nodes, links, prefixes, or SRLGs as srlg:7")
+	q.StringSliceVar(&c.request.PreferAvoid, "prefer-avoid", nil, "`places` to keep off where that is possible")
+	q.IntVar(&c.request.MaxPaths, "max-paths", 0, "split the bandwidth over at most so many paths")
+	q.Func("min-bandwidth", "the least `rate` on each path, with --max-paths", setBandwidth(&c.request.MinBandwidth))
 	q.StringVar(&c.request.Setup, "setup", "rsvp", "rsvp, or sr for a list of SIDs")
 	q.IntVar(&c.request.MaxSIDs, "max-sids", 0, "the most SIDs that the head end can push, with --setup sr")
 	q.StringSliceVar(&c.diverse, "diverse", nil, "the `kinds` of thing that the paths must not share: link, node, srlg")
-	q.IntVar(&c.count, "count", 0, "how many paths to find (default 1, or 2 with --diverse)")
+	q.IntVar(&c.count, "count", 0, "how many paths to find (default 1, or 2 with --diverse, msl, mss or msn)")
 	c.queryFlags = q
 
 	f := cmd.Flags()
@@ -142,27 +158,34 @@ func (c *pathCommand) check(args []string) (err error) {
 func (c *pathCommand) query(from, to string) (q pathcomp.Query, err error) {
 	r := c.request
 	r.From, r.To = from, to
-	if c.queryFlags.Changed("bandwidth") {
-		if r.Bandwidth, err = ted.ParseBandwidth(c.bandwidth); err != nil {
-			return q, fmt.Errorf("--bandwidth: %w", err)
-		}
-	}
-	if c.queryFlags.Changed("max-delay-us") {
-		r.MaxDelayUS = &c.maxDelayUS
-	}
-	if c.queryFlags.Changed("max-hops") {
-		r.MaxHops = &c.maxHops
-	}
 	count := 1
 	if c.queryFlags.Changed("count") {
 		count = c.count
-	} else if len(c.diverse) > 0 {
+	} else if len(c.diverse) > 0 || strings.HasPrefix(strings.ToLower(c.objective), "ms") {
 		count = 2
 	}
 	if count < 1 || count > pathcomp.MaxRequests {
 		return q, fmt.Errorf("--count: %d is not from 1 to %d", count, pathcomp.MaxRequests)
 	}
-	return pathcomp.Query{Requests: slices.Repeat([]pathcomp.QueryRequest{r}, count), Diverse: c.diverse}, nil
+	return pathcomp.Query{Requests: slices.Repeat([]pathcomp.QueryRequest{r}, count), Diverse: c.diverse, Objective: c.objective}, nil
+}
+
+func setBandwidth(into *ted.Bandwidth) func(string) error {
+	return func(text string) (err error) {
+		*into, err = ted.ParseBandwidth(text)
+		return err
+	}
+}
+
+func setBound(into **uint64) func(string) error {
+	return func(text string) error {
+		most, err := strconv.ParseUint(text, 0, 64)
+		if err != nil {
+			return errors.New("it is not a whole number")
+		}
+		*into = &most
+		return nil
+	}
 }
 
 // flagError renames the place in a query's error to the flag that filled it.
@@ -193,44 +216,4 @@ func (c *pathCommand) runBatch(cmd *cobra.Command, e *pathcomp.Engine) error {
 		return fmt.Errorf(`--batch %s: %d of the lines could not be answered; see "error" in the output`, c.batch, failed)
 	}
 	return nil
-}
-
-func printAnswer(out io.Writer, g *ted.Graph, answer pathcomp.Answer, metric string, timedOut bool) error {
-	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	for i, path := range answer.Paths {
-		fmt.Fprintf(w, "Path %d: cost %d\n", i+1, path.Cost)
-		printHops(w, g, path)
-		if path.SIDs != nil {
-			fmt.Fprintf(w, "  SIDs: %s\n", strings.Trim(fmt.Sprint(path.SIDs), "[]"))
-		}
-		fmt.Fprintln(w)
-	}
-	switch {
-	case answer.Cost == nil && answer.Optimal:
-		fmt.Fprintf(w, "No path exists: %s.\n", answer.Reason)
-	case answer.Cost == nil:
-		fmt.Fprintf(w, "No path was found: %s.\n", answer.Reason)
-	case answer.Optimal:
-		fmt.Fprintf(w, "Total %s cost %d, proven optimal.\n", metric, *answer.Cost)
-	default:
-		fmt.Fprintf(w, "Total %s cost %d, not proven optimal.\n", metric, *answer.Cost)
-	}
-	if timedOut && !answer.Optimal {
-		fmt.Fprintln(w, "A larger --budget may do better.")
-	}
-	return w.Flush()
-}
-
-func printHops(w io.Writer, g *ted.Graph, path pathcomp.AnswerPath) {
-	fmt.Fprintln(w, "  FROM\tTO\tLINK\tTE\tIGP\tDELAY_US\tBANDWIDTH")
-	for hop, name := range path.Links {
-		link, _ := g.FindLink(name)
-		a := link.Forward()
-		if g.Link(link).From != path.Nodes[hop] {
-			a = a.Reverse()
-		}
-		arc := g.Arc(a)
-		fmt.Fprintf(w, "  %s\t%s\t%s\t%d\t%d\t%d\t%v\n",
-			path.Nodes[hop], path.Nodes[hop+1], name, arc.TEMetric, arc.IGPMetric, arc.DelayUS, arc.Bandwidth)
-	}
 }
