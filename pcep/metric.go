@@ -8,6 +8,8 @@ const (
 	MetricIGP            MetricType = 1  // RFC 5440
 	MetricTE             MetricType = 2  // RFC 5440
 	MetricHops           MetricType = 3  // RFC 5440
+	MetricCumulativeIGP  MetricType = 6  // RFC 5541; of a set
+	MetricCumulativeTE   MetricType = 7  // RFC 5541; of a set
 	MetricSIDDepth       MetricType = 11 // RFC 8664
 	MetricDelay          MetricType = 12 // RFC 8233; microseconds
 	MetricDelayVariation MetricType = 13 // RFC 8233

@@ -7,8 +7,22 @@ type Objective uint16
 const (
 	// MinCostPath is MCP (RFC 5541).
 	MinCostPath Objective = 1
-	// MinCumulativeCost is MCC (RFC 5541), for a set of paths.
+	// MinLoadPath is MLP (RFC 5541).
+	MinLoadPath Objective = 2
+	// MaxResidualPath is MBP (RFC 5541).
+	MaxResidualPath Objective = 3
+	// MinConsumption is MBC (RFC 5541). It and the rest are for a set of paths.
+	MinConsumption Objective = 4
+	// MinPeakLoad is MLL (RFC 5541).
+	MinPeakLoad Objective = 5
+	// MinCumulativeCost is MCC (RFC 5541).
 	MinCumulativeCost Objective = 6
+	// MinSharedLinks is MSL (RFC 8800).
+	MinSharedLinks Objective = 15
+	// MinSharedSRLGs is MSS (RFC 8800).
+	MinSharedSRLGs Objective = 16
+	// MinSharedNodes is MSN (RFC 8800).
+	MinSharedNodes Objective = 17
 )
 
 // OF is the objective function object (RFC 5541 section 3.1).

@@ -35,12 +35,13 @@ var (
 
 	metricTypes = map[pcep.MetricType]string{
 		pcep.MetricIGP: "igp", pcep.MetricTE: "te", pcep.MetricHops: "hops",
-		4: "aggregate-bandwidth", 5: "most-loaded-link", 6: "cumulative-igp", 7: "cumulative-te",
+		4: "aggregate-bandwidth", 5: "most-loaded-link", pcep.MetricCumulativeIGP: "cumulative-igp", pcep.MetricCumulativeTE: "cumulative-te",
 		pcep.MetricSIDDepth: "sid-depth", pcep.MetricDelay: "delay-us", pcep.MetricDelayVariation: "delay-variation-us", pcep.MetricLoss: "loss-percent",
 	}
 	objectives = map[pcep.Objective]string{
-		pcep.MinCostPath: "min-cost-path", 2: "min-load-path", 3: "max-residual-bandwidth-path",
-		4: "min-aggregate-bandwidth", 5: "min-most-loaded-link", pcep.MinCumulativeCost: "min-cumulative-cost",
+		pcep.MinCostPath: "min-cost-path", pcep.MinLoadPath: "min-load-path", pcep.MaxResidualPath: "max-residual-bandwidth-path",
+		pcep.MinConsumption: "min-aggregate-bandwidth", pcep.MinPeakLoad: "min-most-loaded-link", pcep.MinCumulativeCost: "min-cumulative-cost",
+		pcep.MinSharedLinks: "min-shared-links", pcep.MinSharedSRLGs: "min-shared-srlgs", pcep.MinSharedNodes: "min-shared-nodes",
 	}
 	notices = map[pcep.Notice]string{
 		pcep.NoticePCCCancels: "the PCC cancels requests", pcep.NoticePCECancels: "the PCE cancels requests",

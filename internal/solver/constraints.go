@@ -22,6 +22,11 @@ var metrics = map[pcep.MetricType]pathcomp.Metric{
 type constraints struct {
 	request          pathcomp.Request
 	include, exclude pcep.Route
+	// aims are the objects that ask for an objective: an OF, or a METRIC of SID depth.
+	aims pcep.Objects
+	// minimised is the METRIC that chose request.Metric, and balancing the object that gave request.Split.
+	minimised *pcep.Metric
+	balancing *pcep.LoadBalancing
 	// limits are the objects that rule paths out, and impossible those of them
 	// that rule out all, such as a negative bound.
 	limits, impossible pcep.Objects
@@ -41,7 +46,7 @@ func readConstraints(objects pcep.Objects) constraints {
 		metric pcep.MetricType
 		bound  bool
 	}
-	seen, haveObjective := map[kind]bool{}, false
+	seen := map[kind]bool{}
 	for _, object := range objects {
 		k := kind{Kind: object.Kind()}
 		m, isMetric := object.(*pcep.Metric)
@@ -55,7 +60,7 @@ func readConstraints(objects pcep.Objects) constraints {
 		case seen[k]:
 			c.repeated = append(c.repeated, object)
 		case isMetric:
-			c.metric(m, &haveObjective)
+			c.metric(m)
 		default:
 			c.object(object)
 		}
@@ -97,8 +102,8 @@ func (c *constraints) object(object pcep.Object) {
 			c.limits = append(c.limits, o)
 		}
 	case *pcep.IRO:
-		if what := checkIRO(o.Route); what != "" {
-			c.refuse(o, pcep.CodeUnsupportedParameter, what)
+		if code, what := checkIRO(o.Route); code != 0 {
+			c.refuse(o, code, what)
 		} else {
 			c.include, c.limits = o.Route, append(c.limits, o)
 		}
@@ -118,7 +123,7 @@ func (c *constraints) object(object pcep.Object) {
 	case *pcep.RawObject:
 		c.refuse(o, o.Code(), o.Class.String())
 	case *pcep.LoadBalancing:
-		c.refuse(o, pcep.CodeUnsupportedObjectClass, o.Kind().Class.String())
+		c.loadBalancing(o)
 	default:
 		// It has no place in a request, and would mislead in a reply.
 		if o.Common().Process {
@@ -138,31 +143,37 @@ func (c *constraints) bandwidth(o *pcep.Bandwidth) {
 	}
 }
 
-// Objectives implements [sessions.Computer].
-func (*Solver) Objectives() []pcep.Objective { return objectives }
+func (c *constraints) loadBalancing(o *pcep.LoadBalancing) {
+	least, ok := max(o.MinRate, 0).BitsPerSecond()
+	if !ok || o.MaxLSPs == 0 {
+		c.impossible = append(c.impossible, o)
+		return
+	}
+	c.balancing, c.request.Split = o, pathcomp.Split{MaxPaths: int(o.MaxLSPs), MinBandwidth: ted.Bandwidth(least)}
+}
 
-var objectives = []pcep.Objective{pcep.MinCostPath, pcep.MinCumulativeCost}
-
-// Of one path or many, we minimise the sum of the costs.
 func (c *constraints) objective(o *pcep.OF) {
-	if !slices.Contains(objectives, o.Code) {
+	if _, known := objectives[o.Code]; known {
+		c.aims = append(c.aims, o)
+	} else {
 		c.refuse(o, pcep.CodeUnsupportedParameter, fmt.Sprintf("objective function %d", o.Code))
 	}
 }
 
 // The first metric without a bound is the one to minimise. Others are only reported.
-func (c *constraints) metric(m *pcep.Metric, haveObjective *bool) {
+func (c *constraints) metric(m *pcep.Metric) {
 	metric, additive := metrics[m.Type]
 	bound := m.Flags&pcep.MetricBound != 0
 	switch {
 	case m.Type == pcep.MetricDelayVariation || m.Type == pcep.MetricLoss:
 		c.refuse(m, pcep.CodeUnsupportedPerformance, fmt.Sprintf("metric type %d", m.Type)) // RFC 8233 section 3.1.4
-	case !additive && (m.Type != pcep.MetricSIDDepth || !bound):
+	case !additive && m.Type != pcep.MetricSIDDepth:
 		c.refuse(m, pcep.CodeUnsupportedParameter, fmt.Sprintf("metric type %d", m.Type))
+	case !bound && c.minimised != nil:
+	case !bound && additive:
+		c.request.Metric, c.minimised = metric, m
 	case !bound:
-		if !*haveObjective {
-			c.request.Metric, *haveObjective = metric, true
-		}
+		c.aims = append(c.aims, m) // RFC 8664 section 4.5
 	case !(m.Value >= 0), !additive && m.Value < 1:
 		c.impossible = append(c.impossible, m)
 	case !additive:
@@ -179,50 +190,4 @@ func (c *constraints) same(o *constraints) bool {
 	return a.Bandwidth == b.Bandwidth && a.Metric == b.Metric && slices.Equal(a.Bounds, b.Bounds) &&
 		a.ExcludeAny == b.ExcludeAny && a.IncludeAny == b.IncludeAny && a.IncludeAll == b.IncludeAll &&
 		a.Protected == b.Protected && reflect.DeepEqual(c.include, o.include) && reflect.DeepEqual(c.exclude, o.exclude)
-}
-
-// CheckRequest implements [sessions.Computer].
-func (*Solver) CheckRequest(r pcep.Request, maxSIDs int) *pcep.Error {
-	c := readConstraints(r.Objects)
-	if c.unsupported != nil {
-		c.unsupported.RPs = []*pcep.RP{r.RP}
-		return c.unsupported
-	}
-	if maxSIDs != 0 && c.request.MaxSIDs > maxSIDs {
-		return r.Refuse(pcep.CodeMSDExceeded, "") // RFC 8664 section 4.5
-	}
-	return nil
-}
-
-// CheckVector implements [sessions.Computer].
-func (*Solver) CheckVector(v pcep.Vector) *pcep.Error {
-	// Link direction, partial path and domain diversity are assigned flags, so
-	// unlike the unassigned ones they cannot be ignored.
-	const otherDiversity pcep.SVECFlags = 0x38
-	var c constraints
-	if v.SVEC.Flags&otherDiversity != 0 {
-		c.refuse(v.SVEC, pcep.CodeUnsupportedParameter, fmt.Sprintf("SVEC flags %#x", uint32(v.SVEC.Flags)))
-	}
-	for _, object := range v.Objects {
-		switch o := object.(type) {
-		case *pcep.OF, *pcep.XRO, *pcep.Vendor, *pcep.RawObject:
-			c.object(o)
-		default:
-			c.refuse(o, pcep.CodeUnsupportedParameter, o.Kind().Class.String()+" for a whole set")
-		}
-	}
-	return c.unsupported
-}
-
-func diversity(flags pcep.SVECFlags) (d pathcomp.Diversity) {
-	if flags&pcep.SVECLinkDiverse != 0 {
-		d |= pathcomp.LinkDiverse
-	}
-	if flags&pcep.SVECNodeDiverse != 0 {
-		d |= pathcomp.NodeDiverse
-	}
-	if flags&pcep.SVECSRLGDiverse != 0 {
-		d |= pathcomp.SRLGDiverse
-	}
-	return d
 }

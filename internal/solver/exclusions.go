@@ -8,7 +8,7 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-// maxExcluded bounds the subobjects of an XRO.
+// maxExcluded bounds the subobjects of an XRO, and those of all the EXRSs of an IRO.
 const maxExcluded = 256
 
 func scopeOf(s pcep.Subobject) (scope pcep.Scope, known bool) {
@@ -32,23 +32,58 @@ func checkXRO(route pcep.Route) string {
 	if len(route) > maxExcluded {
 		return "an XRO of so many subobjects"
 	}
-	for _, s := range route {
-		_, desired := pcep.SubobjectType(s)
-		if _, known := scopeOf(s); !known && !desired {
-			return s.String() + " in the XRO"
-		}
+	if s := unreadable(route); s != nil {
+		return s.String() + " in the XRO"
 	}
 	return ""
 }
 
-// exclude adds one subobject of an XRO to a request (RFC 5521 section 2.1.1).
-func exclude(g *ted.Graph, s pcep.Subobject, r *pathcomp.Request) {
+// unreadable returns the first mandatory exclusion that is not understood, or nil.
+func unreadable(route pcep.Route) pcep.Subobject {
+	for _, s := range route {
+		if _, known := scopeOf(s); !known && !desired(s) {
+			return s
+		}
+	}
+	return nil
+}
+
+func desired(s pcep.Subobject) bool {
+	_, x := pcep.SubobjectType(s)
+	return x
+}
+
+// desires reports whether there is a desired exclusion.
+func (c *constraints) desires() bool {
+	return slices.ContainsFunc(c.exclude, desired) || slices.ContainsFunc(c.include, func(s pcep.Subobject) bool {
+		stretch, _ := s.(pcep.ExclusionHop)
+		return slices.ContainsFunc(stretch.Route, desired)
+	})
+}
+
+// exclusions looks up the subobjects of an XRO or an EXRS.
+func exclusions(g *ted.Graph, route pcep.Route) (avoid pathcomp.Exclusion, shun []pathcomp.Exclusion) {
+	for _, s := range route {
+		if !desired(s) {
+			exclude(g, s, &avoid)
+			continue
+		}
+		var x pathcomp.Exclusion
+		if exclude(g, s, &x); len(x.Nodes)+len(x.Links)+len(x.SRLGs) > 0 {
+			shun = append(shun, x)
+		}
+	}
+	return avoid, shun
+}
+
+// exclude adds what one subobject stands for (RFC 5521 section 2.1.1).
+func exclude(g *ted.Graph, s pcep.Subobject, x *pathcomp.Exclusion) {
 	scope, known := scopeOf(s)
 	if !known {
 		return
 	}
 	if srlg, ok := s.(pcep.SRLGHop); ok {
-		r.AvoidSRLGs = append(r.AvoidSRLGs, ted.SRLG(srlg.SRLG))
+		x.SRLGs = append(x.SRLGs, ted.SRLG(srlg.SRLG))
 		return
 	}
 	p := locate(g, s)
@@ -57,27 +92,16 @@ func exclude(g *ted.Graph, s pcep.Subobject, r *pathcomp.Request) {
 	_, isPrefix := s.(pcep.PrefixHop)
 	router := isPrefix && namesOne(s) && len(p.arcs) == 0
 	if scope == pcep.ScopeNode || router && scope == pcep.ScopeInterface {
-		r.AvoidNodes = append(r.AvoidNodes, p.nodes...)
+		x.Nodes = append(x.Nodes, p.nodes...)
 		return
 	}
 	if router && len(p.nodes) > 0 {
 		p.arcs = g.Out(p.nodes[0])
 	}
 	for _, a := range p.arcs {
-		r.AvoidLinks = append(r.AvoidLinks, a.Link())
+		x.Links = append(x.Links, a.Link())
 		if scope == pcep.ScopeSRLG {
-			r.AvoidSRLGs = append(r.AvoidSRLGs, g.Link(a.Link()).SRLGs...)
+			x.SRLGs = append(x.SRLGs, g.Link(a.Link()).SRLGs...)
 		}
 	}
-}
-
-// withExclusions returns r with the subobjects of an XRO that pick chooses.
-func withExclusions(g *ted.Graph, r pathcomp.Request, route pcep.Route, pick func(desired bool) bool) pathcomp.Request {
-	r.AvoidNodes, r.AvoidLinks, r.AvoidSRLGs = slices.Clip(r.AvoidNodes), slices.Clip(r.AvoidLinks), slices.Clip(r.AvoidSRLGs)
-	for _, s := range route {
-		if _, desired := pcep.SubobjectType(s); pick(desired) {
-			exclude(g, s, &r)
-		}
-	}
-	return r
 }

@@ -17,7 +17,7 @@ import (
 
 const (
 	verbCompute = "compute"
-	// relayTime is how long an answer may take, beyond the budget, before the
+	// relayTime is how long an answer may take, beyond its search, before the
 	// job counts as lost and is sent again.
 	relayTime = 2 * time.Second
 )
@@ -44,7 +44,7 @@ func (s *Solver) relay(ctx context.Context, job sessions.Job) ([]pcep.Objects, e
 	if err != nil {
 		return nil, err
 	}
-	reply, err := s.cluster.CallLeader(ctx, verbCompute, request, s.cfg.Budget+relayTime)
+	reply, err := s.cluster.CallLeader(ctx, verbCompute, request, s.cfg.Budget+longWait+relayTime)
 	if err != nil {
 		return nil, err
 	}
@@ -53,6 +53,8 @@ func (s *Solver) relay(ctx context.Context, job sessions.Job) ([]pcep.Objects, e
 	if err := proto.Unmarshal(reply, &answer); err != nil {
 		return nil, err
 	}
+	// The holds of a split request's further paths have no response.
+	answer.Responses = slices.DeleteFunc(answer.Responses, func(response []byte) bool { return len(response) == 0 })
 	if len(answer.Responses) != len(job.Requests) {
 		return nil, errors.New("what was decided for the job has been overtaken")
 	}
@@ -92,7 +94,8 @@ func (s *Solver) readRelayed(request []byte, relayed *RelayedJob) (job sessions.
 	job.Vectors, job.Requests = pcep.NewMessage(pcep.MsgRequest, objects...).Requests()
 	if len(job.LSPs) != len(job.Requests) ||
 		slices.ContainsFunc(job.Vectors, func(v pcep.Vector) bool { return s.CheckVector(v) != nil }) ||
-		slices.ContainsFunc(job.Requests, func(r pcep.Request) bool { return r.Err != nil || s.CheckRequest(r, 0) != nil }) {
+		slices.ContainsFunc(job.Requests, func(r pcep.Request) bool { return r.Err != nil || s.CheckRequest(r, 0) != nil }) ||
+		s.CheckJob(job.Vectors, job.Requests) != nil {
 		return job, errors.New("the leader does not understand the job")
 	}
 	return job, nil
@@ -123,8 +126,8 @@ func (s *Solver) decide(ctx context.Context, job sessions.Job, holdNanos int64) 
 			return responses, nil
 		}
 
-		for i, h := range p.holds {
-			h.Response = responses[i]
+		for i, response := range responses {
+			p.holds[i].Response = response
 		}
 		outcome, err := s.cluster.Propose(ctx, &events.Entry{Kind: &events.Entry_Decision{Decision: &events.Decision{
 			Session: uint64(job.Session), Job: job.Number, Topology: state.TopologyVersion(), HoldNanos: holdNanos, Holds: p.holds,

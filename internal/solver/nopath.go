@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 )
 
@@ -20,6 +21,10 @@ func (p *planner) culprits(ctx context.Context, m member) (culprits pcep.Objects
 			// A later object of the same kind must not step into the gap.
 			return slices.Contains(dropped, o) || slices.Contains(m.repeated, o)
 		}))
+		// Only whether there is a path matters. Without a bandwidth there is nothing to split.
+		if trial.request.Shun = nil; trial.request.Bandwidth == 0 && m.request.Bandwidth > 0 {
+			trial.request.Split = pathcomp.Split{}
+		}
 		result, err := p.engine.Solve(ctx, p.problem([]member{trial}, nil))
 		return len(result.Paths) > 0, err == nil && len(result.Paths) == 0 && result.Optimal
 	}

@@ -61,16 +61,11 @@ func locate(g *ted.Graph, s pcep.Subobject) (p place) {
 }
 
 func locatePrefix(g *ted.Graph, prefix netip.Prefix) (p place) {
-	for n := range ted.NodeID(g.NumNodes()) {
-		node, before := g.Node(n), len(p.arcs)
-		for _, out := range g.Out(n) {
-			if prefix.Contains(g.Arc(out.Reverse()).ToAddr) {
-				p.arcs = append(p.arcs, out.Reverse())
-			}
-		}
-		if len(p.arcs) > before || prefix.Contains(node.RouterID) || prefix.Contains(node.RouterIDv6) || slices.ContainsFunc(node.Addresses, prefix.Contains) {
-			p.nodes = append(p.nodes, n)
-		}
+	p.nodes, p.arcs = g.InPrefix(prefix)
+	for _, a := range p.arcs {
+		p.nodes = append(p.nodes, g.Arc(a).To)
 	}
+	slices.Sort(p.nodes)
+	p.nodes = slices.Compact(p.nodes)
 	return p
 }

@@ -14,7 +14,7 @@ import (
 )
 
 // plan is a job's outcome: a response for each request and, if they have
-// paths, what each needs held.
+// paths, what each needs held, followed by the holds of split requests' further paths.
 type plan struct {
 	responses []pcep.Objects
 	holds     []*events.Hold
@@ -34,6 +34,7 @@ type planner struct {
 	state   *raftfsm.State
 	session *raftfsm.Session
 	job     sessions.Job
+	aims
 	members []member
 }
 
@@ -52,7 +53,7 @@ func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.J
 	if p.session == nil {
 		return plan{}, errSessionEnded
 	}
-	err = s.search(ctx, len(job.Requests), priorityOf(job.Requests), func(ctx context.Context) error {
+	err = s.lanes.run(ctx, priorityOf(job.Requests), func(ctx context.Context) error {
 		var result pathcomp.Result
 		if out, result, err = p.plan(ctx); err != nil {
 			return fmt.Errorf("%w: %w", events.ErrRefused, err)
@@ -66,6 +67,7 @@ func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.J
 }
 
 func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, err error) {
+	p.aims, p.members = readAims(p.job.Vectors, p.job.Requests), nil
 	for i, r := range p.job.Requests {
 		m := member{Request: r, shared: p.sharedExclusions(r.RP.ID)}
 		if p.resolve(&m, r.Objects); !m.stands() {
@@ -84,20 +86,33 @@ func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, e
 	switch result, err = p.search(ctx); {
 	case err != nil:
 		return plan{}, result, err
-	case len(result.Paths) == 0 && !result.Optimal:
+	case !result.Optimal && (len(result.Paths) == 0 || p.exceeded(result.Cost)):
 		return plan{responses: unavailable(p.job.Requests)}, result, nil
 	case len(result.Paths) == 0:
 		for i := range p.members {
 			p.members[i].obstacle.constraints = p.culprits(ctx, p.members[i])
 		}
 		return p.noPaths(), result, nil
+	case p.exceeded(result.Cost):
+		return p.noPaths(), result, nil
 	}
-	for i, path := range result.Paths {
-		out.responses = append(out.responses, p.pathResponse(&p.members[i], path))
-		out.holds = append(out.holds, p.members[i].hold(path))
+	return p.answer(result.Paths), result, nil
+}
+
+func (p *planner) answer(paths []pathcomp.Path) (out plan) {
+	var further []*events.Hold
+	for _, path := range paths {
+		m, first := &p.members[path.Request], path.Request == len(out.responses)
+		if first {
+			out.responses = append(out.responses, responseHead(m.Request, pcep.RPSupplyOF))
+			out.holds = append(out.holds, m.hold(path))
+		} else {
+			further = append(further, m.hold(path))
+		}
+		out.responses[path.Request] = append(out.responses[path.Request], p.pathObjects(m, path, first)...)
 	}
-	out.responses[0] = append(p.setObjectives(), out.responses[0]...)
-	return out, result, nil
+	out.responses[0], out.holds = append(p.setObjects(paths), out.responses[0]...), append(out.holds, further...)
+	return out
 }
 
 func (p *planner) sharedExclusions(id pcep.RequestID) (route pcep.Route) {
@@ -124,16 +139,19 @@ func (p *planner) resolve(m *member, objects pcep.Objects) {
 		return
 	}
 	m.obstacle.constraints = m.impossible
-	if r.Via, ok = waypoints(p.graph, r.From, m.include); !ok {
+	if r.Via, ok = waypoints(p.graph, r.To, m.include); !ok {
 		m.obstacle.constraints = append(m.impossible, pcep.First[*pcep.IRO](objects)) //nolint:gocritic // impossible is not used again
 	}
+	if m.minimised == nil {
+		r.Metric = p.metric
+	}
+	avoid, shun := exclusions(p.graph, slices.Concat(m.exclude, m.shared))
+	r.AvoidNodes, r.AvoidLinks, r.AvoidSRLGs, r.Shun = avoid.Nodes, avoid.Links, avoid.SRLGs, shun
 	if r.SR = m.RP.SetupType() == pcep.SetupSR; r.SR {
 		r.MaxSIDs = cmp.Or(r.MaxSIDs, int(p.session.Up.MaxSids))
 	} else {
-		r.MaxSIDs, r.AvoidLinks = 0, p.unnamed
+		r.MaxSIDs, r.AvoidLinks = 0, append(r.AvoidLinks, p.unnamed...)
 	}
-	m.exclude = slices.Concat(m.exclude, m.shared)
-	*r = withExclusions(p.graph, *r, m.exclude, func(desired bool) bool { return !desired })
 }
 
 func (p *planner) problem(members []member, groups []pathcomp.Group) pathcomp.Problem {
@@ -141,32 +159,26 @@ func (p *planner) problem(members []member, groups []pathcomp.Group) pathcomp.Pr
 	for _, m := range members {
 		if m.lsp != nil {
 			m.request.Held, m.request.Current = m.lsp.Booked(), p.state.Path(m.lsp).Arcs
+			m.request.Split.MaxPaths = 1
 		}
 		problem.Requests = append(problem.Requests, m.request)
 	}
 	return problem
 }
 
-// search solves the job, and then keeps each desired exclusion, in order, that
-// still leaves an answer.
+// search solves the job. An LSP that exists stays one if it can. Split, it is
+// so many new ones, which share nothing with the old.
 func (p *planner) search(ctx context.Context) (pathcomp.Result, error) {
 	problem := p.problem(p.members, groups(p.job))
-	best, err := p.engine.Solve(ctx, problem)
-	for i, m := range p.members {
-		for j := 0; j < len(m.exclude) && len(best.Paths) > 0 && ctx.Err() == nil; j++ {
-			if _, desired := pcep.SubobjectType(m.exclude[j]); !desired {
-				continue
-			}
-			kept := problem.Requests[i]
-			problem.Requests[i] = withExclusions(p.graph, kept, m.exclude[j:j+1], func(bool) bool { return true })
-			if result, err := p.engine.Solve(ctx, problem); err == nil && len(result.Paths) > 0 {
-				best = result
-			} else {
-				problem.Requests[i] = kept
-			}
+	problem.Objective = p.objective
+	result, err := p.engine.Solve(ctx, problem)
+	for i := range p.members {
+		if m := &p.members[i]; err == nil && len(result.Paths) == 0 && m.lsp != nil && m.splits() {
+			m.lsp = nil
+			return p.search(ctx)
 		}
 	}
-	return best, err
+	return result, err
 }
 
 func groups(job sessions.Job) (groups []pathcomp.Group) {
@@ -185,16 +197,31 @@ func groups(job sessions.Job) (groups []pathcomp.Group) {
 }
 
 func (m *member) hold(path pathcomp.Path) *events.Hold {
-	h := &events.Hold{Bandwidth: uint64(m.request.Bandwidth)}
+	h := new(events.Hold)
+	_, h.Bandwidth = onWire(path.Bandwidth)
 	if m.lsp != nil {
 		h.Lsp = m.lsp.Name
 	}
-	for _, a := range path.Arcs {
+	for _, a := range path.Used() {
 		h.Arcs = append(h.Arcs, int32(a))
 		if m.request.Bidirectional {
 			h.Arcs = append(h.Arcs, int32(a.Reverse()))
 		}
 	}
 	slices.Sort(h.Arcs)
+	h.Arcs = slices.Compact(h.Arcs)
 	return h
+}
+
+func diversity(flags pcep.SVECFlags) (d pathcomp.Diversity) {
+	if flags&pcep.SVECLinkDiverse != 0 {
+		d |= pathcomp.LinkDiverse
+	}
+	if flags&pcep.SVECNodeDiverse != 0 {
+		d |= pathcomp.NodeDiverse
+	}
+	if flags&pcep.SVECSRLGDiverse != 0 {
+		d |= pathcomp.SRLGDiverse
+	}
+	return d
 }

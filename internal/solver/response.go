@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"math"
 	"slices"
 
 	"github.com/pcenode/pcenode/pathcomp"
@@ -23,7 +24,8 @@ func responseHead(r pcep.Request, flags pcep.RPFlags) pcep.Objects {
 	return pcep.Objects{rp}
 }
 
-func (p *planner) pathResponse(m *member, path pathcomp.Path) pcep.Objects {
+// pathObjects returns one path of a response: its ERO and its attributes.
+func (p *planner) pathObjects(m *member, path pathcomp.Path, first bool) pcep.Objects {
 	ero := new(pcep.ERO)
 	if m.request.SR {
 		for _, s := range path.Segments {
@@ -37,30 +39,73 @@ func (p *planner) pathResponse(m *member, path pathcomp.Path) pcep.Objects {
 
 	var attributes pcep.Objects
 	if m.RP.Flags&pcep.RPSupplyOF != 0 && len(p.job.Vectors) == 0 {
-		attributes = append(attributes, &pcep.OF{Code: pcep.MinCostPath})
+		attributes = append(attributes, &pcep.OF{Code: p.code})
 	}
-	var reported []pcep.MetricType
-	for _, o := range m.Objects {
-		if metric, ok := o.(*pcep.Metric); ok && metric.Flags&pcep.MetricComputed != 0 && !slices.Contains(reported, metric.Type) {
-			reported = append(reported, metric.Type)
-			if value, ok := measure(p.graph, path, metric.Type); ok {
-				attributes = append(attributes, &pcep.Metric{Type: metric.Type, Value: float32(value)})
-			}
+	if m.balancing != nil {
+		rate, _ := onWire(path.Bandwidth)
+		attributes = append(attributes, &pcep.Bandwidth{Rate: rate})
+	}
+	for _, t := range computed(m.Objects) {
+		if metric, additive := metrics[t]; additive {
+			attributes = append(attributes, &pcep.Metric{Type: t, Value: float32(path.Total(p.graph, metric))})
+		} else if t == pcep.MetricSIDDepth {
+			attributes = append(attributes, &pcep.Metric{Type: t, Value: float32(len(path.Segments))})
 		}
 	}
-	attributes = append(attributes, markIgnored(m.ignored)...)
-	return slices.Concat(responseHead(m.Request, pcep.RPSupplyOF), pcep.Objects{ero}, inAttributeOrder(attributes))
+	if first {
+		attributes = append(attributes, markIgnored(m.ignored)...)
+	}
+	return append(pcep.Objects{ero}, inAttributeOrder(attributes)...)
 }
 
-// setObjectives returns what precedes the responses of a set whose requests ask
-// for the objective function: each SVEC, and the function (RFC 5541 section 3.2).
-func (p *planner) setObjectives() (objects pcep.Objects) {
-	if slices.ContainsFunc(p.members, func(m member) bool { return m.RP.Flags&pcep.RPSupplyOF != 0 }) {
-		for _, v := range p.job.Vectors {
-			objects = append(objects, &pcep.SVEC{Flags: v.SVEC.Flags, Requests: v.SVEC.Requests}, &pcep.OF{Code: pcep.MinCumulativeCost})
+// onWire returns the greatest rate that is not above a bandwidth, and the bits
+// a second that a router which reports that rate is taken to mean.
+func onWire(b ted.Bandwidth) (rate pcep.Rate, bits uint64) {
+	for rate = pcep.RateOf(uint64(b)); ; rate = pcep.Rate(math.Nextafter32(float32(rate), 0)) {
+		if bits, ok := rate.BitsPerSecond(); ok && bits <= uint64(b) {
+			return rate, bits
 		}
 	}
-	return objects[:min(len(objects), 2*maxEchoedVectors)]
+}
+
+// setObjects returns what precedes the responses of a set that asks for its
+// objective function or a cumulative metric: each SVEC, and those (RFC 5541
+// section 3.2).
+func (p *planner) setObjects(paths []pathcomp.Path) (objects pcep.Objects) {
+	supplyOF := slices.ContainsFunc(p.members, func(m member) bool { return m.RP.Flags&pcep.RPSupplyOF != 0 })
+	for _, v := range p.job.Vectors[:min(len(p.job.Vectors), maxEchoedVectors)] {
+		var about pcep.Objects
+		if supplyOF {
+			about = append(about, &pcep.OF{Code: p.code})
+		}
+		for _, t := range computed(v.Objects) {
+			metric, known := cumulative[t]
+			if !known {
+				continue
+			}
+			var total uint64
+			for _, path := range paths {
+				if slices.Contains(v.SVEC.Requests, p.members[path.Request].RP.ID) {
+					total += path.Total(p.graph, metric)
+				}
+			}
+			about = append(about, &pcep.Metric{Type: t, Value: float32(total)})
+		}
+		if about != nil {
+			objects = append(append(objects, &pcep.SVEC{Flags: v.SVEC.Flags, Requests: v.SVEC.Requests}), about...)
+		}
+	}
+	return objects
+}
+
+// computed returns the metrics whose values are asked for, each once.
+func computed(objects pcep.Objects) (types []pcep.MetricType) {
+	for _, o := range objects {
+		if metric, ok := o.(*pcep.Metric); ok && metric.Flags&pcep.MetricComputed != 0 && !slices.Contains(types, metric.Type) {
+			types = append(types, metric.Type)
+		}
+	}
+	return types
 }
 
 // markIgnored returns copies of optional objects with the I flag set (RFC 5440
@@ -83,22 +128,4 @@ func inAttributeOrder(objects pcep.Objects) pcep.Objects {
 	return slices.SortedStableFunc(slices.Values(objects), func(a, b pcep.Object) int {
 		return slices.Index(backwards, b.Kind().Class) - slices.Index(backwards, a.Kind().Class)
 	})
-}
-
-func measure(g *ted.Graph, path pathcomp.Path, t pcep.MetricType) (total uint64, ok bool) {
-	for _, a := range path.Arcs {
-		switch arc := g.Arc(a); t {
-		case pcep.MetricIGP:
-			total += uint64(arc.IGPMetric)
-		case pcep.MetricTE:
-			total += uint64(arc.TEMetric)
-		case pcep.MetricDelay:
-			total += uint64(arc.DelayUS)
-		case pcep.MetricHops:
-			total++
-		default:
-			return uint64(len(path.Segments)), t == pcep.MetricSIDDepth
-		}
-	}
-	return total, true
 }

@@ -46,18 +46,12 @@ type Solver struct {
 	cfg     Config
 	cluster Cluster
 	network atomic.Pointer[network]
-	// Searches queue for a processor, so that Raft's goroutines are not kept
-	// from theirs. Sets queue apart, so that a hard one delays no single path.
-	singles, sets queue
+	lanes   *lanes
 }
 
 // New returns a solver, and has it serve the other nodes while this one leads.
 func New(cfg Config, cluster Cluster) *Solver {
-	s := &Solver{
-		cfg: cfg, cluster: cluster,
-		singles: queue{free: runtime.GOMAXPROCS(0)},
-		sets:    queue{free: runtime.GOMAXPROCS(0)},
-	}
+	s := &Solver{cfg: cfg, cluster: cluster, lanes: newLanes(runtime.GOMAXPROCS(0), cfg.Budget)}
 	cluster.HandleAsLeader(verbCompute, s.serveRelayed)
 	return s
 }
@@ -79,29 +73,11 @@ func (s *Solver) networkOf(g *ted.Graph) *network {
 	return n
 }
 
-// search waits for a processor and runs solve within the budget.
-func (s *Solver) search(ctx context.Context, requests int, priority uint8, solve func(context.Context) error) error {
-	q := &s.singles
-	if requests > 1 {
-		q = &s.sets
-	}
-	if err := q.acquire(ctx, priority); err != nil {
-		return err
-	}
-	defer q.release()
-	budget, cancel := context.WithTimeout(ctx, s.cfg.Budget)
-	defer cancel()
-	if err := solve(budget); err != nil {
-		return err
-	}
-	return ctx.Err()
-}
-
 // Query answers a path query from the given state. It reserves nothing.
 func (s *Solver) Query(ctx context.Context, state *raftfsm.State, q pathcomp.Query) (answer pathcomp.Answer, err error) {
 	ctx, cancel := context.WithTimeout(ctx, s.cfg.Budget+patience)
 	defer cancel()
-	err = s.search(ctx, len(q.Requests), 0, func(ctx context.Context) (err error) {
+	err = s.lanes.run(ctx, 0, func(ctx context.Context) (err error) {
 		answer, err = s.networkOf(state.Graph()).engine.Answer(ctx, q, state.Reserved)
 		return err
 	})
