@@ -74,7 +74,10 @@ func (o *LSP) decode(d *decoder) {
 // routers count as part of it. It is empty if the object has none.
 func (o *LSP) Name() string {
 	name, _ := FindTLV[SymbolicName](o.TLVs)
-	return strings.TrimRight(string(name), "\x00")
+	if trimmed := strings.TrimRight(string(name), "\x00"); len(trimmed) < len(name) {
+		return strings.Clone(trimmed) // or whoever keeps it keeps the NULs too
+	}
+	return string(name)
 }
 
 // SymbolicName is the SYMBOLIC-PATH-NAME TLV (RFC 8231 section 7.3.2). It can

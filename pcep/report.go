@@ -1,6 +1,9 @@
 package pcep
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Report is one state report of a PCRpt.
 type Report struct {
@@ -44,8 +47,15 @@ func (objects Objects) splitLSPs() []Objects {
 	if len(objects) == 0 {
 		return []Objects{nil}
 	}
+	begun := false // the group has more than what may precede its LSP object
 	return objects.split(func(group Objects, next Class) bool {
-		return next == ClassSRP || next == ClassLSP && (First[*LSP](group) != nil || First[*ERO](group) != nil)
+		switch group[len(group)-1].(type) {
+		case *LSP, *ERO:
+			begun = true
+		}
+		starts := next == ClassSRP || next == ClassLSP && begun
+		begun = begun && !starts
+		return starts
 	})
 }
 
@@ -112,10 +122,13 @@ func (r Report) Intended() Objects {
 	if i := slices.Index(r.Objects, Object(r.RRO)); i >= 0 && i+1 < len(r.Objects) {
 		// The actual list holds only BANDWIDTH and METRIC, so any other
 		// attribute before the RRO is intended, and merely early.
+		var late [math.MaxUint8 + 1]bool
+		for _, o := range r.Objects[i+1:] {
+			late[o.Kind().Class] = true
+		}
 		early := slices.DeleteFunc(slices.Clone(r.Objects[:i]), func(o Object) bool {
 			class := o.Kind().Class
-			return (class == ClassBandwidth || class == ClassMetric) &&
-				slices.ContainsFunc(r.Objects[i+1:], func(late Object) bool { return late.Kind().Class == class })
+			return (class == ClassBandwidth || class == ClassMetric) && late[class]
 		})
 		return append(early, r.Objects[i+1:]...)
 	}

@@ -109,24 +109,36 @@ func (t *lspTable) associations(name string, r pcep.Report) (encoded []byte, ok 
 	if pcep.First[*pcep.Association](r.Objects) == nil {
 		return lsp.associations, true
 	}
-	groups, _ := pcep.DecodeObjects(lsp.associations) // we encoded them
+	type membership struct {
+		pcep.AssociationGroup
+		object *pcep.Association
+		bytes  int
+	}
+	var groups []membership
+	total := 0
+	earlier, _ := pcep.DecodeObjects(lsp.associations) // we encoded them
 	ok = true
-	for _, object := range r.Objects {
+	for _, object := range append(earlier, r.Objects...) {
 		a, isAssociation := object.(*pcep.Association)
 		if !isAssociation {
 			continue
 		}
-		leaves := a.Flags&pcep.AssociationRemove != 0
-		groups = slices.DeleteFunc(groups, func(o pcep.Object) bool {
-			old := o.(*pcep.Association)
-			return old.Group() == a.Group() || leaves && a.ID == pcep.AllAssociations && old.Type == a.Type && old.Source == a.Source
+		m, leaves := membership{a.Group(), a, encodedLen(pcep.Objects{a})}, a.Flags&pcep.AssociationRemove != 0
+		groups = slices.DeleteFunc(groups, func(old membership) bool {
+			ends := old.AssociationGroup == m.AssociationGroup || leaves && a.ID == pcep.AllAssociations && old.Type == a.Type && old.Source == a.Source
+			if ends {
+				total -= old.bytes
+			}
+			return ends
 		})
-		if !leaves && len(groups) < maxGroups && encodedLen(append(groups, a)) <= maxAssociationBytes {
-			groups = append(groups, a)
+		if !leaves && len(groups) < maxGroups && total+m.bytes <= maxAssociationBytes {
+			groups, total = append(groups, m), total+m.bytes
 		} else if !leaves {
 			ok = false
 		}
 	}
-	encoded, _ = groups.AppendBinary(nil) // they were decoded
+	for _, m := range groups {
+		encoded, _ = pcep.Objects{m.object}.AppendBinary(encoded) // it was decoded
+	}
 	return encoded, ok
 }

@@ -5,17 +5,24 @@ import (
 	"sync"
 	"time"
 
+	"golang.org/x/sync/semaphore"
+
 	"github.com/pcenode/pcenode/pcep"
 )
 
-// maxJobs bounds a session's computations in progress. With that many, the
-// session reads no more until one is done.
-const maxJobs = 64
+const (
+	// maxJobs bounds a session's computations in progress. With that many, the
+	// session reads no more until one is done.
+	maxJobs = 64
+	// A set counts as a job for each requestsPerJob of its requests, or one
+	// peer's sets could overload the node for all.
+	requestsPerJob = 16
+)
 
 // jobs are a session's computations in progress.
 type jobs struct {
 	wg    sync.WaitGroup
-	slots chan struct{}
+	slots *semaphore.Weighted
 	count uint64
 
 	mu      sync.Mutex
@@ -58,15 +65,14 @@ func (s *session) handleRequests(m pcep.Message) {
 func (s *session) start(vectors []pcep.Vector, requests []pcep.Request) {
 	j, arrived := &s.jobs, time.Now()
 	if j.slots == nil {
-		j.slots, j.running = make(chan struct{}, maxJobs), map[uint64]runningJob{}
+		j.slots, j.running = semaphore.NewWeighted(maxJobs), map[uint64]runningJob{}
 	}
-	select {
-	case j.slots <- struct{}{}:
-	case <-s.ctx.Done():
+	weight := int64(min(maxJobs, (len(requests)+requestsPerJob-1)/requestsPerJob))
+	if j.slots.Acquire(s.ctx, weight) != nil {
 		return
 	}
 	if !s.takeOn(requests) {
-		<-j.slots
+		j.slots.Release(weight)
 		return
 	}
 	j.count++
@@ -83,7 +89,7 @@ func (s *session) start(vectors []pcep.Vector, requests []pcep.Request) {
 
 	reported := s.last
 	j.wg.Go(func() {
-		defer func() { <-j.slots }()
+		defer j.slots.Release(weight)
 		defer cancel()
 		var responses []pcep.Objects
 		var err error

@@ -53,6 +53,7 @@ type session struct {
 	srpID       pcep.SRPID
 	lsps        lspTable
 	sets        []*syncSet
+	setByMember map[pcep.RequestID]*syncSet
 	complaints  rate.Sometimes
 
 	unknownMessages, unknownRequests lastMinute

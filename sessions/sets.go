@@ -1,6 +1,7 @@
 package sessions
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
@@ -26,6 +27,7 @@ type syncSet struct {
 	vectors []pcep.Vector
 	// members says of each listed request whether it has arrived.
 	members  map[pcep.RequestID]bool
+	awaited  int            // the members that have not
 	requests []pcep.Request // the valid ones that have not been answered
 	bytes    int
 	deadline time.Time
@@ -38,6 +40,19 @@ func (set *syncSet) fail(fault *pcep.Error) {
 	if set.fault == nil {
 		set.fault = fault
 	}
+	if set.fault != nil {
+		set.vectors = nil
+	}
+}
+
+// arrive reports whether a member is here for the first time.
+func (set *syncSet) arrive(id pcep.RequestID) bool {
+	if set.members[id] {
+		return false
+	}
+	set.members[id] = true
+	set.awaited--
+	return true
 }
 
 func (set *syncSet) missing() []pcep.RequestID {
@@ -55,35 +70,75 @@ func (s *session) addVector(v pcep.Vector) {
 	if len(v.SVEC.Requests) == 0 {
 		return
 	}
-	set := &syncSet{members: map[pcep.RequestID]bool{}, deadline: time.Now().Add(s.params.SyncTimer)}
-	s.sets = slices.DeleteFunc(s.sets, func(other *syncSet) bool {
-		overlaps := slices.ContainsFunc(v.SVEC.Requests, func(id pcep.RequestID) bool { _, ok := other.members[id]; return ok })
-		if overlaps {
-			set = merge(set, other)
+	if s.setByMember == nil {
+		s.setByMember = map[pcep.RequestID]*syncSet{}
+	}
+	var set *syncSet
+	listed := map[pcep.RequestID]bool{}
+	v.SVEC.Requests = slices.Clone(slices.DeleteFunc(v.SVEC.Requests, func(id pcep.RequestID) bool {
+		if other := s.setByMember[id]; other != nil && other != set {
+			set = s.merge(set, other)
 		}
-		return overlaps
-	})
+		repeated := listed[id]
+		listed[id] = true
+		return repeated
+	}))
+	if set == nil {
+		set = &syncSet{members: map[pcep.RequestID]bool{}, deadline: time.Now().Add(s.params.SyncTimer)}
+		s.sets = append(s.sets, set)
+	}
 	for _, id := range v.SVEC.Requests {
-		if _, listed := set.members[id]; !listed {
-			set.members[id] = false
+		if s.setByMember[id] == nil {
+			s.setByMember[id], set.members[id] = set, false
+			set.awaited++
 		}
 	}
-	set.fail(s.checkVector(&v))
+	fault := s.checkVector(&v)
+	v.Objects = slices.Clone(v.Objects) // as in addToSet
 	set.vectors = append(set.vectors, v)
 	set.bytes += encodedLen(append(pcep.Objects{v.SVEC}, v.Objects...))
+	set.fail(fault)
 	s.checkSize(set)
-	s.sets = append(s.sets, set)
 }
 
-// merge returns the older set with the newer one added to it.
-func merge(a, b *syncSet) *syncSet {
-	if !a.deadline.Before(b.deadline) {
+// merge returns the union of two sets, of which a may be nil. The smaller one's
+// members move, and it is left empty for settleSets to drop.
+func (s *session) merge(a, b *syncSet) *syncSet {
+	if a == nil {
+		return b
+	}
+	older, newer := *a, *b
+	if newer.deadline.Before(older.deadline) {
+		older, newer = newer, older
+	}
+	if len(a.members) < len(b.members) {
 		a, b = b, a
 	}
-	maps.Copy(a.members, b.members)
-	a.vectors, a.requests, a.bytes = append(a.vectors, b.vectors...), append(a.requests, b.requests...), a.bytes+b.bytes
-	a.fail(b.fault)
+	for id, arrived := range b.members {
+		a.members[id], s.setByMember[id] = arrived, a
+	}
+	*b, *a = syncSet{}, syncSet{
+		members: a.members, awaited: a.awaited + b.awaited, bytes: a.bytes + b.bytes, deadline: older.deadline,
+		vectors: append(older.vectors, newer.vectors...), requests: append(older.requests, newer.requests...),
+	}
+	a.fail(cmp.Or(older.fault, newer.fault))
 	return a
+}
+
+// dropSets forgets the sets for which done is true, and what merging has emptied.
+func (s *session) dropSets(done func(*syncSet) bool) {
+	s.sets = slices.DeleteFunc(s.sets, func(set *syncSet) bool {
+		if set.members != nil && !done(set) {
+			return false
+		}
+		for id := range set.members {
+			delete(s.setByMember, id)
+		}
+		return true
+	})
+	if len(s.sets) == 0 {
+		s.setByMember = nil // a map never shrinks
+	}
 }
 
 func (s *session) checkSize(set *syncSet) {
@@ -99,23 +154,18 @@ func (s *session) setOf(rp *pcep.RP) *syncSet {
 	if rp == nil {
 		return nil
 	}
-	for _, set := range s.sets {
-		if _, ok := set.members[rp.ID]; ok {
-			return set
-		}
-	}
-	return nil
+	return s.setByMember[rp.ID]
 }
 
 func (s *session) addToSet(set *syncSet, r pcep.Request, valid bool) {
-	if set.members[r.RP.ID] { // sent again
+	if !set.arrive(r.RP.ID) { // sent again
 		set.requests = slices.DeleteFunc(set.requests, func(old pcep.Request) bool { return old.RP.ID == r.RP.ID })
 	}
-	set.members[r.RP.ID] = true
 	if !valid {
 		set.fail(&pcep.Error{Code: pcep.CodeMissingSyncRequest, TLVs: pcep.TLVs{pcep.RequestMissing(r.RP.ID)}, Detail: "it was refused"})
 		return
 	}
+	r.Objects = slices.Clone(r.Objects) // or it would keep its whole message, uncounted
 	set.requests = append(set.requests, r)
 	set.bytes += encodedLen(r.Objects)
 	s.checkSize(set)
@@ -125,8 +175,8 @@ func (s *session) addToSet(set *syncSet, r pcep.Request, valid bool) {
 // those that have failed.
 func (s *session) settleSets() {
 	bytes := 0
-	s.sets = slices.DeleteFunc(s.sets, func(set *syncSet) bool {
-		whole := len(set.missing()) == 0
+	s.dropSets(func(set *syncSet) bool {
+		whole := set.awaited == 0
 		switch {
 		case set.fault != nil:
 			s.refuseSet(set, *set.fault, whole)
@@ -138,11 +188,16 @@ func (s *session) settleSets() {
 		}
 		return whole
 	})
-	for len(s.sets) > maxOpenSets || bytes > maxOpenSetBytes {
-		bytes -= s.sets[0].bytes
-		s.giveUp(s.sets[0])
-		s.sets = slices.Delete(s.sets, 0, 1)
-	}
+	slices.SortStableFunc(s.sets, func(a, b *syncSet) int { return a.deadline.Compare(b.deadline) })
+	open := len(s.sets)
+	s.dropSets(func(set *syncSet) bool {
+		excess := open > maxOpenSets || bytes > maxOpenSetBytes
+		if excess {
+			open, bytes = open-1, bytes-set.bytes
+			s.giveUp(set)
+		}
+		return excess
+	})
 }
 
 // refuseSet cancels the requests that a set holds. With always, it sends the
@@ -183,7 +238,7 @@ func (s *session) syncDeadline() (first time.Time) {
 }
 
 func (s *session) expireSets() {
-	s.sets = slices.DeleteFunc(s.sets, func(set *syncSet) bool {
+	s.dropSets(func(set *syncSet) bool {
 		expired := !time.Now().Before(set.deadline)
 		if expired {
 			s.giveUp(set)
@@ -195,15 +250,14 @@ func (s *session) expireSets() {
 // cancelSets fails each waiting set that lists one of the requests, and
 // returns the requests that those held.
 func (s *session) cancelSets(ids map[pcep.RequestID]bool) (held [][]pcep.Request) {
-	s.sets = slices.DeleteFunc(s.sets, func(set *syncSet) bool {
-		for id := range set.members {
-			if ids[id] {
-				set.members[id] = true
-				set.fail(&pcep.Error{Code: pcep.CodeMissingSyncRequest, Detail: "it was cancelled"})
-				held, set.requests = append(held, set.requests), nil
-			}
+	for _, id := range slices.Sorted(maps.Keys(ids)) {
+		if set := s.setByMember[id]; set != nil {
+			set.arrive(id)
+			set.fail(&pcep.Error{Code: pcep.CodeMissingSyncRequest, Detail: "it was cancelled"})
+			s.count(func(p *PeerStatus) { p.Cancelled += uint64(len(set.requests)) })
+			held, set.requests = append(held, set.requests), nil
 		}
-		return len(set.missing()) == 0
-	})
+	}
+	s.dropSets(func(set *syncSet) bool { return set.awaited == 0 })
 	return held
 }
