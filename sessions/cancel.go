@@ -11,10 +11,11 @@ import (
 func (s *session) handleNotification(m pcep.Message) {
 	cancelled := map[pcep.RequestID]bool{}
 	var about []pcep.RequestID
-	for i, o := range m.Objects {
+	objects := inGrammarOrder(m.Objects)
+	for i, o := range objects {
 		switch o := o.(type) {
 		case *pcep.RP:
-			if i > 0 && m.Objects[i-1].Kind().Class == pcep.ClassNotification {
+			if i > 0 && objects[i-1].Kind().Class == pcep.ClassNotification {
 				about = nil
 			}
 			about = append(about, o.ID)
@@ -39,6 +40,15 @@ func (s *session) handleNotification(m pcep.Message) {
 			s.out.send(notice(pcep.NoticePCECancels, references(rest)...))
 		}
 	}
+}
+
+// inGrammarOrder moves a lone NOTIFICATION that leads its RPs, as FRR's does,
+// to its place after them (RFC 5440 section 6.6).
+func inGrammarOrder(objects pcep.Objects) pcep.Objects {
+	if len(objects) > 1 && objects[0].Kind().Class == pcep.ClassNotification && pcep.First[*pcep.Notification](objects[1:]) == nil {
+		return slices.Concat(objects[1:], objects[:1])
+	}
+	return objects
 }
 
 // cancel stops each job that has one of the requests, and returns their requests.

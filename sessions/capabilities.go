@@ -10,23 +10,38 @@ import (
 
 const maxSpeakerBytes = 255
 
-var setupTypes = []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR}
+func (s *session) setupTypes() pcep.SetupTypeCapability {
+	if s.params.denies(SegmentRouting) {
+		return pcep.SetupTypeCapability{Types: []pcep.SetupType{pcep.SetupRSVP}}
+	}
+	return pcep.SetupTypeCapability{
+		Types:   []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR},
+		SubTLVs: pcep.TLVs{pcep.SRCapability{Flags: pcep.SRUnlimitedDepth}}, // a PCE has no SID depth (RFC 8664 section 5.1)
+	}
+}
 
 func (s *session) statefulCapability() pcep.StatefulCapability {
-	const passive = pcep.IncludesDBVersion | pcep.CanSyncDelta
-	if s.params.denies(Delegation) {
-		return passive // a resynchronization is triggered by a PCUpd
+	flags := pcep.CanUpdate | pcep.IncludesDBVersion | pcep.CanResync | pcep.CanSyncDelta
+	for _, op := range s.params.Deny {
+		flags &^= deniedFlags[op]
 	}
-	return passive | pcep.CanUpdate | pcep.CanResync
+	return flags
+}
+
+var deniedFlags = map[Operation]pcep.StatefulCapability{
+	Stateful:        ^pcep.StatefulCapability(0),
+	Delegation:      pcep.CanUpdate | pcep.CanResync, // a resynchronization is triggered by a PCUpd
+	SyncAvoidance:   pcep.IncludesDBVersion | pcep.CanSyncDelta,
+	IncrementalSync: pcep.CanSyncDelta,
+	Resync:          pcep.CanResync,
 }
 
 func (s *session) localOpen() pcep.Open {
 	open := s.open
-	open.TLVs = pcep.TLVs{
-		s.statefulCapability(),
-		// A PCE has no SID depth (RFC 8664 section 5.1).
-		pcep.SetupTypeCapability{Types: setupTypes, SubTLVs: pcep.TLVs{pcep.SRCapability{Flags: pcep.SRUnlimitedDepth}}},
+	if !s.params.denies(Stateful) {
+		open.TLVs = pcep.TLVs{s.statefulCapability()}
 	}
+	open.TLVs = append(open.TLVs, s.setupTypes())
 	if !s.params.denies(ObjectiveFunctions) {
 		open.TLVs = append(open.TLVs, pcep.ObjectiveList(s.srv.computer.Objectives()))
 	}
@@ -63,7 +78,7 @@ func (s *session) takeCapabilities(open *pcep.Open) *pcep.Error {
 	s.peer = &events.SessionUp{
 		Peer: s.router.addr.String(), Speaker: s.router.speaker, Entity: entity,
 		Keepalive: uint32(open.Keepalive), DeadTimer: uint32(open.DeadTimer),
-		Stateful: stateful, Update: both&pcep.CanUpdate != 0, Initiate: offered&pcep.CanInitiate != 0,
+		Stateful: stateful && !s.params.denies(Stateful), Update: both&pcep.CanUpdate != 0, Initiate: offered&pcep.CanInitiate != 0,
 		Resync: both&pcep.CanResync != 0, Versioned: both&pcep.IncludesDBVersion != 0,
 		StateTimeoutNanos: int64(s.params.StateTimeout), Tls: s.certificate != nil, Md5: s.srv.cfg.signs(s.router.addr),
 	}
@@ -80,7 +95,7 @@ func (s *session) takeSetupTypes(open *pcep.Open) *pcep.Error {
 	if fault != nil {
 		return fault
 	}
-	for _, t := range setupTypes {
+	for _, t := range s.setupTypes().Types {
 		if slices.Contains(offered.Types, t) {
 			s.peer.SetupTypes = append(s.peer.SetupTypes, byte(t))
 		}
@@ -91,7 +106,7 @@ func (s *session) takeSetupTypes(open *pcep.Open) *pcep.Error {
 	// RFC 8664 section 5.1 would refuse SR without this sub-TLV, but routers
 	// in service leave it out. They are taken to have no limit.
 	sr, ok := pcep.FindTLV[pcep.SRCapability](offered.SubTLVs)
-	if ok && slices.Contains(offered.Types, pcep.SetupSR) && sr.Flags&pcep.SRUnlimitedDepth == 0 {
+	if ok && slices.Contains(s.peer.SetupTypes, byte(pcep.SetupSR)) && sr.Flags&pcep.SRUnlimitedDepth == 0 {
 		if sr.MSD == 0 {
 			return &pcep.Error{Code: pcep.CodeZeroMSD}
 		}

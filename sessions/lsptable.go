@@ -23,6 +23,7 @@ type boundLSP struct {
 	paths        []uint16 // the live LSP-IDs
 	associations []byte
 	bytes        int32
+	askedBy      pcep.SRPID // our PCUpd, until the LSP is reported again
 	setup        pcep.SetupType
 	delegated    bool
 	// unconfirmed says that a synchronization has yet to tell of the LSP again.
@@ -49,7 +50,8 @@ func (t *lspTable) update(r *events.Report) (replaced string) {
 		t.byID, t.byName = map[pcep.PLSPID]boundLSP{}, map[string]pcep.PLSPID{}
 	}
 	id := pcep.PLSPID(r.PlspId)
-	if old := t.byID[id].name; old != r.Name {
+	// A removal may give a PLSP-ID that has gone to another LSP since.
+	if old := t.byID[id].name; old != r.Name && !r.Remove {
 		replaced = old
 		t.unbind(old)
 	}

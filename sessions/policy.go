@@ -24,11 +24,23 @@ const (
 	DiverseSets Operation = "diverse-sets"
 	// Delegation is the update capability, without which nothing is delegated.
 	Delegation Operation = "delegation"
+	// Stateful is the stateful capability as a whole (RFC 8231 section 9.1).
+	Stateful Operation = "stateful"
+	// SyncAvoidance, IncrementalSync and Resync are the S, D and T flags of
+	// that capability (RFC 8232 section 9.1). D goes with S.
+	SyncAvoidance   Operation = "sync-avoidance"
+	IncrementalSync Operation = "incremental-sync"
+	Resync          Operation = "resync"
+	// SegmentRouting is that setup type (RFC 8664 section 6.1).
+	SegmentRouting Operation = "segment-routing"
 )
 
 // Operations lists all that policy can deny.
 func Operations() []Operation {
-	return []Operation{ComputedMetrics, ObjectiveFunctions, ObjectiveInReply, Performance, Sets, DiverseSets, Delegation}
+	return []Operation{
+		ComputedMetrics, ObjectiveFunctions, ObjectiveInReply, Performance, Sets, DiverseSets,
+		Delegation, Stateful, SyncAvoidance, IncrementalSync, Resync, SegmentRouting,
+	}
 }
 
 func (p *Params) denies(op Operation) bool { return slices.Contains(p.Deny, op) }
@@ -97,6 +109,9 @@ func (s *session) checkRequest(r *pcep.Request) *pcep.Error {
 	}
 	if r.Err != nil {
 		return r.Err
+	}
+	if !s.peer.Stateful { // the reply must not have an LSP object (RFC 8231 section 5.4)
+		r.Objects = slices.DeleteFunc(r.Objects, func(o pcep.Object) bool { return o.Kind().Class == pcep.ClassLSP })
 	}
 	var denial pcep.ErrorCode
 	if r.Objects, denial = s.params.permitted(r.Objects); denial != 0 {

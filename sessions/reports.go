@@ -2,6 +2,7 @@ package sessions
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
@@ -20,11 +21,11 @@ func (s *session) handleReports(m pcep.Message) {
 	}
 	reports := m.Reports()
 	s.count(func(p *PeerStatus) { p.Reports += uint64(len(reports)) })
-	for _, r := range reports {
+	for i, r := range reports {
 		if s.ctx.Err() != nil {
 			return
 		}
-		fault := s.handleReport(r)
+		fault := s.handleReport(r, reports[i+1:])
 		if fault == nil {
 			continue
 		}
@@ -39,16 +40,21 @@ func (s *session) handleReports(m pcep.Message) {
 	}
 }
 
-// handleReport returns an error if the report is not recorded.
-func (s *session) handleReport(r pcep.Report) *pcep.Error {
+// handleReport returns an error if the report is not recorded. rest is what
+// follows it in its message.
+func (s *session) handleReport(r pcep.Report, rest []pcep.Report) *pcep.Error {
 	if r.SRP != nil {
 		if fault := s.checkSetupType(r.SRP.TLVs); fault != nil {
 			fault.SRP = r.SRP
 			return fault
 		}
 	}
-	if r.Err != nil {
+	setup := s.setupTypeOf(r)
+	if r.Err != nil && (r.Err.Code != pcep.CodeMissingLSPIdentifiers || setup == pcep.SetupRSVP) {
 		return r.Err
+	}
+	if lsp := s.lsps.byID[r.LSP.ID]; lsp.askedBy != 0 && r.SRP != nil && r.SRP.ID == lsp.askedBy && setup != lsp.setup && r.LSP.Flags&pcep.LSPRemove == 0 {
+		return &pcep.Error{Code: pcep.CodeMismatchedSetupType, Close: pcep.CloseUnexplained, SRP: r.SRP} // RFC 8408 section 5
 	}
 	version, fault := s.checkSync(r)
 	if fault != nil {
@@ -76,13 +82,39 @@ func (s *session) handleReport(r pcep.Report) *pcep.Error {
 		return r.Refuse(pcep.CodeCannotProcessReport, err.Error())
 	}
 	var joined bool
-	report.DbVersion = uint64(version)
+	report.SetupType, report.DbVersion = uint32(setup), uint64(version)
+	if s.sync == synced && len(rest) > 0 && hasVersion(rest[0], version) {
+		// If the session ended here, the router would skip the rest for good.
+		report.DbVersion = 0
+	}
 	report.Associations, joined = s.lsps.associations(name, r)
 	s.recordReport(report)
 	if !removal {
 		s.complain(r, joined)
 	}
 	return nil
+}
+
+// setupTypeOf goes beyond the report where that does not say. A router from
+// before RFC 8408 shows SR only by its SIDs, and an LSP that is down has none.
+func (s *session) setupTypeOf(r pcep.Report) pcep.SetupType {
+	if r.SRP != nil {
+		if stated, ok := pcep.FindTLV[pcep.SetupType](r.SRP.TLVs); ok {
+			return stated
+		}
+	}
+	if r.Err != nil && r.Err.Code == pcep.CodeMissingLSPIdentifiers && len(r.ERO.Route) == 0 && slices.Contains(s.peer.SetupTypes, byte(pcep.SetupSR)) {
+		return pcep.SetupSR
+	}
+	return r.SetupType()
+}
+
+func hasVersion(r pcep.Report, version pcep.DBVersion) bool {
+	if r.LSP == nil {
+		return false
+	}
+	own, _ := pcep.FindTLV[pcep.DBVersion](r.LSP.TLVs)
+	return own == version
 }
 
 // complain sends the errors about a report that stands in spite of them.
@@ -111,7 +143,8 @@ func (s *session) recordReport(r *events.Report) {
 	}
 	if replaced != "" {
 		// Its PLSP-ID has a new name, so the router has dropped it without a word.
-		gone := &events.Report{Name: replaced, PlspId: r.PlspId, Remove: true, DbVersion: r.DbVersion}
+		// The LSP-DB version is reached only with the report itself.
+		gone := &events.Report{Name: replaced, PlspId: r.PlspId, Remove: true}
 		s.record(&events.SessionEvent{Kind: &events.SessionEvent_Report{Report: gone}})
 	}
 	s.record(&events.SessionEvent{Kind: &events.SessionEvent_Report{Report: r}})

@@ -31,6 +31,9 @@ const (
 
 // recall looks up the router's last session, which may be ending only now.
 func (s *session) recall() {
+	if s.statefulCapability()&pcep.IncludesDBVersion == 0 {
+		return
+	}
 	if holder := s.srv.holder(s.router); holder != nil && holder.up.Load() && holder.peer.Versioned {
 		s.outwait(holder)
 	}
@@ -42,7 +45,7 @@ func (s *session) recall() {
 // planSync compares the LSP-DB versions of the two Opens (RFC 8232 sections 3.2 and 4.2).
 func (s *session) planSync(open *pcep.Open, sameRouter, delta bool) *pcep.Error {
 	version, ok := pcep.FindTLV[pcep.DBVersion](open.TLVs)
-	s.sync = syncDue
+	s.sync, s.misled = syncDue, false
 	switch {
 	case !s.peer.Stateful:
 		s.sync = synced
@@ -55,6 +58,10 @@ func (s *session) planSync(open *pcep.Open, sameRouter, delta bool) *pcep.Error 
 		s.misled = version == s.remembered.Version || delta && s.peer.Versioned
 	case version == s.remembered.Version:
 		s.peer.Resumes, s.sync = uint64(s.remembered.Session), syncSkipped
+	case delta && s.peer.Versioned && int64(version-s.remembered.Version) < 0:
+		// Even allowing for a wrap it is behind us, so it has started counting
+		// again, and no delta leads from our version to its own.
+		s.misled = true
 	case delta && s.peer.Versioned:
 		s.peer.Resumes, s.peer.Delta = uint64(s.remembered.Session), true
 	}
@@ -158,7 +165,7 @@ func (s *session) resync(name string) error {
 	lsp := &pcep.LSP{ID: s.lsps.byName[name], Flags: pcep.LSPSync}
 	switch {
 	case !s.peer.Resync:
-		return fmt.Errorf("%w: the router did not offer that", ErrCannotResync)
+		return fmt.Errorf("%w: the router did not offer that, or our policy denies it", ErrCannotResync)
 	case s.sync == resyncing && name == "":
 		return nil // a second trigger would end at the first one's marker
 	case s.sync != synced && s.sync != syncSkipped:
@@ -175,8 +182,12 @@ func (s *session) resync(name string) error {
 		if _, err := s.journal.Wait(s.ctx, s.last); err != nil {
 			return err
 		}
-	} else if bound := s.lsps.byID[lsp.ID]; bound.delegated {
-		lsp.Flags |= pcep.LSPDelegate // without which a PCUpd returns the delegation
+	} else {
+		bound := s.lsps.byID[lsp.ID]
+		bound.askedBy = srp.ID
+		if s.lsps.byID[lsp.ID] = bound; bound.delegated {
+			lsp.Flags |= pcep.LSPDelegate // without which a PCUpd returns the delegation
+		}
 	}
 	if setup := s.lsps.byID[lsp.ID].setup; setup != pcep.SetupRSVP {
 		srp.TLVs = pcep.TLVs{setup}

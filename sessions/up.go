@@ -95,13 +95,18 @@ func (s *session) handle(m pcep.Message) {
 // could otherwise trade errors for ever.
 func (s *session) handleError(m pcep.Message) {
 	s.count(func(p *PeerStatus) { p.ErrorsReceived++ })
+	// No other PCUpd follows the trigger of a resynchronization while that lasts.
+	aboutTrigger := slices.ContainsFunc(m.Objects, func(o pcep.Object) bool {
+		srp, ok := o.(*pcep.SRP)
+		return ok && srp.ID == s.srpID
+	})
 	for _, o := range m.Objects {
 		e, ok := o.(*pcep.ErrorObject)
 		if !ok {
 			continue
 		}
 		s.complaints.Do(func() { s.log.Warn("the peer sent an error", "error", e.Code) })
-		if s.sync == resyncing && (e.Code == pcep.CodeCannotCompleteSync || e.Code == pcep.CodeTriggerNotAdvertised) {
+		if s.sync == resyncing && (aboutTrigger || e.Code == pcep.CodeCannotCompleteSync || e.Code == pcep.CodeTriggerNotAdvertised) {
 			s.finishSync(&events.SyncDone{Abandoned: true}) // RFC 8232 section 6.2
 		}
 	}
