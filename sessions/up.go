@@ -12,6 +12,11 @@ import (
 	"github.com/pcenode/pcenode/pcep"
 )
 
+// lastLook is how long we read on when the dead timer expires. If it was this
+// process that stood still, the keepalives are waiting in the socket, and a read
+// whose deadline has passed does not look.
+const lastLook = 100 * time.Millisecond
+
 // serve is the UP state (RFC 5440 appendix A).
 func (s *session) serve() {
 	var deadTime time.Duration
@@ -24,9 +29,9 @@ func (s *session) serve() {
 	}
 	// The dead timer runs from when we are ready for a message, not from the
 	// last one, and only a whole message restarts it.
-	for listening := time.Now(); ; {
+	dead, looked := time.Now().Add(deadTime), false
+	for {
 		deadline := s.syncDeadline()
-		dead := listening.Add(deadTime)
 		if deadTime != 0 && (deadline.IsZero() || dead.Before(deadline)) {
 			deadline = dead
 		}
@@ -36,7 +41,7 @@ func (s *session) serve() {
 		select { // after the deadline is set, or that could undo the waking
 		case errand := <-s.errands:
 			errand()
-			listening = time.Now()
+			dead, looked = time.Now().Add(deadTime), false
 			continue
 		default:
 		}
@@ -47,15 +52,17 @@ func (s *session) serve() {
 			s.expireSets()
 			s.handle(m)
 			_ = pace.Wait(s.ctx) // it fails only as the session ends
-			listening = time.Now()
+			dead, looked = time.Now().Add(deadTime), false
 		case malformed:
 			s.end("malformed message: "+fault.Detail, closing(pcep.CloseMalformed))
 		case !timedOut(err):
 			s.connectionLost(err)
-		case deadTime != 0 && !time.Now().Before(dead):
-			s.cancel(&ending{pcep.CloseDeadTimer.String(), []pcep.Message{closing(pcep.CloseDeadTimer)}, true})
-		default:
+		case deadTime == 0 || time.Now().Before(dead):
 			s.expireSets()
+		case !looked:
+			dead, looked = time.Now().Add(lastLook), true
+		default:
+			s.cancel(&ending{pcep.CloseDeadTimer.String(), []pcep.Message{closing(pcep.CloseDeadTimer)}, true})
 		}
 	}
 }
