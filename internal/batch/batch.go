@@ -5,6 +5,10 @@
 // Each gets one line back, in order: its id, the fields of [pathcomp.Answer],
 // and "micros", the time that solving took. A line that cannot be answered gets
 // its id and an "error" instead.
+//
+// The time runs from the parsed query to the answer: it includes looking up the
+// names, validating, searching, and naming the path. It leaves out JSON, and the
+// preprocessing for the default metric, which is done before the first line.
 package batch
 
 import (
@@ -46,6 +50,7 @@ type errorLine struct {
 // stop the rest, and is counted in failed. The error is for reading, writing
 // and the end of ctx.
 func Run(ctx context.Context, e *pathcomp.Engine, budget time.Duration, in io.Reader, out io.Writer) (failed int, err error) {
+	e.Prepare()
 	lines := bufio.NewReaderSize(decode(in), maxLineBytes+1)
 	enc := json.NewEncoder(out)
 	enc.SetEscapeHTML(false)
