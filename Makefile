@@ -33,7 +33,9 @@ fuzz:
 		done; \
 	done
 
+# The comparison with LEMON needs ../shared, python3, g++ and liblemon-dev.
 bench:
+	go run ./bench
 	go test -p 1 -run '^$$' -bench . -skip Failover ./...
 	go test -run '^$$' -bench Failover -benchtime 50x ./cmd/pcenode
 
