@@ -14,6 +14,7 @@ package batch
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -52,9 +53,14 @@ type errorLine struct {
 func Run(ctx context.Context, e *pathcomp.Engine, budget time.Duration, in io.Reader, out io.Writer) (failed int, err error) {
 	e.Prepare()
 	lines := bufio.NewReaderSize(decode(in), maxLineBytes+1)
-	enc := json.NewEncoder(out)
+	answers := &output{Writer: bufio.NewWriterSize(out, outputBytes)}
+	defer func() { err = cmp.Or(err, answers.Flush()) }()
+	enc := json.NewEncoder(answers)
 	enc.SetEscapeHTML(false)
 	for number := 1; ; number++ {
+		if err := answers.flushIfDue(lines); err != nil {
+			return failed, err
+		}
 		text, fault := readLine(lines)
 		var answer answerLine
 		switch {

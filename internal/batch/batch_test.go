@@ -111,3 +111,20 @@ func TestReadErrorEndsTheRun(t *testing.T) {
 		}
 	}
 }
+
+type readerFunc func([]byte) (int, error)
+
+func (f readerFunc) Read(p []byte) (int, error) { return f(p) }
+
+func TestAnswersAreWrittenBeforeWaitingForInput(t *testing.T) {
+	var out strings.Builder
+	in := io.MultiReader(strings.NewReader(strings.Repeat("{"+query+"}\n", 3)+" "), readerFunc(func([]byte) (int, error) {
+		if got := strings.Count(out.String(), "\n"); got != 3 {
+			t.Errorf("%d of 3 answers were written", got)
+		}
+		return 0, io.EOF
+	}))
+	if _, err := batch.Run(t.Context(), newEngine(), time.Hour, in, &out); err != nil {
+		t.Fatal(err)
+	}
+}
