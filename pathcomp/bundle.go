@@ -199,7 +199,7 @@ func (x *search) strandCosts(b *bundle, members []*variant) []int64 {
 		x.openFor(v.demand, v.bans)
 		for a := range costs {
 			if own := t.own(ted.ArcID(a)); x.open.has(own) {
-				costs[a] = min(costs[a], int64(x.weight[v.demand.Metric][own]))
+				costs[a] = min(costs[a], int64(v.demand.times())*int64(x.weight[v.demand.Metric][own]))
 			}
 		}
 	}

@@ -56,10 +56,10 @@ func (s *solver) solveAround(pinned [][]ted.ArcID, limit uint64) [][]ted.ArcID {
 	for i, d := range s.demands {
 		if pinned[i] == nil {
 			rest = append(rest, i)
-			least += s.total(d.Metric, d.cheapest)
+			least += s.price(d, d.cheapest)
 			continue
 		}
-		fixed += s.total(d.Metric, pinned[i])
+		fixed += s.price(d, pinned[i])
 		d.eachLoad(pinned[i], func(a ted.ArcID, need ted.Bandwidth) { booked[a] = addBandwidth(booked[a], need) })
 	}
 	if len(rest) == 0 || fixed+least > limit || !s.poll() {

@@ -65,6 +65,9 @@ func (r *Request) equivalent(o *Request) bool {
 		})
 }
 
+// times is how often r's cost counts.
+func (r *Request) times() uint64 { return max(r.weight, 1) }
+
 func (r *Request) endsAt(n ted.NodeID) bool { return n == r.From || n == r.To }
 
 // need returns the bandwidth that r must find free on an arc that it loads.

@@ -94,14 +94,13 @@ func (s *solver) result(out outcome, outOfBudget bool) Result {
 		r.Reason = out.reason
 		return r
 	}
-	r.Cost = out.cost
 	for i, arcs := range out.paths {
 		d := s.demands[i]
 		path := Path{Request: i, Bandwidth: d.Bandwidth, Arcs: slices.Clone(arcs), Cost: s.total(d.Metric, arcs)}
 		if d.SR {
 			path.Segments = s.segments(arcs)
 		}
-		r.Paths = append(r.Paths, path)
+		r.Paths, r.Cost = append(r.Paths, path), r.Cost+path.Cost
 	}
 	return r
 }

@@ -76,10 +76,15 @@ func (s *solver) everyRequest() []int {
 	return all
 }
 
+// price is what arcs add to the sum that is minimised.
+func (s *solver) price(d *demand, arcs []ted.ArcID) uint64 {
+	return d.times() * s.total(d.Metric, arcs)
+}
+
 // costOf sums the costs of paths, which has a path for each of requests.
 func (s *solver) costOf(requests []int, paths [][]ted.ArcID) (sum uint64) {
 	for m, i := range requests {
-		sum += s.total(s.demands[i].Metric, paths[m])
+		sum += s.price(s.demands[i], paths[m])
 	}
 	return sum
 }
@@ -104,7 +109,7 @@ func (s *solver) solve(below uint64) outcome {
 		}
 	}
 	if d := s.demands[0]; len(s.demands) == 1 && s.admits(d, d.cheapest) {
-		if cost := s.total(d.Metric, d.cheapest); cost < below {
+		if cost := s.price(d, d.cheapest); cost < below {
 			return outcome{paths: [][]ted.ArcID{d.cheapest}, cost: cost, proven: true}
 		}
 	}

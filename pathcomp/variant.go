@@ -47,7 +47,7 @@ func (x *search) variant(d *demand, bans []ban) *variant {
 		v.walk = x.route(d)
 	}
 	if v.walk != nil {
-		v.cost = x.total(d.Metric, v.walk)
+		v.cost = x.price(d, v.walk)
 	}
 	x.variants.byBans[string(key)] = v
 	x.charge(80 + mapEntryBytes + len(key) + 8*cap(bans) + 4*cap(v.walk))
