@@ -2,6 +2,7 @@ package pathcomp_test
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -33,37 +34,104 @@ func simplePaths(g *ted.Graph, from, to ted.NodeID) (paths [][]ted.ArcID) {
 	return paths
 }
 
-// validPaths lists the paths that suit r alone, cheapest first.
-func validPaths(g *ted.Graph, r pathcomp.Request) [][]ted.ArcID {
-	paths := slices.DeleteFunc(simplePaths(g, r.From, r.To), func(arcs []ted.ArcID) bool {
-		if checkPath(g, r, arcs) != nil {
-			return true
+// choice is a valid path, or list of SIDs, for one request.
+type choice struct {
+	branches [][]ted.ArcID
+	used     []ted.ArcID
+	list     []pathcomp.Segment
+	cost     uint64
+}
+
+// segmentsAt lists the SIDs that a node might read next.
+func segmentsAt(g *ted.Graph, at ted.NodeID) (segments []pathcomp.Segment) {
+	for n := range ted.NodeID(g.NumNodes()) {
+		segments = append(segments, pathcomp.Segment{Label: g.Node(n).NodeSID, To: n})
+	}
+	for _, a := range g.Out(at) {
+		segments = append(segments, pathcomp.Segment{Label: g.Arc(a).AdjSID, To: g.Arc(a).To, Adjacency: true, Arc: a})
+	}
+	return segments
+}
+
+// everyList lists every way to spread traffic without loops, each with its shortest list.
+func everyList(g *ted.Graph, r pathcomp.Request) (lists []choice) {
+	loops := func(branch []ted.ArcID) bool {
+		nodes := nodesOf(g, branch)
+		slices.Sort(nodes)
+		return len(slices.Compact(nodes)) <= len(branch)
+	}
+	seen := map[string]bool{}
+	for level := []choice{{branches: [][]ted.ArcID{nil}}}; len(level) > 0; {
+		var next []choice
+		for _, c := range level {
+			at := r.From
+			if len(c.list) > 0 {
+				at = c.list[len(c.list)-1].To
+			}
+			if at == r.To {
+				lists = append(lists, c)
+			}
+			if at == r.To || r.MaxSIDs > 0 && len(c.list) == r.MaxSIDs {
+				continue
+			}
+			for _, s := range segmentsAt(g, at) {
+				if branches := follow(g, c.branches, at, s); branches != nil && !slices.ContainsFunc(branches, loops) {
+					next = append(next, choice{branches: branches, used: union(branches), list: append(slices.Clip(c.list), s)})
+				}
+			}
 		}
-		if !r.SR {
-			return false
+		slices.SortStableFunc(next, func(a, b choice) int { return slices.Compare(lengthOf(a.list), lengthOf(b.list)) })
+		level = slices.DeleteFunc(next, func(c choice) bool {
+			key := fmt.Sprint(c.used)
+			again := seen[key]
+			seen[key] = true
+			return again
+		})
+	}
+	return lists
+}
+
+// choicesOf lists what suits r alone, cheapest first.
+func choicesOf(g *ted.Graph, r pathcomp.Request) (valid []choice) {
+	var all []choice
+	if r.SR {
+		all = everyList(g, r)
+	} else {
+		for _, arcs := range simplePaths(g, r.From, r.To) {
+			all = append(all, choice{branches: [][]ted.ArcID{arcs}, used: arcs})
 		}
-		sids, _ := fewestSIDs(g, arcs)
-		return sids >= inexpressible || r.MaxSIDs > 0 && sids > r.MaxSIDs
-	})
-	slices.SortStableFunc(paths, func(a, b []ted.ArcID) int {
-		return cmp.Compare(metricOf(g, r.Metric, a), metricOf(g, r.Metric, b))
-	})
+	}
+	for _, c := range all {
+		if cost, err := checkBranches(g, r, c.branches); err == nil {
+			c.cost = cost
+			valid = append(valid, c)
+		}
+	}
+	slices.SortStableFunc(valid, func(a, b choice) int { return cmp.Compare(a.cost, b.cost) })
+	return valid
+}
+
+// validPaths lists the branches that suit r alone, those of cheap choices first.
+func validPaths(g *ted.Graph, r pathcomp.Request) (paths [][]ted.ArcID) {
+	for _, c := range choicesOf(g, r) {
+		paths = append(paths, c.branches...)
+	}
 	return paths
 }
 
-// bruteForce returns the least cost over every combination of paths. The
-// requests in pinned may take only their current path.
+// bruteForce returns the least score over every combination of choices. The
+// requests in pinned must have their current path as a branch.
 func bruteForce(g *ted.Graph, p pathcomp.Problem, pinned ...int) uint64 {
-	var choices [][][]ted.ArcID
+	var choices [][]choice
 	for i, r := range p.Requests {
-		paths := validPaths(g, r)
+		valid := choicesOf(g, r)
 		if slices.Contains(pinned, i) {
-			paths = slices.DeleteFunc(paths, func(arcs []ted.ArcID) bool { return !slices.Equal(arcs, r.Current) })
+			valid = slices.DeleteFunc(valid, func(c choice) bool { return !hasBranch(c.branches, r.Current) })
 		}
-		if len(paths) == 0 {
+		if len(valid) == 0 {
 			return none
 		}
-		choices = append(choices, paths)
+		choices = append(choices, valid)
 	}
 	best := none
 	var choose func(paths [][]ted.ArcID, cost uint64)
@@ -73,18 +141,36 @@ func bruteForce(g *ted.Graph, p pathcomp.Problem, pinned ...int) uint64 {
 			best = cost
 			return
 		}
-		for _, path := range choices[i] {
-			with := cost + metricOf(g, p.Requests[i].Metric, path)
+		for _, c := range choices[i] {
+			with := cost + c.cost*pathcomp.Weight(p.Requests[i])
 			if with >= best {
 				return
 			}
-			if paths := append(paths, path); checkTogether(g, p, paths) == nil {
+			if paths := append(paths, c.used); checkTogether(g, p, paths) == nil {
 				choose(paths, with)
 			}
 		}
 	}
 	choose(nil, 0)
 	return best
+}
+
+func usedBy(result pathcomp.Result) (paths [][]ted.ArcID) {
+	for _, path := range result.Paths {
+		paths = append(paths, path.Used())
+	}
+	return paths
+}
+
+// scoreOf returns what bruteForce minimises.
+func scoreOf(p pathcomp.Problem, result pathcomp.Result) (score uint64) {
+	if len(result.Paths) == 0 {
+		return none
+	}
+	for i, path := range result.Paths {
+		score += path.Cost * pathcomp.Weight(p.Requests[i])
+	}
+	return score
 }
 
 func costOf(result pathcomp.Result) uint64 {

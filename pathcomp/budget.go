@@ -4,10 +4,10 @@ import "context"
 
 const (
 	// maxSearchBytes bounds what one search keeps: its distance tables, IGP
-	// trees and search tree.
+	// routes and search tree.
 	maxSearchBytes = 128 << 20
 	// maxLabels bounds the partial paths of one route search, which take
-	// about 80 bytes each.
+	// about 90 bytes each.
 	maxLabels = 1 << 20
 	// pollEvery is how many steps an inner loop takes between looks at the clock.
 	pollEvery = 1024

@@ -117,7 +117,7 @@ func (x *search) legBundles() (bundles []*bundle) {
 func (x *search) relax(n *node) (split [][]*variant) {
 	for _, bundles := range x.relaxations {
 		bound := n.sum
-		hint := make([][]ted.ArcID, len(n.members))
+		hint := make([]*walk, len(n.members))
 		for _, b := range bundles {
 			cost, arcs := x.flowOf(b, n.members)
 			if cost == infinite {
@@ -136,7 +136,7 @@ func (x *search) relax(n *node) (split [][]*variant) {
 			}
 		}
 		n.bound = max(n.bound, bound)
-		if slices.ContainsFunc(hint, func(path []ted.ArcID) bool { return path != nil }) {
+		if slices.ContainsFunc(hint, func(w *walk) bool { return w != nil }) {
 			x.repair(x.root(), hint, 1)
 		}
 		if n.bound >= x.cost {
@@ -211,7 +211,8 @@ func (x *search) strandCosts(b *bundle, members []*variant) []int64 {
 // both and no two paths may, so one of them is banned for every strand. Unlike
 // a ban on one member, that raises the flow bound.
 func (x *search) splitAtFork(b *bundle, arcs []ted.ArcID, members []*variant) [][]*variant {
-	if b.diversity&SRLGDiverse == 0 {
+	// A list of SIDs can have both, on two branches.
+	if b.diversity&SRLGDiverse == 0 || slices.ContainsFunc(members, func(v *variant) bool { return v.demand.SR }) {
 		return nil
 	}
 	without := func(a ted.ArcID) []*variant {

@@ -3,7 +3,6 @@ package pathcomp_test
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/pcenode/pcenode/pathcomp"
@@ -86,29 +85,54 @@ func checkPath(g *ted.Graph, r pathcomp.Request, arcs []ted.ArcID) error {
 			return fmt.Errorf("bound %v is exceeded", b)
 		}
 	}
-	if !passesInOrder(r.Via, nodes, arcs) {
+	if !passesInOrder(g, r.Via, nil, 0, arcs) {
 		return errors.New("a waypoint is missed")
 	}
 	return nil
 }
 
-func passesInOrder(via []pathcomp.Waypoint, nodes []ted.NodeID, arcs []ted.ArcID) bool {
-	// Even places are nodes, and odd ones are the arcs between them.
-	for place := 0; len(via) > 0; {
-		switch {
-		case place > 2*len(arcs):
+// passesInOrder tries every place for each waypoint. Even places are nodes,
+// and odd ones are the arcs between them. The waypoint before via is at place
+// from, and has the nodes in before.
+func passesInOrder(g *ted.Graph, via []pathcomp.Waypoint, before []ted.NodeID, from int, arcs []ted.ArcID) bool {
+	if len(via) == 0 {
+		return true
+	}
+	w, nodes := via[0], nodesOf(g, arcs)
+	for place := from; place <= 2*len(arcs); place++ {
+		here := place%2 == 0 && slices.Contains(w.Nodes, nodes[place/2]) || place%2 == 1 && slices.Contains(w.Arcs, arcs[place/2])
+		if here && suitsStretch(g, w, before, arcs[(from+1)/2:(place+1)/2]) && passesInOrder(g, via[1:], w.Nodes, place, arcs) {
+			return true
+		}
+	}
+	return false
+}
+
+func suitsStretch(g *ted.Graph, w pathcomp.Waypoint, before []ted.NodeID, stretch []ted.ArcID) bool {
+	for i, a := range stretch {
+		if slices.Contains(w.Avoid.Links, a.Link()) || overlap(w.Avoid.SRLGs, g.Link(a.Link()).SRLGs) {
 			return false
-		case place%2 == 0 && slices.Contains(via[0].Nodes, nodes[place/2]),
-			place%2 == 1 && slices.Contains(via[0].Arcs, arcs[place/2]):
-			via = via[1:]
-		default:
-			place++
+		}
+		if n := g.Arc(a).From; i > 0 && (slices.Contains(w.Avoid.Nodes, n) || w.Strict && !slices.Contains(before, n)) {
+			return false
 		}
 	}
 	return true
 }
 
-func diverse(g *ted.Graph, d pathcomp.Diversity, p, q []ted.ArcID) bool {
+// sharedNodes returns the nodes, other than an end of both, on the arcs of two requests.
+func sharedNodes(g *ted.Graph, r, o pathcomp.Request, p, q []ted.ArcID) []ted.NodeID {
+	nodes := []ted.NodeID{r.From}
+	for _, a := range p {
+		nodes = append(nodes, g.Arc(a).To)
+	}
+	return slices.DeleteFunc(nodes, func(n ted.NodeID) bool {
+		onOther := slices.ContainsFunc(q, func(a ted.ArcID) bool { return g.Arc(a).From == n || g.Arc(a).To == n })
+		return !onOther || (n == r.From || n == r.To) && (n == o.From || n == o.To)
+	})
+}
+
+func diverse(g *ted.Graph, d pathcomp.Diversity, r, o pathcomp.Request, p, q []ted.ArcID) bool {
 	if d == 0 {
 		return true
 	}
@@ -119,22 +143,16 @@ func diverse(g *ted.Graph, d pathcomp.Diversity, p, q []ted.ArcID) bool {
 			}
 		}
 	}
-	pn, qn := nodesOf(g, p), nodesOf(g, q)
-	for _, n := range pn {
-		endOfBoth := (n == pn[0] || n == pn[len(p)]) && (n == qn[0] || n == qn[len(q)])
-		if d&pathcomp.NodeDiverse != 0 && slices.Contains(qn, n) && !endOfBoth {
-			return false
-		}
-	}
-	return true
+	return d&pathcomp.NodeDiverse == 0 || len(sharedNodes(g, r, o, p, q)) == 0
 }
 
-// checkTogether checks the diversity and bandwidth of the first requests' paths.
+// checkTogether checks the diversity and bandwidth of the first requests' paths,
+// each given as all the arcs that it uses.
 func checkTogether(g *ted.Graph, p pathcomp.Problem, paths [][]ted.ArcID) error {
 	for _, group := range p.Groups {
 		for _, i := range group.Members {
 			for _, j := range group.Members {
-				if i < j && j < len(paths) && !diverse(g, group.Diversity, paths[i], paths[j]) {
+				if i < j && j < len(paths) && !diverse(g, group.Diversity, p.Requests[i], p.Requests[j], paths[i], paths[j]) {
 					return fmt.Errorf("paths %d and %d are not diverse", i, j)
 				}
 			}
@@ -166,62 +184,6 @@ func checkBandwidth(g *ted.Graph, p pathcomp.Problem, paths [][]ted.ArcID) error
 	return nil
 }
 
-// pins reports whether the IGP takes exactly stretch to the SID of its end.
-func pins(g *ted.Graph, stretch []ted.ArcID) bool {
-	to := g.Arc(stretch[len(stretch)-1]).To
-	first, all := g.IGPRoute(g.Arc(stretch[0]).From, to)
-	return g.Node(to).NodeSID != 0 && len(all) == len(first) && slices.Equal(first, stretch)
-}
-
-const inexpressible = math.MaxInt / 2
-
-// fewestSIDs tries every list, and returns the least length and the fewest
-// adjacency SIDs at that length.
-func fewestSIDs(g *ted.Graph, arcs []ted.ArcID) (sids, adjacencies int) {
-	best := make([][2]int, len(arcs)+1)
-	for i := len(arcs) - 1; i >= 0; i-- {
-		best[i] = [2]int{inexpressible, 0}
-		if g.Arc(arcs[i]).AdjSID != 0 {
-			best[i] = [2]int{best[i+1][0] + 1, best[i+1][1] + 1}
-		}
-		for j := i + 1; j <= len(arcs); j++ {
-			if with := [2]int{best[j][0] + 1, best[j][1]}; slices.Compare(with[:], best[i][:]) < 0 && pins(g, arcs[i:j]) {
-				best[i] = with
-			}
-		}
-	}
-	return best[0][0], best[0][1]
-}
-
-func checkSegments(g *ted.Graph, r pathcomp.Request, path pathcomp.Path) error {
-	if !r.SR {
-		if path.Segments != nil {
-			return errors.New("there are segments that were not asked for")
-		}
-		return nil
-	}
-	rest, adjacencies := path.Arcs, 0
-	for i, s := range path.Segments {
-		n := 1 + slices.IndexFunc(rest, func(a ted.ArcID) bool { return g.Arc(a).To == s.To })
-		switch {
-		case n == 0 || s.Label == 0:
-			return fmt.Errorf("segment %d is off the path", i)
-		case s.Adjacency && (n != 1 || s.Arc != rest[0] || s.Label != g.Arc(s.Arc).AdjSID):
-			return fmt.Errorf("segment %d is the wrong adjacency", i)
-		case s.Adjacency:
-			adjacencies++
-		case s.Label != g.Node(s.To).NodeSID || !pins(g, rest[:n]):
-			return fmt.Errorf("segment %d does not pin its stretch", i)
-		}
-		rest = rest[n:]
-	}
-	wantSIDs, wantAdjacencies := fewestSIDs(g, path.Arcs)
-	if len(rest) > 0 || len(path.Segments) != wantSIDs || adjacencies != wantAdjacencies || r.MaxSIDs > 0 && wantSIDs > r.MaxSIDs {
-		return fmt.Errorf("segments are %+v; the best list has %d, with %d adjacencies", path.Segments, wantSIDs, wantAdjacencies)
-	}
-	return nil
-}
-
 // checkResult checks that result is valid, whether or not it is the best.
 func checkResult(g *ted.Graph, p pathcomp.Problem, result pathcomp.Result) error {
 	if (len(result.Paths) == 0) != (result.Reason != "") || result.Optimal && result.OutOfBudget {
@@ -243,7 +205,7 @@ func checkResult(g *ted.Graph, p pathcomp.Problem, result pathcomp.Result) error
 		if path.Cost != metricOf(g, r.Metric, path.Arcs) {
 			return fmt.Errorf("path %d does not cost %d", i, path.Cost)
 		}
-		paths, total = append(paths, path.Arcs), total+path.Cost
+		paths, total = append(paths, path.Used()), total+path.Cost
 	}
 	if total != result.Cost {
 		return fmt.Errorf("the paths cost %d, not %d", total, result.Cost)

@@ -18,20 +18,20 @@ const (
 	banLink
 	banNode
 	banRisk
-	// banEarly forbids arriving at a node up to a stage, and banLate after it.
+	// banEarly forbids being at a node with up to some progress, and banLate with more.
 	banEarly
 	banLate
 )
 
 // ban takes something away from one request.
 type ban struct {
-	id    int32
-	kind  banKind
-	stage stage
+	id       int32
+	kind     banKind
+	progress progress
 }
 
 func (b ban) compare(o ban) int {
-	return cmp.Or(cmp.Compare(b.id, o.id), cmp.Compare(b.kind, o.kind), cmp.Compare(b.stage, o.stage))
+	return cmp.Or(cmp.Compare(b.id, o.id), cmp.Compare(b.kind, o.kind), cmp.Compare(b.progress, o.progress))
 }
 
 // impose applies b to the next route search.
@@ -46,9 +46,9 @@ func (s *solver) impose(b ban) {
 	case banRisk:
 		s.removeRisk(s.open, b.id)
 	case banEarly:
-		s.narrow(ted.NodeID(b.id), window{first: b.stage + 1, last: math.MaxUint8})
+		s.narrow(ted.NodeID(b.id), window{first: b.progress + 1, last: math.MaxInt32})
 	case banLate:
-		s.narrow(ted.NodeID(b.id), window{last: b.stage})
+		s.narrow(ted.NodeID(b.id), window{last: b.progress})
 	}
 }
 
@@ -64,7 +64,7 @@ type conflict []remedy
 
 // conflicts lists up to about limit conflicts among walks, which has a walk for
 // each of requests. There are none exactly if the walks are a valid answer.
-func (s *solver) conflicts(requests []int, walks [][]ted.ArcID, limit int) []conflict {
+func (s *solver) conflicts(requests []int, walks []*walk, limit int) []conflict {
 	var found []conflict
 	for m, i := range requests {
 		found = s.appendLoops(found, m, s.demands[i], walks[m])
@@ -88,38 +88,38 @@ func (s *solver) conflicts(requests []int, walks [][]ted.ArcID, limit int) []con
 	return found
 }
 
-// appendLoops adds a conflict for each return of a walk to a node.
-func (s *solver) appendLoops(found []conflict, member int, d *demand, walk []ted.ArcID) []conflict {
+// appendLoops adds a conflict for each return of a walk to a node. It returns
+// with other progress, or the route search would have left the loop out.
+func (s *solver) appendLoops(found []conflict, member int, d *demand, w *walk) []conflict {
+	if len(d.Via) == 0 || d.SR {
+		return found
+	}
 	s.nodeMarks.reset()
-	k := d.atNode(0, d.From)
+	p := d.start(d.From)
 	s.arrivals = s.arrivals[:0]
-	for i, a := range walk {
+	for _, a := range w.arcs {
 		n := s.head[a]
-		s.arrivals = append(s.arrivals, k)
-		k = d.overArc(k, a, n)
-		if !s.nodeMarks.has(int32(n)) {
-			s.nodeMarks.add(int32(n))
-			continue
+		p = d.advance(p, a, n)
+		if s.nodeMarks.has(int32(n)) {
+			first := slices.IndexFunc(w.arcs, func(b ted.ArcID) bool { return s.head[b] == n })
+			between := min(p, s.arrivals[first])
+			early, late := remedy{member, ban{int32(n), banEarly, between}}, remedy{member, ban{int32(n), banLate, between}}
+			found = append(found, conflict{early, late})
 		}
-		first := slices.IndexFunc(walk, func(b ted.ArcID) bool { return s.head[b] == n })
-		switch then := s.arrivals[first]; {
-		case then != s.arrivals[i]:
-			found = append(found, conflict{{member, ban{int32(n), banEarly, then}}, {member, ban{int32(n), banLate, then}}})
-		case walk[first] != a: // else the arc's tail was visited twice too
-			found = append(found, conflict{{member, ban{id: int32(walk[first])}}, {member, ban{id: int32(a)}}})
-		}
+		s.nodeMarks.add(int32(n))
+		s.arrivals = append(s.arrivals, p)
 	}
 	return found
 }
 
 // shared reports what the walks of requests i and j have in common but must
 // not. It leaves out a link where a node or risk that it reports covers it.
-func (s *solver) shared(i, j int, p, q []ted.ArcID, report func(ban)) {
+func (s *solver) shared(i, j int, p, q *walk, report func(ban)) {
 	div := s.between(i, j)
 	if div == 0 {
 		return
 	}
-	s.markWalk(p)
+	s.markWalk(p.used)
 	exclusive := func(n ted.NodeID) bool {
 		return div&NodeDiverse != 0 && !(s.demands[i].endsAt(n) && s.demands[j].endsAt(n))
 	}
@@ -129,7 +129,7 @@ func (s *solver) shared(i, j int, p, q []ted.ArcID, report func(ban)) {
 		}
 	}
 	checkNode(s.demands[j].From)
-	for _, a := range q {
+	for _, a := range q.used {
 		checkNode(s.head[a])
 		var risks []int32
 		if div&SRLGDiverse != 0 {
@@ -147,12 +147,12 @@ func (s *solver) shared(i, j int, p, q []ted.ArcID, report func(ban)) {
 	}
 }
 
-func (s *solver) markWalk(walk []ted.ArcID) {
+func (s *solver) markWalk(arcs []ted.ArcID) {
 	s.nodeMarks.reset()
 	s.linkMarks.reset()
 	s.riskMarks.reset()
-	s.nodeMarks.add(int32(s.tail(walk[0])))
-	for _, a := range walk {
+	s.nodeMarks.add(int32(s.tail(arcs[0])))
+	for _, a := range arcs {
 		s.nodeMarks.add(int32(s.head[a]))
 		s.linkMarks.add(int32(a.Link()))
 		for _, risk := range s.risks[a.Link()] {
@@ -163,12 +163,12 @@ func (s *solver) markWalk(walk []ted.ArcID) {
 
 func addBandwidth(a, b ted.Bandwidth) ted.Bandwidth { return a + min(b, ted.Unlimited-a) }
 
-// eachLoad reports what r puts on each arc by taking walk.
-func (r *Request) eachLoad(walk []ted.ArcID, report func(ted.ArcID, ted.Bandwidth)) {
-	if r.Bandwidth == 0 {
+// eachLoad reports what r puts on each arc by taking w, if it has one yet.
+func (r *Request) eachLoad(w *walk, report func(ted.ArcID, ted.Bandwidth)) {
+	if r.Bandwidth == 0 || w == nil {
 		return
 	}
-	for _, a := range walk {
+	for _, a := range w.used {
 		report(a, r.need(a))
 		if r.Bidirectional {
 			report(a.Reverse(), r.need(a.Reverse()))
@@ -191,7 +191,7 @@ func (s *solver) clearLoad() {
 }
 
 // overloads returns the arcs on which walks need more than is free.
-func (s *solver) overloads(requests []int, walks [][]ted.ArcID) (arcs []ted.ArcID) {
+func (s *solver) overloads(requests []int, walks []*walk) (arcs []ted.ArcID) {
 	s.clearLoad()
 	for m, i := range requests {
 		s.demands[i].eachLoad(walks[m], s.addLoad)
@@ -210,13 +210,13 @@ type user struct {
 	need ted.Bandwidth
 }
 
-func (s *solver) usersOf(a ted.ArcID, requests []int, walks [][]ted.ArcID) (users []user) {
+func (s *solver) usersOf(a ted.ArcID, requests []int, walks []*walk) (users []user) {
 	for m, i := range requests {
 		switch d := s.demands[i]; {
 		case d.need(a) == 0:
-		case d.Bidirectional && (slices.Contains(walks[m], a) || slices.Contains(walks[m], a.Reverse())):
+		case d.Bidirectional && (walks[m].uses(a) || walks[m].uses(a.Reverse())):
 			users = append(users, user{remedy{m, ban{id: int32(a.Link()), kind: banLink}}, d.need(a)})
-		case slices.Contains(walks[m], a):
+		case walks[m].uses(a):
 			users = append(users, user{remedy{m, ban{id: int32(a)}}, d.need(a)})
 		}
 	}
@@ -225,7 +225,7 @@ func (s *solver) usersOf(a ted.ArcID, requests []int, walks [][]ted.ArcID) (user
 
 // cover returns the fewest users of an arc that do not fit on it together. It
 // is nil if the arc is only overloaded because a walk crosses it twice.
-func (s *solver) cover(a ted.ArcID, requests []int, walks [][]ted.ArcID) conflict {
+func (s *solver) cover(a ted.ArcID, requests []int, walks []*walk) conflict {
 	users := s.usersOf(a, requests, walks)
 	slices.SortStableFunc(users, func(x, y user) int { return cmp.Compare(y.need, x.need) })
 	var c conflict

@@ -1,109 +1,66 @@
 package pathcomp
 
-import (
-	"slices"
-
-	"github.com/pcenode/pcenode/ted"
-)
+import "slices"
 
 // keepCurrent moves requests back to their current paths wherever the total
 // cost allows: all of them if that is possible, else as many as it can, in order.
 // It is a step of its own so that ties cannot weaken the bounds of the search.
-func (s *solver) keepCurrent(out outcome) outcome {
-	if out.paths == nil && out.proven {
-		return out
-	}
+// A list of SIDs keeps a path that is one of its branches.
+func (s *solver) keepCurrent(out outcome) (kept outcome, pinned []bool) {
 	all := s.everyRequest()
-	current := make([][]ted.ArcID, len(all))
-	var candidates []int
+	pinned = make([]bool, len(all))
+	if out.paths == nil && out.proven {
+		return out, pinned
+	}
+	// current has the paths that are valid as they are, with no other branch.
+	current := make([]*walk, len(all))
+	candidates := make([]bool, len(all))
 	for i, d := range s.demands {
-		if path := s.problem.Requests[i].Current; s.admits(d, path) {
-			current[i], candidates = path, append(candidates, i)
+		path := s.problem.Requests[i].Current
+		if candidates[i] = s.admitsBranch(d, path); candidates[i] && s.expressible(d, path) {
+			current[i] = s.newWalk(d, path)
 		}
 	}
-	adopt := func(paths [][]ted.ArcID) bool {
-		if paths == nil {
+	adopt := func(paths []*walk) bool {
+		if paths == nil || slices.Contains(paths, nil) {
 			return false
 		}
 		cost := s.costOf(all, paths)
 		if cost > out.cost || len(s.conflicts(all, paths, 1)) > 0 {
 			return false
 		}
-		out.paths, out.cost = paths, cost
+		out.paths, out.cost = slices.Clone(paths), cost
 		return true
 	}
-	if len(candidates) == len(all) && adopt(current) || out.paths == nil {
-		return out
+	if adopt(current) {
+		return out, candidates
 	}
-	pinned := make([][]ted.ArcID, len(all))
-	for _, i := range candidates {
-		pinned[i] = current[i]
-		swapped := slices.Clone(out.paths)
-		swapped[i] = current[i]
-		if !slices.Equal(out.paths[i], current[i]) && !adopt(swapped) && !adopt(s.solveAround(pinned, out.cost)) {
-			pinned[i] = nil
-		}
-	}
-	return out
-}
-
-// solveAround finds paths for the requests that have none in pinned, for a
-// total of at most limit. It does not check pinned paths against each other.
-func (s *solver) solveAround(pinned [][]ted.ArcID, limit uint64) [][]ted.ArcID {
-	var rest []int
-	var fixed, least uint64
-	booked := map[ted.ArcID]ted.Bandwidth{}
-	for i, d := range s.demands {
-		if pinned[i] == nil {
-			rest = append(rest, i)
-			least += s.price(d, d.cheapest)
+	for i, candidate := range candidates {
+		if !candidate || out.paths == nil {
 			continue
 		}
-		fixed += s.price(d, pinned[i])
-		d.eachLoad(pinned[i], func(a ted.ArcID, need ted.Bandwidth) { booked[a] = addBandwidth(booked[a], need) })
+		swapped := slices.Clone(out.paths)
+		swapped[i], pinned[i] = current[i], true
+		pinned[i] = adopt(swapped) || out.paths[i].includes(s.problem.Requests[i].Current) || adopt(s.solvePinned(pinned, out.cost))
 	}
-	if len(rest) == 0 || fixed+least > limit || !s.poll() {
-		return nil
-	}
-	p := Problem{Reserved: func(a ted.ArcID) ted.Bandwidth {
-		return addBandwidth(s.graph.Arc(a).Bandwidth-s.free(a), booked[a])
-	}}
-	for _, i := range rest {
-		p.Requests = append(p.Requests, s.requestAround(i, pinned))
-	}
-	for _, g := range s.problem.Groups {
-		left := Group{Diversity: g.Diversity}
-		for _, i := range g.Members {
-			if m, ok := slices.BinarySearch(rest, i); ok {
-				left.Members = append(left.Members, m)
-			}
-		}
-		p.Groups = append(p.Groups, left)
-	}
-	found := s.solveOther(p, limit-fixed+1).paths
-	if found == nil {
-		return nil
-	}
-	paths := slices.Clone(pinned)
-	for m, i := range rest {
-		paths[i] = found[m]
-	}
-	return paths
+	return out, pinned
 }
 
-// requestAround returns request i, made to avoid what the pinned paths deny it.
-func (s *solver) requestAround(i int, pinned [][]ted.ArcID) Request {
-	d := s.demands[i]
-	s.openFor(d, nil)
-	for j, path := range pinned {
-		s.closeAround(i, j, path)
-	}
-	r := *d.Request
-	r.AvoidLinks = slices.Clone(r.AvoidLinks)
-	for a := range ted.ArcID(len(s.head)) {
-		if d.allowed.has(a) && !s.open.has(a) {
-			r.AvoidLinks = append(r.AvoidLinks, a.Link())
+// solvePinned finds paths, for a total of at most limit, among which the pinned
+// requests keep their current ones.
+func (s *solver) solvePinned(pinned []bool, limit uint64) []*walk {
+	var least uint64
+	for i, d := range s.demands {
+		if pinned[i] {
+			least += max(d.cheapest.cost, s.newWalk(d, s.problem.Requests[i].Current).cost)
+		} else {
+			least += d.cheapest.cost
 		}
 	}
-	return r
+	if least > limit || !s.poll() {
+		return nil
+	}
+	other := s.engine.newPinnedSolver(s.problem, s.budget, pinned)
+	defer other.release()
+	return other.solve(limit + 1).paths
 }

@@ -1,8 +1,6 @@
 package pathcomp
 
 import (
-	"slices"
-
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -13,7 +11,7 @@ const greedyRounds = 8
 // around those before it. That proves nothing and may fail where an answer
 // exists, but it gives the search something to prune with, and to return if
 // its budget ends. A member keeps its path in hint, if it has one that fits.
-func (x *search) repair(members []*variant, hint [][]ted.ArcID, rounds int) {
+func (x *search) repair(members []*variant, hint []*walk, rounds int) {
 	order := make([]int, len(members))
 	for m := range order {
 		order[m] = (m + x.expanded/repairEvery) % len(members)
@@ -30,8 +28,8 @@ func (x *search) repair(members []*variant, hint [][]ted.ArcID, rounds int) {
 }
 
 // routeInOrder returns the position in order at which it got stuck, or -1.
-func (x *search) routeInOrder(members []*variant, hint [][]ted.ArcID, order []int) int {
-	paths := make([][]ted.ArcID, len(members))
+func (x *search) routeInOrder(members []*variant, hint []*walk, order []int) int {
+	paths := make([]*walk, len(members))
 	x.clearLoad()
 	for at, m := range order {
 		d := members[m].demand
@@ -40,9 +38,9 @@ func (x *search) routeInOrder(members []*variant, hint [][]ted.ArcID, order []in
 			x.closeAround(x.requests[m], x.requests[earlier], paths[earlier])
 		}
 		x.closeFull(d)
-		if hint != nil && hint[m] != nil && !slices.ContainsFunc(hint[m], func(a ted.ArcID) bool { return !x.open.has(a) }) {
+		if hint != nil && hint[m] != nil && hint[m].within(x.open) {
 			paths[m] = hint[m]
-		} else if paths[m] = x.routeWithoutLoops(d); paths[m] == nil {
+		} else if paths[m] = x.routeWithoutLoops(d, x.costLeft(d)); paths[m] == nil {
 			return at
 		}
 		d.eachLoad(paths[m], x.addLoad)
@@ -52,12 +50,12 @@ func (x *search) routeInOrder(members []*variant, hint [][]ted.ArcID, order []in
 }
 
 // closeAround closes what request i must not share with j, which takes path.
-func (s *solver) closeAround(i, j int, path []ted.ArcID) {
+func (s *solver) closeAround(i, j int, path *walk) {
 	div := s.between(i, j)
 	if div == 0 {
 		return
 	}
-	for _, a := range path {
+	for _, a := range path.used {
 		s.open.removeLink(a.Link())
 		for _, n := range [...]ted.NodeID{s.tail(a), s.head[a]} {
 			if div&NodeDiverse != 0 && !(s.demands[i].endsAt(n) && s.demands[j].endsAt(n)) {
@@ -86,12 +84,15 @@ func (s *solver) closeFull(d *demand) {
 
 // routeWithoutLoops gets rid of a walk's loops without ever going back on a
 // choice, so it may miss a path that exists.
-func (s *solver) routeWithoutLoops(d *demand) []ted.ArcID {
+func (s *solver) routeWithoutLoops(d *demand, below uint64) *walk {
 	for {
-		walk := s.route(d)
-		loops := s.appendLoops(nil, 0, d, walk)
+		w := s.route(d, below)
+		if w == nil {
+			return nil
+		}
+		loops := s.appendLoops(nil, 0, d, w)
 		if len(loops) == 0 {
-			return walk
+			return w
 		}
 		for _, c := range loops {
 			s.impose(c[1].ban)

@@ -3,6 +3,7 @@ package pathcomp
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/pcenode/pcenode/ted"
 )
@@ -26,6 +27,8 @@ type network struct {
 	riskLinks [][]ted.LinkID // by risk
 	srlg      []ted.SRLG     // by risk
 	riskOf    map[ted.SRLG]int32
+
+	igp func() *igpCache
 }
 
 func newNetwork(g *ted.Graph) *network {
@@ -38,6 +41,7 @@ func newNetwork(g *ted.Graph) *network {
 		risks:  make([][]int32, g.NumLinks()),
 		riskOf: map[ted.SRLG]int32{},
 	}
+	n.igp = sync.OnceValue(func() *igpCache { return newIGPCache(n) })
 	for m := range n.weight {
 		n.weight[m] = make([]uint32, arcs)
 	}
@@ -96,6 +100,12 @@ func (n *network) shareRisk(a, b ted.ArcID) bool {
 func (n *network) removeNode(arcs bitset, node ted.NodeID) {
 	for _, a := range n.graph.Out(node) {
 		arcs.removeLink(a.Link())
+	}
+}
+
+func (n *network) removeArcsInto(arcs bitset, node ted.NodeID) {
+	for _, a := range n.graph.Out(node) {
+		arcs.remove(a.Reverse())
 	}
 }
 

@@ -76,17 +76,17 @@ func (p *partition) solve(below uint64) outcome {
 }
 
 // gather returns each part's best paths by request, with nil where it has none.
-func (p *partition) gather() [][]ted.ArcID {
-	paths := make([][]ted.ArcID, len(p.demands))
+func (p *partition) gather() []*walk {
+	paths := make([]*walk, len(p.demands))
 	for _, part := range p.parts {
-		for m, arcs := range part.best {
-			paths[part.requests[m]] = arcs
+		for m, w := range part.best {
+			paths[part.requests[m]] = w
 		}
 	}
 	return paths
 }
 
-func (p *partition) consider(paths [][]ted.ArcID) {
+func (p *partition) consider(paths []*walk) {
 	if paths == nil {
 		return
 	}
@@ -108,7 +108,7 @@ func (p *partition) bestSoFar(below uint64) outcome {
 }
 
 // merge joins the parts, all solved, whose paths share an overloaded arc.
-func (p *partition) merge(paths [][]ted.ArcID, overloaded []ted.ArcID) {
+func (p *partition) merge(paths []*walk, overloaded []ted.ArcID) {
 	sets := newUnions(len(p.parts))
 	for _, a := range overloaded {
 		first := -1
@@ -145,8 +145,8 @@ func (p *partition) merge(paths [][]ted.ArcID, overloaded []ted.ArcID) {
 	p.parts = parts
 }
 
-func pick(paths [][]ted.ArcID, requests []int) [][]ted.ArcID {
-	picked := make([][]ted.ArcID, len(requests))
+func pick(paths []*walk, requests []int) []*walk {
+	picked := make([]*walk, len(requests))
 	for m, i := range requests {
 		picked[m] = paths[i]
 	}

@@ -28,7 +28,8 @@ type Waypoint struct {
 	// this one, but those of that waypoint's Nodes (RFC 3209 section 4.3.3.1).
 	Strict bool
 	// Avoid applies to the stretch between the waypoint before and this one:
-	// its links, and its nodes but for its two ends. Shun is the same, but
+	// its links, and its nodes but for its two ends. One of Arcs is passed at
+	// its head, so it is the last arc of its stretch. Shun is the same, but
 	// desired, as [Request.Shun] is.
 	Avoid Exclusion
 	Shun  []Exclusion
@@ -60,7 +61,8 @@ type Request struct {
 	// Held is what the LSP being rerouted has booked already. On each arc the
 	// request needs only what Bandwidth exceeds that by.
 	Held map[ted.ArcID]ted.Bandwidth
-	// Current is the path of the LSP being rerouted. It wins ties.
+	// Current is the path of the LSP being rerouted. It wins ties, as does
+	// a list of SIDs that has it as a branch.
 	Current []ted.ArcID
 	// Bidirectional makes both directions of each link meet the affinities
 	// and carry the bandwidth.

@@ -2,6 +2,7 @@ package pathcomp_test
 
 import (
 	"context"
+	"errors"
 	"flag"
 	"fmt"
 	"reflect"
@@ -29,6 +30,11 @@ func TestAgreesWithBruteForce(t *testing.T) {
 		"waypoints":    {(*dice).waypoints},
 		"sr":           {(*dice).segmentRouting},
 		"sr-waypoints": {(*dice).segmentRouting, (*dice).waypoints},
+		"stretches":    {(*dice).stretches},
+		"sr-stretches": {(*dice).segmentRouting, (*dice).stretches},
+		"sr-bounds":    {(*dice).segmentRouting, (*dice).metric, (*dice).bounds},
+		"sr-current":   {(*dice).segmentRouting, (*dice).metric, (*dice).bandwidth, (*dice).current},
+		"weight":       {(*dice).weight, (*dice).bandwidth},
 		"current":      {(*dice).bandwidth, (*dice).current},
 		"anything":     {(*dice).anything},
 	}
@@ -56,39 +62,51 @@ func compareWithBruteForce(ctx context.Context, g *ted.Graph, p pathcomp.Problem
 		return err
 	}
 	want := bruteForce(g, p)
-	if costOf(result) != want || result.OutOfBudget {
-		return fmt.Errorf("got %+v; the least cost is %d", result, want)
-	}
-	if !result.Optimal && bruteForce(g, withoutSR(p)) == want {
-		return fmt.Errorf("%+v is not called optimal, though no list of SIDs could beat it", result)
+	if scoreOf(p, result) != want || !result.Optimal {
+		return fmt.Errorf("got %+v; the least score is %d", result, want)
 	}
 	// The second search gets the workspace that the first has used.
 	if again, _ := engine.Solve(ctx, p); !reflect.DeepEqual(result, again) {
 		return fmt.Errorf("got %+v, and then %+v", result, again)
 	}
-	return checkCurrentWinsTies(g, p, result)
+	return errors.Join(checkCurrentWinsTies(g, p, result), checkListsAreShortest(g, p, result))
 }
 
-func withoutSR(p pathcomp.Problem) pathcomp.Problem {
-	p.Requests = slices.Clone(p.Requests)
-	for i := range p.Requests {
-		p.Requests[i].SR = false
+func keepsCurrent(g *ted.Graph, r pathcomp.Request, path pathcomp.Path) bool {
+	return checkPath(g, r, r.Current) == nil &&
+		!slices.ContainsFunc(r.Current, func(a ted.ArcID) bool { return !slices.Contains(path.Used(), a) })
+}
+
+// checkListsAreShortest checks that no shorter list is as good beside the other paths.
+func checkListsAreShortest(g *ted.Graph, p pathcomp.Problem, result pathcomp.Result) error {
+	for i, path := range result.Paths {
+		r, paths := p.Requests[i], usedBy(result)
+		if !r.SR {
+			continue
+		}
+		for _, c := range choicesOf(g, r) {
+			paths[i] = c.used
+			if c.cost <= path.Cost && slices.Compare(lengthOf(c.list), lengthOf(path.Segments)) < 0 &&
+				checkTogether(g, p, paths) == nil && (!keepsCurrent(g, r, path) || hasBranch(c.branches, r.Current)) {
+				return fmt.Errorf("request %d has %+v; %+v is shorter", i, path.Segments, c.list)
+			}
+		}
 	}
-	return p
+	return nil
 }
 
 // checkCurrentWinsTies checks that no request was moved for nothing.
 func checkCurrentWinsTies(g *ted.Graph, p pathcomp.Problem, result pathcomp.Result) error {
 	var kept, moved []int
 	for i, path := range result.Paths {
-		if current := p.Requests[i].Current; slices.Equal(path.Arcs, current) {
+		if current := p.Requests[i].Current; keepsCurrent(g, p.Requests[i], path) {
 			kept = append(kept, i)
 		} else if current != nil {
 			moved = append(moved, i)
 		}
 	}
 	for _, i := range moved {
-		if bruteForce(g, p, append(kept, i)...) == result.Cost {
+		if bruteForce(g, p, append(kept, i)...) == scoreOf(p, result) {
 			return fmt.Errorf("request %d could have kept its path too, beside %v", i, kept)
 		}
 	}
@@ -121,7 +139,7 @@ func TestIsHonestWhereverTheBudgetEnds(t *testing.T) {
 			if err == nil {
 				err = checkResult(d.graph, p, result)
 			}
-			if err != nil || result.Optimal && costOf(result) != want {
+			if err != nil || result.Optimal && scoreOf(p, result) != want {
 				t.Fatalf("seed %d, after %d looks: got %+v, %v; the least cost is %d", seed, looks, result, err, want)
 			}
 			if ended = ctx.looks < 0; result.OutOfBudget && len(result.Paths) > 0 {

@@ -65,6 +65,13 @@ func (d *dice) rollGraph() {
 		}
 		t.Links = append(t.Links, link)
 	}
+	if d.oneIn(3) { // equal-cost routes everywhere
+		for l := range t.Links {
+			if t.Links[l].IGPMetric = nil; t.Links[l].Reverse != nil {
+				t.Links[l].Reverse.IGPMetric = nil
+			}
+		}
+	}
 	var err error
 	if d.graph, err = ted.NewGraph(t); err != nil {
 		panic(err)
@@ -159,6 +166,30 @@ func (d *dice) waypoints(r *pathcomp.Request) {
 	}
 }
 
+// stretches makes waypoints that are strict or have exclusions. Most lie along
+// one path, or few problems would have an answer.
+func (d *dice) stretches(r *pathcomp.Request) {
+	for _, a := range d.somePath(r) {
+		for range []int{0, 0, 1, 1, 1, 2}[d.IntN(6)] {
+			w := pathcomp.Waypoint{Nodes: []ted.NodeID{d.graph.Arc(a).To}, Strict: d.oneIn(3)}
+			if d.oneIn(5) {
+				w.Nodes, w.Arcs = nil, []ted.ArcID{a, d.arc()}
+			}
+			for !d.oneIn(3) {
+				w.Nodes = append(w.Nodes, d.node())
+			}
+			if d.oneIn(3) {
+				w.Avoid = pathcomp.Exclusion{
+					Nodes: []ted.NodeID{d.node()}, Links: []ted.LinkID{d.arc().Link()}, SRLGs: []ted.SRLG{ted.SRLG(d.IntN(24))},
+				}
+			}
+			r.Via = append(r.Via, w)
+		}
+	}
+}
+
+func (d *dice) weight(r *pathcomp.Request) { pathcomp.SetWeight(r, d.Uint64N(6)) }
+
 func (d *dice) segmentRouting(r *pathcomp.Request) { r.SR, r.MaxSIDs = true, d.IntN(4) }
 
 func (d *dice) current(r *pathcomp.Request) {
@@ -172,7 +203,7 @@ func (d *dice) current(r *pathcomp.Request) {
 func (d *dice) anything(r *pathcomp.Request) {
 	for _, twist := range []twist{
 		(*dice).metric, (*dice).bounds, (*dice).bandwidth, (*dice).affinities,
-		(*dice).exclusions, (*dice).waypoints, (*dice).segmentRouting, (*dice).current,
+		(*dice).exclusions, (*dice).waypoints, (*dice).segmentRouting, (*dice).weight, (*dice).current,
 	} {
 		if d.oneIn(4) {
 			twist(d, r)

@@ -29,18 +29,18 @@ func (s *solver) explain(d *demand) string {
 			routes = "every route " + s.ends(d.Request) + " that meets the other constraints"
 		}
 	}
-	start := s.state(&label{node: d.From, stage: d.atNode(0, d.From)})
-	if d.toGo[d.Metric][start] == infinite {
+	start := &label{node: d.From, progress: d.start(d.From)}
+	if s.rest(d, d.Metric, start) == infinite {
 		return s.explainWaypoints(d)
 	}
 	for _, m := range d.tracked {
-		if least := d.toGo[m][start]; least > d.limit[m] {
+		if least := s.rest(d, m, start); least > d.limit[m] {
 			return fmt.Sprintf("%s has at least %s; the limit is %d", routes, amount(m, least), d.limit[m])
 		}
 	}
 	if s.openFor(d, nil); d.SR {
-		if walk := s.searchLabels(d, (*solver).extendByArcs); walk != nil {
-			return s.explainSIDs(d, walk)
+		if arcs := s.cheapestArcs(d, infinite); s.admitsBranch(d, arcs) {
+			return s.explainSIDs(d, arcs)
 		}
 	}
 	return s.explainTogether(d)
@@ -65,9 +65,8 @@ func (s *solver) explainApart(r *Request) string {
 
 // explainWaypoints blames one waypoint if that one is out of reach by itself.
 func (s *solver) explainWaypoints(d *demand) string {
-	rest := d.toGo[d.Metric][len(d.Via)*s.graph.NumNodes():]
 	passable := func(n ted.NodeID) bool {
-		return rest[n] != infinite && (n == d.From || s.anyRoute(d.From, n, d.allowed.has) != nil)
+		return (n == d.To || s.anyRoute(n, d.To, d.allowed.has) != nil) && (n == d.From || s.anyRoute(d.From, n, d.allowed.has) != nil)
 	}
 	for _, w := range d.Via {
 		if n, ok := w.soleNode(); ok && s.poll() && !passable(n) {
@@ -97,8 +96,14 @@ func (s *solver) explainTogether(d *demand) string {
 	var needs []string
 	if len(d.Via) > 0 {
 		var names []string
-		for _, w := range d.Via {
-			names = append(names, s.waypointName(w))
+		for k, w := range d.Via {
+			name := s.waypointName(w)
+			if w.Strict {
+				name += " (a strict hop)"
+			} else if !d.loose(stage(k)) {
+				name += " (with exclusions on the way)"
+			}
+			names = append(names, name)
 		}
 		needs = append(needs, "passes "+list(names, "and then")+" without a loop")
 	}

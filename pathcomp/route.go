@@ -9,42 +9,31 @@ import (
 
 // label is a walk from a request's start.
 type label struct {
-	sum    [numMetrics]uint64 // of the tracked metrics only
-	node   ted.NodeID
-	parent int32
-	// step is the arc from the parent or, if byNodeSID, a position in the
-	// IGP tree of the parent's node.
-	step      int32
-	next      int32 // in the list of undominated labels at this node and stage
-	sids      int32 // counted only under a depth limit
-	stage     stage
-	byNodeSID bool
+	sum [numMetrics]uint64 // of the tracked metrics only
+	// price and visited are zero but in a [listSearch].
+	price   listPrice
+	visited uint64
+	node    ted.NodeID
+	parent  int32
+	// arc leads here from the parent. It is noArc where a node SID does.
+	arc       ted.ArcID
+	next      int32 // in the list of undominated labels with this node and progress
+	progress  progress
 	dominated bool
 }
 
-// window limits the stages in which a walk may be at a node.
-type window struct {
-	// first and last bound the stage in which the walk arrives.
-	first, last stage
-	// leave is the least stage that it may have reached by arriving.
-	leave stage
-}
+// window bounds the progress with which a walk may be at a node. None allows lost.
+type window struct{ first, last progress }
 
-var anyStage = window{last: math.MaxUint8}
+var anyProgress = window{last: math.MaxInt32}
 
 // openFor makes the next route search use what d and bans allow.
 func (s *solver) openFor(d *demand, bans []ban) {
 	copy(s.open, d.allowed)
 	for _, n := range s.narrowed {
-		s.windows[n] = anyStage
+		s.windows[n] = anyProgress
 	}
 	s.narrowed = s.narrowed[:0]
-	// A path has one visit to a waypoint, so that must be the one that counts.
-	for k, w := range d.Via {
-		if n, ok := w.soleNode(); ok {
-			s.narrow(n, window{last: stage(k), leave: stage(k + 1)})
-		}
-	}
 	for _, b := range bans {
 		s.impose(b)
 	}
@@ -52,61 +41,86 @@ func (s *solver) openFor(d *demand, bans []ban) {
 
 func (s *solver) narrow(n ted.NodeID, to window) {
 	w := s.windows[n]
-	s.windows[n] = window{max(w.first, to.first), min(w.last, to.last), max(w.leave, to.leave)}
+	s.windows[n] = window{max(w.first, to.first), min(w.last, to.last)}
 	s.narrowed = append(s.narrowed, n)
 }
 
 // route returns the cheapest walk over what is open that meets d's bounds,
-// waypoints and SID depth, or nil. Only waypoints and missing SIDs can make
-// it visit a node twice; the caller branches on that as on any conflict.
-func (s *solver) route(d *demand) []ted.ArcID {
-	arcs := s.searchLabels(d, (*solver).extendByArcs)
-	if arcs == nil || s.expressible(d, arcs) {
-		return arcs
-	}
-	return s.searchLabels(d, (*solver).extendBySegments)
-}
-
-// searchLabels is A* over labels. With no bounds each node and stage keeps one
-// label; with bounds it keeps every label that no other beats in all respects.
-func (s *solver) searchLabels(d *demand, extend func(*solver, *demand, int32)) []ted.ArcID {
-	if !s.poll() {
+// waypoints and SID depth, or nil if none costs less than below. Only waypoints
+// can make it visit a node twice, and not with SR; the caller branches on that
+// as on any conflict.
+func (s *solver) route(d *demand, below uint64) *walk {
+	if below == 0 {
 		return nil
 	}
-	if states := len(d.toGo[d.Metric]); len(s.front) < states {
-		s.front = make([]int32, states)
+	ceiling := (below - 1) / d.times()
+	if !d.SR || !d.pinned {
+		arcs := s.cheapestArcs(d, ceiling)
+		if arcs == nil {
+			return nil
+		}
+		if !d.SR || s.admits(d, arcs) {
+			return s.newWalk(d, arcs)
+		}
 	}
+	return s.bestList(d, ceiling, false)
+}
+
+// cheapestArcs is route with SR left out, and with the most that d's metric may add up to.
+func (s *solver) cheapestArcs(d *demand, ceiling uint64) []ted.ArcID {
+	end := s.searchLabels(d, ceiling, s.extendByArcs)
+	if end == 0 {
+		return nil
+	}
+	arcs := s.backwards[:0]
+	for l := &s.labels[end]; l.parent != 0; l = &s.labels[l.parent] {
+		arcs = append(arcs, l.arc)
+	}
+	s.backwards = arcs
+	arcs = slices.Clone(arcs)
+	slices.Reverse(arcs)
+	return arcs
+}
+
+// searchLabels is A* over labels, and returns the one that reaches the end, or 0.
+// With no bounds each node and progress keeps one label; with bounds it keeps
+// every label that no other beats in all respects.
+func (s *solver) searchLabels(d *demand, ceiling uint64, extend func(*demand, int32)) int32 {
+	if !s.poll() {
+		return 0
+	}
+	s.ceiling = ceiling
 	s.labels = append(s.labels[:0], label{}) // so that 0 can mean none
 	s.labelQueue.reset()
 	defer func() {
-		for i := range s.labels {
+		for i := 1; i < len(s.labels); i++ {
 			s.front[s.state(&s.labels[i])] = 0
 		}
 	}()
 
-	if start := (label{node: d.From, stage: d.atNode(0, d.From)}); s.promising(d, &start) {
-		s.addLabel(d, &start)
+	if start := (label{node: d.From, progress: d.start(d.From)}); s.promising(d, &start) {
+		s.addLabel(&start, 0)
 	}
 	for len(s.labelQueue) > 0 && s.tick() {
 		id := s.labelQueue.pop().id
 		switch l := &s.labels[id]; {
 		case l.dominated:
 		case l.node == d.To:
-			return s.walkOf(id)
+			return id
 		default:
-			extend(s, d, id)
+			extend(d, id)
 		}
 	}
-	return nil
+	return 0
 }
 
-func (s *solver) state(l *label) int { return int(l.stage)*len(s.windows) + int(l.node) }
+func (s *solver) state(l *label) int { return int(l.progress)*len(s.windows) + int(l.node) }
 
 func (s *solver) extendByArcs(d *demand, id int32) {
 	for _, a := range s.graph.Out(s.labels[id].node) {
 		if l := s.labels[id]; s.cross(d, &l, a) {
-			l.parent, l.step = id, int32(a)
-			s.addLabel(d, &l)
+			l.parent, l.arc = id, a
+			s.addLabel(&l, l.sum[d.Metric]+s.rest(d, d.Metric, &l))
 		}
 	}
 }
@@ -118,9 +132,8 @@ func (s *solver) cross(d *demand, l *label, a ted.ArcID) bool {
 	}
 	l.node = s.head[a]
 	if len(d.Via) > 0 {
-		w, arrival := s.windows[l.node], l.stage
-		l.stage = d.overArc(arrival, a, l.node)
-		if arrival < w.first || arrival > w.last || l.stage < w.leave {
+		l.progress = d.advance(l.progress, a, l.node)
+		if w := s.windows[l.node]; l.progress < w.first || l.progress > w.last {
 			return false
 		}
 	}
@@ -131,12 +144,9 @@ func (s *solver) cross(d *demand, l *label, a ted.ArcID) bool {
 }
 
 func (s *solver) promising(d *demand, l *label) bool {
-	if l.node == d.To && l.stage != d.lastStage() {
-		return false
-	}
-	state := s.state(l)
 	for _, m := range d.tracked {
-		if rest := d.toGo[m][state]; rest == infinite || l.sum[m]+rest > d.limit[m] {
+		rest := s.rest(d, m, l)
+		if least := l.sum[m] + rest; rest == infinite || least > d.limit[m] || m == d.Metric && least > s.ceiling {
 			return false
 		}
 	}
@@ -144,13 +154,28 @@ func (s *solver) promising(d *demand, l *label) bool {
 }
 
 func (l *label) dominates(o *label) bool {
-	return l.sum[TE] <= o.sum[TE] && l.sum[IGP] <= o.sum[IGP] &&
-		l.sum[Hops] <= o.sum[Hops] && l.sum[Delay] <= o.sum[Delay] && l.sids <= o.sids
+	return l.sum[TE] <= o.sum[TE] && l.sum[IGP] <= o.sum[IGP] && l.sum[Hops] <= o.sum[Hops] &&
+		l.sum[Delay] <= o.sum[Delay] && l.price <= o.price && l.visited&^o.visited == 0
 }
 
-// addLabel queues l, unless another label at its node and stage is as good.
-func (s *solver) addLabel(d *demand, l *label) {
+// beaten reports whether a label with l's node and progress is as good.
+func (s *solver) beaten(l *label) bool {
+	if state := s.state(l); state < len(s.front) {
+		for id := s.front[state]; id != 0; id = s.labels[id].next {
+			if s.labels[id].dominates(l) {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// addLabel queues l under key, unless it is beaten.
+func (s *solver) addLabel(l *label, key uint64) {
 	state := s.state(l)
+	if state >= len(s.front) {
+		s.front = append(s.front, make([]int32, (int(l.progress)+1)*len(s.windows)-len(s.front))...)
+	}
 	for link := &s.front[state]; *link != 0 && s.tick(); {
 		switch old := &s.labels[*link]; {
 		case old.dominates(l):
@@ -168,23 +193,5 @@ func (s *solver) addLabel(d *demand, l *label) {
 	id := int32(len(s.labels))
 	l.next, l.dominated, s.front[state] = s.front[state], false, id
 	s.labels = append(s.labels, *l)
-	s.labelQueue.push(l.sum[d.Metric]+d.toGo[d.Metric][state], id)
-}
-
-func (s *solver) walkOf(id int32) []ted.ArcID {
-	arcs := s.backwards[:0]
-	for l := &s.labels[id]; l.parent != 0; l = &s.labels[l.parent] {
-		if !l.byNodeSID {
-			arcs = append(arcs, ted.ArcID(l.step))
-			continue
-		}
-		tree := s.igpTree(s.labels[l.parent].node)
-		for i := l.step; i != 0; i = tree.steps[i].parent {
-			arcs = append(arcs, tree.steps[i].arc)
-		}
-	}
-	s.backwards = arcs
-	arcs = slices.Clone(arcs)
-	slices.Reverse(arcs)
-	return arcs
+	s.labelQueue.push(key, id)
 }

@@ -5,8 +5,6 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
-
-	"github.com/pcenode/pcenode/ted"
 )
 
 // repairEvery is how many nodes pass between greedy tries for a better answer.
@@ -20,9 +18,9 @@ type search struct {
 	requests []int // by member
 	// floor is a lower bound known from outside, and hint paths to start from.
 	floor uint64
-	hint  [][]ted.ArcID
+	hint  []*walk
 
-	best [][]ted.ArcID
+	best []*walk
 	cost uint64
 
 	variants    variants
@@ -223,7 +221,7 @@ func (x *search) newNode(members []*variant, bound uint64) *node {
 }
 
 // offer records a valid answer if it is the best so far.
-func (x *search) offer(paths [][]ted.ArcID) {
+func (x *search) offer(paths []*walk) {
 	if cost := x.costOf(x.requests, paths); cost < x.cost {
 		x.best, x.cost = paths, cost
 	}

@@ -128,27 +128,26 @@ func TestMemoryBoundEndsASearchThatHasNoDeadline(t *testing.T) {
 	}
 }
 
-func TestEqualCostRoutesVoidProofsAboutSR(t *testing.T) {
+func TestNodeSIDTakesEveryEqualCostRoute(t *testing.T) {
 	const nodes = "nodes: [{name: A}, {name: B, node_sid: 102}, {name: C, node_sid: 103}]\n"
-	const parallel = "{from: A, to: B}, {from: A, to: B}"
-	const detour = "{from: A, to: C, igp_metric: 15}, {from: C, to: B, igp_metric: 15}"
+	const parallel = "{from: A, to: B}, {from: A, to: B, te_metric: 12}"
 	for _, c := range []struct {
 		name, links string
 		bounds      []pathcomp.Bound
 		cost        uint64
-		optimal     bool
+		spread      int
 	}{
-		{"only a spreading list would do", parallel, nil, none, false},
-		{"a spreading list would be cheaper", parallel + ", " + detour, nil, 30, false},
-		{"no path exists even without SR", parallel, []pathcomp.Bound{{Metric: pathcomp.TE, Max: 9}}, none, true},
-		{"an exact list is as cheap", parallel + ", {from: A, to: C, te_metric: 5}, {from: C, to: B, te_metric: 5}", nil, 10, true},
-		{"the IGP also uses a drained link", "{from: A, to: B}, {from: A, to: B, state: drained}", nil, none, false},
-		{"the IGP does not use a down link", "{from: A, to: B}, {from: A, to: B, state: down}", nil, 10, true},
-		{"there is nothing to spread over", "{from: A, to: B, te_metric: 50}, {from: A, to: B, igp_metric: 11}", nil, 50, true},
+		{"the costliest branch counts", parallel, nil, 12, 2},
+		{"every branch meets the bounds", parallel, []pathcomp.Bound{{Metric: pathcomp.TE, Max: 11}}, none, 0},
+		{"a longer list is cheaper", parallel + ", {from: A, to: C, te_metric: 5}, {from: C, to: B, te_metric: 6}", nil, 11, 0},
+		{"a shorter list is as cheap", parallel + ", {from: A, to: C, te_metric: 6}, {from: C, to: B, te_metric: 6}", nil, 12, 2},
+		{"the IGP also uses a drained link", "{from: A, to: B}, {from: A, to: B, state: drained}", nil, none, 0},
+		{"the IGP does not use a down link", "{from: A, to: B}, {from: A, to: B, state: down}", nil, 10, 0},
 	} {
 		g := mustParse(t, nodes+"links: ["+c.links+"]")
 		p := pathcomp.Problem{Requests: []pathcomp.Request{{From: 0, To: 1, SR: true, Bounds: c.bounds}}}
-		if result := mustSolve(t.Context(), t, g, p); costOf(result) != c.cost || result.Optimal != c.optimal || result.OutOfBudget {
+		result := mustSolve(t.Context(), t, g, p)
+		if costOf(result) != c.cost || !result.Optimal || c.cost != none && len(result.Paths[0].Spread) != c.spread {
 			t.Errorf("%s: got %+v", c.name, result)
 		}
 	}
@@ -167,20 +166,22 @@ func TestInvalidProblemIsAnError(t *testing.T) {
 		return pathcomp.Problem{Requests: []pathcomp.Request{r}, Groups: groups}
 	}
 	for want, p := range map[string]pathcomp.Problem{
-		"requests: at least one":     {},
-		"requests: there are 257":    diverseSet(pathcomp.MaxRequests+1, pathcomp.Request{}, 0),
-		"requests[0].from":           with(pathcomp.Request{From: -1}),
-		"requests[0].to":             with(pathcomp.Request{To: 8}),
-		"requests[0].metric":         with(pathcomp.Request{Metric: 4}),
-		"requests[0].bounds[0]":      with(pathcomp.Request{Bounds: []pathcomp.Bound{{Metric: 4}}}),
-		"requests[0].current":        with(pathcomp.Request{Current: []ted.ArcID{14}}),
-		"requests[0].avoid_links":    with(pathcomp.Request{AvoidLinks: []ted.LinkID{7}}),
-		"requests[0].avoid_nodes":    with(pathcomp.Request{AvoidNodes: []ted.NodeID{8}}),
-		"requests[0].via[0].arcs":    with(pathcomp.Request{Via: []pathcomp.Waypoint{{Arcs: []ted.ArcID{14}}}}),
-		"requests[0].via: there are": with(pathcomp.Request{Via: make([]pathcomp.Waypoint, 255)}),
-		"groups[0]: there is no":     with(pathcomp.Request{}, pathcomp.Group{Members: []int{1}}),
-		"groups[0]: requests[0] is":  with(pathcomp.Request{}, pathcomp.Group{Members: []int{0, 0}}),
-		"groups[0]: 0x8":             with(pathcomp.Request{}, pathcomp.Group{Diversity: 8}),
+		"requests: at least one":         {},
+		"requests: there are 257":        diverseSet(pathcomp.MaxRequests+1, pathcomp.Request{}, 0),
+		"requests[0].from":               with(pathcomp.Request{From: -1}),
+		"requests[0].to":                 with(pathcomp.Request{To: 8}),
+		"requests[0].metric":             with(pathcomp.Request{Metric: 4}),
+		"requests[0].bounds[0]":          with(pathcomp.Request{Bounds: []pathcomp.Bound{{Metric: 4}}}),
+		"requests[0].current":            with(pathcomp.Request{Current: []ted.ArcID{14}}),
+		"requests[0].avoid_links":        with(pathcomp.Request{AvoidLinks: []ted.LinkID{7}}),
+		"requests[0].avoid_nodes":        with(pathcomp.Request{AvoidNodes: []ted.NodeID{8}}),
+		"requests[0].via[0].arcs":        with(pathcomp.Request{Via: []pathcomp.Waypoint{{Arcs: []ted.ArcID{14}}}}),
+		"requests[0].via[0].avoid.nodes": with(pathcomp.Request{Via: []pathcomp.Waypoint{{Avoid: pathcomp.Exclusion{Nodes: []ted.NodeID{8}}}}}),
+		"requests[0].via[0].avoid.links": with(pathcomp.Request{Via: []pathcomp.Waypoint{{Avoid: pathcomp.Exclusion{Links: []ted.LinkID{7}}}}}),
+		"requests[0].via: there are":     with(pathcomp.Request{Via: make([]pathcomp.Waypoint, 255)}),
+		"groups[0]: there is no":         with(pathcomp.Request{}, pathcomp.Group{Members: []int{1}}),
+		"groups[0]: requests[0] is":      with(pathcomp.Request{}, pathcomp.Group{Members: []int{0, 0}}),
+		"groups[0]: 0x8":                 with(pathcomp.Request{}, pathcomp.Group{Diversity: 8}),
 	} {
 		if _, err := pathcomp.New(smallGraph(t)).Solve(t.Context(), p); err == nil || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v; want %s", err, want)

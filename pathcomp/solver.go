@@ -17,17 +17,19 @@ type solver struct {
 	// diversity is a matrix by request and request. Where it is not zero it
 	// includes LinkDiverse.
 	diversity []Diversity
-	trees     map[ted.NodeID]*igpTree
-	// metEqualCost says that a search over lists of SIDs saw equal-cost routes.
-	metEqualCost bool
+	// ownRoutes has the IGP routes for which the engine had no room.
+	ownRoutes map[igpRoot]bitset
 }
 
-func (e *Engine) newSolver(p Problem, b budget) *solver {
+func (e *Engine) newSolver(p Problem, b budget) *solver { return e.newPinnedSolver(p, b, nil) }
+
+// newPinnedSolver takes pinned by request, or nil.
+func (e *Engine) newPinnedSolver(p Problem, b budget, pinned []bool) *solver {
 	n := len(p.Requests)
 	s := &solver{
 		network: e.network(), budget: b, engine: e, problem: p,
 		diversity: make([]Diversity, n*n),
-		trees:     map[ted.NodeID]*igpTree{},
+		ownRoutes: map[igpRoot]bitset{},
 	}
 	if s.workspace, _ = e.workspaces.Get().(*workspace); s.workspace == nil {
 		s.workspace = newWorkspace(s.network)
@@ -42,11 +44,11 @@ func (e *Engine) newSolver(p Problem, b budget) *solver {
 		}
 	}
 	for i := range p.Requests {
-		r := &p.Requests[i]
-		if j := slices.IndexFunc(s.demands, func(d *demand) bool { return d.equivalent(r) }); j >= 0 {
+		r, pin := &p.Requests[i], pinned != nil && pinned[i]
+		if j := slices.IndexFunc(s.demands, func(d *demand) bool { return !pin && !d.pinned && d.equivalent(r) }); j >= 0 {
 			s.demands = append(s.demands, s.demands[j])
 		} else {
-			s.demands = append(s.demands, s.newDemand(r, int32(i)))
+			s.demands = append(s.demands, s.newDemand(r, int32(i), pin))
 		}
 	}
 	return s
@@ -76,15 +78,10 @@ func (s *solver) everyRequest() []int {
 	return all
 }
 
-// price is what arcs add to the sum that is minimised.
-func (s *solver) price(d *demand, arcs []ted.ArcID) uint64 {
-	return d.times() * s.total(d.Metric, arcs)
-}
-
 // costOf sums the costs of paths, which has a path for each of requests.
-func (s *solver) costOf(requests []int, paths [][]ted.ArcID) (sum uint64) {
-	for m, i := range requests {
-		sum += s.price(s.demands[i], paths[m])
+func (s *solver) costOf(requests []int, paths []*walk) (sum uint64) {
+	for m := range requests {
+		sum += paths[m].cost
 	}
 	return sum
 }
@@ -100,18 +97,48 @@ func (s *solver) solve(below uint64) outcome {
 		if d.cheapest != nil {
 			continue
 		}
-		s.measure(d)
-		s.openFor(d, nil)
-		if d.cheapest = s.route(d); s.spent {
+		if reason := s.findCheapest(d); s.spent {
+			if len(s.demands) == 1 && d.cheapest != nil && d.SR && d.cheapest.cost < below {
+				return outcome{paths: []*walk{d.cheapest}, cost: d.cheapest.cost}
+			}
 			return noPaths(false, s.reason())
 		} else if d.cheapest == nil {
-			return noPaths(true, s.aboutRequest(i, s.explain(d)))
+			return noPaths(true, s.aboutRequest(i, reason))
 		}
 	}
-	if d := s.demands[0]; len(s.demands) == 1 && s.admits(d, d.cheapest) {
-		if cost := s.price(d, d.cheapest); cost < below {
-			return outcome{paths: [][]ted.ArcID{d.cheapest}, cost: cost, proven: true}
-		}
+	if d := s.demands[0]; len(s.demands) == 1 && d.cheapest.cost < below && len(s.appendLoops(nil, 0, d, d.cheapest)) == 0 {
+		return outcome{paths: []*walk{d.cheapest}, cost: d.cheapest.cost, proven: true}
 	}
 	return newPartition(s).solve(below)
+}
+
+// findCheapest sets d.cheapest, or says why there is none.
+func (s *solver) findCheapest(d *demand) (reason string) {
+	if d.SR && len(d.Via) > 0 && !d.pinned {
+		// Flows keep paths free of loops faster than a search over lists can.
+		plain := s.solveWithoutSR(d)
+		if plain.paths != nil && s.expressible(d, plain.paths[0].arcs) {
+			d.cheapest = plain.paths[0]
+		}
+		if s.spent = s.spent || !plain.proven; plain.paths == nil {
+			return plain.reason
+		}
+	}
+	s.measure(d, d.allowed)
+	if d.cheapest == nil {
+		s.openFor(d, nil)
+		d.cheapest = s.route(d, infinite)
+	}
+	if d.cheapest != nil || s.spent {
+		return ""
+	}
+	return s.explain(d)
+}
+
+func (s *solver) solveWithoutSR(d *demand) outcome {
+	r := *d.Request
+	r.SR = false
+	other := s.engine.newSolver(Problem{Requests: []Request{r}, Reserved: s.problem.Reserved}, s.budget)
+	defer other.release()
+	return other.solve(infinite)
 }

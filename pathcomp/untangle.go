@@ -18,12 +18,12 @@ type untangler struct {
 	taken  map[ted.ArcID]bool
 	// legs holds the arcs of each strand so far, in the direction of the flow.
 	legs  [][]ted.ArcID
-	paths [][]ted.ArcID // by member
+	paths []*walk // by member
 	tries int
 }
 
 // untangle sets the paths of b's members, if it can make them from arcs.
-func (x *search) untangle(b *bundle, arcs []ted.ArcID, paths [][]ted.ArcID) bool {
+func (x *search) untangle(b *bundle, arcs []ted.ArcID, paths []*walk) bool {
 	u := untangler{
 		search: x, bundle: b, paths: paths, tries: untangleTries,
 		out:   map[ted.NodeID][]ted.ArcID{},
@@ -140,12 +140,13 @@ func (u *untangler) finish(i int) bool {
 			slices.Reverse(path[start:])
 		}
 	}
-	valid := u.admits(u.demands[u.requests[m]], path)
+	d := u.demands[u.requests[m]]
+	valid, w := u.admits(d, path), u.newWalk(d, path)
 	for _, t := range strands[:i] {
 		if valid && t.member != m {
-			u.shared(u.requests[m], u.requests[t.member], path, u.paths[t.member], func(ban) { valid = false })
+			u.shared(u.requests[m], u.requests[t.member], w, u.paths[t.member], func(ban) { valid = false })
 		}
 	}
-	u.paths[m] = path
+	u.paths[m] = w
 	return valid
 }

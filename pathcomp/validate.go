@@ -65,7 +65,8 @@ func (r *Request) validate(g *ted.Graph) error {
 		}
 	}
 	for i, w := range r.Via {
-		if err := cmp.Or(checkIDs("nodes", nodes, w.Nodes...), checkIDs("arcs", 2*links, w.Arcs...)); err != nil {
+		if err := cmp.Or(checkIDs("nodes", nodes, w.Nodes...), checkIDs("arcs", 2*links, w.Arcs...),
+			checkIDs("avoid.nodes", nodes, w.Avoid.Nodes...), checkIDs("avoid.links", links, w.Avoid.Links...)); err != nil {
 			return fmt.Errorf("via[%d].%w", i, err)
 		}
 	}

@@ -3,8 +3,6 @@ package pathcomp
 import (
 	"encoding/binary"
 	"slices"
-
-	"github.com/pcenode/pcenode/ted"
 )
 
 // variant is a demand under some bans, with its cheapest walk. Variants are
@@ -13,8 +11,8 @@ type variant struct {
 	id     int32
 	demand *demand
 	bans   []ban // sorted
-	walk   []ted.ArcID
-	cost   uint64 // infinite if there is no walk
+	walk   *walk
+	cost   uint64 // infinite if no walk can be part of a better answer
 }
 
 type variantStep struct {
@@ -35,7 +33,8 @@ const mapEntryBytes = 64
 func (x *search) variant(d *demand, bans []ban) *variant {
 	key := binary.AppendUvarint(x.key[:0], uint64(d.id))
 	for _, b := range bans {
-		key = append(binary.AppendUvarint(key, uint64(b.id)), byte(b.kind), byte(b.stage))
+		key = append(binary.AppendUvarint(key, uint64(b.id)), byte(b.kind))
+		key = binary.AppendUvarint(key, uint64(b.progress))
 	}
 	x.key = key
 	if v := x.variants.byBans[string(key)]; v != nil {
@@ -44,14 +43,28 @@ func (x *search) variant(d *demand, bans []ban) *variant {
 	v := &variant{id: int32(len(x.variants.byBans)), demand: d, bans: bans, walk: d.cheapest, cost: infinite}
 	if len(bans) > 0 {
 		x.openFor(d, bans)
-		v.walk = x.route(d)
+		v.walk = x.route(d, x.costLeft(d))
 	}
 	if v.walk != nil {
-		v.cost = x.price(d, v.walk)
+		v.cost = v.walk.cost
+		x.charge(80 + 4*cap(v.walk.arcs) + 4*cap(v.walk.used) + 16*cap(v.walk.list))
 	}
 	x.variants.byBans[string(key)] = v
-	x.charge(80 + mapEntryBytes + len(key) + 8*cap(bans) + 4*cap(v.walk))
+	x.charge(80 + mapEntryBytes + len(key) + 12*cap(bans))
 	return v
+}
+
+// costLeft returns what a member with demand d must cost less than, for a
+// better answer than the best so far. It never rises.
+func (x *search) costLeft(d *demand) uint64 {
+	if x.cost == infinite {
+		return infinite
+	}
+	var others uint64
+	for _, i := range x.requests {
+		others += x.demands[i].cheapest.cost
+	}
+	return x.cost - (others - d.cheapest.cost)
 }
 
 // with returns v under one more ban.
@@ -71,8 +84,8 @@ func (x *search) with(v *variant, b ban) *variant {
 	return next
 }
 
-func walksOf(members []*variant) [][]ted.ArcID {
-	walks := make([][]ted.ArcID, len(members))
+func walksOf(members []*variant) []*walk {
+	walks := make([]*walk, len(members))
 	for m, v := range members {
 		walks[m] = v.walk
 	}

@@ -12,23 +12,25 @@ type workspace struct {
 	slab  []uint64 // handed out by words
 	queue queue
 
-	// What the next route search may use: arcs, and nodes by stage.
+	// What the next route search may use: arcs, and nodes by progress.
 	open     bitset
 	windows  []window // by node
 	narrowed []ted.NodeID
+	// ceiling is the most that the current route search may find.
+	ceiling uint64
+	staying bitset // the arcs of the stage being measured
 
 	labelQueue queue // apart from queue, since extending a label may run Dijkstra
 	backwards  []ted.ArcID
 	labels     []label
-	front      []int32 // by stage and node: the newest undominated label, or 0
-	partial    []label // by position in an IGP tree
+	front      []int32 // by progress and node: the newest undominated label, or 0
+	listScratch
 
 	nodeMarks, linkMarks, riskMarks marks
 
-	arrivals []stage
+	arrivals []progress
 	load     []ted.Bandwidth // by arc
 	loaded   []ted.ArcID     // where load is not zero
-	spf      []spfNode       // by node; valid where nodeMarks says so
 	flow     flowNetwork
 	arcCosts []int64
 }
@@ -37,12 +39,12 @@ func newWorkspace(n *network) *workspace {
 	nodes := n.graph.NumNodes()
 	return &workspace{
 		open:      make(bitset, len(n.usable)),
-		windows:   slices.Repeat([]window{anyStage}, nodes),
+		windows:   slices.Repeat([]window{anyProgress}, nodes),
 		nodeMarks: newMarks(nodes),
 		linkMarks: newMarks(n.graph.NumLinks()),
 		riskMarks: newMarks(len(n.srlg)),
 		load:      make([]ted.Bandwidth, len(n.head)),
-		spf:       make([]spfNode, nodes),
+		staying:   make(bitset, len(n.usable)),
 	}
 }
 

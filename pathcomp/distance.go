@@ -1,0 +1,99 @@
+package pathcomp
+
+import "github.com/pcenode/pcenode/ted"
+
+// measure fills d.toGo for walks over arcs, unless the budget ends first.
+func (s *solver) measure(d *demand, arcs bitset) {
+	size := s.graph.NumNodes() * len(d.stretches)
+	for _, m := range d.tracked {
+		if d.toGo[m] == nil {
+			if !s.charge(8 * size) {
+				return
+			}
+			d.toGo[m] = s.words(size)
+		}
+		for i := range d.toGo[m] {
+			d.toGo[m][i] = infinite
+		}
+		for k := len(d.Via); k >= 0; k-- {
+			s.measureStage(d, m, stage(k), arcs)
+		}
+	}
+}
+
+// tightened returns d with distances over only what is open. They last until the next call.
+func (s *solver) tightened(d *demand) *demand {
+	if d.tight == nil {
+		tight := *d
+		tight.toGo = [numMetrics][]uint64{}
+		d.tight = &tight
+	}
+	s.measure(d.tight, s.open)
+	return d.tight
+}
+
+// measureStage needs the distances of the stages after k.
+func (s *solver) measureStage(d *demand, m Metric, k stage, arcs bitset) {
+	nodes := s.graph.NumNodes()
+	here := d.toGo[m][int(k)*nodes:][:nodes]
+	leaveBy := func(a ted.ArcID) {
+		first, last := d.overArc(k, a, s.head[a])
+		for j := max(first, int(k)+1); j <= last && arcs.has(a); j++ {
+			if rest := d.toGo[m][j*nodes+int(s.head[a])]; rest != infinite {
+				here[s.tail(a)] = min(here[s.tail(a)], rest+uint64(s.weight[m][a]))
+			}
+		}
+	}
+	if k == d.lastStage() {
+		here[d.To] = 0
+	} else {
+		for _, a := range d.Via[k].Arcs {
+			leaveBy(a)
+		}
+		for _, n := range d.Via[k].Nodes {
+			for _, a := range s.graph.Out(n) {
+				leaveBy(a.Reverse())
+			}
+		}
+	}
+	copy(s.staying, arcs)
+	for i, word := range d.stretches[k].stay {
+		s.staying[i] &= word
+	}
+	for n := range d.soles {
+		s.removeArcsInto(s.staying, n)
+	}
+	s.spread(here, s.staying, m)
+}
+
+// rest returns the least of a tracked metric that is still to come for l.
+func (s *solver) rest(d *demand, m Metric, l *label) uint64 {
+	if l.progress > d.finished() {
+		return d.worstOf(l.progress, d.toGo[m], l.node)
+	}
+	return d.toGo[m][s.state(l)]
+}
+
+// spread runs Dijkstra's algorithm backwards from every finite entry of dist.
+func (s *solver) spread(dist []uint64, arcs bitset, m Metric) {
+	weight := s.weight[m]
+	s.queue.reset()
+	for n, d := range dist {
+		if d != infinite {
+			s.queue.push(d, int32(n))
+		}
+	}
+	for len(s.queue) > 0 && s.tick() {
+		e := s.queue.pop()
+		if e.key > dist[e.id] {
+			continue
+		}
+		for _, out := range s.graph.Out(ted.NodeID(e.id)) {
+			in, from := out.Reverse(), s.head[out]
+			if d := e.key + uint64(weight[in]); d < dist[from] && arcs.has(in) {
+				dist[from] = d
+				s.queue.push(d, int32(from))
+			}
+		}
+	}
+}
