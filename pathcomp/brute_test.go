@@ -13,6 +13,9 @@ import (
 // none is the cost of a problem without an answer.
 const none uint64 = math.MaxUint64
 
+// perShared is more than any paths cost in these tests.
+const perShared = 1 << 32
+
 // simplePaths lists every path without loops, over links of any kind.
 func simplePaths(g *ted.Graph, from, to ted.NodeID) (paths [][]ted.ArcID) {
 	visited := make([]bool, g.NumNodes())
@@ -136,14 +139,17 @@ func bruteForce(g *ted.Graph, p pathcomp.Problem, pinned ...int) uint64 {
 	best := none
 	var choose func(paths [][]ted.ArcID, cost uint64)
 	choose = func(paths [][]ted.ArcID, cost uint64) {
-		i := len(paths)
+		i, score := len(paths), cost+perShared*countShared(g, p, paths)
+		if score >= best {
+			return
+		}
 		if i == len(choices) {
-			best = cost
+			best = score
 			return
 		}
 		for _, c := range choices[i] {
 			with := cost + c.cost*pathcomp.Weight(p.Requests[i])
-			if with >= best {
+			if score-cost+with >= best {
 				return
 			}
 			if paths := append(paths, c.used); checkTogether(g, p, paths) == nil {
@@ -163,14 +169,14 @@ func usedBy(result pathcomp.Result) (paths [][]ted.ArcID) {
 }
 
 // scoreOf returns what bruteForce minimises.
-func scoreOf(p pathcomp.Problem, result pathcomp.Result) (score uint64) {
+func scoreOf(g *ted.Graph, p pathcomp.Problem, result pathcomp.Result) (score uint64) {
 	if len(result.Paths) == 0 {
 		return none
 	}
 	for i, path := range result.Paths {
 		score += path.Cost * pathcomp.Weight(p.Requests[i])
 	}
-	return score
+	return score + perShared*countShared(g, p, usedBy(result))
 }
 
 func costOf(result pathcomp.Result) uint64 {

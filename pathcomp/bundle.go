@@ -16,6 +16,8 @@ type bundle struct {
 	strands []strand
 	// diversity holds between every two strands.
 	diversity Diversity
+	// soft says that the strands may share all else, for the penalty of the objective.
+	soft bool
 }
 
 // strand is a member's path, or the leg of it between two waypoints.
@@ -46,7 +48,7 @@ func (b *bundle) oneEndPair() bool {
 // findBundles prepares the relaxations. In each, a member is in at most one bundle.
 func (x *search) findBundles() {
 	sameEnds, anyEnds := x.diverseBundles(true), x.diverseBundles(false)
-	if slices.EqualFunc(sameEnds, anyEnds, func(a, b *bundle) bool { return slices.Equal(a.strands, b.strands) }) {
+	if slices.EqualFunc(sameEnds, anyEnds, func(a, b *bundle) bool { return a.soft == b.soft && slices.Equal(a.strands, b.strands) }) {
 		anyEnds = nil
 	}
 	for _, bundles := range [][]*bundle{sameEnds, anyEnds, x.legBundles()} {
@@ -61,7 +63,7 @@ func (x *search) diverseBundles(sameEnds bool) []*bundle {
 	for m, i := range x.requests {
 		t := strand{member: m, from: x.demands[i].From, to: x.demands[i].To}
 		if !slices.ContainsFunc(bundles, func(b *bundle) bool { return x.join(b, t, sameEnds) }) {
-			bundles = append(bundles, &bundle{[]strand{t}, allDiversity})
+			bundles = append(bundles, &bundle{strands: []strand{t}, diversity: allDiversity, soft: x.sharing.penalty > 0 && !sameEnds})
 		}
 	}
 	return slices.DeleteFunc(bundles, func(b *bundle) bool { return len(b.strands) < 2 })
@@ -77,7 +79,7 @@ func (x *search) join(b *bundle, t strand, sameEnds bool) bool {
 	for _, o := range b.strands {
 		diversity &= x.between(x.requests[t.member], x.requests[o.member])
 	}
-	if diversity == 0 || sameEnds && (t.from != first.from || t.to != first.to) {
+	if diversity == 0 && !b.soft || sameEnds && (t.from != first.from || t.to != first.to) {
 		return false
 	}
 	b.strands, b.diversity = append(b.strands, t), diversity
@@ -114,15 +116,15 @@ func (x *search) legBundles() (bundles []*bundle) {
 
 // relax raises n's bound to that of each relaxation, and offers the answers
 // that the flows suggest. It returns a split of n if a flow shows a good one.
-func (x *search) relax(n *node) (split [][]*variant) {
+func (x *search) relax(n *node) (choice split) {
 	for _, bundles := range x.relaxations {
 		bound := n.sum
 		hint := make([]*walk, len(n.members))
 		for _, b := range bundles {
-			cost, arcs := x.flowOf(b, n.members)
+			cost, arcs := x.flowOf(b, n)
 			if cost == infinite {
 				n.bound = infinite
-				return nil
+				return split{}
 			}
 			var apart uint64
 			for i, t := range b.strands {
@@ -131,35 +133,40 @@ func (x *search) relax(n *node) (split [][]*variant) {
 				}
 			}
 			bound += max(cost, apart) - apart
-			if !x.untangle(b, arcs, hint) && split == nil {
-				split = x.splitAtFork(b, arcs, n.members)
+			if (!x.untangle(b, arcs, hint) || b.soft) && choice.members == nil {
+				choice = x.splitAtFork(b, arcs, n)
 			}
 		}
 		n.bound = max(n.bound, bound)
 		if slices.ContainsFunc(hint, func(w *walk) bool { return w != nil }) {
-			x.repair(x.root(), hint, 1)
+			x.repair(x.root(), n.conceded, hint, 1)
 		}
 		if n.bound >= x.cost {
-			return nil
+			return split{}
 		}
 	}
-	return split
+	return choice
 }
 
 // flowOf returns the cost and the arcs of b's cheapest flow.
-func (x *search) flowOf(b *bundle, members []*variant) (uint64, []ted.ArcID) {
+func (x *search) flowOf(b *bundle, at *node) (uint64, []ted.ArcID) {
 	f := &x.flow
 	nodes := int32(x.graph.NumNodes())
 	// For node diversity, flow enters node n at vertex n and leaves from vertex
 	// exit+n, with room for one unit between them.
 	var exit int32
-	if b.diversity&NodeDiverse != 0 {
+	softNodes := b.soft && x.sharing.kind == banNode && b.diversity&NodeDiverse == 0
+	if b.diversity&NodeDiverse != 0 || softNodes {
 		exit = nodes
 	}
+	others := int64(len(b.strands) - 1)
 	f.reset(int(nodes + exit))
-	for a, cost := range x.strandCosts(b, members) {
+	for a, cost := range x.strandCosts(b, at.members) {
 		if a := ted.ArcID(a); cost != math.MaxInt64 {
 			f.add(exit+int32(x.tail(a)), int32(x.head[a]), 1, cost, a)
+			if b.diversity == 0 {
+				f.add(exit+int32(x.tail(a)), int32(x.head[a]), others, cost+x.surcharge(b, at, banLink, int32(a.Link())), a)
+			}
 		}
 	}
 	x.nodeMarks.reset()
@@ -173,12 +180,15 @@ func (x *search) flowOf(b *bundle, members []*variant) (uint64, []ted.ArcID) {
 		if !x.nodeMarks.has(n) {
 			f.add(n, exit+n, 1, 0, noArc)
 		}
+		if softNodes {
+			f.add(n, exit+n, others, x.surcharge(b, at, banNode, n), noArc)
+		}
 	}
 	sent, cost := x.sendFlow(int64(len(b.strands)))
 	if int(sent) == len(b.strands) {
 		return cost, f.used()
 	}
-	if x.expanded == 1 && !x.spent {
+	if x.expanded == 1 && !x.spent && b.diversity != 0 && !softNodes {
 		x.impossible = x.explainCut(b, int(sent))
 	}
 	return infinite, nil
@@ -209,11 +219,13 @@ func (x *search) strandCosts(b *bundle, members []*variant) []int64 {
 // splitAtFork looks for two arcs of a flow that share a risk, as well as their
 // head or their tail: two fibres in one duct out of a site. No single path has
 // both and no two paths may, so one of them is banned for every strand. Unlike
-// a ban on one member, that raises the flow bound.
-func (x *search) splitAtFork(b *bundle, arcs []ted.ArcID, members []*variant) [][]*variant {
+// a ban on one member, that raises the flow bound. Where sharing is only
+// penalised, the third way is to concede the risk.
+func (x *search) splitAtFork(b *bundle, arcs []ted.ArcID, n *node) split {
+	members, hard := n.members, b.diversity&SRLGDiverse != 0
 	// A list of SIDs can have both, on two branches.
-	if b.diversity&SRLGDiverse == 0 || slices.ContainsFunc(members, func(v *variant) bool { return v.demand.SR }) {
-		return nil
+	if !hard && (!b.soft || x.sharing.kind != banRisk) || slices.ContainsFunc(members, func(v *variant) bool { return v.demand.SR }) {
+		return split{}
 	}
 	without := func(a ted.ArcID) []*variant {
 		members := slices.Clone(members)
@@ -224,10 +236,19 @@ func (x *search) splitAtFork(b *bundle, arcs []ted.ArcID, members []*variant) []
 	}
 	for i, a := range arcs {
 		for _, o := range arcs[:i] {
-			if (x.head[a] == x.head[o] || x.tail(a) == x.tail(o)) && x.shareRisk(a, o) {
-				return [][]*variant{without(a), without(o)}
+			if a == o || x.head[a] != x.head[o] && x.tail(a) != x.tail(o) {
+				continue
+			}
+			for _, risk := range x.risks[a.Link()] {
+				switch {
+				case !slices.Contains(x.risks[o.Link()], risk):
+				case hard:
+					return split{members: [][]*variant{without(a), without(o)}}
+				case !slices.Contains(n.conceded, risk):
+					return split{[][]*variant{without(a), without(o)}, []int32{risk}}
+				}
 			}
 		}
 	}
-	return nil
+	return split{}
 }

@@ -212,3 +212,33 @@ func checkResult(g *ted.Graph, p pathcomp.Problem, result pathcomp.Result) error
 	}
 	return checkTogether(g, p, paths)
 }
+
+// countShared counts what an objective about sharing minimises.
+func countShared(g *ted.Graph, p pathcomp.Problem, paths [][]ted.ArcID) uint64 {
+	if p.Objective == pathcomp.MinCost {
+		return 0
+	}
+	shared := map[int]bool{}
+	for i := range paths {
+		for j := range i {
+			for _, n := range sharedNodes(g, p.Requests[i], p.Requests[j], paths[i], paths[j]) {
+				if p.Objective == pathcomp.MinSharedNodes {
+					shared[int(n)] = true
+				}
+			}
+			for _, a := range paths[i] {
+				for _, b := range paths[j] {
+					if p.Objective == pathcomp.MinSharedLinks && a.Link() == b.Link() {
+						shared[int(a.Link())] = true
+					}
+					for _, srlg := range g.Link(a.Link()).SRLGs {
+						if p.Objective == pathcomp.MinSharedSRLGs && slices.Contains(g.Link(b.Link()).SRLGs, srlg) {
+							shared[int(srlg)] = true
+						}
+					}
+				}
+			}
+		}
+	}
+	return uint64(len(shared))
+}

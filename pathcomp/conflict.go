@@ -11,6 +11,9 @@ import (
 // maxConflicts bounds how many conflicts are compared to choose a branching.
 const maxConflicts = 128
 
+// maxListConflicts is the same where each remedy takes a search over lists of SIDs.
+const maxListConflicts = 6
+
 type banKind uint8
 
 const (

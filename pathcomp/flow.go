@@ -104,11 +104,13 @@ func (s *solver) findAugmentingPath() bool {
 	return false
 }
 
-// used returns the arcs that carry flow.
+// used returns the arcs that carry flow, once for each unit.
 func (f *flowNetwork) used() (arcs []ted.ArcID) {
 	for id := 1; id < len(f.edges); id += 2 {
-		if e := &f.edges[id]; e.room > 0 && e.arc != noArc {
-			arcs = append(arcs, e.arc)
+		if e := &f.edges[id]; e.arc != noArc {
+			for range e.room {
+				arcs = append(arcs, e.arc)
+			}
 		}
 	}
 	return arcs

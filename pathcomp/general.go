@@ -15,6 +15,10 @@ func (e *Engine) solveGeneral(ctx context.Context, p Problem) Result {
 	if out.proven {
 		s.shortenLists(out.paths, pinned)
 	}
+	if s.sharing.capped && len(out.paths) > 0 && len(s.sharedBy(out.paths)) > 0 {
+		// Sharing less might have cost more than the penalty.
+		out.proven = false
+	}
 	return s.result(out)
 }
 

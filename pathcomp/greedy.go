@@ -1,6 +1,8 @@
 package pathcomp
 
 import (
+	"slices"
+
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -11,13 +13,13 @@ const greedyRounds = 8
 // around those before it. That proves nothing and may fail where an answer
 // exists, but it gives the search something to prune with, and to return if
 // its budget ends. A member keeps its path in hint, if it has one that fits.
-func (x *search) repair(members []*variant, hint []*walk, rounds int) {
+func (x *search) repair(members []*variant, conceded []int32, hint []*walk, rounds int) {
 	order := make([]int, len(members))
 	for m := range order {
 		order[m] = (m + x.expanded/repairEvery) % len(members)
 	}
 	for range rounds {
-		stuck := x.routeInOrder(members, hint, order)
+		stuck := x.routeInOrder(members, conceded, hint, order)
 		if stuck <= 0 {
 			return
 		}
@@ -28,7 +30,7 @@ func (x *search) repair(members []*variant, hint []*walk, rounds int) {
 }
 
 // routeInOrder returns the position in order at which it got stuck, or -1.
-func (x *search) routeInOrder(members []*variant, hint []*walk, order []int) int {
+func (x *search) routeInOrder(members []*variant, conceded []int32, hint []*walk, order []int) int {
 	paths := make([]*walk, len(members))
 	x.clearLoad()
 	for at, m := range order {
@@ -40,13 +42,30 @@ func (x *search) routeInOrder(members []*variant, hint []*walk, order []int) int
 		x.closeFull(d)
 		if hint != nil && hint[m] != nil && hint[m].within(x.open) {
 			paths[m] = hint[m]
-		} else if paths[m] = x.routeWithoutLoops(d, x.costLeft(d)); paths[m] == nil {
+		} else if paths[m] = x.routeApart(m, order[:at], paths, conceded); paths[m] == nil {
 			return at
 		}
 		d.eachLoad(paths[m], x.addLoad)
 	}
 	x.offer(paths)
 	return -1
+}
+
+// routeApart routes member m over what is open, and if it can, so that it
+// shares no more with the earlier members than is conceded.
+func (x *search) routeApart(m int, earlier []int, paths []*walk, conceded []int32) *walk {
+	d := x.demands[x.requests[m]]
+	if x.sharing.penalty > 0 && len(earlier) > 0 {
+		open := slices.Clone(x.open)
+		for _, o := range earlier {
+			x.closeOverlap(x.requests[m], x.requests[o], paths[o], conceded)
+		}
+		if w := x.routeWithoutLoops(d, x.costLeft(d)); w != nil {
+			return w
+		}
+		copy(x.open, open)
+	}
+	return x.routeWithoutLoops(d, x.costLeft(d))
 }
 
 // closeAround closes what request i must not share with j, which takes path.

@@ -27,6 +27,11 @@ func newPartition(s *solver) *partition {
 			}
 		}
 	}
+	if s.sharing.penalty > 0 {
+		for i := range s.demands {
+			sets.join(0, i)
+		}
+	}
 	for _, requests := range sets.list() {
 		p.parts = append(p.parts, s.newSearch(requests))
 	}
@@ -66,7 +71,7 @@ func (p *partition) solve(below uint64) outcome {
 		}
 		if len(p.parts) > 1 {
 			whole := p.newSearch(p.everyRequest())
-			whole.repair(whole.root(), paths, greedyRounds)
+			whole.repair(whole.root(), nil, paths, greedyRounds)
 			p.consider(whole.best)
 		}
 		if fresh = done; done {

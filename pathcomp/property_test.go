@@ -19,6 +19,7 @@ var seeds = flag.Uint64("seeds", 150, "random problems of each kind to compare w
 func TestAgreesWithBruteForce(t *testing.T) {
 	shapes := map[string]shape{
 		"single": (*dice).single, "twins": (*dice).twins, "competitors": (*dice).competitors, "groups": (*dice).groups,
+		"sharing": (*dice).sharing,
 	}
 	constraints := map[string][]twist{
 		"none":         nil,
@@ -62,7 +63,7 @@ func compareWithBruteForce(ctx context.Context, g *ted.Graph, p pathcomp.Problem
 		return err
 	}
 	want := bruteForce(g, p)
-	if scoreOf(p, result) != want || !result.Optimal {
+	if scoreOf(g, p, result) != want || !result.Optimal {
 		return fmt.Errorf("got %+v; the least score is %d", result, want)
 	}
 	// The second search gets the workspace that the first has used.
@@ -81,13 +82,15 @@ func keepsCurrent(g *ted.Graph, r pathcomp.Request, path pathcomp.Path) bool {
 func checkListsAreShortest(g *ted.Graph, p pathcomp.Problem, result pathcomp.Result) error {
 	for i, path := range result.Paths {
 		r, paths := p.Requests[i], usedBy(result)
-		if !r.SR {
+		// Under an objective about sharing, a list does not trade one shared resource for another.
+		if !r.SR || countShared(g, p, paths) > 0 {
 			continue
 		}
 		for _, c := range choicesOf(g, r) {
 			paths[i] = c.used
 			if c.cost <= path.Cost && slices.Compare(lengthOf(c.list), lengthOf(path.Segments)) < 0 &&
-				checkTogether(g, p, paths) == nil && (!keepsCurrent(g, r, path) || hasBranch(c.branches, r.Current)) {
+				checkTogether(g, p, paths) == nil && countShared(g, p, paths) == 0 &&
+				(!keepsCurrent(g, r, path) || hasBranch(c.branches, r.Current)) {
 				return fmt.Errorf("request %d has %+v; %+v is shorter", i, path.Segments, c.list)
 			}
 		}
@@ -106,7 +109,7 @@ func checkCurrentWinsTies(g *ted.Graph, p pathcomp.Problem, result pathcomp.Resu
 		}
 	}
 	for _, i := range moved {
-		if bruteForce(g, p, append(kept, i)...) == scoreOf(p, result) {
+		if bruteForce(g, p, append(kept, i)...) == scoreOf(g, p, result) {
 			return fmt.Errorf("request %d could have kept its path too, beside %v", i, kept)
 		}
 	}
@@ -139,7 +142,7 @@ func TestIsHonestWhereverTheBudgetEnds(t *testing.T) {
 			if err == nil {
 				err = checkResult(d.graph, p, result)
 			}
-			if err != nil || result.Optimal && scoreOf(p, result) != want {
+			if err != nil || result.Optimal && scoreOf(d.graph, p, result) != want {
 				t.Fatalf("seed %d, after %d looks: got %+v, %v; the least cost is %d", seed, looks, result, err, want)
 			}
 			if ended = ctx.looks < 0; result.OutOfBudget && len(result.Paths) > 0 {

@@ -263,6 +263,20 @@ func (d *dice) groups(twists []twist) pathcomp.Problem {
 	return p
 }
 
+// sharing asks up to three paths to share as little as they can.
+func (d *dice) sharing(twists []twist) pathcomp.Problem {
+	p := d.twins(twists)
+	if d.oneIn(2) {
+		p = d.competitors(twists)
+		p.Requests = p.Requests[:min(len(p.Requests), 3)]
+	}
+	p.Groups, p.Objective = nil, pathcomp.MinSharedLinks+pathcomp.Objective(d.IntN(3))
+	if d.oneIn(4) {
+		p.Groups = []pathcomp.Group{{Members: d.Perm(len(p.Requests))[:2], Diversity: pathcomp.Diversity(d.IntN(8))}}
+	}
+	return p
+}
+
 func (d *dice) problem(requests []pathcomp.Request) pathcomp.Problem {
 	p := pathcomp.Problem{Requests: requests}
 	if d.oneIn(2) {

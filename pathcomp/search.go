@@ -38,8 +38,10 @@ type search struct {
 
 type node struct {
 	members []*variant
+	// conceded are the resources, in order, whose penalty for sharing is paid.
+	conceded []int32
 	// bound is the least that an answer under this node can cost. It is at
-	// least sum, the cost of the members' walks.
+	// least sum, the cost of the members' walks and of those penalties.
 	bound, sum uint64
 	serial     int
 	// relax says that the flow bound may differ from the parent's.
@@ -86,7 +88,7 @@ func (x *search) step() {
 	case x.expanded == 0:
 		x.findTwins()
 		x.findBundles()
-		n = x.newNode(x.root(), x.floor)
+		n = x.newNode(x.root(), nil, x.floor)
 		n.relax = true
 	case x.dive != nil:
 		n, x.dive = x.dive, nil
@@ -111,48 +113,74 @@ func (x *search) expand(n *node) []*node {
 	}
 	walks := walksOf(n.members)
 	conflicts := x.conflicts(x.requests, walks, maxConflicts)
+	overlaps := x.overlaps(x.requests, walks, n.conceded)
 	if len(conflicts) == 0 {
-		x.offer(walks)
-		return nil
+		if x.offer(walks); len(overlaps) == 0 {
+			return nil
+		}
 	}
-	var split [][]*variant
+	var choice split
 	if n.relax {
-		split = x.relax(n)
+		choice = x.relax(n)
 	}
 	switch {
 	case n.bound >= x.cost:
 	case x.expanded == 1:
 		x.checkCapacity(n)
-		x.repair(n.members, x.hint, greedyRounds)
-	case x.expanded%repairEvery == 0:
-		x.repair(n.members, nil, 1)
+		x.repair(n.members, n.conceded, x.hint, greedyRounds)
+	case x.expanded%repairEvery == 0 || n.relax && len(n.conceded) > 0:
+		x.repair(n.members, n.conceded, nil, 1)
 	}
 	if n.bound >= x.cost {
 		return nil
 	}
-	relax := split != nil
-	if split == nil {
-		split = x.branch(n, conflicts)
+	relax := choice.members != nil
+	if forced := x.unavoidable(n, overlaps); len(forced) > 0 {
+		choice = split{concede: forced}
+	} else if !relax {
+		choice = x.branch(n, conflicts, overlaps[:min(len(overlaps), maxConflicts)])
 	}
 	var children []*node
-	for _, members := range split {
-		if child := x.newNode(members, n.bound); child != nil {
+	for _, members := range choice.members {
+		if child := x.newNode(members, n.conceded, n.bound); child != nil {
 			child.relax = relax
+			children = append(children, child)
+		}
+	}
+	if choice.concede != nil {
+		if child := x.concede(n, choice.concede...); child != nil {
 			children = append(children, child)
 		}
 	}
 	return children
 }
 
+// split is the children of a node: one for each set of members and, unless
+// concede is nil, one in which those resources may be shared.
+type split struct {
+	members [][]*variant
+	concede []int32
+}
+
 // branch tries every remedy of every conflict, and splits n on the conflict
 // whose remedies cost most. That finds bridges and forced moves at once, and
 // the walks that it computes are mostly needed further down anyway.
-func (x *search) branch(n *node, conflicts []conflict) (split [][]*variant) {
+func (x *search) branch(n *node, conflicts, overlaps []conflict) (choice split) {
 	var chosen, viable conflict
 	// An estimate of the size of the subtrees, which shrink as their cost rises.
 	smallest := math.Inf(1)
-	for _, c := range conflicts {
+	conflicts = append(conflicts, overlaps...)
+	stride := 1
+	if slices.ContainsFunc(n.members, func(v *variant) bool { return v.walk.list != nil }) {
+		stride = 1 + len(conflicts)/maxListConflicts
+	}
+	for at := stride / 2; at < len(conflicts); at += stride {
+		c := conflicts[at]
 		least, size := infinite, 0.0
+		var concede []int32
+		if sum := n.sum + x.sharing.penalty; at >= len(conflicts)-len(overlaps) && sum < x.cost {
+			least, concede = sum, []int32{c[0].ban.id}
+		}
 		viable = viable[:0]
 		for i, r := range c {
 			if x.mirrored(n, c[:i], r) {
@@ -167,22 +195,22 @@ func (x *search) branch(n *node, conflicts []conflict) (split [][]*variant) {
 				least, size = min(least, sum), size+1/float64(1+sum-n.sum)
 			}
 		}
-		if n.bound = max(n.bound, least); len(viable) == 0 {
-			return nil
+		if n.bound = max(n.bound, least); least == infinite {
+			return split{}
 		}
-		if len(viable) == 1 {
+		if len(viable) <= 1 {
 			size -= 2
 		}
 		if size < smallest {
-			smallest, chosen = size, append(chosen[:0], viable...)
+			smallest, chosen, choice.concede = size, append(chosen[:0], viable...), concede
 		}
 	}
 	for _, r := range chosen {
 		members := slices.Clone(n.members)
 		members[r.member] = x.with(members[r.member], r.ban)
-		split = append(split, members)
+		choice.members = append(choice.members, members)
 	}
-	return split
+	return choice
 }
 
 // mirrored reports whether r leads to the same answers as one of earlier, but
@@ -205,19 +233,25 @@ func (x *search) findTwins() {
 }
 
 // newNode returns nil if an equal node was made before, by bans in another order.
-func (x *search) newNode(members []*variant, bound uint64) *node {
+func (x *search) newNode(members []*variant, conceded []int32, bound uint64) *node {
 	key := x.key[:0]
 	for _, v := range members {
 		key = binary.AppendUvarint(key, uint64(v.id))
+	}
+	for _, id := range conceded {
+		key = binary.AppendUvarint(key, uint64(id))
 	}
 	x.key = key
 	if _, seen := x.seen[string(key)]; seen {
 		return nil
 	}
 	x.seen[string(key)] = struct{}{}
-	x.charge(80 + mapEntryBytes + len(key) + 8*len(members))
+	x.charge(104 + 4*len(conceded) + mapEntryBytes + len(key) + 8*len(members))
 	sum := sumOf(members)
-	return &node{members: members, bound: max(bound, sum), sum: sum, serial: len(x.seen)}
+	if sum != infinite {
+		sum += x.sharing.penalty * uint64(len(conceded))
+	}
+	return &node{members: members, conceded: conceded, bound: max(bound, sum), sum: sum, serial: len(x.seen)}
 }
 
 // offer records a valid answer if it is the best so far.

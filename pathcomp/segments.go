@@ -101,11 +101,13 @@ func (s *solver) shortenLists(paths []*walk, pinned []bool) {
 
 // openBeside opens what request i may use while the others keep their paths.
 func (s *solver) openBeside(i int, paths []*walk) {
+	shared := s.sharedBy(paths)
 	s.openFor(s.demands[i], nil)
 	s.clearLoad()
 	for j, w := range paths {
 		if j != i {
 			s.closeAround(i, j, w)
+			s.closeOverlap(i, j, w, shared)
 			s.demands[j].eachLoad(w, s.addLoad)
 		}
 	}

@@ -17,6 +17,9 @@ type solver struct {
 	// diversity is a matrix by request and request. Where it is not zero it
 	// includes LinkDiverse.
 	diversity []Diversity
+	sharing   sharingRule
+	// firstUser is scratch for [solver.overlaps].
+	firstUser map[int32]int
 	// ownRoutes has the IGP routes for which the engine had no room.
 	ownRoutes map[igpRoot]bitset
 }
@@ -51,6 +54,7 @@ func (e *Engine) newPinnedSolver(p Problem, b budget, pinned []bool) *solver {
 			s.demands = append(s.demands, s.newDemand(r, int32(i), pin))
 		}
 	}
+	s.sharing = s.newSharing()
 	return s
 }
 
@@ -78,12 +82,12 @@ func (s *solver) everyRequest() []int {
 	return all
 }
 
-// costOf sums the costs of paths, which has a path for each of requests.
+// costOf sums the costs and penalties of paths, which has a path for each of requests.
 func (s *solver) costOf(requests []int, paths []*walk) (sum uint64) {
 	for m := range requests {
 		sum += paths[m].cost
 	}
-	return sum
+	return sum + s.sharing.penalty*uint64(len(s.overlaps(requests, paths, nil)))
 }
 
 // solve finds the best answer that costs less than below.

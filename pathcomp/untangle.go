@@ -15,7 +15,7 @@ type untangler struct {
 	*search
 	bundle *bundle
 	out    map[ted.NodeID][]ted.ArcID
-	taken  map[ted.ArcID]bool
+	left   map[ted.ArcID]int // the units of flow that no strand has taken
 	// legs holds the arcs of each strand so far, in the direction of the flow.
 	legs  [][]ted.ArcID
 	paths []*walk // by member
@@ -26,12 +26,14 @@ type untangler struct {
 func (x *search) untangle(b *bundle, arcs []ted.ArcID, paths []*walk) bool {
 	u := untangler{
 		search: x, bundle: b, paths: paths, tries: untangleTries,
-		out:   map[ted.NodeID][]ted.ArcID{},
-		taken: map[ted.ArcID]bool{},
-		legs:  make([][]ted.ArcID, len(b.strands)),
+		out:  map[ted.NodeID][]ted.ArcID{},
+		left: map[ted.ArcID]int{},
+		legs: make([][]ted.ArcID, len(b.strands)),
 	}
 	for _, a := range arcs {
-		u.out[x.tail(a)] = append(u.out[x.tail(a)], a)
+		if u.left[a]++; u.left[a] == 1 {
+			u.out[x.tail(a)] = append(u.out[x.tail(a)], a)
+		}
 	}
 	state := map[ted.NodeID]visit{}
 	for _, t := range b.strands {
@@ -63,11 +65,11 @@ func (u *untangler) dropCycles(n ted.NodeID, state map[ted.NodeID]visit) (closes
 	}
 	state[n] = onStack
 	for _, a := range u.out[n] {
-		if u.taken[a] {
+		if u.left[a] == 0 {
 			continue
 		}
 		if closes, unwinding = u.dropCycles(u.head[a], state); unwinding {
-			u.taken[a] = true
+			u.left[a]--
 			if closes != n {
 				state[n] = unvisited
 				return closes, true
@@ -93,11 +95,11 @@ func (u *untangler) extend(i int, at ted.NodeID) bool {
 		if u.tries <= 0 {
 			return false
 		}
-		u.taken[a], u.legs[i] = true, append(u.legs[i], a)
+		u.left[a], u.legs[i] = u.left[a]-1, append(u.legs[i], a)
 		if u.extend(i, u.head[a]) {
 			return true
 		}
-		u.taken[a], u.legs[i] = false, u.legs[i][:len(u.legs[i])-1]
+		u.left[a], u.legs[i] = u.left[a]+1, u.legs[i][:len(u.legs[i])-1]
 	}
 	if len(u.out[at]) != 1 {
 		u.tries--
@@ -110,7 +112,7 @@ func (u *untangler) extend(i int, at ted.NodeID) bool {
 func (u *untangler) choices(i int, at ted.NodeID) (arcs []ted.ArcID) {
 	for _, a := range u.out[at] {
 		switch {
-		case u.taken[a]:
+		case u.left[a] == 0:
 		case len(arcs) > 0 && slices.ContainsFunc(u.legs[i], func(o ted.ArcID) bool { return u.shareRisk(a, o) }):
 			arcs = slices.Insert(arcs, 0, a)
 		default:
