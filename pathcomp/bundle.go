@@ -91,14 +91,7 @@ func (x *search) join(b *bundle, t strand, sameEnds bool) bool {
 // waypoint would cancel the flow that leaves it.
 func (x *search) legBundles() (bundles []*bundle) {
 	for m, i := range x.requests {
-		d := x.demands[i]
-		stops := []ted.NodeID{d.From}
-		for _, w := range d.Via {
-			if n, ok := w.soleNode(); ok {
-				stops = append(stops, n)
-			}
-		}
-		stops = slices.Compact(append(stops, d.To))
+		stops := x.demands[i].stops()
 		b := &bundle{diversity: LinkDiverse | NodeDiverse}
 		for leg := range len(stops) - 1 {
 			t := strand{member: m, from: stops[leg], to: stops[leg+1]}

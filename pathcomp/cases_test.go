@@ -71,6 +71,31 @@ func TestProvenCases(t *testing.T) {
 	}
 }
 
+// All IGP metrics of these graphs are equal, so node SIDs spread traffic widely.
+func TestShallowListsAreProvenOnRealGraphs(t *testing.T) {
+	for _, name := range []string{"germany50", "europe"} {
+		g, cases := readCases(t, name)
+		engine, spread := pathcomp.New(g), false
+		for i, c := range cases {
+			if len(c.problem.Requests) > 1 || c.kind == "via" {
+				continue
+			}
+			c.problem.Requests[0].SR, c.problem.Requests[0].MaxSIDs = true, 1+i%5
+			result, err := engine.Solve(t.Context(), c.problem)
+			if err == nil {
+				err = checkResult(g, c.problem, result)
+			}
+			if err != nil || !result.Optimal || costOf(result) < c.cost {
+				t.Errorf("%s %s: got %+v, %v; without SR the least cost is %d", name, c.id, result, err, c.cost)
+			}
+			spread = spread || len(result.Paths) > 0 && result.Paths[0].Spread != nil
+		}
+		if !spread {
+			t.Errorf("%s: no list spreads traffic", name)
+		}
+	}
+}
+
 // BenchmarkCases times one problem of each kind, averaged over the cases.
 func BenchmarkCases(b *testing.B) {
 	for _, name := range []string{"germany50", "world"} {

@@ -28,7 +28,9 @@ type network struct {
 	srlg      []ted.SRLG     // by risk
 	riskOf    map[ted.SRLG]int32
 
-	igp func() *igpCache
+	// whole is the sum of each metric over all arcs, which no path exceeds.
+	whole [numMetrics]uint64
+	igp   func() *igpCache
 }
 
 func newNetwork(g *ted.Graph) *network {
@@ -52,6 +54,9 @@ func newNetwork(g *ted.Graph) *network {
 		n.weight[Hops][a], n.weight[Delay][a] = 1, arc.DelayUS
 		if l := g.Link(a.Link()); l.Layer == ted.PSC && !l.Virtual && l.State == ted.Up {
 			n.usable.add(a)
+		}
+		for m := range n.whole {
+			n.whole[m] += uint64(n.weight[m][a])
 		}
 		if g.InIGP(a.Link()) {
 			n.inIGP.add(a)

@@ -85,6 +85,9 @@ func (x *search) step() {
 	}
 	var n *node
 	switch {
+	case x.expanded > 0 && x.byTolls():
+		x.solveByTolls()
+		return
 	case x.expanded == 0:
 		x.findTwins()
 		x.findBundles()
@@ -106,6 +109,9 @@ func (x *search) step() {
 		x.pending.push(child)
 	}
 }
+
+// byTolls reports whether a [tollSearch] takes over after the root.
+func (x *search) byTolls() bool { return len(x.requests) == 1 && x.demands[x.requests[0]].isLegs() }
 
 func (x *search) expand(n *node) []*node {
 	if n.bound >= x.cost {
@@ -137,6 +143,8 @@ func (x *search) expand(n *node) []*node {
 	relax := choice.members != nil
 	if forced := x.unavoidable(n, overlaps); len(forced) > 0 {
 		choice = split{concede: forced}
+	} else if x.byTolls() {
+		return []*node{n}
 	} else if !relax {
 		choice = x.branch(n, conflicts, overlaps[:min(len(overlaps), maxConflicts)])
 	}

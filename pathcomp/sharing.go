@@ -33,16 +33,10 @@ func (s *solver) newSharing() sharingRule {
 	if resources == 0 || len(s.demands) == 1 {
 		return sharingRule{}
 	}
-	var whole [numMetrics]uint64
-	for m, weights := range s.weight {
-		for _, w := range weights {
-			whole[m] += uint64(w)
-		}
-	}
 	greatest := uint64(1<<61) / uint64(resources+1)
 	o.penalty = 1
 	for _, d := range s.demands {
-		high, most := bits.Mul64(d.times(), whole[d.Metric])
+		high, most := bits.Mul64(d.times(), s.whole[d.Metric])
 		if high > 0 || most > greatest-o.penalty {
 			return sharingRule{o.kind, greatest, true}
 		}

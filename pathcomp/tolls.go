@@ -1,0 +1,212 @@
+package pathcomp
+
+import (
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+const (
+	// firstRounds and laterRounds are how often tolls are adjusted before the
+	// first branching, and before each other.
+	firstRounds, laterRounds = 150, 16
+	// patience is how many rounds without a better bound shorten the step.
+	patience = 12
+	// momentum is the share of one round's direction that the next keeps.
+	momentum = 0.7
+	// tryEvery is how many rounds pass between greedy tries for a better path.
+	tryEvery = 8
+	// maxToll keeps a sum of tolls over any graph within 64 bits.
+	maxToll = 1 << 40
+)
+
+// tollSearch is a branch and bound with Lagrangian bounds for a path through
+// waypoints. Legs that run side by side for long conflict at many nodes, and
+// branching on each in turn multiplies. Instead each node charges a toll. A
+// path pays each at most once, so the legs' least costs with tolls, less the
+// sum of all tolls, bound its cost. Subgradient steps raise that bound.
+type tollSearch struct {
+	legRouter
+	best *walk
+	// tolled lists the nodes that have a toll or a user.
+	tolled []ted.NodeID
+	nodes  []tollNode
+	order  []int
+}
+
+type tollNode struct {
+	direction float64
+	users     int32
+	leg       int32 // one of the users
+	listed    bool
+	// contested counts the rounds, since the last branching, with several users.
+	contested uint64
+}
+
+// contest is a node that leg uses, and another too.
+type contest struct {
+	node ted.NodeID
+	leg  int32
+}
+
+// solveByTolls finishes a search for one request that [demand.isLegs].
+func (x *search) solveByTolls() {
+	t := tollSearch{legRouter: x.newLegRouter(x.demands[x.requests[0]]), nodes: make([]tollNode, x.graph.NumNodes())}
+	for i := range t.legs {
+		t.order = append(t.order, i)
+	}
+	if x.best != nil {
+		t.best = x.best[0]
+	}
+	if t.explore(firstRounds); t.best != nil {
+		x.offer([]*walk{t.best})
+	}
+	if !x.spent {
+		x.pending, x.dive = nil, nil
+	}
+}
+
+// explore finds the best path over the legs' open arcs, if it beats the best so far.
+func (t *tollSearch) explore(rounds int) {
+	c, open := t.adjust(rounds)
+	if !open {
+		return
+	}
+	// Either no other leg has the node, or this one does not.
+	for _, owns := range [...]bool{true, false} {
+		var closed [][2]int32 // leg and arc
+		for i, l := range t.legs {
+			for _, out := range t.graph.Out(c.node) {
+				if a := out.Reverse(); (int32(i) == c.leg) != owns && l.open.has(a) {
+					l.open.remove(a)
+					closed = append(closed, [2]int32{int32(i), int32(a)})
+				}
+			}
+		}
+		t.explore(laterRounds)
+		for _, c := range closed {
+			t.legs[c[0]].open.add(ted.ArcID(c[1]))
+		}
+	}
+}
+
+// adjust raises the bound. Unless that rules out a better path, it returns what to branch on.
+func (t *tollSearch) adjust(rounds int) (c contest, open bool) {
+	var highest uint64
+	for _, n := range t.tolled {
+		t.nodes[n].contested = 0
+	}
+	step, stalled := 1.0, 0
+	for round := 0; round < rounds || !open; round++ {
+		if round >= rounds {
+			// Without tolls, legs that do not meet are the best path.
+			clear(t.toll)
+		}
+		bound := t.bound()
+		if bound == infinite || !t.poll() {
+			return c, false
+		}
+		if found, ok := t.urgentContest(); ok {
+			c, open = found, true
+		} else {
+			t.consider()
+		}
+		if round%tryEvery == 0 && t.routeInTurn(t.order) {
+			t.consider()
+			t.order = append(t.order[1:], t.order[0])
+		}
+		target := bound + bound/16 + tollScale
+		if t.best != nil {
+			least := tollScale * (t.best.cost / t.d.times())
+			if bound+tollScale > least {
+				return c, false
+			}
+			target = min(target, least)
+		} else if bound > t.costliest() {
+			return c, false
+		}
+		if stalled++; bound > highest {
+			highest, stalled = bound, 0
+		} else if stalled == patience {
+			step, stalled = step*momentum, 0
+		}
+		t.moveTolls(step * float64(target-bound))
+	}
+	return c, true
+}
+
+// costliest is more than any path costs, scaled.
+func (t *tollSearch) costliest() uint64 { return tollScale * t.whole[t.d.Metric] }
+
+func (t *tollSearch) consider() {
+	if w := t.joined(); t.best == nil || w.cost < t.best.cost {
+		t.best = w
+	}
+}
+
+// bound routes every leg alone, and counts each node's users.
+func (t *tollSearch) bound() uint64 {
+	var paid, tolls uint64
+	for _, n := range t.tolled {
+		t.nodes[n].users, tolls = 0, tolls+t.toll[n]
+	}
+	for i := range t.legs {
+		l := &t.legs[i]
+		cost := t.routeLeg(l, l.open)
+		if cost == infinite {
+			return infinite
+		}
+		paid += cost
+		for _, a := range l.arcs {
+			n := &t.nodes[t.head[a]]
+			if n.users++; !n.listed {
+				n.listed, t.tolled = true, append(t.tolled, t.head[a])
+			}
+			n.leg = int32(i)
+		}
+	}
+	return paid - min(paid, tolls)
+}
+
+// urgentContest counts this round's contests, and returns the most urgent.
+func (t *tollSearch) urgentContest() (c contest, found bool) {
+	for _, n := range t.tolled {
+		if t.nodes[n].users < 2 {
+			continue
+		}
+		t.nodes[n].contested++
+		if !found || t.urgency(n) > t.urgency(c.node) {
+			c, found = contest{n, t.nodes[n].leg}, true
+		}
+	}
+	return c, found
+}
+
+// urgency ranks nodes to branch on: those that are dear, and often contested.
+func (t *tollSearch) urgency(n ted.NodeID) uint64 { return t.nodes[n].contested * (t.toll[n] + 1) }
+
+// moveTolls raises the tolls of contested nodes and lowers those of unused
+// ones, by as much as should raise the bound by gain.
+func (t *tollSearch) moveTolls(gain float64) {
+	var norm float64
+	for _, id := range t.tolled {
+		n := &t.nodes[id]
+		// The conversions stop fused operations, which would differ between processors.
+		n.direction = float64(n.users-1) + float64(momentum*n.direction)
+		if t.toll[id] == 0 {
+			n.direction = max(n.direction, 0)
+		}
+		norm += float64(n.direction * n.direction)
+	}
+	for _, id := range t.tolled {
+		change := float64(gain / max(norm, 1) * t.nodes[id].direction)
+		t.toll[id] = uint64(min(max(float64(t.toll[id])+change, 0), maxToll))
+	}
+	t.tolled = slices.DeleteFunc(t.tolled, func(id ted.NodeID) bool {
+		n := &t.nodes[id]
+		if t.toll[id] == 0 && n.users == 0 {
+			*n = tollNode{}
+		}
+		return !n.listed
+	})
+}
