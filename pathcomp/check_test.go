@@ -215,30 +215,38 @@ func checkResult(g *ted.Graph, p pathcomp.Problem, result pathcomp.Result) error
 
 // countShared counts what an objective about sharing minimises.
 func countShared(g *ted.Graph, p pathcomp.Problem, paths [][]ted.ArcID) uint64 {
-	if p.Objective == pathcomp.MinCost {
+	if p.Objective < pathcomp.MinSharedLinks {
 		return 0
 	}
 	shared := map[int]bool{}
 	for i := range paths {
 		for j := range i {
-			for _, n := range sharedNodes(g, p.Requests[i], p.Requests[j], paths[i], paths[j]) {
-				if p.Objective == pathcomp.MinSharedNodes {
-					shared[int(n)] = true
-				}
-			}
-			for _, a := range paths[i] {
-				for _, b := range paths[j] {
-					if p.Objective == pathcomp.MinSharedLinks && a.Link() == b.Link() {
-						shared[int(a.Link())] = true
-					}
-					for _, srlg := range g.Link(a.Link()).SRLGs {
-						if p.Objective == pathcomp.MinSharedSRLGs && slices.Contains(g.Link(b.Link()).SRLGs, srlg) {
-							shared[int(srlg)] = true
-						}
-					}
-				}
+			for _, id := range sharedByTwo(g, p.Objective, p.Requests[i], p.Requests[j], paths[i], paths[j]) {
+				shared[id] = true
 			}
 		}
 	}
 	return uint64(len(shared))
+}
+
+func sharedByTwo(g *ted.Graph, objective pathcomp.Objective, r, o pathcomp.Request, p, q []ted.ArcID) (ids []int) {
+	if objective == pathcomp.MinSharedNodes {
+		for _, n := range sharedNodes(g, r, o, p, q) {
+			ids = append(ids, int(n))
+		}
+		return ids
+	}
+	for _, a := range p {
+		for _, b := range q {
+			if objective == pathcomp.MinSharedLinks && a.Link() == b.Link() {
+				ids = append(ids, int(a.Link()))
+			}
+			for _, srlg := range g.Link(a.Link()).SRLGs {
+				if objective == pathcomp.MinSharedSRLGs && slices.Contains(g.Link(b.Link()).SRLGs, srlg) {
+					ids = append(ids, int(srlg))
+				}
+			}
+		}
+	}
+	return ids
 }

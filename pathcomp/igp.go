@@ -79,7 +79,8 @@ func (way direction) travelled(out ted.ArcID) ted.ArcID {
 }
 
 func (s *solver) routesByHops(routes bitset, root ted.NodeID, way direction) {
-	dist, reached := s.igpDist, append(s.reached[:0], root)
+	s.reached = append(s.reached[:0], root)
+	dist, reached := s.igpDist, s.reached
 	for i := 0; i < len(reached); i++ {
 		next := dist[reached[i]] + 1
 		for _, out := range s.graph.Out(reached[i]) {
