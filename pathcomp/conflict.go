@@ -11,8 +11,9 @@ import (
 // maxConflicts bounds how many conflicts are compared to choose a branching.
 const maxConflicts = 128
 
-// maxListConflicts is the same where each remedy takes a search over lists of SIDs.
-const maxListConflicts = 6
+// fewConflicts is the same where each remedy takes a long search: over lists
+// of SIDs, or under bounds that leave many labels.
+const fewConflicts = 6
 
 type banKind uint8
 

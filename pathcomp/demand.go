@@ -24,6 +24,9 @@ type demand struct {
 	toGo [numMetrics][]uint64
 	// cheapest is the best walk when there are no other requests.
 	cheapest *walk
+	// laborious says that bounds have made a route search cost more than
+	// measuring the distances again.
+	laborious bool
 	// tight is kept for [solver.tightened].
 	tight *demand
 }

@@ -55,7 +55,12 @@ func (s *solver) route(d *demand, below uint64) *walk {
 	}
 	ceiling := (below - 1) / d.times()
 	if !d.SR || !d.pinned {
-		arcs := s.cheapestArcs(d, ceiling)
+		guide := d
+		if d.laborious && !slices.Equal(s.open, d.allowed) {
+			guide = s.tightened(d)
+		}
+		arcs := s.cheapestArcs(guide, ceiling)
+		d.laborious = d.laborious || len(d.Bounds) > 0 && len(s.labels) > 2*len(d.toGo[d.Metric])
 		if arcs == nil {
 			return nil
 		}

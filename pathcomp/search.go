@@ -179,8 +179,8 @@ func (x *search) branch(n *node, conflicts, overlaps []conflict) (choice split) 
 	smallest := math.Inf(1)
 	conflicts = append(conflicts, overlaps...)
 	stride := 1
-	if slices.ContainsFunc(n.members, func(v *variant) bool { return v.walk.list != nil }) {
-		stride = 1 + len(conflicts)/maxListConflicts
+	if slices.ContainsFunc(n.members, func(v *variant) bool { return v.walk.list != nil || v.demand.laborious }) {
+		stride = 1 + len(conflicts)/fewConflicts
 	}
 	for at := stride / 2; at < len(conflicts); at += stride {
 		c := conflicts[at]
