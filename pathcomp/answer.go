@@ -53,7 +53,8 @@ func (e *Engine) Answer(ctx context.Context, q Query, reserved func(ted.ArcID) t
 	answer := Answer{Paths: []AnswerPath{}, Optimal: result.Optimal, Reason: result.Reason}
 	splits := slices.ContainsFunc(q.Requests, func(r QueryRequest) bool { return r.MaxPaths > 0 })
 	for _, path := range result.Paths {
-		named := AnswerPath{Nodes: []string{e.graph.Node(p.Requests[path.Request].From).Name}, Cost: path.Cost}
+		named := AnswerPath{Nodes: make([]string, 1, len(path.Arcs)+1), Links: make([]string, 0, len(path.Arcs)), Cost: path.Cost}
+		named.Nodes[0] = e.graph.Node(p.Requests[path.Request].From).Name
 		if splits {
 			named.Request, named.Bandwidth = new(path.Request), path.Bandwidth
 		}

@@ -39,6 +39,9 @@ type Computer interface {
 	CheckRequest(r pcep.Request, maxSIDs int) *pcep.Error
 	// CheckVector does the same for an SVEC.
 	CheckVector(v pcep.Vector) *pcep.Error
+	// CheckJob does the same for what a job's requests and SVECs, which have
+	// each passed, cannot have together.
+	CheckJob(vectors []pcep.Vector, requests []pcep.Request) *pcep.Error
 	// Compute returns the objects of a response for each request. It fails
 	// only if ctx ends.
 	Compute(ctx context.Context, job Job) ([]pcep.Objects, error)

@@ -63,6 +63,10 @@ func (s *session) handleRequests(m pcep.Message) {
 // start computes a job in the background, once all that the session has
 // reported so far is in the state.
 func (s *session) start(vectors []pcep.Vector, requests []pcep.Request) {
+	if fault := s.srv.computer.CheckJob(vectors, requests); fault != nil {
+		s.refuseAll(requests, *fault)
+		return
+	}
 	j, arrived := &s.jobs, time.Now()
 	if j.slots == nil {
 		j.slots, j.running = semaphore.NewWeighted(maxJobs), map[uint64]runningJob{}

@@ -206,14 +206,18 @@ func (s *session) refuseSet(set *syncSet, fault pcep.Error, always bool) {
 	if len(set.requests) == 0 && always {
 		s.refuse(&fault)
 	}
-	for requests := range slices.Chunk(set.requests, maxListed) {
+	s.refuseAll(set.requests, fault)
+	set.requests, set.vectors = nil, nil
+}
+
+func (s *session) refuseAll(requests []pcep.Request, fault pcep.Error) {
+	for some := range slices.Chunk(requests, maxListed) {
 		fault.RPs = nil
-		for _, r := range requests {
+		for _, r := range some {
 			fault.RPs = append(fault.RPs, r.RP)
 		}
 		s.refuse(&fault)
 	}
-	set.requests, set.vectors = nil, nil
 }
 
 func (s *session) giveUp(set *syncSet) {

@@ -78,12 +78,16 @@ func wishes(vectors []pcep.Vector, requests []pcep.Request, members []constraint
 			all = append(all, w)
 		}
 	}
+	askers := map[pathcomp.Objective]int{}
+	for _, m := range members {
+		for _, o := range m.aims {
+			askers[aimOf(o).objective]++
+		}
+	}
 	for _, m := range members {
 		for _, o := range m.aims {
 			w := aimOf(o)
-			w.whole = !slices.ContainsFunc(members, func(other constraints) bool {
-				return !slices.ContainsFunc(other.aims, func(o pcep.Object) bool { return aimOf(o).objective == w.objective })
-			})
+			w.whole = askers[w.objective] == len(members)
 			// A request's cost decides among answers that are equal in anything else.
 			if w.objective != pathcomp.MinCost || len(vectors)+len(m.aims) == 1 {
 				all = append(all, w)
@@ -120,7 +124,11 @@ func (a *aims) chooseObjective(all []aim, splits bool) {
 // readMetrics reads the cumulative metrics of RFC 5541 section 5. One can be
 // minimised if no request has another, and bounded if it is all that is minimised.
 func (a *aims) readMetrics(vectors []pcep.Vector, requests []pcep.Request, members []constraints) {
-	onlyCost := a.objective == pathcomp.MinCost && !slices.ContainsFunc(members, func(m constraints) bool { return m.splits() || m.desires() })
+	onlyCost := a.objective == pathcomp.MinCost && !slices.ContainsFunc(members, func(m constraints) bool { return m.splits() || m.desires() }) &&
+		!slices.ContainsFunc(vectors, func(v pcep.Vector) bool {
+			xro := pcep.First[*pcep.XRO](v.Objects)
+			return xro != nil && slices.ContainsFunc(xro.Route, desired)
+		})
 	chosen := false
 	for _, bounds := range []bool{false, true} {
 		for _, v := range vectors {

@@ -112,6 +112,10 @@ func (p *planner) answer(paths []pathcomp.Path) (out plan) {
 		out.responses[path.Request] = append(out.responses[path.Request], p.pathObjects(m, path, first)...)
 	}
 	out.responses[0], out.holds = append(p.setObjects(paths), out.responses[0]...), append(out.holds, further...)
+	// A response cannot span messages, which a split over very many long paths would need.
+	if len(further) > 0 && slices.ContainsFunc(out.responses, tooLong) {
+		return plan{responses: unavailable(p.job.Requests)}
+	}
 	return out
 }
 

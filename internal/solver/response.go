@@ -58,6 +58,11 @@ func (p *planner) pathObjects(m *member, path pathcomp.Path, first bool) pcep.Ob
 	return append(pcep.Objects{ero}, inAttributeOrder(attributes)...)
 }
 
+func tooLong(response pcep.Objects) bool {
+	_, err := pcep.NewMessage(pcep.MsgReply, response...).MarshalBinary()
+	return err != nil
+}
+
 // onWire returns the greatest rate that is not above a bandwidth, and the bits
 // a second that a router which reports that rate is taken to mean.
 func onWire(b ted.Bandwidth) (rate pcep.Rate, bits uint64) {

@@ -66,11 +66,15 @@ type network struct {
 
 func (s *Solver) networkOf(g *ted.Graph) *network {
 	n := s.network.Load()
-	if n == nil || n.graph != g {
-		n = &network{engine: pathcomp.New(g), graph: g, unnamed: unnamedLinks(g)}
-		s.network.Store(n)
+	if n != nil && n.graph == g {
+		return n
 	}
-	return n
+	next := &network{engine: pathcomp.New(g), graph: g, unnamed: unnamedLinks(g)}
+	if n != nil {
+		next.engine = n.engine.For(g)
+	}
+	s.network.Store(next)
+	return next
 }
 
 // Query answers a path query from the given state. It reserves nothing.
