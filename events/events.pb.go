@@ -618,8 +618,10 @@ type SessionUp struct {
 	StateTimeoutNanos int64 `protobuf:"varint,15,opt,name=state_timeout_nanos,json=stateTimeoutNanos,proto3" json:"state_timeout_nanos,omitempty"`
 	Tls               bool  `protobuf:"varint,16,opt,name=tls,proto3" json:"tls,omitempty"`
 	Md5               bool  `protobuf:"varint,17,opt,name=md5,proto3" json:"md5,omitempty"`
-	unknownFields     protoimpl.UnknownFields
-	sizeCache         protoimpl.SizeCache
+	// The most LSPs that the session may report. Zero is no limit.
+	MaxLsps       uint64 `protobuf:"varint,18,opt,name=max_lsps,json=maxLsps,proto3" json:"max_lsps,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *SessionUp) Reset() {
@@ -769,6 +771,13 @@ func (x *SessionUp) GetMd5() bool {
 		return x.Md5
 	}
 	return false
+}
+
+func (x *SessionUp) GetMaxLsps() uint64 {
+	if x != nil {
+		return x.MaxLsps
+	}
+	return 0
 }
 
 // Report is one state report of a PCRpt.
@@ -1491,7 +1500,7 @@ const file_events_events_proto_rawDesc = "" +
 	"\tsync_done\x18\x04 \x01(\v2\x18.pcenode.events.SyncDoneH\x00R\bsyncDone\x121\n" +
 	"\x04down\x18\x05 \x01(\v2\x1b.pcenode.events.SessionDownH\x00R\x04down\x12@\n" +
 	"\fsync_started\x18\x06 \x01(\v2\x1b.pcenode.events.SyncStartedH\x00R\vsyncStartedB\x06\n" +
-	"\x04kind\"\xd4\x03\n" +
+	"\x04kind\"\xef\x03\n" +
 	"\tSessionUp\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\tR\x04peer\x12\x18\n" +
 	"\aspeaker\x18\x02 \x01(\tR\aspeaker\x12\x1c\n" +
@@ -1512,7 +1521,8 @@ const file_events_events_proto_rawDesc = "" +
 	"\tversioned\x18\x0e \x01(\bR\tversioned\x12.\n" +
 	"\x13state_timeout_nanos\x18\x0f \x01(\x03R\x11stateTimeoutNanos\x12\x10\n" +
 	"\x03tls\x18\x10 \x01(\bR\x03tls\x12\x10\n" +
-	"\x03md5\x18\x11 \x01(\bR\x03md5\"\xfc\x02\n" +
+	"\x03md5\x18\x11 \x01(\bR\x03md5\x12\x19\n" +
+	"\bmax_lsps\x18\x12 \x01(\x04R\amaxLsps\"\xfc\x02\n" +
 	"\x06Report\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x17\n" +
 	"\aplsp_id\x18\x02 \x01(\rR\x06plspId\x12\x15\n" +

@@ -79,6 +79,23 @@ func leftAt(place *statepb.Origin) func(view) bool {
 	return func(v view) bool { return v.stale && comparePlaces(v.origin, place) == 0 }
 }
 
+// trimStale bounds what a router leaves that never finishes a synchronization,
+// and so never purges: beyond twice its limit, only the last session's stays.
+func (f *fold) trimStale(s *Session) {
+	var left uint64
+	for l := range f.LSPsOf(s.PCC) {
+		if slices.ContainsFunc(l.views, leftAt(s.origin)) {
+			left++
+		}
+	}
+	if s.Up.MaxLsps == 0 || left <= 2*s.Up.MaxLsps {
+		return
+	}
+	f.editLSPs(s.PCC, "its router has left too many without finishing a synchronization", func(l *LSP) []view {
+		return l.without(func(v view) bool { return leftAt(s.origin)(v) && v.origin.Session != s.origin.Session })
+	})
+}
+
 // noteAbsence records a session that has just ended, if its router has LSPs there.
 func (f *fold) noteAbsence(s *Session, resumable bool) {
 	for l := range f.LSPsOf(s.PCC) {

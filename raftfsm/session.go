@@ -178,5 +178,8 @@ func (f *fold) endSession(s *Session, end *events.SessionDown, abandoned bool) {
 		own.stale, own.doubted = true, 0
 		return withView(views, f.sealed(own))
 	})
+	if !s.Synced {
+		f.trimStale(s)
+	}
 	f.noteAbsence(s, whole && s.Synced)
 }

@@ -9,6 +9,8 @@ import (
 	"net/netip"
 	"slices"
 	"time"
+
+	"github.com/pcenode/pcenode/pcep"
 )
 
 // Config holds a server's settings.
@@ -65,6 +67,9 @@ type Params struct {
 	MaxLSPs int
 
 	Deny []Operation
+	// Objective, unless it is zero, is the function for a request that names
+	// none that can be used (RFC 5541 section 8.1). It is optional.
+	Objective pcep.Objective
 	// LooseIRO reads every hop of an IRO as loose, for routers from before RFC 7896.
 	LooseIRO bool
 

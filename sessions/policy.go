@@ -117,7 +117,14 @@ func (s *session) checkRequest(r *pcep.Request) *pcep.Error {
 	if r.Objects, denial = s.params.permitted(r.Objects); denial != 0 {
 		return r.Refuse(denial, "")
 	}
-	return s.srv.computer.CheckRequest(*r, int(s.peer.MaxSids))
+	if fault := s.srv.computer.CheckRequest(*r, int(s.peer.MaxSids)); fault != nil {
+		return fault
+	}
+	if of := pcep.First[*pcep.OF](r.Objects); s.params.Objective != 0 && (of == nil || !slices.Contains(s.srv.computer.Objectives(), of.Code)) {
+		others := slices.DeleteFunc(slices.Clone(r.Objects), func(o pcep.Object) bool { return o.Kind().Class == pcep.ClassOF })
+		r.Objects = append(others, &pcep.OF{Code: s.params.Objective})
+	}
+	return nil
 }
 
 func (s *session) checkVector(v *pcep.Vector) *pcep.Error {

@@ -10,6 +10,7 @@ import (
 	"net/netip"
 	"os"
 	"slices"
+	"strings"
 
 	"github.com/spf13/pflag"
 
@@ -55,12 +56,25 @@ func declareParams(f *pflag.FlagSet, p *sessions.Params) {
 	f.IntVar(&p.MaxMessageRate, "max-message-rate", p.MaxMessageRate, "messages a second that are read from a session; 0 is no limit")
 	f.IntVar(&p.MaxLSPs, "max-lsps", p.MaxLSPs, "most LSPs that one session may report")
 	f.Var(list[sessions.Operation]{&p.Deny, "operation", parseOperation}, "deny", fmt.Sprint("`operations` to refuse, of ", sessions.Operations()))
+	f.Func("objective", "the `function` for requests that name none: mcp, mlp, mbp, mbc or mll (default mcp)", func(name string) error {
+		code, known := defaultObjectives[strings.ToLower(name)]
+		if !known {
+			return fmt.Errorf("%q is not mcp, mlp, mbp, mbc or mll", name)
+		}
+		p.Objective = code
+		return nil
+	})
 	f.BoolVar(&p.LooseIRO, "loose-iro", p.LooseIRO, "read every hop of an IRO as loose, as before RFC 7896")
 	f.StringVar((*string)(&p.TLS), "pcep-tls", string(p.TLS), "`mode`: off, optional or required (default required, with --pcep-cert)")
 	f.StringVar(&p.TLSName, "pcep-tls-name", p.TLSName, "DNS `name` or address that a router's certificate must have")
 	f.Var(list[sessions.Fingerprint]{&p.TLSFingerprints, "fingerprint", sessions.ParseFingerprint},
 		"pcep-tls-fingerprints", "SHA-256 `fingerprints` of the only certificates that a router may have")
 	f.DurationVar(&p.StateTimeout, "state-timeout", p.StateTimeout, "how long a router's LSPs outlive its session; 0 is until it returns")
+}
+
+// The least cost needs no OF object.
+var defaultObjectives = map[string]pcep.Objective{
+	"mcp": 0, "mlp": pcep.MinLoadPath, "mbp": pcep.MaxResidualPath, "mbc": pcep.MinConsumption, "mll": pcep.MinPeakLoad,
 }
 
 func parseOperation(text string) (sessions.Operation, error) {

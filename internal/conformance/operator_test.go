@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/sessions"
 )
 
@@ -48,6 +49,8 @@ func (p *player) set(key, value string) {
 		params.LooseIRO = value == "true"
 	case key == "deny":
 		params.Deny = append(params.Deny, sessions.Operation(value))
+	case key == "objective":
+		params.Objective = pcep.Objective(n)
 	case key == "connect":
 		peer.ConnectPort = uint16(n)
 	default:
