@@ -162,7 +162,7 @@ func (e *Engine) priced(p Problem, r Result) Result {
 	r.Cost = 0
 	for i := range r.Paths {
 		path := &r.Paths[i]
-		path.Cost = path.Total(e.graph, p.Requests[path.Request].Metric)
+		path.Arcs, path.Cost = path.costliest(e.graph, p.Requests[path.Request].Metric)
 		r.Cost += path.Cost
 	}
 	return r

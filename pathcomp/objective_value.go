@@ -129,25 +129,37 @@ func (e *Engine) countShared(p Problem, paths []Path) int {
 
 // Total returns the path's sum of a metric: with several branches, the greatest.
 func (p *Path) Total(g *ted.Graph, m Metric) uint64 {
+	_, total := p.costliest(g, m)
+	return total
+}
+
+// costliest returns a branch that has the most of a metric, and how much.
+func (p *Path) costliest(g *ted.Graph, m Metric) (branch []ted.ArcID, total uint64) {
 	if len(p.Arcs) == 0 {
-		return 0
+		return nil, 0
 	}
-	out := map[ted.NodeID][]*ted.Arc{}
+	out := map[ted.NodeID][]ted.ArcID{}
 	for _, a := range p.Used() {
-		out[g.Arc(a).From] = append(out[g.Arc(a).From], g.Arc(a))
+		out[g.Arc(a).From] = append(out[g.Arc(a).From], a)
 	}
 	// The branches have no loop, so each node's farthest way on is found once.
-	rest := map[ted.NodeID]uint64{}
+	rest, next := map[ted.NodeID]uint64{}, map[ted.NodeID]ted.ArcID{}
 	var from func(ted.NodeID) uint64
 	from = func(n ted.NodeID) uint64 {
 		if _, known := rest[n]; !known {
 			rest[n] = 0
-			for _, arc := range out[n] {
-				weight := [...]uint32{TE: arc.TEMetric, IGP: arc.IGPMetric, Hops: 1, Delay: arc.DelayUS}[m]
-				rest[n] = max(rest[n], uint64(weight)+from(arc.To))
+			for _, a := range out[n] {
+				if far := uint64(arcWeights[m](g.Arc(a))) + from(g.Arc(a).To); far >= rest[n] {
+					rest[n], next[n] = far, a
+				}
 			}
 		}
 		return rest[n]
 	}
-	return from(g.Arc(p.Arcs[0]).From)
+	start := g.Arc(p.Arcs[0]).From
+	total = from(start)
+	for n := start; len(out[n]) > 0 && len(branch) < len(p.Used()); n = g.Arc(next[n]).To {
+		branch = append(branch, next[n])
+	}
+	return branch, total
 }
