@@ -35,8 +35,9 @@ type splitting struct {
 	problem Problem
 	open    []sharing // the cheapest last
 	best    Result
-	reason  string
 	cut     bool
+	// diversity is [solver.diversity] for the problem's requests.
+	diversity []Diversity
 }
 
 // solveSplit solves a valid problem that has no Shun, and an objective that
@@ -55,29 +56,38 @@ func (e *Engine) solveSplit(ctx context.Context, p Problem) Result {
 	}
 
 	s := &splitting{Engine: e, ctx: ctx, problem: p}
-	guess, impossible := s.byFlow()
+	fewest, guess, impossible := s.byFlow()
 	if impossible != "" {
 		return Result{Optimal: true, Reason: impossible}
 	}
 	if len(guess) > len(p.Requests) {
 		s.weigh(guess) // an answer to fall back on, should the budget end
 	}
+	if sum(fewest) > MaxRequests {
+		return unproven(Result{Reason: fmt.Sprintf("the requests need at least %d paths; the limit is %d", sum(fewest), MaxRequests)})
+	}
 	// Each round has one path more than the last.
-	for counts := [][]int{slices.Repeat([]int{1}, len(p.Requests))}; len(counts) > 0 && !s.cut; counts = s.oneMore(counts) {
+	for counts := [][]int{fewest}; len(counts) > 0 && !s.cut; counts = s.oneMore(counts) {
 		s.open = nil
-		for _, count := range counts {
-			s.weigh(s.firstShares(count))
+		for i := 0; i < len(counts) && !s.cut; i++ {
+			s.weigh(s.firstShares(counts[i]))
 		}
 		s.search()
-		if s.best.Paths != nil && len(s.best.Paths) <= sum(counts[0]) {
+		if s.cut || s.best.Paths != nil && len(s.best.Paths) <= sum(counts[0]) {
 			break
 		}
-	}
-	if s.best.Paths == nil {
-		s.best = Result{Optimal: true, Reason: "no split over so few paths carries all the bandwidth; unsplit, " + s.reason}
-		if s.cut {
-			s.best.Reason = "the budget ended before a split was found"
+		if s.best.Paths == nil && sum(counts[0]) == sum(fewest) {
+			if reason := s.refute(); reason != "" {
+				return Result{Optimal: true, Reason: reason}
+			}
 		}
+	}
+	switch {
+	case s.best.Paths != nil:
+	case s.cut:
+		s.best.Reason = "the budget ended before a split was found"
+	default:
+		s.best = Result{Optimal: true, Reason: "no split within max_paths and min_bandwidth carries all the bandwidth and meets the constraints"}
 	}
 	if s.cut {
 		return unproven(s.best)
@@ -110,9 +120,10 @@ func (s *splitting) oneMore(counts [][]int) (next [][]int) {
 				next = append(next, more)
 			}
 		}
-	}
-	if len(next) > maxOpenShares || len(next) > 0 && sum(next[0]) > MaxRequests {
-		s.cut = true
+		if len(next) > maxOpenShares || len(next) > 0 && sum(next[0]) > MaxRequests {
+			s.cut = true
+			return nil
+		}
 	}
 	slices.SortFunc(next, slices.Compare)
 	return slices.CompactFunc(next, slices.Equal)
@@ -180,7 +191,7 @@ func (s *splitting) search() {
 			missing -= amount
 		}
 		step, rest := ceilDiv(missing, len(own)), slices.Clone(n.shares)
-		for i := at; i < at+len(own); i++ {
+		for i := at; i < at+len(own) && !s.cut; i++ {
 			shares := slices.Clone(rest)
 			shares[i].least = amounts[i] + step
 			rest[i].most = min(rest[i].most, shares[i].least-1)
@@ -198,9 +209,7 @@ func (s *splitting) beaten(r Result) bool {
 // weigh routes the least of each share, and keeps the node as an answer or to branch on.
 func (s *splitting) weigh(shares []share) {
 	n := sharing{shares, s.solvePlain(s.ctx, s.asRequests(shares))}
-	if s.cut = s.cut || !n.result.Optimal || len(s.open) >= maxOpenShares; len(shares) == len(s.problem.Requests) {
-		s.reason = n.result.Reason
-	}
+	s.cut = s.cut || !n.result.Optimal || len(s.open) >= maxOpenShares
 	if len(n.result.Paths) == 0 || s.beaten(n.result) {
 		return
 	}
@@ -225,18 +234,19 @@ func (s *splitting) weigh(shares []share) {
 // diverse from each other, so each group becomes its pairs.
 func (s *splitting) asRequests(shares []share) Problem {
 	p := Problem{Reserved: s.problem.Reserved}
-	for i, sh := range shares {
+	for _, sh := range shares {
 		r := s.problem.Requests[sh.request]
 		r.Bandwidth, r.Split = sh.least, Split{}
 		p.Requests = append(p.Requests, r)
+	}
+	n := len(s.problem.Requests)
+	if len(shares) == n {
+		p.Groups = s.problem.Groups
+		return p
+	}
+	for i, sh := range shares {
 		for j, other := range shares[:i] {
-			var d Diversity
-			for _, g := range s.problem.Groups {
-				if other.request != sh.request && slices.Contains(g.Members, sh.request) && slices.Contains(g.Members, other.request) {
-					d |= g.Diversity
-				}
-			}
-			if d != 0 {
+			if d := s.diversity[sh.request*n+other.request]; d != 0 {
 				p.Groups = append(p.Groups, Group{[]int{j, i}, d})
 			}
 		}

@@ -7,42 +7,83 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
+// thinnest returns a problem that any answer solves too: a path for each
+// request, with the least that one may carry.
+func (s *splitting) thinnest() Problem {
+	shares := make([]share, len(s.problem.Requests))
+	for i := range shares {
+		r := &s.problem.Requests[i]
+		if shares[i] = (share{request: i, least: r.Bandwidth}); r.mostPaths() > 1 {
+			shares[i].least = r.leastShare()
+		}
+	}
+	return s.asRequests(shares)
+}
+
 // byFlow sends each request's bandwidth as a flow, alone and with no limit on
 // its paths. If one does not fit, impossible says so. Otherwise the flows'
-// paths are a guess at the shares.
-func (s *splitting) byFlow() (guess []share, impossible string) {
-	p := s.asRequests(s.firstShares(slices.Repeat([]int{1}, len(s.problem.Requests))))
-	for i := range p.Requests {
-		p.Requests[i].Bandwidth = s.problem.Requests[i].leastShare()
-	}
-	x := s.newSolver(p, budget{ctx: s.ctx, bytes: maxSearchBytes})
+// paths are a guess at the shares, and no answer has fewer paths than fewest.
+func (s *splitting) byFlow() (fewest []int, guess []share, impossible string) {
+	x := s.newSolver(s.thinnest(), budget{ctx: s.ctx, bytes: maxSearchBytes})
 	defer x.release()
+	s.diversity, fewest = x.diversity, slices.Repeat([]int{1}, len(x.demands))
 
+	complete := true
 	for i := range s.problem.Requests {
 		r := &s.problem.Requests[i]
 		amounts := []ted.Bandwidth{r.Bandwidth}
 		if r.mostPaths() > 1 && r.From != r.To {
-			flow, sent := x.spreadFlow(x.demands[i], r.Bandwidth)
-			if x.spent {
-				return nil, ""
-			}
-			if sent == 0 {
-				s.weigh(s.firstShares(slices.Repeat([]int{1}, len(p.Requests)))) // for its reason
-				return nil, s.reason
+			flow, sent, widest := x.spreadFlow(x.demands[i], r.Bandwidth)
+			if x.spent || sent == 0 { // refute has the better reason
+				return fewest, nil, ""
 			}
 			if sent < r.Bandwidth {
-				return nil, x.aboutRequest(i, fmt.Sprintf("the request needs %v; all routes from %s to %s have %v together", r.Bandwidth, x.nodeName(r.From), x.nodeName(r.To), sent))
+				return nil, nil, x.aboutRequest(i, fmt.Sprintf("the request needs %v; all routes %s have %v together", r.Bandwidth, x.ends(r), sent))
 			}
-			amounts = r.fitAmounts(x.decompose(r, flow))
+			paths := (r.Bandwidth-1)/widest + 1
+			if paths > ted.Bandwidth(r.mostPaths()) {
+				return nil, nil, x.aboutRequest(i, fmt.Sprintf("the request needs %v, and the widest route %s has %v: that takes at least %d paths, but %s",
+					r.Bandwidth, x.ends(r), widest, paths, r.splitLimit()))
+			}
+			fewest[i], amounts = int(paths), r.fitAmounts(x.decompose(r, flow))
 		}
-		if amounts == nil || len(guess)+len(amounts) > MaxRequests {
-			return nil, ""
-		}
+		complete = complete && amounts != nil
 		for _, amount := range amounts {
 			guess = append(guess, share{i, amount, amount})
 		}
 	}
-	return guess, ""
+	if !complete || len(guess) > MaxRequests {
+		guess = nil
+	}
+	return fewest, guess, ""
+}
+
+// splitLimit words what sets [Request.mostPaths].
+func (r *Request) splitLimit() string {
+	if r.mostPaths() < r.Split.MaxPaths {
+		return fmt.Sprintf("each is to carry at least %v", r.leastShare())
+	}
+	return fmt.Sprintf("the limit is %d", r.Split.MaxPaths)
+}
+
+// refute returns a reason that holds for every number of paths, or "". Without
+// it the search would have to try each number in turn.
+func (s *splitting) refute() string {
+	thinnest := s.thinnest()
+	x := &search{solver: s.newSolver(thinnest, budget{ctx: s.ctx, bytes: maxSearchBytes})}
+	x.requests = x.everyRequest()
+	for i, d := range x.demands {
+		// All the bandwidth, over the arcs that any part of it may use.
+		x.demands[i] = &demand{Request: &s.problem.Requests[i], allowed: d.allowed}
+	}
+	x.checkCapacity(new(node))
+	x.release()
+
+	// A request that has no route at all fails both tests, and this one says why.
+	if r := s.solvePlain(s.ctx, thinnest); r.Optimal && len(r.Paths) == 0 {
+		return r.Reason
+	}
+	return x.impossible
 }
 
 // fitAmounts raises amounts, which descend, to r's minimum at the cost of the
@@ -59,8 +100,9 @@ func (r *Request) fitAmounts(amounts []ted.Bandwidth) []ted.Bandwidth {
 	return amounts
 }
 
-// spreadFlow sends up to want by widest augmenting paths, and returns what each arc carries.
-func (s *solver) spreadFlow(d *demand, want ted.Bandwidth) (flow []ted.Bandwidth, sent ted.Bandwidth) {
+// spreadFlow sends up to want by widest augmenting paths, and returns what each
+// arc carries. widest is the most that any one route could.
+func (s *solver) spreadFlow(d *demand, want ted.Bandwidth) (flow []ted.Bandwidth, sent, widest ted.Bandwidth) {
 	flow = make([]ted.Bandwidth, len(s.head))
 	room := func(a ted.ArcID) ted.Bandwidth {
 		if !d.allowed.has(a) {
@@ -82,9 +124,12 @@ func (s *solver) spreadFlow(d *demand, want ted.Bandwidth) (flow []ted.Bandwidth
 			flow[a.Reverse()] -= back
 			flow[a] += width - back
 		}
+		if sent == 0 {
+			widest = width
+		}
 		sent += width
 	}
-	return flow, sent
+	return flow, sent, widest
 }
 
 // decompose takes a flow apart, widest path first, and returns their widths.
