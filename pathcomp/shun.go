@@ -65,6 +65,12 @@ func (e *Engine) solveShunning(ctx context.Context, p Problem) Result {
 	if plain := s.try(nil); len(plain.Paths) == 0 {
 		return plain
 	}
+	for i, w := range wishes {
+		if w.waypoint < 0 && slices.ContainsFunc(w.Nodes, p.Requests[w.request].endsAt) {
+			s.cores = append(s.cores, []int{i}) // no path keeps off its own end
+		}
+	}
+	s.dive()
 	// Each level gives up one more than the last.
 	for level, weighed := [][]int{nil}, 0; len(level) > 0 && len(level[0])+s.kept <= len(wishes); {
 		var next [][]int
@@ -85,6 +91,15 @@ func (e *Engine) solveShunning(ctx context.Context, p Problem) Result {
 	return s.best
 }
 
+// dive gives up a wish of each core that it meets, for an answer that keeps
+// most wishes should the budget end. The cores serve the search afterwards.
+func (s *shunning) dive() {
+	var waived []int
+	for core := s.coreWithout(nil); core != nil && s.ctx.Err() == nil; core = s.coreWithout(waived) {
+		waived = append(waived, core[0])
+	}
+}
+
 // coreWithout returns wishes, none of them waived, that allow no answer
 // together, or nil if the rest of the wishes allow one.
 func (s *shunning) coreWithout(waived []int) []int {
@@ -103,9 +118,13 @@ func (s *shunning) coreWithout(waived []int) []int {
 	if len(s.try(core).Paths) > 0 {
 		return nil
 	}
-	for i := len(core) - 1; i >= 0 && len(core) > 1 && s.ctx.Err() == nil; i-- {
-		if fewer := slices.Delete(slices.Clone(core), i, i+1); len(s.try(fewer).Paths) == 0 {
-			core = fewer
+	// A core is mostly a few of many wishes, so they are dropped in runs that halve.
+	for run := len(core); run > 1; {
+		run = (run + 1) / 2
+		for end := len(core); end > 0 && len(core) > run && s.ctx.Err() == nil; end -= run {
+			if fewer := slices.Delete(slices.Clone(core), max(0, end-run), end); len(s.try(fewer).Paths) == 0 {
+				core = fewer
+			}
 		}
 	}
 	s.cores = append(s.cores, core)
