@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/pcenode/pcenode/ted"
@@ -101,6 +102,9 @@ func (q Query) Problem(g *ted.Graph) (Problem, error) {
 			return Problem{}, fmt.Errorf("requests[%d].%w", i, err)
 		}
 		p.Requests, all.Requests = append(p.Requests, r), append(all.Requests, i)
+	}
+	if p.Objective == MinDepth && !slices.ContainsFunc(p.Requests, func(r Request) bool { return r.SR }) {
+		return Problem{}, errors.New(`objective: "sids" applies only when setup is "sr"`)
 	}
 	if len(q.Groups) > maxGroups {
 		return Problem{}, fmt.Errorf("groups: there are %d; the limit is %d", len(q.Groups), maxGroups)

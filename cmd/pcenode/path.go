@@ -124,7 +124,7 @@ func (c *pathCommand) run(cmd *cobra.Command, args []string) error {
 		enc.SetEscapeHTML(false)
 		err = enc.Encode(answer)
 	} else {
-		err = printAnswer(cmd.OutOrStdout(), g, answer, strings.ToLower(c.request.Metric), ctx.Err() != nil)
+		err = printAnswer(cmd.OutOrStdout(), g, query, answer, ctx.Err() != nil)
 	}
 	if err == nil && len(answer.Paths) == 0 {
 		return exitNoPath

@@ -10,7 +10,12 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-func printAnswer(out io.Writer, g *ted.Graph, answer pathcomp.Answer, metric string, timedOut bool) error {
+func printAnswer(out io.Writer, g *ted.Graph, query pathcomp.Query, answer pathcomp.Answer, timedOut bool) error {
+	metric, optimal := strings.ToLower(query.Requests[0].Metric), "optimal"
+	// Under another objective, the cost need not be the least there is.
+	if objective := strings.ToLower(query.Objective); objective != "mcp" && objective != "mcc" {
+		optimal += " for " + objective
+	}
 	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	for i, path := range answer.Paths {
 		fmt.Fprintf(w, "Path %d: cost %d", i+1, path.Cost)
@@ -33,9 +38,9 @@ func printAnswer(out io.Writer, g *ted.Graph, answer pathcomp.Answer, metric str
 	case answer.Cost == nil:
 		fmt.Fprintf(w, "No path was found: %s.\n", answer.Reason)
 	case answer.Optimal:
-		fmt.Fprintf(w, "Total %s cost %d, proven optimal.\n", metric, *answer.Cost)
+		fmt.Fprintf(w, "Total %s cost %d, proven %s.\n", metric, *answer.Cost, optimal)
 	default:
-		fmt.Fprintf(w, "Total %s cost %d, not proven optimal.\n", metric, *answer.Cost)
+		fmt.Fprintf(w, "Total %s cost %d, not proven %s.\n", metric, *answer.Cost, optimal)
 	}
 	if timedOut && !answer.Optimal {
 		fmt.Fprintln(w, "A larger --budget may do better.")

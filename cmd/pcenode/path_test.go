@@ -52,6 +52,13 @@ Total te cost 8, proven optimal.
 	}
 }
 
+func TestPathNamesTheObjectiveThatItProved(t *testing.T) {
+	const want = "Total te cost 4, proven optimal for mbp.\n"
+	if got, err := runPath(t, "", "A D --objective mbp"); err != nil || !strings.HasSuffix(got, want) {
+		t.Errorf("got %v and\n%s", err, got)
+	}
+}
+
 func TestPathFlagsReachTheQuery(t *testing.T) {
 	const byC = `"nodes":["A","C","D"]`
 	for flags, want := range map[string]string{
@@ -99,6 +106,7 @@ func TestPathNamesTheBadFlag(t *testing.T) {
 		"A D --bandwidth fast": `invalid argument "fast" for "--bandwidth" flag: "fast" is not a bandwidth`,
 		"A D --max-hops -1":    `invalid argument "-1" for "--max-hops" flag: it is not a whole number`,
 		"A D --objective best": `--objective: "best" is not known`,
+		"A D --objective sids": `--objective: "sids" applies only when setup is "sr"`,
 		"A D --prefer-avoid X": `--prefer-avoid: no node or link is named "X"`,
 		"A D --count 0":        "--count: 0 is not from 1 to 256",
 		"A D --budget 0":       "--budget: ",
