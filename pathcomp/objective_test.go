@@ -232,7 +232,9 @@ func TestAimsAgreeWithBruteForce(t *testing.T) {
 		"MLP": {objective(pathcomp.MinLoad)}, "MBP": {objective(pathcomp.MaxResidual)},
 		"MBC": {objective(pathcomp.MinConsumption)}, "MLL": {objective(pathcomp.MinPeakLoad)},
 		"shun": {shun}, "shun and MLL": {shun, objective(pathcomp.MinPeakLoad)},
-		"split": {split}, "shun and split": {shun, split},
+		"split": {split}, "two splits": {split, func(y *tiny) {
+			y.p.Requests[len(y.p.Requests)-1].Split = pathcomp.Split{MaxPaths: 2}
+		}}, "shun and split": {shun, split},
 	} {
 		t.Run(name, func(t *testing.T) {
 			solved := 0

@@ -33,19 +33,21 @@ func (s *splitting) byFlow() (fewest []int, guess []share, impossible string) {
 		r := &s.problem.Requests[i]
 		amounts := []ted.Bandwidth{r.Bandwidth}
 		if r.mostPaths() > 1 && r.From != r.To {
-			flow, sent, widest := x.spreadFlow(x.demands[i], r.Bandwidth)
-			if x.spent || sent == 0 { // refute has the better reason
-				return fewest, nil, ""
+			x.trimToBounds(x.demands[i])
+			var flow []ted.Bandwidth
+			for _, leg := range legsOf(r) {
+				var sent, widest ted.Bandwidth
+				flow, sent, widest = x.spreadFlow(&demand{Request: &leg, allowed: x.demands[i].allowed}, r.Bandwidth)
+				if x.spent || sent == 0 { // refute has the better reason
+					return fewest, nil, ""
+				}
+				paths := (r.Bandwidth-1)/widest + 1
+				if sent < r.Bandwidth || paths > ted.Bandwidth(r.mostPaths()) {
+					return nil, nil, x.aboutRequest(i, x.explainSplit(&leg, sent, widest, paths))
+				}
+				fewest[i] = max(fewest[i], int(paths))
 			}
-			if sent < r.Bandwidth {
-				return nil, nil, x.aboutRequest(i, fmt.Sprintf("the request needs %v; all routes %s have %v together", r.Bandwidth, x.ends(r), sent))
-			}
-			paths := (r.Bandwidth-1)/widest + 1
-			if paths > ted.Bandwidth(r.mostPaths()) {
-				return nil, nil, x.aboutRequest(i, fmt.Sprintf("the request needs %v, and the widest route %s has %v: that takes at least %d paths, but %s",
-					r.Bandwidth, x.ends(r), widest, paths, r.splitLimit()))
-			}
-			fewest[i], amounts = int(paths), r.fitAmounts(x.decompose(r, flow))
+			amounts = r.fitAmounts(x.decompose(r, flow))
 		}
 		complete = complete && amounts != nil
 		for _, amount := range amounts {
@@ -58,12 +60,64 @@ func (s *splitting) byFlow() (fewest []int, guess []share, impossible string) {
 	return fewest, guess, ""
 }
 
-// splitLimit words what sets [Request.mostPaths].
-func (r *Request) splitLimit() string {
-	if r.mostPaths() < r.Split.MaxPaths {
-		return fmt.Sprintf("each is to carry at least %v", r.leastShare())
+// legsOf returns r between each two of its waypoints that are single nodes,
+// since all its bandwidth has to get from one to the next, and last r itself.
+func legsOf(r *Request) (legs []Request) {
+	leg := *r
+	reach := func(n ted.NodeID) {
+		if leg.To = n; leg.From != n && (leg.From != r.From || n != r.To) {
+			legs = append(legs, leg)
+		}
+		leg.From = n
 	}
-	return fmt.Sprintf("the limit is %d", r.Split.MaxPaths)
+	for _, w := range r.Via {
+		if len(w.Nodes) == 1 && len(w.Arcs) == 0 {
+			reach(w.Nodes[0])
+		}
+	}
+	reach(r.To)
+	return append(legs, *r)
+}
+
+// trimToBounds removes the arcs that lie on no walk within one of d's bounds.
+func (s *solver) trimToBounds(d *demand) {
+	for _, b := range d.Bounds {
+		weight := s.weight[b.Metric]
+		before, after := slices.Repeat([]uint64{infinite}, s.graph.NumNodes()), slices.Repeat([]uint64{infinite}, s.graph.NumNodes())
+		before[d.From], after[d.To] = 0, 0
+		s.spread(after, d.allowed, b.Metric)
+		s.queue.reset()
+		for s.queue.push(0, int32(d.From)); len(s.queue) > 0 && s.tick(); {
+			e := s.queue.pop()
+			for _, a := range s.graph.Out(ted.NodeID(e.id)) {
+				if far := e.key + uint64(weight[a]); far < before[s.head[a]] && d.allowed.has(a) {
+					before[s.head[a]] = far
+					s.queue.push(far, int32(s.head[a]))
+				}
+			}
+		}
+		for a := range ted.ArcID(len(s.head)) {
+			if from, to := before[s.tail(a)], after[s.head[a]]; from == infinite || to == infinite || from+uint64(weight[a])+to > b.Max {
+				d.allowed.remove(a)
+			}
+		}
+	}
+}
+
+// explainSplit words why a leg's flow is too small, or needs too many paths.
+func (s *solver) explainSplit(r *Request, sent, widest, paths ted.Bandwidth) string {
+	ends := s.ends(r)
+	if len(r.Bounds) > 0 {
+		ends += " within the bounds"
+	}
+	if sent < r.Bandwidth {
+		return fmt.Sprintf("the request needs %v; all routes %s have %v together", r.Bandwidth, ends, sent)
+	}
+	limit := fmt.Sprintf("the limit is %d", r.Split.MaxPaths)
+	if r.mostPaths() < r.Split.MaxPaths {
+		limit = fmt.Sprintf("each is to carry at least %v", r.leastShare())
+	}
+	return fmt.Sprintf("the request needs %v, and the widest route %s has %v: that takes at least %d paths, but %s", r.Bandwidth, ends, widest, uint64(paths), limit)
 }
 
 // refute returns a reason that holds for every number of paths, or "". Without

@@ -12,9 +12,11 @@ import (
 func TestSplitThatCannotWorkIsRefutedAtOnce(t *testing.T) {
 	const split = aToD + `, "max_paths": 256, "bandwidth": `
 	for query, want := range map[string]string{
-		one(split + `"12G", "max_hops": 1`): "has at least 2 hops; the limit is 1",
-		several(2, split+`"8G"`, ``):        "need 16G together, but only 15G can get through",
-		several(2, split+`"1G"`, `"srlg"`):  "without SRLG 7",
+		one(split + `"12G", "max_hops": 1`):       "has at least 2 hops; the limit is 1",
+		one(split + `"12G", "max_delay_us": 500`): "needs 12G; all routes from A to D within the bounds have 5G together",
+		one(split + `"12G", "via": ["B"]`):        "needs 12G; all routes from A to B have 10G together",
+		several(2, split+`"8G"`, ``):              "need 16G together, but only 15G can get through",
+		several(2, split+`"1G"`, `"srlg"`):        "without SRLG 7",
 	} {
 		q, err := pathcomp.ParseQuery([]byte(query))
 		if err != nil {
