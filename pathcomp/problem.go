@@ -131,6 +131,7 @@ const (
 	// MaxResidual is the free bandwidth, before the answer, of the fullest arc that it uses: MBP.
 	MaxResidual
 	// MinConsumption is the sum of each path's bandwidth times its hops: MBC.
+	// In a set, cost decides only among answers with the same hops for each request.
 	MinConsumption
 	// MinPeakLoad is the load, with the answer, of the most loaded arc of the network: MLL.
 	MinPeakLoad

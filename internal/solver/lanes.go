@@ -5,49 +5,54 @@ import (
 	"time"
 )
 
-const (
-	// firstSlice is how long a search runs before it counts as a hard one.
-	firstSlice = 25 * time.Millisecond
-	// longWait is how long a hard search waits for the rest of its budget,
-	// before what its first slice found has to do.
-	longWait = 5 * time.Second
-)
+// laneWait is how long a search waits for its later turns, before what it has
+// found so far has to do.
+const laneWait = 5 * time.Second
 
 // lanes shares the processors among searches, so that Raft's goroutines are not
-// kept from theirs, and so that hard searches delay only each other.
-type lanes struct {
-	budget      time.Duration
-	quick, long queue
+// kept from theirs, and so that a search is delayed at length only by those
+// that are about as hard.
+type lanes []*lane
+
+type lane struct {
+	queue
+	// turn is how long a search runs here. All the turns add up to the budget.
+	turn time.Duration
 }
 
-func newLanes(processors int, budget time.Duration) *lanes {
-	return &lanes{budget: budget, quick: queue{free: processors}, long: queue{free: max(1, processors/2)}}
+func newLanes(processors int, budget time.Duration) (l lanes) {
+	for _, turn := range []time.Duration{20 * time.Millisecond, 150 * time.Millisecond, budget} {
+		last := budget < 4*turn
+		if last {
+			turn = budget
+		}
+		if l = append(l, &lane{queue{free: processors}, turn}); last {
+			break
+		}
+		budget, processors = budget-turn, max(1, processors/2)
+	}
+	return l
 }
 
-// run calls solve with a short deadline and, if that passes, again with the
-// rest of the budget. The last call's results count.
-func (l *lanes) run(ctx context.Context, priority uint8, solve func(context.Context) error) error {
-	if err := l.quick.acquire(ctx, priority); err != nil {
-		return err
+// run calls solve with a short deadline, and with a longer one each time that
+// passes. The last call's results count.
+func (l lanes) run(ctx context.Context, priority uint8, solve func(context.Context) error) error {
+	wait := ctx
+	for i, lane := range l {
+		if lane.acquire(wait, priority) != nil {
+			return ctx.Err()
+		}
+		cut, err := within(ctx, lane.turn, solve)
+		if lane.release(); err != nil || !cut {
+			return err
+		}
+		if i == 0 {
+			var cancel context.CancelFunc
+			wait, cancel = context.WithTimeout(ctx, laneWait)
+			defer cancel()
+		}
 	}
-	slice := firstSlice
-	if l.budget < 4*firstSlice {
-		slice = l.budget
-	}
-	cut, err := within(ctx, slice, solve)
-	l.quick.release()
-	if err != nil || !cut || slice == l.budget {
-		return err
-	}
-
-	wait, cancel := context.WithTimeout(ctx, longWait)
-	defer cancel()
-	if l.long.acquire(wait, priority) != nil {
-		return ctx.Err()
-	}
-	defer l.long.release()
-	_, err = within(ctx, l.budget-slice, solve)
-	return err
+	return nil
 }
 
 func within(ctx context.Context, budget time.Duration, solve func(context.Context) error) (cut bool, err error) {

@@ -44,7 +44,7 @@ func (s *Solver) relay(ctx context.Context, job sessions.Job) ([]pcep.Objects, e
 	if err != nil {
 		return nil, err
 	}
-	reply, err := s.cluster.CallLeader(ctx, verbCompute, request, s.cfg.Budget+longWait+relayTime)
+	reply, err := s.cluster.CallLeader(ctx, verbCompute, request, s.cfg.Budget+laneWait+relayTime)
 	if err != nil {
 		return nil, err
 	}

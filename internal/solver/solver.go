@@ -46,7 +46,7 @@ type Solver struct {
 	cfg     Config
 	cluster Cluster
 	network atomic.Pointer[network]
-	lanes   *lanes
+	lanes   lanes
 }
 
 // New returns a solver, and has it serve the other nodes while this one leads.
