@@ -32,6 +32,8 @@ type AnswerPath struct {
 	SIDs []ted.Label `json:"sids,omitempty"`
 	// ECMPLinks are the further links that the SIDs spread traffic over.
 	ECMPLinks []string `json:"ecmp_links,omitempty"`
+	// Entered are the entries of the request's PreferAvoid that the path does not avoid.
+	Entered []string `json:"entered,omitempty"`
 	// Request is the position of the path's request, and Bandwidth what the
 	// path carries. They are set if any request of the query may be split.
 	Request   *int          `json:"request,omitempty"`
@@ -57,6 +59,11 @@ func (e *Engine) Answer(ctx context.Context, q Query, reserved func(ted.ArcID) t
 		named.Nodes[0] = e.graph.Node(p.Requests[path.Request].From).Name
 		if splits {
 			named.Request, named.Bandwidth = new(path.Request), path.Bandwidth
+		}
+		for i, x := range p.Requests[path.Request].Shun {
+			if x.enteredBy(e.graph, &path) {
+				named.Entered = append(named.Entered, q.Requests[path.Request].PreferAvoid[i])
+			}
 		}
 		for _, a := range path.Spread {
 			if !slices.Contains(path.Arcs, a) {

@@ -46,7 +46,7 @@ func TestAnswerAsJSON(t *testing.T) {
 		one(aToD + `, "setup": "sr", "max_sids": 1.0`): `{"paths":[{` + byC + `,"cost":4,"sids":[104]}],"cost":4,"optimal":true}`,
 		one(`"from": "A", "to": "Island"`):             `{"paths":[],"cost":null,"optimal":true,"reason":"no links join A to Island"}`,
 
-		one(aToD + `, "prefer_avoid": ["B", "srlg:7"]`):                       `{"paths":[{` + byC + `,"cost":4}],"cost":4,"optimal":true}`,
+		one(aToD + `, "prefer_avoid": ["B", "srlg:7"]`):                       `{"paths":[{` + byC + `,"cost":4,"entered":["srlg:7"]}],"cost":4,"optimal":true}`,
 		one(aToD + `, "max_igp": 2`):                                          `{"paths":[{` + byC + `,"cost":4}],"cost":4,"optimal":true}`,
 		one(aToD + `, "metric": "igp", "max_te": 3`):                          `{"paths":[{` + byB + `,"cost":14}],"cost":14,"optimal":true}`,
 		`{"objective": "mbp", "requests": [{` + aToD + `, "metric": "igp"}]}`: `{"paths":[{` + byB + `,"cost":14}],"cost":14,"optimal":true}`,

@@ -5,6 +5,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
+
+	"github.com/pcenode/pcenode/ted"
 )
 
 // maxWaivers bounds the sets of desired exclusions that one search weighs giving up.
@@ -24,6 +26,13 @@ func (e *Engine) validateShun(shun []Exclusion) error {
 		}
 	}
 	return nil
+}
+
+func (x Exclusion) enteredBy(g *ted.Graph, path *Path) bool {
+	return slices.ContainsFunc(path.Used(), func(a ted.ArcID) bool {
+		return slices.Contains(x.Nodes, g.Arc(a).From) || slices.Contains(x.Nodes, g.Arc(a).To) || slices.Contains(x.Links, a.Link()) ||
+			slices.ContainsFunc(g.Link(a.Link()).SRLGs, func(srlg ted.SRLG) bool { return slices.Contains(x.SRLGs, srlg) })
+	})
 }
 
 func wishesOf(p Problem) (wishes []wish) {

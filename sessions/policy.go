@@ -121,8 +121,8 @@ func (s *session) checkRequest(r *pcep.Request) *pcep.Error {
 		return fault
 	}
 	if of := pcep.First[*pcep.OF](r.Objects); s.params.Objective != 0 && (of == nil || !slices.Contains(s.srv.computer.Objectives(), of.Code)) {
-		others := slices.DeleteFunc(slices.Clone(r.Objects), func(o pcep.Object) bool { return o.Kind().Class == pcep.ClassOF })
-		r.Objects = append(others, &pcep.OF{Code: s.params.Objective})
+		r.Objects = slices.DeleteFunc(slices.Clone(r.Objects), func(o pcep.Object) bool { return o.Kind().Class == pcep.ClassOF })
+		r.Objects = append(r.Objects, &pcep.OF{Code: s.params.Objective})
 	}
 	return nil
 }

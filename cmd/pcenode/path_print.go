@@ -20,12 +20,15 @@ func printAnswer(out io.Writer, g *ted.Graph, query pathcomp.Query, answer pathc
 	for i, path := range answer.Paths {
 		fmt.Fprintf(w, "Path %d: cost %d", i+1, path.Cost)
 		if path.Request != nil {
-			fmt.Fprintf(w, ", carries %v of request %d", path.Bandwidth, *path.Request+1)
+			fmt.Fprintf(w, ", carries %v of requests[%d]", path.Bandwidth, *path.Request)
 		}
 		fmt.Fprintln(w)
 		printHops(w, g, path)
 		if path.SIDs != nil {
 			fmt.Fprintf(w, "  SIDs: %s\n", strings.Trim(fmt.Sprint(path.SIDs), "[]"))
+		}
+		if path.Entered != nil {
+			fmt.Fprintf(w, "  Not avoided: %s\n", strings.Join(path.Entered, ", "))
 		}
 		if path.ECMPLinks != nil {
 			fmt.Fprintf(w, "  Equal-cost branches also use: %s\n", strings.Join(path.ECMPLinks, ", "))
