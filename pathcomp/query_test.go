@@ -165,6 +165,8 @@ func TestParseQueryReadsEveryField(t *testing.T) {
 func FuzzQuery(f *testing.F) {
 	f.Add(one(aToD + `, "via": ["B"], "setup": "sr", "max_sids": 2, "max_hops": 4, "avoid": ["l1"]`))
 	f.Add(several(2, aToD+`, "bandwidth": "4G", "max_delay_us": 1800`, `"node", "srlg"`))
+	f.Add(`{"objective": "mll", "requests": [{` + aToD + `, "bandwidth": "4G", "prefer_avoid": ["B", "srlg:7"]}, {` + aToD + `}]}`)
+	f.Add(one(aToD + `, "bandwidth": "12G", "max_paths": 3, "min_bandwidth": "3G", "bidirectional": true`))
 	g := smallGraph(f)
 	engine := pathcomp.New(g)
 	f.Fuzz(func(t *testing.T, text string) {
