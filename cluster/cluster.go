@@ -86,7 +86,9 @@ type Cluster struct {
 
 // Start opens the node's data and listeners and begins to look for the others.
 func Start(cfg Config) (_ *Cluster, err error) {
-	c := &Cluster{cfg: cfg, fsm: raftfsm.New()}
+	var silence func()
+	cfg.Log, silence = gatedLog(cfg.Log)
+	c := &Cluster{cfg: cfg, fsm: raftfsm.New(), undo: []func(){silence}}
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.failed, c.fail = context.WithCancelCause(context.Background())
 	c.leader.Store(newKnownLeader(c.ctx, ""))
