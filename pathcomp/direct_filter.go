@@ -74,12 +74,8 @@ func (f *directFilter) allowsDirection(a ted.ArcID) bool {
 	case len(f.avoided) > 0 && f.avoided.has(a),
 		groups&r.ExcludeAny != 0, r.IncludeAny != 0 && groups&r.IncludeAny == 0, r.IncludeAll&^groups != 0:
 		return false
-	case r.Bandwidth == 0 || arc.Bandwidth == ted.Unlimited:
+	case r.Bandwidth == 0:
 		return true
 	}
-	free := arc.Bandwidth
-	if f.reserved != nil {
-		free -= min(free, f.reserved(a))
-	}
-	return r.need(a) <= free
+	return r.need(a) <= freeOn(f.graph, f.reserved, a)
 }

@@ -50,12 +50,11 @@ func newNetwork(g *ted.Graph) *network {
 	for a := range ted.ArcID(arcs) {
 		arc := g.Arc(a)
 		n.head[a] = arc.To
-		n.weight[TE][a], n.weight[IGP][a] = arc.TEMetric, arc.IGPMetric
-		n.weight[Hops][a], n.weight[Delay][a] = 1, arc.DelayUS
 		if l := g.Link(a.Link()); l.Layer == ted.PSC && !l.Virtual && l.State == ted.Up {
 			n.usable.add(a)
 		}
-		for m := range n.whole {
+		for m, weight := range arcWeights {
+			n.weight[m][a] = weight(arc)
 			n.whole[m] += uint64(n.weight[m][a])
 		}
 		if g.InIGP(a.Link()) {

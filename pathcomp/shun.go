@@ -1,9 +1,7 @@
 package pathcomp
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"slices"
 
 	"github.com/pcenode/pcenode/ted"
@@ -17,15 +15,6 @@ type wish struct {
 	Exclusion
 	request  int
 	waypoint int // -1 for the whole request
-}
-
-func (e *Engine) validateShun(shun []Exclusion) error {
-	for i, x := range shun {
-		if err := cmp.Or(checkIDs("nodes", e.graph.NumNodes(), x.Nodes...), checkIDs("links", e.graph.NumLinks(), x.Links...)); err != nil {
-			return fmt.Errorf("shun[%d].%w", i, err)
-		}
-	}
-	return nil
 }
 
 func (x Exclusion) enteredBy(g *ted.Graph, path *Path) bool {

@@ -66,12 +66,15 @@ func (s *solver) release() {
 func (s *solver) between(i, j int) Diversity { return s.diversity[i*len(s.demands)+j] }
 
 // free returns the bandwidth of an arc that the requests can share.
-func (s *solver) free(a ted.ArcID) ted.Bandwidth {
-	capacity := s.graph.Arc(a).Bandwidth
-	if capacity == ted.Unlimited || s.problem.Reserved == nil {
+func (s *solver) free(a ted.ArcID) ted.Bandwidth { return freeOn(s.graph, s.problem.Reserved, a) }
+
+// freeOn is what is left of an arc's bandwidth. reserved may be nil.
+func freeOn(g *ted.Graph, reserved func(ted.ArcID) ted.Bandwidth, a ted.ArcID) ted.Bandwidth {
+	capacity := g.Arc(a).Bandwidth
+	if capacity == ted.Unlimited || reserved == nil {
 		return capacity
 	}
-	return capacity - min(capacity, s.problem.Reserved(a))
+	return capacity - min(capacity, reserved(a))
 }
 
 func (s *solver) everyRequest() []int {

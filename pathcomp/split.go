@@ -275,8 +275,7 @@ func (s *splitting) fill(n sharing, start func(share) ted.Bandwidth) (amounts []
 	for i, sh := range n.shares {
 		more, arcs := missing[sh.request], s.problem.Requests[sh.request].loaded(&n.result.Paths[i])
 		for _, a := range arcs {
-			if capacity := s.graph.Arc(a).Bandwidth; capacity != ted.Unlimited {
-				free := capacity - min(capacity, s.problem.reserved(a))
+			if free := freeOn(s.graph, s.problem.Reserved, a); free != ted.Unlimited {
 				more = min(more, free-min(free, added[a]))
 			}
 		}

@@ -71,8 +71,8 @@ func legsOf(r *Request) (legs []Request) {
 		leg.From = n
 	}
 	for _, w := range r.Via {
-		if len(w.Nodes) == 1 && len(w.Arcs) == 0 {
-			reach(w.Nodes[0])
+		if n, ok := w.soleNode(); ok {
+			reach(n)
 		}
 	}
 	reach(r.To)

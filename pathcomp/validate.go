@@ -18,9 +18,15 @@ func (p Problem) validate(g *ted.Graph) error {
 	if err := checkRequestCount(len(p.Requests)); err != nil {
 		return err
 	}
+	if p.Objective >= numObjectives {
+		return fmt.Errorf("objective: %d is not an objective", p.Objective)
+	}
 	for i := range p.Requests {
 		if err := p.Requests[i].validate(g); err != nil {
 			return fmt.Errorf("requests[%d].%w", i, err)
+		}
+		if p.Requests[i].Split.MaxPaths > 1 && p.Objective != MinCost {
+			return fmt.Errorf("requests[%d].max_paths: a request can be split only for the least cost", i)
 		}
 	}
 	for i, group := range p.Groups {
@@ -56,6 +62,10 @@ func (r *Request) validate(g *ted.Graph) error {
 		return fmt.Errorf("metric: %d is not a metric", r.Metric)
 	case r.MaxSIDs < 0:
 		return fmt.Errorf("max_sids: %d is negative", r.MaxSIDs)
+	case r.Split.MaxPaths < 0 || r.Split.MaxPaths > MaxRequests:
+		return fmt.Errorf("max_paths: %d is not from 1 to %d", r.Split.MaxPaths, MaxRequests)
+	case r.Split.MaxPaths > 1 && len(r.Held)+len(r.Current) > 0:
+		return errors.New("max_paths: an LSP that exists cannot be split")
 	case len(r.Via) > maxWaypoints:
 		return fmt.Errorf("via: there are %d waypoints; the limit is %d", len(r.Via), maxWaypoints)
 	}
@@ -66,7 +76,7 @@ func (r *Request) validate(g *ted.Graph) error {
 	}
 	for i, w := range r.Via {
 		if err := cmp.Or(checkIDs("nodes", nodes, w.Nodes...), checkIDs("arcs", 2*links, w.Arcs...),
-			checkIDs("avoid.nodes", nodes, w.Avoid.Nodes...), checkIDs("avoid.links", links, w.Avoid.Links...)); err != nil {
+			checkIDs("avoid.nodes", nodes, w.Avoid.Nodes...), checkIDs("avoid.links", links, w.Avoid.Links...), checkShun(g, w.Shun)); err != nil {
 			return fmt.Errorf("via[%d].%w", i, err)
 		}
 	}
@@ -76,7 +86,17 @@ func (r *Request) validate(g *ted.Graph) error {
 		checkIDs("current", 2*links, r.Current...),
 		checkIDs("avoid_nodes", nodes, r.AvoidNodes...),
 		checkIDs("avoid_links", links, r.AvoidLinks...),
+		checkShun(g, r.Shun),
 	)
+}
+
+func checkShun(g *ted.Graph, shun []Exclusion) error {
+	for i, x := range shun {
+		if err := cmp.Or(checkIDs("nodes", g.NumNodes(), x.Nodes...), checkIDs("links", g.NumLinks(), x.Links...)); err != nil {
+			return fmt.Errorf("shun[%d].%w", i, err)
+		}
+	}
+	return nil
 }
 
 func checkIDs[ID ~int32](field string, count int, ids ...ID) error {
