@@ -140,7 +140,7 @@ func (a *aims) readMetrics(vectors []pcep.Vector, requests []pcep.Request, membe
 				}
 				metric, known := cumulative[m.Type]
 				fits := covers(v, requests) && (!chosen || metric == a.metric) && (!bounds || onlyCost) &&
-					!slices.ContainsFunc(members, func(c constraints) bool { return c.minimised != nil && c.request.Metric != metric })
+					!slices.ContainsFunc(members, func(c constraints) bool { return c.namesMetric && c.request.Metric != metric })
 				switch {
 				case !known, minimises: // as in a request, any after the first is only reported
 				case fits && bounds:

@@ -24,9 +24,8 @@ type constraints struct {
 	include, exclude pcep.Route
 	// aims are the objects that ask for an objective: an OF, or a METRIC of SID depth.
 	aims pcep.Objects
-	// minimised is the METRIC that chose request.Metric, and balancing the object that gave request.Split.
-	minimised *pcep.Metric
-	balancing *pcep.LoadBalancing
+	// namesMetric says that a METRIC chose request.Metric.
+	namesMetric bool
 	// limits are the objects that rule paths out, and impossible those of them
 	// that rule out all, such as a negative bound.
 	limits, impossible pcep.Objects
@@ -149,7 +148,7 @@ func (c *constraints) loadBalancing(o *pcep.LoadBalancing) {
 		c.impossible = append(c.impossible, o)
 		return
 	}
-	c.balancing, c.request.Split = o, pathcomp.Split{MaxPaths: int(o.MaxLSPs), MinBandwidth: ted.Bandwidth(least)}
+	c.request.Split = pathcomp.Split{MaxPaths: int(o.MaxLSPs), MinBandwidth: ted.Bandwidth(least)}
 }
 
 func (c *constraints) objective(o *pcep.OF) {
@@ -169,9 +168,9 @@ func (c *constraints) metric(m *pcep.Metric) {
 		c.refuse(m, pcep.CodeUnsupportedPerformance, fmt.Sprintf("metric type %d", m.Type)) // RFC 8233 section 3.1.4
 	case !additive && m.Type != pcep.MetricSIDDepth:
 		c.refuse(m, pcep.CodeUnsupportedParameter, fmt.Sprintf("metric type %d", m.Type))
-	case !bound && c.minimised != nil:
+	case !bound && c.namesMetric:
 	case !bound && additive:
-		c.request.Metric, c.minimised = metric, m
+		c.request.Metric, c.namesMetric = metric, true
 	case !bound:
 		c.aims = append(c.aims, m) // RFC 8664 section 4.5
 	case !(m.Value >= 0), !additive && m.Value < 1:

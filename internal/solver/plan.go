@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"sync"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pathcomp"
@@ -53,7 +54,10 @@ func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.J
 	if p.session == nil {
 		return plan{}, errSessionEnded
 	}
+	// The job is read in its first turn. Each turn changes its own copy of the members.
+	members := sync.OnceValue(p.readJob)
 	err = s.lanes.run(ctx, priorityOf(job.Requests), func(ctx context.Context) error {
+		p.members = slices.Clone(members())
 		var result pathcomp.Result
 		if out, result, err = p.plan(ctx); err != nil {
 			return fmt.Errorf("%w: %w", events.ErrRefused, err)
@@ -66,19 +70,24 @@ func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.J
 	return out, err
 }
 
-func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, err error) {
-	p.aims, p.members = readAims(p.job.Vectors, p.job.Requests), nil
+// readJob sets the planner's aims, and returns the job's requests as members.
+func (p *planner) readJob() (members []member) {
+	p.aims = readAims(p.job.Vectors, p.job.Requests)
 	for i, r := range p.job.Requests {
 		m := member{Request: r, shared: p.sharedExclusions(r.RP.ID)}
 		if p.resolve(&m, r.Objects); !m.stands() {
 			// Two requests of a set cannot both be about one LSP.
 			l := knownLSP(p.state, p.session.PCC, p.job.LSPs[i], r, &m.constraints)
-			if !slices.ContainsFunc(p.members, func(o member) bool { return o.lsp == l }) {
+			if !slices.ContainsFunc(members, func(o member) bool { return o.lsp == l }) {
 				m.lsp = l
 			}
 		}
-		p.members = append(p.members, m)
+		members = append(members, m)
 	}
+	return members
+}
+
+func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, err error) {
 	if slices.ContainsFunc(p.members, member.stands) {
 		return p.noPaths(), result, nil
 	}
@@ -146,7 +155,7 @@ func (p *planner) resolve(m *member, objects pcep.Objects) {
 	if r.Via, ok = waypoints(p.graph, r.To, m.include); !ok {
 		m.obstacle.constraints = append(m.impossible, pcep.First[*pcep.IRO](objects)) //nolint:gocritic // impossible is not used again
 	}
-	if m.minimised == nil {
+	if !m.namesMetric {
 		r.Metric = p.metric
 	}
 	avoid, shun := exclusions(p.graph, slices.Concat(m.exclude, m.shared))

@@ -41,7 +41,7 @@ func (p *planner) pathObjects(m *member, path pathcomp.Path, first bool) pcep.Ob
 	if m.RP.Flags&pcep.RPSupplyOF != 0 && len(p.job.Vectors) == 0 {
 		attributes = append(attributes, &pcep.OF{Code: p.code})
 	}
-	if m.balancing != nil {
+	if m.request.Split.MaxPaths > 0 {
 		rate, _ := onWire(path.Bandwidth)
 		attributes = append(attributes, &pcep.Bandwidth{Rate: rate})
 	}
