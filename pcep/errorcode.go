@@ -156,6 +156,19 @@ const (
 	CodeAssociationOutOfRange         ErrorCode = 26<<8 | 8
 )
 
+// The errors of RFC 8745.
+const (
+	CodeProtectionMismatch    ErrorCode = 26<<8 | 9
+	CodeProtectionFull        ErrorCode = 26<<8 | 10
+	CodeUnsupportedProtection ErrorCode = 26<<8 | 11
+)
+
+// The errors of RFC 8800.
+const (
+	CodeMissingDisjointness   ErrorCode = 6<<8 | 15
+	CodeIncompatibleObjective ErrorCode = 10<<8 | 32
+)
+
 var errorMeanings = map[ErrorCode]string{
 	CodeInvalidOpen:            "invalid Open, or another message before Open",
 	CodeOpenWaitExpired:        "no Open before the OpenWait timer expired",
@@ -258,4 +271,9 @@ var errorMeanings = map[ErrorCode]string{
 	CodeAssociationMismatch:           "the association differs from the earlier one",
 	CodeCannotJoinAssociation:         "the association group cannot be joined",
 	CodeAssociationOutOfRange:         "the association ID is out of range",
+	CodeProtectionMismatch:            "the tunnel ID or the end points differ from the protection group's",
+	CodeProtectionFull:                "the protection group has no room for another working or protecting LSP",
+	CodeUnsupportedProtection:         "protection type not supported",
+	CodeMissingDisjointness:           "DISJOINTNESS-CONFIGURATION TLV missing",
+	CodeIncompatibleObjective:         "the objective function is not one for disjointness",
 }

@@ -119,6 +119,9 @@ func (g generator) tlv() TLV {
 			return RawTLV{oneOf(g, TLVLSPErrorCode, TLVDBVersion, TLVIPv4LSPIdentifiers), g.bytes(g.IntN(4))}
 		},
 		func() TLV { return NoPathVector(g.u32()) },
+		func() TLV { return PathProtection(g.u32()) },
+		func() TLV { return Disjointness(g.u32()) },
+		func() TLV { return DisjointnessStatus(g.u32()) },
 		func() TLV { return OverloadedDuration(g.u32()) },
 		func() TLV { return RequestMissing(g.u32()) },
 		func() TLV { return ObjectiveList(repeated(g.IntN(4), func() Objective { return Objective(g.u16()) })) },

@@ -123,6 +123,13 @@ func decodeLSPIdentifiers(d *decoder, size int) LSPIdentifiers {
 // LSPErrorCode is the LSP-ERROR-CODE TLV (RFC 8231 section 7.3.3).
 type LSPErrorCode uint32
 
+var lspErrorNames = map[LSPErrorCode]string{
+	1: "unknown reason", 2: "limit reached for PCE-controlled LSPs", 3: "too many pending updates", 4: "unacceptable parameters",
+	5: "internal error", 6: "administratively brought down", 7: "preempted", 8: "RSVP signalling error",
+}
+
+func (c LSPErrorCode) String() string { return nameOf(lspErrorNames, c, "LSP error") }
+
 // Type implements [TLV].
 func (LSPErrorCode) Type() TLVType       { return TLVLSPErrorCode }
 func (c LSPErrorCode) encode(e *encoder) { e.u32(uint32(c)) }
@@ -168,8 +175,12 @@ type SRPID uint32
 // SRPFlags are the flags of an SRP object.
 type SRPFlags uint32
 
-// SRPRemove makes a PCInitiate delete its LSP (RFC 8281 section 5.2).
-const SRPRemove SRPFlags = 0x01
+const (
+	// SRPRemove makes a PCInitiate delete its LSP (RFC 8281 section 5.2).
+	SRPRemove SRPFlags = 0x01
+	// SRPControl makes a PCUpd ask for its LSP's delegation (RFC 8741 section 3).
+	SRPControl SRPFlags = 0x02
+)
 
 // SRP is the stateful request parameters object (RFC 8231 section 7.2).
 type SRP struct {

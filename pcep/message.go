@@ -52,11 +52,11 @@ func (t MessageType) Known() bool { return messageNames[t] != "" }
 
 func (t MessageType) String() string { return nameOf(messageNames, t, "message type") }
 
-func nameOf[T ~uint8 | ~uint16](names map[T]string, v T, kind string) string {
+func nameOf[T ~uint8 | ~uint16 | ~uint32](names map[T]string, v T, kind string) string {
 	if name, ok := names[v]; ok {
 		return name
 	}
-	return fmt.Sprintf("%s %d", kind, uint16(v))
+	return fmt.Sprintf("%s %d", kind, uint32(v))
 }
 
 // Message is a PCEP message.

@@ -37,6 +37,8 @@ const (
 	PCEUnavailable NoPathVector = 1 << iota
 	UnknownDestination
 	UnknownSource
+
+	NoDisjointPath NoPathVector = 1 << (31 - 11) // RFC 8800 section 5.6
 )
 
 // Type implements [TLV].

@@ -30,6 +30,9 @@ const (
 	TLVExtendedAssociationID   TLVType = 31 // RFC 8697
 	TLVSetupTypeCapability     TLVType = 34 // RFC 8408
 	TLVAssociationTypes        TLVType = 35 // RFC 8697
+	TLVPathProtection          TLVType = 38 // RFC 8745
+	TLVDisjointness            TLVType = 46 // RFC 8800
+	TLVDisjointnessStatus      TLVType = 47 // RFC 8800
 	TLVExtendedFlags           TLVType = 64 // RFC 9357
 )
 
@@ -41,7 +44,8 @@ var tlvNames = map[TLVType]string{
 	TLVSpeakerEntityID: "SPEAKER-ENTITY-ID", TLVSRCapability: "SR-PCE-CAPABILITY", TLVSetupType: "PATH-SETUP-TYPE",
 	TLVAssociationRanges: "OP-CONF-ASSOC-RANGE", TLVGlobalAssociationSource: "GLOBAL-ASSOCIATION-SOURCE",
 	TLVExtendedAssociationID: "EXTENDED-ASSOCIATION-ID", TLVSetupTypeCapability: "PATH-SETUP-TYPE-CAPABILITY",
-	TLVAssociationTypes: "ASSOC-TYPE-LIST", TLVExtendedFlags: "LSP-EXTENDED-FLAG",
+	TLVAssociationTypes: "ASSOC-TYPE-LIST", TLVPathProtection: "PATH-PROTECTION-ASSOCIATION", TLVDisjointness: "DISJOINTNESS-CONFIGURATION",
+	TLVDisjointnessStatus: "DISJOINTNESS-STATUS", TLVExtendedFlags: "LSP-EXTENDED-FLAG",
 }
 
 func (t TLVType) String() string { return nameOf(tlvNames, t, "TLV") }
@@ -164,6 +168,12 @@ func decodeTLV(t TLVType, d decoder) TLV {
 		tlv = ExtendedAssociationID(d.rest())
 	case TLVAssociationTypes:
 		tlv = AssociationTypes(decodeList[AssociationType](&d))
+	case TLVPathProtection:
+		tlv = PathProtection(d.u32())
+	case TLVDisjointness:
+		tlv = Disjointness(d.u32())
+	case TLVDisjointnessStatus:
+		tlv = DisjointnessStatus(d.u32())
 	case TLVExtendedFlags:
 		tlv = decodeExtendedFlags(&d)
 	default:

@@ -19,9 +19,18 @@ var (
 	}
 	noPathReasons = map[pcep.NoPathVector]string{
 		pcep.PCEUnavailable: "pce-unavailable", pcep.UnknownDestination: "unknown-destination", pcep.UnknownSource: "unknown-source",
+		pcep.NoDisjointPath: "no-disjoint-path",
 	}
+	disjointFlags = map[pcep.Disjointness]string{
+		pcep.DisjointLinks: "link", pcep.DisjointNodes: "node", pcep.DisjointSRLGs: "srlg", pcep.DisjointShortest: "shortest", pcep.DisjointStrict: "strict",
+	}
+	protectionTypes = map[pcep.ProtectionType]string{
+		pcep.Unprotected: "unprotected", pcep.FullRerouting: "full-rerouting", pcep.PlannedRerouting: "planned-rerouting",
+		pcep.OneToN: "1:n", pcep.OnePlusOne: "1+1", pcep.OnePlusOneBidirectional: "1+1-bidirectional",
+	}
+	protectionFlags   = map[pcep.PathProtection]string{pcep.Protecting: "protecting", pcep.Secondary: "secondary"}
 	metricFlags       = map[pcep.MetricFlags]string{pcep.MetricBound: "bound", pcep.MetricComputed: "computed"}
-	srpFlags          = map[pcep.SRPFlags]string{pcep.SRPRemove: "remove"}
+	srpFlags          = map[pcep.SRPFlags]string{pcep.SRPRemove: "remove", pcep.SRPControl: "control"}
 	noPathFlags       = map[uint16]string{pcep.NoPathConstraints: "unsatisfied-constraints"}
 	lspaFlags         = map[uint8]string{pcep.LSPALocalProtection: "local-protection"}
 	xroFlags          = map[uint16]string{pcep.XROFailed: "failed"}
@@ -47,10 +56,6 @@ var (
 		pcep.NoticePCCCancels: "the PCC cancels requests", pcep.NoticePCECancels: "the PCE cancels requests",
 		pcep.NoticeOverloaded: "the PCE is overloaded", pcep.NoticeOverloadEnded: "the PCE is no longer overloaded",
 		pcep.NoticeResourceLimit: "a resource limit is exceeded",
-	}
-	lspErrors = map[pcep.LSPErrorCode]string{
-		1: "unknown reason", 2: "limit reached for PCE-controlled LSPs", 3: "too many pending updates", 4: "unacceptable parameters",
-		5: "internal error", 6: "administratively brought down", 7: "preempted", 8: "RSVP signalling error",
 	}
 	associationTypes = map[pcep.AssociationType]string{
 		1: "path-protection", 2: "disjoint", 3: "policy", 4: "single-sided-bidirectional", 5: "double-sided-bidirectional",

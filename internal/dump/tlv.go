@@ -34,7 +34,7 @@ func tlvFields(t pcep.TLV) fields {
 			{"extended_tunnel_id", text(t.ExtendedTunnelID.String())}, {"endpoint", text(t.Endpoint.String())},
 		}
 	case pcep.LSPErrorCode:
-		return coded("reason", t, lspErrors)
+		return fields{{"reason", text(t.String())}, {"reason_code", number(t)}}
 	case pcep.RSVPErrorSpec:
 		return fields{{"hex", hexText(t)}}
 	case pcep.DBVersion:
@@ -57,6 +57,12 @@ func tlvFields(t pcep.TLV) fields {
 		return fields{{"hex", hexText([]byte(t))}}
 	case pcep.AssociationTypes:
 		return fields{{"associations", list(t, func(a pcep.AssociationType) value { return coded("association", a, associationTypes).json() })}}
+	case pcep.PathProtection:
+		return append(coded("protection", t.Protection(), protectionTypes), field{"flags", flags(t&^t.Protection().Working(), protectionFlags)})
+	case pcep.Disjointness:
+		return fields{{"flags", flags(t, disjointFlags)}}
+	case pcep.DisjointnessStatus:
+		return fields{{"flags", flags(pcep.Disjointness(t), disjointFlags)}}
 	case pcep.ExtendedFlags:
 		var set []int
 		for bit := range 32 * len(t) {
