@@ -17,6 +17,7 @@ func (r *Router) up(pce int, s *session) {
 	} else if pce == r.chosen {
 		r.stopWaiting()
 	}
+	r.welcome(pce)
 	r.sessions[pce] = s
 	r.synchronize(pce)
 	for _, t := range r.sorted() {
@@ -32,6 +33,7 @@ func (r *Router) down(pce int) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.sessions[pce] = nil
+	r.awaitOwner(pce)
 	r.notify()
 	if pce != r.chosen || r.patience != nil {
 		return
@@ -86,7 +88,7 @@ func (r *Router) choose(pce int) {
 	previous := r.chosen
 	r.chosen = pce
 	for _, t := range r.sorted() {
-		if t.Delegate && !r.withheld(t) && !r.cfg.Profile.delegatesToAll {
+		if t.followsChosen() && !r.withheld(t) && !r.cfg.Profile.delegatesToAll {
 			for _, p := range t.paths() {
 				r.tell(previous, change{path: p})
 				r.tell(pce, change{path: p})
@@ -99,8 +101,15 @@ func (r *Router) choose(pce int) {
 
 // delegation returns the D flag of a report to a PCE.
 func (r *Router) delegation(pce int, p path) pcep.LSPFlags {
-	if p.Delegate && (pce == r.chosen || r.cfg.Profile.delegatesToAll) {
+	if r.controls(pce, p) {
 		return pcep.LSPDelegate
 	}
 	return 0
 }
+
+func (r *Router) controls(pce int, p path) bool {
+	return p.owner == pce || p.followsChosen() && (pce == r.chosen || r.cfg.Profile.delegatesToAll)
+}
+
+// followsChosen reports whether the LSP is delegated by precedence.
+func (p path) followsChosen() bool { return p.Delegate && p.owner == nobody }

@@ -9,6 +9,14 @@
 // assignment to families is ours, made so that each is in at least one profile.
 // So is a family's choice to revert or to move at once, where none is published.
 //
-// A router does not act on PCUpd or PCInitiate. It therefore has no state that a
-// PCE has set, and no state timeout to flush that.
+// A router acts on PCUpd (RFC 8231), PCInitiate (RFC 8281), control requests
+// (RFC 8741) and associations (RFC 8697). Signalling always succeeds, and takes no
+// time. [Router.Orders] lists what the PCEs sent. [Router.Hold] and [Router.Refuse]
+// make the router slow or unwilling.
+//
+// An LSP that a PCE created, adopted or asked for stays with that PCE, whatever its
+// precedence. When that PCE is lost, a configured LSP is again delegated as it was
+// configured. An initiated LSP goes to another PCE, but under the zero Profile it
+// waits as an orphan to be adopted. The state timeout deletes orphans. It does not
+// undo the updates of a configured LSP.
 package pccsim

@@ -5,6 +5,7 @@ import (
 	"math"
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/pcenode/pcenode/pcep"
 )
@@ -19,6 +20,14 @@ type LSP struct {
 	Route     pcep.Route
 	Oper      pcep.OperState
 	Delegate  bool
+	// Attributes are further intended attributes, such as LSPA, METRIC, IRO and XRO.
+	Attributes pcep.Objects
+	// Groups are the association groups that the LSP is in (RFC 8697).
+	Groups []*pcep.Association
+	// TunnelID, unless it is zero, is reported in place of the default.
+	TunnelID uint16
+	// Initiated is set by the router on an LSP that a PCE created (RFC 8281).
+	Initiated bool
 }
 
 // path is an LSP as it is signalled under one LSP-ID.
@@ -27,6 +36,8 @@ type path struct {
 	id uint16
 	// serial numbers the LSP within its router.
 	serial uint32
+	// owner is the PCE that has this LSP whichever is chosen, or nobody.
+	owner int
 }
 
 // tunnel is an entry of the router's table.
@@ -34,40 +45,65 @@ type tunnel struct {
 	path
 	// old is the path that a make-before-break has yet to tear down.
 	old *path
+	// configured supplies what an update leaves out (RFC 8231 section 6.2).
+	configured LSP
+	// expiry is the state timeout, which runs while the LSP is an orphan.
+	expiry *time.Timer
+	// stranded marks an orphan that goes to the next PCE to come up.
+	stranded bool
 }
 
 func (t *tunnel) paths() []path {
-	if t.old != nil {
-		return []path{*t.old, t.path}
+	if t.old == nil {
+		return []path{t.path}
 	}
-	return []path{t.path}
+	// The delegation and the groups belong to the LSP, not to one of its paths.
+	old := *t.old
+	old.Delegate, old.owner, old.Groups = t.Delegate, t.owner, t.Groups
+	return []path{old, t.path}
 }
 
 // Set adds or changes an LSP, and reports it to every PCE.
 func (r *Router) Set(lsp LSP) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	var left []*pcep.Association
 	if t := r.tunnels[lsp.Name]; t != nil {
 		r.tearDownOld(t)
+		left = departures(t.Groups, lsp.Groups)
 	}
 	if t := r.put(lsp); r.withheld(t) {
 		r.askFor(t)
 	} else {
-		r.tellAll(change{path: t.path})
+		r.tellAll(change{path: t.path, left: left})
 	}
 }
 
+// put configures an LSP.
 func (r *Router) put(lsp LSP) *tunnel {
 	t := r.tunnels[lsp.Name]
 	if t == nil {
-		t = &tunnel{path: path{id: 1, serial: r.serial}}
-		if r.cfg.Profile.highLSPIDs {
-			t.id = math.MaxUint16
-		}
-		r.tunnels[lsp.Name] = t
-		r.serial++
+		t = r.add(lsp.Name)
 	}
-	t.LSP = lsp
+	lsp.Initiated = lsp.Initiated || t.Initiated // for life (RFC 8281 section 5.3.1)
+	r.enrol(t, lsp.Groups)
+	t.LSP, t.configured = lsp, lsp
+	switch {
+	case !lsp.Delegate:
+		r.disown(t, r.cfg.StateTimeout)
+	case lsp.Initiated && t.owner == nobody && len(r.peers) > 0:
+		r.assign(t, r.chosen)
+	}
+	return t
+}
+
+func (r *Router) add(name string) *tunnel {
+	t := &tunnel{path: path{LSP: LSP{Name: name}, id: 1, serial: r.serial, owner: nobody}}
+	if r.cfg.Profile.highLSPIDs {
+		t.id = math.MaxUint16
+	}
+	r.tunnels[name] = t
+	r.serial++
 	return t
 }
 
@@ -80,16 +116,10 @@ func (r *Router) Reroute(name string, route pcep.Route) (finish func()) {
 	if t == nil {
 		return func() {}
 	}
-	r.tearDownOld(t)
-	var old *path
-	if r.cfg.Profile.makeBeforeBreak && t.Oper == pcep.OperUp {
-		old = new(t.path)
-		t.old, t.id = old, t.id%math.MaxUint16+1
-		t.Route, t.Oper = route, pcep.OperGoingUp
-		r.tellAll(change{path: t.path})
-	}
-	t.Route, t.Oper = route, pcep.OperUp
-	r.tellAll(change{path: t.path})
+	next := t.LSP
+	next.Route, next.Oper = route, pcep.OperUp
+	r.signal(t, next, cause{})
+	old := t.old
 	return func() {
 		r.mu.Lock()
 		defer r.mu.Unlock()
@@ -99,9 +129,32 @@ func (r *Router) Reroute(name string, route pcep.Route) (finish func()) {
 	}
 }
 
+// signal moves an LSP to its next state. A make-before-break leaves the old path
+// for the caller to tear down.
+func (r *Router) signal(t *tunnel, next LSP, why cause) {
+	r.tearDownOld(t)
+	if r.cfg.Profile.makeBeforeBreak && t.Oper == pcep.OperUp && next.Oper == pcep.OperUp {
+		t.old = new(t.path)
+		t.id = t.id%math.MaxUint16 + 1
+	}
+	left := departures(t.Groups, next.Groups)
+	r.enrol(t, next.Groups)
+	t.LSP = next
+
+	interim := change{path: t.path, cause: why}
+	if t.old != nil {
+		interim.Oper, interim.left, left = pcep.OperGoingUp, left, nil
+		r.tellAll(interim)
+	} else if r.cfg.Profile.downFirst && why.srp != 0 && next.Oper != pcep.OperDown {
+		interim.Oper = pcep.OperDown
+		r.tellNow(why.pce, interim)
+	}
+	r.tellAll(change{path: t.path, cause: why, left: left})
+}
+
 func (r *Router) tearDownOld(t *tunnel) {
 	if t.old != nil {
-		r.tellAll(change{path: *t.old, flags: pcep.LSPRemove})
+		r.tellAll(change{path: t.paths()[0], flags: pcep.LSPRemove})
 		t.old = nil
 	}
 }
@@ -111,9 +164,20 @@ func (r *Router) Remove(name string) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if t := r.tunnels[name]; t != nil {
-		r.tearDownOld(t)
-		delete(r.tunnels, name)
-		r.tellAll(change{path: t.path, flags: pcep.LSPRemove, last: true})
+		r.remove(t, cause{})
+	}
+}
+
+func (r *Router) remove(t *tunnel, why cause) {
+	r.tearDownOld(t)
+	delete(r.tunnels, t.Name)
+	r.tellAll(change{path: t.path, cause: why, flags: pcep.LSPRemove, last: true})
+	r.detach(t)
+	r.enrol(t, nil)
+	for pce, s := range r.sessions {
+		if s == nil && t.Initiated && r.cfg.Profile.reportsDeleted {
+			r.peers[pce].missed[t.Name] = t.path
+		}
 	}
 }
 
@@ -128,10 +192,12 @@ func (r *Router) LSPs() []LSP {
 	return lsps
 }
 
-func (r *Router) sorted() []*tunnel {
-	tunnels := make([]*tunnel, 0, len(r.tunnels))
-	for _, name := range slices.Sorted(maps.Keys(r.tunnels)) {
-		tunnels = append(tunnels, r.tunnels[name])
+func (r *Router) sorted() []*tunnel { return byName(r.tunnels) }
+
+func byName(table map[string]*tunnel) []*tunnel {
+	tunnels := make([]*tunnel, 0, len(table))
+	for _, name := range slices.Sorted(maps.Keys(table)) {
+		tunnels = append(tunnels, table[name])
 	}
 	return tunnels
 }

@@ -25,6 +25,13 @@ type habits struct {
 	// got it one, and asks again for each delegated LSP when the delegation moves.
 	asksForPaths    bool
 	makeBeforeBreak bool
+	// redelegatesOrphans gives a lost PCE's initiated LSPs to another, unasked.
+	redelegatesOrphans bool
+	refusesAdoption    bool
+	// reportsDeleted tells a returning PCE of the initiated LSPs deleted meanwhile.
+	reportsDeleted bool
+	// downFirst answers an order with DOWN before the real state.
+	downFirst bool
 }
 
 // dialect says how a router puts things on the wire.
@@ -33,6 +40,8 @@ type dialect struct {
 	srOffer      srOffer
 	maxSIDs      uint8
 	noKeepalives bool
+	// noAssociations also ignores ASSOCIATION objects, and sends none.
+	noAssociations bool
 
 	// In reports.
 	marker      marker
@@ -51,6 +60,12 @@ type dialect struct {
 	privateTLV      bool
 	vendorObject    bool
 	secondBandwidth bool
+	// leaksSRPID sends one PCE's SRP-ID to the others too.
+	leaksSRPID bool
+
+	// In orders and their errors.
+	deleteNeedsD   bool
+	errorBeforeSRP bool
 
 	// In requests.
 	asksForObjective bool
@@ -95,34 +110,41 @@ var (
 	// FRR is FRRouting's pathd, which does only Segment Routing.
 	FRR = Profile{
 		"FRR",
-		habits{redelegation: 10 * time.Second, revert: true, backupLag: 3 * time.Second, asksForPaths: true},
+		habits{
+			redelegation: 10 * time.Second, revert: true, backupLag: 3 * time.Second, asksForPaths: true,
+			redelegatesOrphans: true, refusesAdoption: true, downFirst: true,
+		},
 		dialect{
 			srOffer: srAlone, maxSIDs: 4, nameAlways: true, noLSPIDs: true, claimsCreated: true, bindingSID: true,
 			asksForObjective: true, asksFromSource: true,
+			noAssociations: true, leaksSRPID: true, deleteNeedsD: true, errorBeforeSRP: true,
 		},
 	}
 	// IOSXR is Cisco IOS XR.
 	IOSXR = Profile{
 		"IOS XR",
-		habits{revert: true, makeBeforeBreak: true},
+		habits{revert: true, makeBeforeBreak: true, redelegatesOrphans: true},
 		dialect{srOffer: srTopLevel, recorded: rroBeforeAttributes, highLSPIDs: true, vendorObject: true, secondBandwidth: true},
 	}
 	// Junos is Juniper's Junos.
 	Junos = Profile{
 		"Junos",
-		habits{makeBeforeBreak: true},
+		habits{makeBeforeBreak: true, redelegatesOrphans: true},
 		dialect{srOffer: srWithoutSubTLV, marker: markerShared, recorded: rroAfterAttributes, nameWithNUL: true, shutAsZero: true},
 	}
 	// SROS is Nokia SR OS.
 	SROS = Profile{
 		"SR OS",
-		habits{redelegation: 90 * time.Second, revert: true, maxPCEs: 2, leavesOverloaded: true, makeBeforeBreak: true},
+		habits{
+			redelegation: 90 * time.Second, revert: true, maxPCEs: 2, leavesOverloaded: true, makeBeforeBreak: true,
+			redelegatesOrphans: true, reportsDeleted: true,
+		},
 		dialect{marker: markerBare, recorded: rroBeforeAttributes, lspInRequest: true},
 	}
 	// VRP is Huawei VRP, set to delegate to all its PCEs.
 	VRP = Profile{
 		"VRP",
-		habits{redelegation: 30 * time.Second, revert: true, delegatesToAll: true, makeBeforeBreak: true},
+		habits{redelegation: 30 * time.Second, revert: true, delegatesToAll: true, makeBeforeBreak: true, redelegatesOrphans: true},
 		dialect{noKeepalives: true, privateTLV: true, minusOne: true},
 	}
 )

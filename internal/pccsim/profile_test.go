@@ -21,7 +21,7 @@ var (
 
 const (
 	hop       = `<1 10.0.0.4 2000>`
-	usualOpen = `{1 [1/1 200a2800 (16 #1) (34 #2 0001 0000 (26 0000 0100))]}`
+	usualOpen = `{1 [1/1 200a2800 (16 #5) (34 #2 0001 0000 (26 0000 0100)) (35 0001 0002)]}`
 	endOfSync = `{10 [32/1 #0] [7/1]}`
 )
 
@@ -29,15 +29,21 @@ func identifiers(lspID string) string { return `(18 10.0.0.1 ` + lspID + ` 0001 
 
 // fakePCE is the far end of one session.
 type fakePCE struct {
-	t    *testing.T
-	conn net.Conn
-	in   *pcep.Reader
+	t        *testing.T
+	conn     net.Conn
+	in       *pcep.Reader
+	listener net.Listener
 }
 
 // startWith starts a router with n fake PCEs, which have sent their side of the handshake.
 func startWith(t *testing.T, profile Profile, n int, lsps ...LSP) (*Router, []fakePCE) {
 	t.Helper()
-	cfg := Config{RouterID: head, Source: netip.MustParseAddr("127.0.0.1"), Profile: profile}
+	return startConfigured(t, Config{Profile: profile}, n, lsps...)
+}
+
+func startConfigured(t *testing.T, cfg Config, n int, lsps ...LSP) (*Router, []fakePCE) {
+	t.Helper()
+	cfg.RouterID, cfg.Source = head, netip.MustParseAddr("127.0.0.1")
 	var listeners []net.Listener
 	for range n {
 		l, err := net.Listen("tcp", "127.0.0.1:0")
@@ -51,16 +57,22 @@ func startWith(t *testing.T, profile Profile, n int, lsps ...LSP) (*Router, []fa
 	t.Cleanup(r.Close)
 	var pces []fakePCE
 	for _, l := range listeners[:len(r.cfg.PCEs)] {
-		conn, err := l.Accept()
-		if err != nil {
-			t.Fatal(err)
-		}
-		t.Cleanup(func() { conn.Close() })
-		_ = conn.SetDeadline(time.Now().Add(patience))
-		pces = append(pces, fakePCE{t, conn, pcep.NewReader(conn)})
-		pces[len(pces)-1].send(`{1 [1/1 20000000]} {2}`)
+		pces = append(pces, accept(t, l))
 	}
 	return r, pces
+}
+
+func accept(t *testing.T, l net.Listener) fakePCE {
+	t.Helper()
+	conn, err := l.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { conn.Close() })
+	_ = conn.SetDeadline(time.Now().Add(patience))
+	p := fakePCE{t, conn, pcep.NewReader(conn), l}
+	p.send(`{1 [1/1 20000000]} {2}`)
+	return p
 }
 
 func (p fakePCE) send(wire string) {
@@ -103,7 +115,7 @@ func TestFRRAsksForItsDynamicPathsAndKeepsItsBackupBehind(t *testing.T) {
 	r, pces := startWith(t, profile, 2, LSP{Name: "one", To: tail, Setup: pcep.SetupSR, Delegate: true})
 	primary, backup := pces[0], pces[1]
 	const (
-		open    = `{1 [1/1 200a2800 (16 #1) (34 #1 01000000 (26 #4))]}`
+		open    = `{1 [1/1 200a2800 (16 #5) (34 #1 01000000 (26 #4))]}`
 		request = `{3 [2/1P 00000080 #1 (28 #1)] [4/1P 127.0.0.1 10.0.0.4] [6/1 0000 0202 #0]}`
 	)
 	report := func(word, label string) string {
@@ -126,7 +138,7 @@ func TestIOSXRWrapsItsLSPIDsInMakeBeforeBreak(t *testing.T) {
 	r, pces := startWith(t, IOSXR, 1, plain)
 	const attributes = `[5/1 ~1] [5/5 #0] [34/1 #32473 #0]}`
 	up := `] [7/1 ` + hop + `] [8/1 ` + hop + `] ` + attributes
-	pces[0].expect(`{1 [1/1 200a2800 (16 #1) (26 0000 0100)]}`, `{10 [32/1 0000101b (17 "one") `+identifiers("ffff")+up, endOfSync)
+	pces[0].expect(`{1 [1/1 200a2800 (16 #5) (26 0000 0100) (35 0001 0002)]}`, `{10 [32/1 0000101b (17 "one") `+identifiers("ffff")+up, endOfSync)
 	r.Reroute("one", plain.Route)()
 	pces[0].expect(
 		`{10 [32/1 00001049 `+identifiers("0001")+`] [7/1 `+hop+`] `+attributes,
@@ -138,7 +150,7 @@ func TestIOSXRWrapsItsLSPIDsInMakeBeforeBreak(t *testing.T) {
 func TestJunosSharesItsMarkerAndShutsAsLSPIDZero(t *testing.T) {
 	r, pces := startWith(t, Junos, 1, plain)
 	pces[0].expect(
-		`{1 [1/1 200a2800 (16 #1) (34 #2 0001)]}`,
+		`{1 [1/1 200a2800 (16 #5) (34 #2 0001) (35 0001 0002)]}`,
 		`{10 [32/1 0000101b (17 "one\x00") `+identifiers("0001")+`] [7/1 `+hop+`] [5/1 ~1] [8/1 `+hop+`] [32/1 #0] [7/1]}`,
 	)
 	r.Set(LSP{Name: "one", To: tail})
@@ -169,7 +181,7 @@ func TestVRPDelegatesToAll(t *testing.T) {
 	r, pces := startWith(t, VRP, 2, plain)
 	for _, pce := range pces {
 		pce.expect(
-			`{1 [1/1 20000000 (16 #1) (34 #2 0001 0000 (26 0000 0100))]}`,
+			`{1 [1/1 20000000 (16 #5) (34 #2 0001 0000 (26 0000 0100)) (35 0001 0002)]}`,
 			`{10 [32/1 0000101b (17 "one") `+identifiers("0001")+` (20 0000 #0)] [7/1 `+hop+`] [5/1 ~1]}`,
 			endOfSync,
 		)

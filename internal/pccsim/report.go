@@ -1,6 +1,8 @@
 package pccsim
 
 import (
+	"maps"
+	"slices"
 	"time"
 
 	"github.com/pcenode/pcenode/pcep"
@@ -9,10 +11,24 @@ import (
 // change is something to report.
 type change struct {
 	path
+	cause
 	flags pcep.LSPFlags
+	// left are the groups that the LSP has just left, with the R flag.
+	left []*pcep.Association
+	// fault, unless it is zero, says why an update failed.
+	fault pcep.LSPErrorCode
 	// last marks the removal of an LSP's last path, which frees its PLSP-ID.
 	last bool
 }
+
+// cause is the order that a change answers. The zero cause is none.
+type cause struct {
+	pce      int
+	srp      pcep.SRPID
+	srpFlags pcep.SRPFlags
+}
+
+func (c cause) from(pce int) bool { return c.srp != 0 && c.pce == pce }
 
 // lateChange is a change that a backup is to hear of when it is due.
 type lateChange struct {
@@ -24,12 +40,20 @@ type lateChange struct {
 func (r *Router) synchronize(pce int) {
 	s := r.sessions[pce]
 	var reports []pcep.Objects
+	missed := r.peers[pce].missed
+	for _, name := range slices.Sorted(maps.Keys(missed)) {
+		if r.tunnels[name] == nil {
+			reports = append(reports, r.cfg.report(s, change{path: missed[name], flags: pcep.LSPSync | pcep.LSPRemove}))
+			s.forget(name)
+		}
+	}
+	clear(missed)
 	for _, t := range r.sorted() {
 		if r.withheld(t) {
 			continue
 		}
 		for _, p := range t.paths() {
-			reports = append(reports, r.cfg.report(s, p, pcep.LSPSync|r.delegation(pce, p)))
+			reports = append(reports, r.cfg.report(s, change{path: p, flags: pcep.LSPSync | r.delegation(pce, p)}))
 		}
 	}
 	for _, objects := range r.cfg.Profile.synchronization(reports) {
@@ -40,8 +64,8 @@ func (r *Router) synchronize(pce int) {
 func (r *Router) tellAll(c change) {
 	lag := r.cfg.Profile.backupLag
 	for pce, s := range r.sessions {
-		if s == nil || pce == r.chosen || lag == 0 {
-			r.tell(pce, c)
+		if s == nil || pce == r.chosen || pce == c.owner || c.from(pce) || lag == 0 {
+			r.tellNow(pce, c)
 			continue
 		}
 		s.late = append(s.late, lateChange{c, time.Now().Add(lag)})
@@ -51,6 +75,12 @@ func (r *Router) tellAll(c change) {
 			r.catchUp(pce, time.Now())
 		})
 	}
+}
+
+// tellNow tells a PCE without lag. What it has yet to hear goes first, to keep the order.
+func (r *Router) tellNow(pce int, c change) {
+	r.catchUp(pce, time.Now().Add(r.cfg.Profile.backupLag))
+	r.tell(pce, c)
 }
 
 // catchUp tells a backup the changes that are due by the given time.
@@ -65,8 +95,12 @@ func (r *Router) tell(pce int, c change) {
 	if s == nil {
 		return
 	}
-	s.send(pcep.NewMessage(pcep.MsgReport, r.cfg.report(s, c.path, c.flags|r.delegation(pce, c.path))...))
+	if !c.from(pce) && !r.cfg.Profile.leaksSRPID {
+		c.cause = cause{} // an SRP-ID belongs to one session (RFC 8231 section 7.2)
+	}
+	c.flags |= r.delegation(pce, c.path)
+	s.send(pcep.NewMessage(pcep.MsgReport, r.cfg.report(s, c)...))
 	if c.last {
-		delete(s.ids, c.Name)
+		s.forget(c.Name)
 	}
 }

@@ -96,6 +96,8 @@ func (r *Router) receive(s *session, m pcep.Message) {
 				r.install(s, response.RP.ID, newReply(response))
 			}
 		}
+	case pcep.MsgUpdate, pcep.MsgInitiate:
+		r.take(s, m)
 	case pcep.MsgNotification:
 		if n := pcep.First[*pcep.Notification](m.Objects); n != nil {
 			r.noticed(s, n.Notice)

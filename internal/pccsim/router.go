@@ -34,6 +34,12 @@ type Config struct {
 	Revert bool
 	// MaxSIDs is the SID depth. Zero means no limit.
 	MaxSIDs uint8
+	// NoInitiate leaves the I flag out of the Open, and refuses every PCInitiate.
+	NoInitiate bool
+	// StateTimeout is how long an initiated LSP outlives the session of its PCE, or
+	// the return of its delegation (RFC 8281 section 6). It does not cut the wait
+	// for a lost PCE short. Zero keeps orphans for ever.
+	StateTimeout time.Duration
 }
 
 // Router is a simulated router.
@@ -46,6 +52,11 @@ type Router struct {
 	mu      sync.Mutex
 	tunnels map[string]*tunnel
 	serial  uint32
+	// members counts the LSPs in each association group.
+	members map[pcep.AssociationGroup]int
+	// peers has an entry for each PCE, which outlasts its sessions.
+	peers []peer
+	inbox inbox
 	// sessions has an entry for each PCE, which is nil while it is down.
 	sessions []*session
 	// chosen is the PCE that the router delegates to, or waits for.
@@ -61,7 +72,15 @@ type Router struct {
 // Start starts a router with the given LSPs.
 func Start(cfg Config, lsps ...LSP) *Router {
 	cfg = cfg.settled()
-	r := &Router{cfg: cfg, tunnels: map[string]*tunnel{}, sessions: make([]*session, len(cfg.PCEs)), changed: make(chan struct{})}
+	r := &Router{
+		cfg: cfg, tunnels: map[string]*tunnel{}, members: map[pcep.AssociationGroup]int{},
+		sessions: make([]*session, len(cfg.PCEs)), changed: make(chan struct{}),
+	}
+	for range cfg.PCEs {
+		r.peers = append(r.peers, peer{owned: map[string]*tunnel{}, missed: map[string]path{}})
+	}
+	r.mu.Lock() // an orphan's state timeout may already fire
+	defer r.mu.Unlock()
 	for _, lsp := range lsps {
 		r.put(lsp)
 	}
@@ -89,6 +108,12 @@ func (r *Router) Close() {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	r.stopWaiting()
+	for pce := range r.peers {
+		stop(&r.peers[pce].patience)
+	}
+	for _, t := range r.tunnels {
+		stop(&t.expiry)
+	}
 }
 
 // Crash leaves the router's sessions looking alive, as a reboot does: it falls

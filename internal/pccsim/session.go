@@ -22,8 +22,10 @@ const (
 // under the router's lock.
 type session struct {
 	conn net.Conn
+	pce  int
 	// ids are numbered anew on each connection, as FRR does.
 	ids     map[string]pcep.PLSPID
+	names   map[pcep.PLSPID]string
 	lastID  pcep.PLSPID
 	request pcep.RequestID
 	// answers has an entry for each request that is waited for.
@@ -53,7 +55,8 @@ func (r *Router) connect(ctx context.Context, pce int) {
 	defer cancel()
 	context.AfterFunc(ctx, func() { conn.Close() })
 	s := &session{
-		conn: conn, ids: map[string]pcep.PLSPID{}, answers: map[pcep.RequestID]*answer{}, dynamic: map[pcep.RequestID]*tunnel{},
+		conn: conn, pce: pce, ids: map[string]pcep.PLSPID{}, names: map[pcep.PLSPID]string{},
+		answers: map[pcep.RequestID]*answer{}, dynamic: map[pcep.RequestID]*tunnel{},
 		wake: make(chan struct{}, 1),
 	}
 	r.wg.Go(func() { r.write(ctx, s) })
@@ -130,6 +133,12 @@ func (s *session) number(name string) (id pcep.PLSPID, first bool) {
 		return id, false
 	}
 	s.lastID = s.lastID%pcep.MaxPLSPID + 1
-	s.ids[name] = s.lastID
+	s.ids[name], s.names[s.lastID] = s.lastID, name
 	return s.lastID, true
+}
+
+// forget frees an LSP's PLSP-ID.
+func (s *session) forget(name string) {
+	delete(s.names, s.ids[name])
+	delete(s.ids, name)
 }

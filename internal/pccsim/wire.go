@@ -36,7 +36,14 @@ func (cfg *Config) open() pcep.Message {
 	case srWithoutSubTLV:
 		offer = pcep.SetupTypeCapability{Types: both}
 	}
-	open := &pcep.Open{Version: pcep.Version, TLVs: pcep.TLVs{pcep.CanUpdate, offer}}
+	stateful := pcep.CanUpdate
+	if !cfg.NoInitiate {
+		stateful |= pcep.CanInitiate
+	}
+	open := &pcep.Open{Version: pcep.Version, TLVs: pcep.TLVs{stateful, offer}}
+	if !cfg.Profile.noAssociations {
+		open.TLVs = append(open.TLVs, associationTypes)
+	}
 	if !cfg.Profile.noKeepalives {
 		open.Keepalive, open.DeadTimer = keepalive, deadTimer
 	}
@@ -60,13 +67,21 @@ func (d dialect) synchronization(reports []pcep.Objects) []pcep.Objects {
 }
 
 // report returns the objects that tell a session of one path of an LSP.
-func (cfg *Config) report(s *session, p path, flags pcep.LSPFlags) pcep.Objects {
-	d := cfg.Profile.dialect
+func (cfg *Config) report(s *session, c change) pcep.Objects {
+	d, p := cfg.Profile.dialect, c.path
 	var objects pcep.Objects
 	if p.Setup != pcep.SetupRSVP {
-		objects = pcep.Objects{&pcep.SRP{TLVs: pcep.TLVs{p.Setup}}}
+		objects = pcep.Objects{&pcep.SRP{Flags: c.srpFlags, ID: c.srp, TLVs: pcep.TLVs{p.Setup}}}
+	} else if c.srp != 0 {
+		objects = pcep.Objects{&pcep.SRP{Flags: c.srpFlags, ID: c.srp}}
 	}
-	objects = append(objects, cfg.lspObject(s, p, flags), &pcep.ERO{Route: p.Route})
+	objects = append(objects, cfg.lspObject(s, c))
+	if !d.noAssociations {
+		for _, group := range slices.Concat(c.left, p.Groups) {
+			objects = append(objects, group)
+		}
+	}
+	objects = append(objects, &pcep.ERO{Route: p.Route})
 
 	var attributes, rro pcep.Objects
 	if p.Bandwidth > 0 {
@@ -82,16 +97,16 @@ func (cfg *Config) report(s *session, p path, flags pcep.LSPFlags) pcep.Objects 
 		rro = pcep.Objects{&pcep.RRO{Route: p.Route}}
 	}
 	if d.recorded == rroAfterAttributes {
-		return slices.Concat(objects, attributes, rro)
+		return slices.Concat(objects, attributes, rro, p.Attributes)
 	}
-	return slices.Concat(objects, rro, attributes)
+	return slices.Concat(objects, rro, attributes, p.Attributes)
 }
 
-func (cfg *Config) lspObject(s *session, p path, flags pcep.LSPFlags) *pcep.LSP {
-	d := cfg.Profile.dialect
+func (cfg *Config) lspObject(s *session, c change) *pcep.LSP {
+	d, p := cfg.Profile.dialect, c.path
 	id, first := s.number(p.Name)
-	object := &pcep.LSP{ID: id, Flags: flags | pcep.LSPAdminUp, Oper: p.Oper}
-	if d.claimsCreated && p.Delegate {
+	object := &pcep.LSP{ID: id, Flags: c.flags | pcep.LSPAdminUp, Oper: p.Oper}
+	if p.Initiated || d.claimsCreated && p.Delegate {
 		object.Flags |= pcep.LSPCreate
 	}
 	if first || d.nameAlways {
@@ -108,7 +123,13 @@ func (cfg *Config) lspObject(s *session, p path, flags pcep.LSPFlags) *pcep.LSP 
 	} else if d.shutAsZero && p.Oper == pcep.OperDown {
 		ids.LSPID = 0
 	}
+	if p.TunnelID != 0 {
+		ids.TunnelID = p.TunnelID
+	}
 	object.TLVs = append(object.TLVs, ids)
+	if c.fault != 0 {
+		object.TLVs = append(object.TLVs, c.fault)
+	}
 
 	if d.bindingSID && p.Delegate {
 		entry := (firstBindingLabel + p.serial) << 12
@@ -118,6 +139,19 @@ func (cfg *Config) lspObject(s *session, p path, flags pcep.LSPFlags) *pcep.LSP 
 		object.TLVs = append(object.TLVs, pcep.RawTLV{Code: pcep.TLVLSPErrorCode, Value: make([]byte, 6)})
 	}
 	return object
+}
+
+// refusal returns the PCErr that refuses an order (RFC 8231 section 6.3).
+func (d dialect) refusal(u pcep.Update, code pcep.ErrorCode) pcep.Message {
+	e := pcep.Error{Code: code, SRP: u.SRP}
+	if code == pcep.CodeNotDelegated && !d.errorBeforeSRP {
+		e.LSP = u.LSP // RFC 8231 section 8.5
+	}
+	m := e.Message()
+	if d.errorBeforeSRP {
+		slices.Reverse(m.Objects)
+	}
+	return m
 }
 
 // request returns the objects of a request, under the session's next ID.
