@@ -80,15 +80,17 @@ type Cluster struct {
 	// leader is the Raft leader that this node knows of.
 	leader atomic.Pointer[knownLeader]
 	// term is set while this node leads.
-	term   atomic.Pointer[term]
-	health health
+	term atomic.Pointer[term]
+	// elected signals that a term may have become current.
+	elected chan struct{}
+	health  health
 }
 
 // Start opens the node's data and listeners and begins to look for the others.
 func Start(cfg Config) (_ *Cluster, err error) {
 	var silence func()
 	cfg.Log, silence = gatedLog(cfg.Log)
-	c := &Cluster{cfg: cfg, fsm: raftfsm.New(), undo: []func(){silence}}
+	c := &Cluster{cfg: cfg, fsm: raftfsm.New(), elected: make(chan struct{}, 1), undo: []func(){silence}}
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.failed, c.fail = context.WithCancelCause(context.Background())
 	c.leader.Store(newKnownLeader(c.ctx, ""))

@@ -65,6 +65,10 @@ func (c *Cluster) lead(t *term) {
 		}
 	}
 	close(t.current)
+	select {
+	case c.elected <- struct{}{}:
+	default:
+	}
 	for ok := true; ok; ok = sleep(t.ctx, dutyInterval, nil) {
 		members := c.gossip.members()
 		for _, m := range members {
@@ -73,6 +77,32 @@ func (c *Cluster) lead(t *term) {
 		c.declareDown(t, members)
 		if expiry, ok := c.fsm.State().NextExpiry(); ok && time.Now().After(expiry) {
 			_, _ = c.Propose(t.ctx, &events.Entry{Kind: &events.Entry_Tick{Tick: &events.Tick{}}})
+		}
+	}
+}
+
+// WhileLeading calls lead for each spell in which this node leads, once all
+// earlier entries are applied, until ctx ends. lead's context ends with the
+// spell. Only one goroutine may call it.
+func (c *Cluster) WhileLeading(ctx context.Context, lead func(context.Context)) {
+	for {
+		select {
+		case <-c.elected:
+		case <-ctx.Done():
+			return
+		}
+		t := c.term.Load()
+		if t == nil {
+			continue
+		}
+		select {
+		case <-t.current:
+			spell, cancel := context.WithCancel(ctx)
+			stop := context.AfterFunc(t.ctx, cancel)
+			lead(spell)
+			stop()
+			cancel()
+		default: // the signal was for an earlier term
 		}
 	}
 }

@@ -31,6 +31,21 @@ const (
 	TypeTopology    Type = "topology"
 	TypeHoldPlaced  Type = "hold.placed"
 	TypeHoldRemoved Type = "hold.removed"
+	// These three are orders, by the message that carries them.
+	TypeUpdate   Type = "pcupd"
+	TypeInitiate Type = "pcinitiate"
+	TypeError    Type = "pcerr"
+	// TypeOrderStaged is an order that waits for other LSPs to make room.
+	TypeOrderStaged Type = "order.staged"
+	TypeOrderDone   Type = "order.done"
+	TypeOrderFailed Type = "order.failed"
+	// TypeTrouble is an LSP that cannot be put right or, with no reason, the end of that.
+	TypeTrouble       Type = "trouble"
+	TypeIntentStored  Type = "intent.stored"
+	TypeIntentRemoved Type = "intent.removed"
+	TypeLink          Type = "link"
+	TypePaused        Type = "paused"
+	TypeResumed       Type = "resumed"
 )
 
 // Committed is something that the log has done to the state. Every node
@@ -54,10 +69,18 @@ type Committed struct {
 	// Owner is the node that owns the LSP after a report.
 	Owner     string
 	Bandwidth uint64
+	Link      string
+	Order     *Order
+	// Path is the order's path, by the names of its nodes.
+	Path []string
+	// Ends is the index of the order that has been carried out or has failed,
+	// and SRPID what the router answered it under.
+	Ends  uint64
+	SRPID pcep.SRPID
 }
 
-// Subject returns the event's NATS subject: its type, and then the router or
-// node that it is about.
+// Subject returns the event's NATS subject: its type, and then the router, node
+// or link that it is about.
 func (c *Committed) Subject() string {
 	subject := SubjectPrefix + string(c.Type)
 	switch {
@@ -65,6 +88,8 @@ func (c *Committed) Subject() string {
 		return subject + "." + subjectToken(c.PCC)
 	case c.Node != "":
 		return subject + "." + subjectToken(c.Node)
+	case c.Link != "":
+		return subject + "." + subjectToken(c.Link)
 	}
 	return subject
 }
@@ -96,6 +121,10 @@ type Published struct {
 	Bandwidth uint64           `json:"bandwidth,omitempty" doc:"Bits a second"`
 	Reason    string           `json:"reason,omitempty"`
 	Report    *PublishedReport `json:"report,omitempty"`
+	Link      string           `json:"link,omitempty"`
+	Order     *PublishedOrder  `json:"order,omitempty"`
+	Ends      uint64           `json:"order_index,omitempty" doc:"The event of the order that has been carried out, or has failed"`
+	SRPID     uint32           `json:"srp_id,omitempty" doc:"What the router answered that order under"`
 }
 
 // PublishedReport is a decoded state report.
@@ -116,20 +145,15 @@ type PublishedReport struct {
 	Associations []PublishedGroup `json:"associations,omitempty"`
 }
 
-// PublishedGroup identifies an association group.
-type PublishedGroup struct {
-	Type         uint16 `json:"type"`
-	ID           uint16 `json:"id"`
-	Source       string `json:"source"`
-	GlobalSource uint32 `json:"global_source,omitempty"`
-	ExtendedID   string `json:"extended_id,omitempty" doc:"In hex"`
-}
-
 // Published returns the event in its published form.
 func (c *Committed) Published() Published {
 	p := Published{
 		Index: c.Index, LogIndex: c.LogIndex, Time: time.Unix(0, c.Time).UTC(), Type: c.Type,
 		Node: c.Node, PCC: c.PCC, Name: c.LSP, Owner: c.Owner, Bandwidth: c.Bandwidth, Reason: c.Reason,
+		Link: c.Link, Ends: c.Ends, SRPID: uint32(c.SRPID),
+	}
+	if c.Order != nil {
+		p.Order = c.Order.Published(c.Path)
 	}
 	if c.Session != 0 {
 		p.Session = c.Session.String()
@@ -152,9 +176,7 @@ func (r *Report) Published() *PublishedReport {
 		ERO: []string{}, Objects: hex.EncodeToString(r.Objects),
 	}
 	for _, a := range r.Groups() {
-		g := a.Group()
-		p.Associations = append(p.Associations,
-			PublishedGroup{uint16(g.Type), g.ID, g.Source.String(), uint32(g.GlobalSource), hex.EncodeToString([]byte(g.ExtendedID))})
+		p.Associations = append(p.Associations, PublishGroup(a.Group()))
 	}
 	decoded := r.Decode()
 	if decoded.SRP != nil {

@@ -59,6 +59,13 @@ func (e *Entry) check() error {
 			return fmt.Errorf("unknown kind of session event: %w", ErrUnknownEntry)
 		}
 	}
+	for _, step := range e.GetPlan().GetSteps() {
+		for _, change := range step.Changes {
+			if _, known := Order_Kind_name[int32(change.Order.GetKind())]; !known {
+				return fmt.Errorf("unknown kind of order: %w", ErrUnknownEntry)
+			}
+		}
+	}
 	return nil
 }
 

@@ -37,6 +37,8 @@ const (
 	Verdict_CONFLICT Verdict = 2
 	// It breaks a limit, or makes no sense.
 	Verdict_REFUSED Verdict = 3
+	// What it is about does not exist.
+	Verdict_MISSING Verdict = 4
 )
 
 // Enum value maps for Verdict.
@@ -46,12 +48,14 @@ var (
 		1: "FENCED",
 		2: "CONFLICT",
 		3: "REFUSED",
+		4: "MISSING",
 	}
 	Verdict_value = map[string]int32{
 		"APPLIED":  0,
 		"FENCED":   1,
 		"CONFLICT": 2,
 		"REFUSED":  3,
+		"MISSING":  4,
 	}
 )
 
@@ -98,7 +102,14 @@ type Entry struct {
 	//	*Entry_Decision
 	//	*Entry_Tick
 	//	*Entry_Purge
-	Kind          isEntry_Kind `protobuf_oneof:"kind"`
+	//	*Entry_Plan
+	//	*Entry_Intent
+	//	*Entry_Link
+	//	*Entry_Pause
+	Kind isEntry_Kind `protobuf_oneof:"kind"`
+	// Random, or zero. A repeat of a recent entry changes nothing, and has the
+	// outcome of the first.
+	Nonce         uint64 `protobuf:"fixed64,10,opt,name=nonce,proto3" json:"nonce,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -217,6 +228,49 @@ func (x *Entry) GetPurge() *Purge {
 	return nil
 }
 
+func (x *Entry) GetPlan() *Plan {
+	if x != nil {
+		if x, ok := x.Kind.(*Entry_Plan); ok {
+			return x.Plan
+		}
+	}
+	return nil
+}
+
+func (x *Entry) GetIntent() *IntentChange {
+	if x != nil {
+		if x, ok := x.Kind.(*Entry_Intent); ok {
+			return x.Intent
+		}
+	}
+	return nil
+}
+
+func (x *Entry) GetLink() *LinkChange {
+	if x != nil {
+		if x, ok := x.Kind.(*Entry_Link); ok {
+			return x.Link
+		}
+	}
+	return nil
+}
+
+func (x *Entry) GetPause() *Pause {
+	if x != nil {
+		if x, ok := x.Kind.(*Entry_Pause); ok {
+			return x.Pause
+		}
+	}
+	return nil
+}
+
+func (x *Entry) GetNonce() uint64 {
+	if x != nil {
+		return x.Nonce
+	}
+	return 0
+}
+
 type isEntry_Kind interface {
 	isEntry_Kind()
 }
@@ -249,6 +303,22 @@ type Entry_Purge struct {
 	Purge *Purge `protobuf:"bytes,9,opt,name=purge,proto3,oneof"`
 }
 
+type Entry_Plan struct {
+	Plan *Plan `protobuf:"bytes,11,opt,name=plan,proto3,oneof"`
+}
+
+type Entry_Intent struct {
+	Intent *IntentChange `protobuf:"bytes,12,opt,name=intent,proto3,oneof"`
+}
+
+type Entry_Link struct {
+	Link *LinkChange `protobuf:"bytes,13,opt,name=link,proto3,oneof"`
+}
+
+type Entry_Pause struct {
+	Pause *Pause `protobuf:"bytes,14,opt,name=pause,proto3,oneof"`
+}
+
 func (*Entry_StreamOpened) isEntry_Kind() {}
 
 func (*Entry_NodeDown) isEntry_Kind() {}
@@ -262,6 +332,14 @@ func (*Entry_Decision) isEntry_Kind() {}
 func (*Entry_Tick) isEntry_Kind() {}
 
 func (*Entry_Purge) isEntry_Kind() {}
+
+func (*Entry_Plan) isEntry_Kind() {}
+
+func (*Entry_Intent) isEntry_Kind() {}
+
+func (*Entry_Link) isEntry_Kind() {}
+
+func (*Entry_Pause) isEntry_Kind() {}
 
 // StreamOpened starts a node's stream of session events under a new epoch, and
 // ends the sessions of its last one.
@@ -460,6 +538,7 @@ type SessionEvent struct {
 	//	*SessionEvent_SyncDone
 	//	*SessionEvent_Down
 	//	*SessionEvent_SyncStarted
+	//	*SessionEvent_Result
 	Kind          isSessionEvent_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -554,6 +633,15 @@ func (x *SessionEvent) GetSyncStarted() *SyncStarted {
 	return nil
 }
 
+func (x *SessionEvent) GetResult() *OrderResult {
+	if x != nil {
+		if x, ok := x.Kind.(*SessionEvent_Result); ok {
+			return x.Result
+		}
+	}
+	return nil
+}
+
 type isSessionEvent_Kind interface {
 	isSessionEvent_Kind()
 }
@@ -578,6 +666,10 @@ type SessionEvent_SyncStarted struct {
 	SyncStarted *SyncStarted `protobuf:"bytes,6,opt,name=sync_started,json=syncStarted,proto3,oneof"`
 }
 
+type SessionEvent_Result struct {
+	Result *OrderResult `protobuf:"bytes,7,opt,name=result,proto3,oneof"`
+}
+
 func (*SessionEvent_Up) isSessionEvent_Kind() {}
 
 func (*SessionEvent_Report) isSessionEvent_Kind() {}
@@ -587,6 +679,8 @@ func (*SessionEvent_SyncDone) isSessionEvent_Kind() {}
 func (*SessionEvent_Down) isSessionEvent_Kind() {}
 
 func (*SessionEvent_SyncStarted) isSessionEvent_Kind() {}
+
+func (*SessionEvent_Result) isSessionEvent_Kind() {}
 
 // SessionUp says that a router has opened a session, and what it can do.
 type SessionUp struct {
@@ -619,9 +713,12 @@ type SessionUp struct {
 	Tls               bool  `protobuf:"varint,16,opt,name=tls,proto3" json:"tls,omitempty"`
 	Md5               bool  `protobuf:"varint,17,opt,name=md5,proto3" json:"md5,omitempty"`
 	// The most LSPs that the session may report. Zero is no limit.
-	MaxLsps       uint64 `protobuf:"varint,18,opt,name=max_lsps,json=maxLsps,proto3" json:"max_lsps,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	MaxLsps uint64 `protobuf:"varint,18,opt,name=max_lsps,json=maxLsps,proto3" json:"max_lsps,omitempty"`
+	// The router may be sent ASSOCIATION objects of these types.
+	DisjointGroups   bool `protobuf:"varint,19,opt,name=disjoint_groups,json=disjointGroups,proto3" json:"disjoint_groups,omitempty"`
+	ProtectionGroups bool `protobuf:"varint,20,opt,name=protection_groups,json=protectionGroups,proto3" json:"protection_groups,omitempty"`
+	unknownFields    protoimpl.UnknownFields
+	sizeCache        protoimpl.SizeCache
 }
 
 func (x *SessionUp) Reset() {
@@ -780,6 +877,20 @@ func (x *SessionUp) GetMaxLsps() uint64 {
 	return 0
 }
 
+func (x *SessionUp) GetDisjointGroups() bool {
+	if x != nil {
+		return x.DisjointGroups
+	}
+	return false
+}
+
+func (x *SessionUp) GetProtectionGroups() bool {
+	if x != nil {
+		return x.ProtectionGroups
+	}
+	return false
+}
+
 // Report is one state report of a PCRpt.
 type Report struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -802,7 +913,11 @@ type Report struct {
 	DbVersion uint64 `protobuf:"varint,13,opt,name=db_version,json=dbVersion,proto3" json:"db_version,omitempty"`
 	// An ASSOCIATION object for each group that the LSP is now in. The router
 	// itself reports only what changes.
-	Associations  []byte `protobuf:"bytes,14,opt,name=associations,proto3" json:"associations,omitempty"`
+	Associations []byte `protobuf:"bytes,14,opt,name=associations,proto3" json:"associations,omitempty"`
+	// The order whose SRP-ID the report carries, or zero.
+	Answers uint64 `protobuf:"varint,15,opt,name=answers,proto3" json:"answers,omitempty"`
+	// Absent if the report has no LSPA.
+	Priority      *Priority `protobuf:"bytes,16,opt,name=priority,proto3" json:"priority,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -931,6 +1046,20 @@ func (x *Report) GetDbVersion() uint64 {
 func (x *Report) GetAssociations() []byte {
 	if x != nil {
 		return x.Associations
+	}
+	return nil
+}
+
+func (x *Report) GetAnswers() uint64 {
+	if x != nil {
+		return x.Answers
+	}
+	return 0
+}
+
+func (x *Report) GetPriority() *Priority {
+	if x != nil {
+		return x.Priority
 	}
 	return nil
 }
@@ -1394,15 +1523,18 @@ func (*Tick) Descriptor() ([]byte, []int) {
 	return file_events_events_proto_rawDescGZIP(), []int{14}
 }
 
-// Outcome is what the fold made of an entry. It is not stored.
+// Outcome is what the fold made of an entry.
 type Outcome struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The entry's log index.
 	Index   uint64  `protobuf:"varint,1,opt,name=index,proto3" json:"index,omitempty"`
 	Verdict Verdict `protobuf:"varint,2,opt,name=verdict,proto3,enum=pcenode.events.Verdict" json:"verdict,omitempty"`
 	Reason  string  `protobuf:"bytes,3,opt,name=reason,proto3" json:"reason,omitempty"`
-	// Of a decision: an earlier one for the same job stands in its place.
-	Repeat        bool `protobuf:"varint,4,opt,name=repeat,proto3" json:"repeat,omitempty"`
+	// Of a decision: an earlier one for the same job stands in its place. Of an
+	// intent: it was stored already.
+	Repeat bool `protobuf:"varint,4,opt,name=repeat,proto3" json:"repeat,omitempty"`
+	// Of a plan: the positions of the steps that no longer fitted.
+	Skipped       []uint32 `protobuf:"varint,5,rep,packed,name=skipped,proto3" json:"skipped,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1465,11 +1597,18 @@ func (x *Outcome) GetRepeat() bool {
 	return false
 }
 
+func (x *Outcome) GetSkipped() []uint32 {
+	if x != nil {
+		return x.Skipped
+	}
+	return nil
+}
+
 var File_events_events_proto protoreflect.FileDescriptor
 
 const file_events_events_proto_rawDesc = "" +
 	"\n" +
-	"\x13events/events.proto\x12\x0epcenode.events\"\xc2\x03\n" +
+	"\x13events/events.proto\x12\x0epcenode.events\x1a\x13events/orders.proto\"\x9d\x05\n" +
 	"\x05Entry\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\rR\aversion\x12\x12\n" +
 	"\x04time\x18\x02 \x01(\x03R\x04time\x12C\n" +
@@ -1479,7 +1618,13 @@ const file_events_events_proto_rawDesc = "" +
 	"\rtopology_part\x18\x06 \x01(\v2\x1c.pcenode.events.TopologyPartH\x00R\ftopologyPart\x126\n" +
 	"\bdecision\x18\a \x01(\v2\x18.pcenode.events.DecisionH\x00R\bdecision\x12*\n" +
 	"\x04tick\x18\b \x01(\v2\x14.pcenode.events.TickH\x00R\x04tick\x12-\n" +
-	"\x05purge\x18\t \x01(\v2\x15.pcenode.events.PurgeH\x00R\x05purgeB\x06\n" +
+	"\x05purge\x18\t \x01(\v2\x15.pcenode.events.PurgeH\x00R\x05purge\x12*\n" +
+	"\x04plan\x18\v \x01(\v2\x14.pcenode.events.PlanH\x00R\x04plan\x126\n" +
+	"\x06intent\x18\f \x01(\v2\x1c.pcenode.events.IntentChangeH\x00R\x06intent\x120\n" +
+	"\x04link\x18\r \x01(\v2\x1a.pcenode.events.LinkChangeH\x00R\x04link\x12-\n" +
+	"\x05pause\x18\x0e \x01(\v2\x15.pcenode.events.PauseH\x00R\x05pause\x12\x14\n" +
+	"\x05nonce\x18\n" +
+	" \x01(\x06R\x05nonceB\x06\n" +
 	"\x04kind\"T\n" +
 	"\fStreamOpened\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\tR\x04node\x12\x1a\n" +
@@ -1492,15 +1637,16 @@ const file_events_events_proto_rawDesc = "" +
 	"\x04node\x18\x01 \x01(\tR\x04node\x12\x14\n" +
 	"\x05epoch\x18\x02 \x01(\rR\x05epoch\x12\x10\n" +
 	"\x03seq\x18\x03 \x01(\x04R\x03seq\x124\n" +
-	"\x06events\x18\x04 \x03(\v2\x1c.pcenode.events.SessionEventR\x06events\"\xbd\x02\n" +
+	"\x06events\x18\x04 \x03(\v2\x1c.pcenode.events.SessionEventR\x06events\"\xf4\x02\n" +
 	"\fSessionEvent\x12\x18\n" +
 	"\asession\x18\x01 \x01(\x06R\asession\x12+\n" +
 	"\x02up\x18\x02 \x01(\v2\x19.pcenode.events.SessionUpH\x00R\x02up\x120\n" +
 	"\x06report\x18\x03 \x01(\v2\x16.pcenode.events.ReportH\x00R\x06report\x127\n" +
 	"\tsync_done\x18\x04 \x01(\v2\x18.pcenode.events.SyncDoneH\x00R\bsyncDone\x121\n" +
 	"\x04down\x18\x05 \x01(\v2\x1b.pcenode.events.SessionDownH\x00R\x04down\x12@\n" +
-	"\fsync_started\x18\x06 \x01(\v2\x1b.pcenode.events.SyncStartedH\x00R\vsyncStartedB\x06\n" +
-	"\x04kind\"\xef\x03\n" +
+	"\fsync_started\x18\x06 \x01(\v2\x1b.pcenode.events.SyncStartedH\x00R\vsyncStarted\x125\n" +
+	"\x06result\x18\a \x01(\v2\x1b.pcenode.events.OrderResultH\x00R\x06resultB\x06\n" +
+	"\x04kind\"\xc5\x04\n" +
 	"\tSessionUp\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\tR\x04peer\x12\x18\n" +
 	"\aspeaker\x18\x02 \x01(\tR\aspeaker\x12\x1c\n" +
@@ -1522,7 +1668,9 @@ const file_events_events_proto_rawDesc = "" +
 	"\x13state_timeout_nanos\x18\x0f \x01(\x03R\x11stateTimeoutNanos\x12\x10\n" +
 	"\x03tls\x18\x10 \x01(\bR\x03tls\x12\x10\n" +
 	"\x03md5\x18\x11 \x01(\bR\x03md5\x12\x19\n" +
-	"\bmax_lsps\x18\x12 \x01(\x04R\amaxLsps\"\xfc\x02\n" +
+	"\bmax_lsps\x18\x12 \x01(\x04R\amaxLsps\x12'\n" +
+	"\x0fdisjoint_groups\x18\x13 \x01(\bR\x0edisjointGroups\x12+\n" +
+	"\x11protection_groups\x18\x14 \x01(\bR\x10protectionGroups\"\xcc\x03\n" +
 	"\x06Report\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x17\n" +
 	"\aplsp_id\x18\x02 \x01(\rR\x06plspId\x12\x15\n" +
@@ -1540,7 +1688,9 @@ const file_events_events_proto_rawDesc = "" +
 	"\aobjects\x18\f \x01(\fR\aobjects\x12\x1d\n" +
 	"\n" +
 	"db_version\x18\r \x01(\x04R\tdbVersion\x12\"\n" +
-	"\fassociations\x18\x0e \x01(\fR\fassociations\"\r\n" +
+	"\fassociations\x18\x0e \x01(\fR\fassociations\x12\x18\n" +
+	"\aanswers\x18\x0f \x01(\x04R\aanswers\x124\n" +
+	"\bpriority\x18\x10 \x01(\v2\x18.pcenode.events.PriorityR\bpriority\"\r\n" +
 	"\vSyncStarted\"G\n" +
 	"\bSyncDone\x12\x1d\n" +
 	"\n" +
@@ -1569,18 +1719,20 @@ const file_events_events_proto_rawDesc = "" +
 	"\bresponse\x18\x04 \x01(\fR\bresponse\"\x19\n" +
 	"\x05Purge\x12\x10\n" +
 	"\x03pcc\x18\x01 \x01(\tR\x03pcc\"\x06\n" +
-	"\x04Tick\"\x82\x01\n" +
+	"\x04Tick\"\x9c\x01\n" +
 	"\aOutcome\x12\x14\n" +
 	"\x05index\x18\x01 \x01(\x04R\x05index\x121\n" +
 	"\averdict\x18\x02 \x01(\x0e2\x17.pcenode.events.VerdictR\averdict\x12\x16\n" +
 	"\x06reason\x18\x03 \x01(\tR\x06reason\x12\x16\n" +
-	"\x06repeat\x18\x04 \x01(\bR\x06repeat*=\n" +
+	"\x06repeat\x18\x04 \x01(\bR\x06repeat\x12\x18\n" +
+	"\askipped\x18\x05 \x03(\rR\askipped*J\n" +
 	"\aVerdict\x12\v\n" +
 	"\aAPPLIED\x10\x00\x12\n" +
 	"\n" +
 	"\x06FENCED\x10\x01\x12\f\n" +
 	"\bCONFLICT\x10\x02\x12\v\n" +
-	"\aREFUSED\x10\x03B#Z!github.com/pcenode/pcenode/eventsb\x06proto3"
+	"\aREFUSED\x10\x03\x12\v\n" +
+	"\aMISSING\x10\x04B#Z!github.com/pcenode/pcenode/eventsb\x06proto3"
 
 var (
 	file_events_events_proto_rawDescOnce sync.Once
@@ -1614,6 +1766,12 @@ var file_events_events_proto_goTypes = []any{
 	(*Purge)(nil),        // 14: pcenode.events.Purge
 	(*Tick)(nil),         // 15: pcenode.events.Tick
 	(*Outcome)(nil),      // 16: pcenode.events.Outcome
+	(*Plan)(nil),         // 17: pcenode.events.Plan
+	(*IntentChange)(nil), // 18: pcenode.events.IntentChange
+	(*LinkChange)(nil),   // 19: pcenode.events.LinkChange
+	(*Pause)(nil),        // 20: pcenode.events.Pause
+	(*OrderResult)(nil),  // 21: pcenode.events.OrderResult
+	(*Priority)(nil),     // 22: pcenode.events.Priority
 }
 var file_events_events_proto_depIdxs = []int32{
 	2,  // 0: pcenode.events.Entry.stream_opened:type_name -> pcenode.events.StreamOpened
@@ -1623,19 +1781,25 @@ var file_events_events_proto_depIdxs = []int32{
 	12, // 4: pcenode.events.Entry.decision:type_name -> pcenode.events.Decision
 	15, // 5: pcenode.events.Entry.tick:type_name -> pcenode.events.Tick
 	14, // 6: pcenode.events.Entry.purge:type_name -> pcenode.events.Purge
-	5,  // 7: pcenode.events.Batch.events:type_name -> pcenode.events.SessionEvent
-	6,  // 8: pcenode.events.SessionEvent.up:type_name -> pcenode.events.SessionUp
-	7,  // 9: pcenode.events.SessionEvent.report:type_name -> pcenode.events.Report
-	9,  // 10: pcenode.events.SessionEvent.sync_done:type_name -> pcenode.events.SyncDone
-	10, // 11: pcenode.events.SessionEvent.down:type_name -> pcenode.events.SessionDown
-	8,  // 12: pcenode.events.SessionEvent.sync_started:type_name -> pcenode.events.SyncStarted
-	13, // 13: pcenode.events.Decision.holds:type_name -> pcenode.events.Hold
-	0,  // 14: pcenode.events.Outcome.verdict:type_name -> pcenode.events.Verdict
-	15, // [15:15] is the sub-list for method output_type
-	15, // [15:15] is the sub-list for method input_type
-	15, // [15:15] is the sub-list for extension type_name
-	15, // [15:15] is the sub-list for extension extendee
-	0,  // [0:15] is the sub-list for field type_name
+	17, // 7: pcenode.events.Entry.plan:type_name -> pcenode.events.Plan
+	18, // 8: pcenode.events.Entry.intent:type_name -> pcenode.events.IntentChange
+	19, // 9: pcenode.events.Entry.link:type_name -> pcenode.events.LinkChange
+	20, // 10: pcenode.events.Entry.pause:type_name -> pcenode.events.Pause
+	5,  // 11: pcenode.events.Batch.events:type_name -> pcenode.events.SessionEvent
+	6,  // 12: pcenode.events.SessionEvent.up:type_name -> pcenode.events.SessionUp
+	7,  // 13: pcenode.events.SessionEvent.report:type_name -> pcenode.events.Report
+	9,  // 14: pcenode.events.SessionEvent.sync_done:type_name -> pcenode.events.SyncDone
+	10, // 15: pcenode.events.SessionEvent.down:type_name -> pcenode.events.SessionDown
+	8,  // 16: pcenode.events.SessionEvent.sync_started:type_name -> pcenode.events.SyncStarted
+	21, // 17: pcenode.events.SessionEvent.result:type_name -> pcenode.events.OrderResult
+	22, // 18: pcenode.events.Report.priority:type_name -> pcenode.events.Priority
+	13, // 19: pcenode.events.Decision.holds:type_name -> pcenode.events.Hold
+	0,  // 20: pcenode.events.Outcome.verdict:type_name -> pcenode.events.Verdict
+	21, // [21:21] is the sub-list for method output_type
+	21, // [21:21] is the sub-list for method input_type
+	21, // [21:21] is the sub-list for extension type_name
+	21, // [21:21] is the sub-list for extension extendee
+	0,  // [0:21] is the sub-list for field type_name
 }
 
 func init() { file_events_events_proto_init() }
@@ -1643,6 +1807,7 @@ func file_events_events_proto_init() {
 	if File_events_events_proto != nil {
 		return
 	}
+	file_events_orders_proto_init()
 	file_events_events_proto_msgTypes[0].OneofWrappers = []any{
 		(*Entry_StreamOpened)(nil),
 		(*Entry_NodeDown)(nil),
@@ -1651,6 +1816,10 @@ func file_events_events_proto_init() {
 		(*Entry_Decision)(nil),
 		(*Entry_Tick)(nil),
 		(*Entry_Purge)(nil),
+		(*Entry_Plan)(nil),
+		(*Entry_Intent)(nil),
+		(*Entry_Link)(nil),
+		(*Entry_Pause)(nil),
 	}
 	file_events_events_proto_msgTypes[4].OneofWrappers = []any{
 		(*SessionEvent_Up)(nil),
@@ -1658,6 +1827,7 @@ func file_events_events_proto_init() {
 		(*SessionEvent_SyncDone)(nil),
 		(*SessionEvent_Down)(nil),
 		(*SessionEvent_SyncStarted)(nil),
+		(*SessionEvent_Result)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

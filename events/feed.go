@@ -46,7 +46,9 @@ func (f *Feed) Add(last uint64, events []Committed) {
 	}
 }
 
-func (c *Committed) weight() int { return len(c.LSP) + len(c.Report.GetObjects()) }
+func (c *Committed) weight() int {
+	return len(c.LSP) + len(c.Reason) + len(c.Report.GetObjects()) + len(c.Order.GetObjects())
+}
 
 // Span returns the range of indexes that [Feed.After] can start after.
 func (f *Feed) Span() (oldest, newest uint64) {

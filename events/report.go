@@ -16,7 +16,12 @@ func NewReport(name string, r pcep.Report) (*Report, error) {
 	}
 	ids, _ := pcep.FindTLV[pcep.LSPIdentifiers](r.LSP.TLVs)
 	bandwidth, _ := r.Rate().BitsPerSecond()
+	var priority *Priority
+	if lspa := pcep.First[*pcep.LSPA](r.Objects); lspa != nil {
+		priority = &Priority{Setup: uint32(lspa.SetupPriority), Hold: uint32(lspa.HoldingPriority)}
+	}
 	return &Report{
+		Priority:    priority,
 		Name:        name,
 		PlspId:      uint32(r.LSP.ID),
 		LspId:       uint32(ids.LSPID),
@@ -49,6 +54,11 @@ func (r *Report) Ends() (source, destination netip.Addr) {
 // OperState returns the LSP's operational state.
 func (r *Report) OperState() pcep.OperState { return pcep.OperState(r.Oper) }
 
+// Down reports whether the path is down, or on its way there.
+func (r *Report) Down() bool {
+	return r.OperState() == pcep.OperDown || r.OperState() == pcep.OperGoingDown
+}
+
 // Setup returns how the LSP is set up.
 func (r *Report) Setup() pcep.SetupType { return pcep.SetupType(r.SetupType) }
 
@@ -60,14 +70,16 @@ func (r *Report) Decode() pcep.Report {
 }
 
 // Groups returns the association groups that the LSP is in.
-func (r *Report) Groups() (groups []*pcep.Association) {
-	objects, _ := pcep.DecodeObjects(r.Associations) // as in Decode
-	for _, o := range objects {
-		if a, ok := o.(*pcep.Association); ok {
-			groups = append(groups, a)
+func (r *Report) Groups() []*pcep.Association { return decodeGroups(r.GetAssociations()) }
+
+// Fault returns the router's reason for the state of the LSP, or "".
+func (r *Report) Fault() string {
+	if lsp := r.Decode().LSP; lsp != nil {
+		if code, _ := pcep.FindTLV[pcep.LSPErrorCode](lsp.TLVs); code != 0 {
+			return code.String()
 		}
 	}
-	return groups
+	return ""
 }
 
 // maxPaths is the old and the new path of a make-before-break. A third pushes

@@ -64,3 +64,13 @@ func (o *LoadBalancing) decode(d *decoder) {
 	d.skip(2)
 	o.Flags, o.MaxLSPs, o.MinRate = d.u8(), d.u8(), Rate(d.f32())
 }
+
+// RateWithin returns the greatest rate that is not above a bandwidth, and the
+// bits a second that a router which reports that rate is taken to mean.
+func RateWithin(bitsPerSecond uint64) (rate Rate, bits uint64) {
+	for rate = RateOf(bitsPerSecond); ; rate = Rate(math.Nextafter32(float32(rate), 0)) {
+		if bits, ok := rate.BitsPerSecond(); ok && bits <= bitsPerSecond {
+			return rate, bits
+		}
+	}
+}

@@ -174,4 +174,5 @@ func (f *fold) purge(pcc string) {
 	for _, place := range places {
 		f.deleteAbsence(f.absences.find(place))
 	}
+	f.purgeIntents(pcc)
 }

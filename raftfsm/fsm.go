@@ -20,6 +20,7 @@ type FSM struct {
 	hasher  hasher
 	current atomic.Pointer[published]
 	bytes   atomic.Uint64
+	watch   atomic.Pointer[Watch]
 
 	haltOnce sync.Once
 	halted   chan struct{}
@@ -87,9 +88,12 @@ func (m *FSM) halt(err error) error {
 }
 
 // The feed comes first, so that whoever sees a state can read its events.
-func (m *FSM) publish(s *State, committed []events.Committed) {
-	m.feed.Add(s.eventIndex, committed)
-	close(m.current.Swap(&published{s, make(chan struct{})}).replaced)
+func (m *FSM) publish(f *fold) {
+	m.feed.Add(f.eventIndex, f.events)
+	close(m.current.Swap(&published{f.State, make(chan struct{})}).replaced)
+	if w := m.watch.Load(); w != nil {
+		w.add(f.State, f.touched, f.touchedAll)
+	}
 }
 
 // Apply folds one entry. It returns an [*events.Outcome], or an error if the
@@ -118,7 +122,7 @@ func (m *FSM) apply(log *raft.Log) (*events.Outcome, error) {
 	}
 	outcome.Index = log.Index
 	m.bytes.Add(uint64(len(log.Data)))
-	m.publish(f.State, f.events)
+	m.publish(f)
 	return outcome, nil
 }
 
@@ -139,7 +143,7 @@ func (m *FSM) Restore(src io.ReadCloser) error {
 	} else if err != nil {
 		return err
 	}
-	m.publish(s, nil)
+	m.publish(&fold{State: s, touchedAll: true})
 	return nil
 }
 

@@ -76,7 +76,7 @@ func (f *fold) decide(d *events.Decision) *events.Outcome {
 			return outcome
 		}
 	}
-	f.State, f.events = trial.State, append(f.events, trial.events...)
+	f.State, f.events, f.touched = trial.State, append(f.events, trial.events...), append(f.touched, trial.touched...)
 	return applied()
 }
 
@@ -88,7 +88,7 @@ func (s *State) newHold(r *statepb.Hold) (*hold, bool) {
 		}
 	}
 	return &hold{
-		booking: booking{ted.Bandwidth(r.Hold.GetBandwidth()), arcs},
+		booking: booking{bandwidth: ted.Bandwidth(r.Hold.GetBandwidth()), arcs: arcs},
 		pcc:     s.pccOf(r.Origin), origin: r.Origin, job: r.Job, member: r.Member, expires: r.Expires,
 		lsp: r.Hold.GetLsp(), response: r.Hold.GetResponse(),
 	}, true
@@ -97,13 +97,16 @@ func (s *State) newHold(r *statepb.Hold) (*hold, bool) {
 // place adds a hold, or says why it does not fit. An arc that routers have
 // overbooked is no obstacle so long as the hold adds nothing to it.
 func (f *fold) place(h *hold) *events.Outcome {
+	if !f.inService(h.arcs) {
+		return rejected(events.Verdict_CONFLICT, "a link has gone out of service")
+	}
 	before := make([]ted.Bandwidth, len(h.arcs))
 	for i, a := range h.arcs {
 		before[i] = f.Reserved(a)
 	}
 	if h.lsp != "" {
 		l := f.LSP(Key{h.pcc, h.lsp})
-		if l == nil {
+		if l == nil || !l.Reported() {
 			return rejected(events.Verdict_CONFLICT, "the LSP is gone")
 		}
 		if l.hold != nil {
@@ -133,7 +136,7 @@ func (f *fold) addHold(h *hold) {
 	f.expiries.ReplaceOrInsert(h)
 	f.remember(h.record())
 	if l := f.LSP(Key{h.pcc, h.lsp}); l != nil {
-		f.replaceLSP(l, &LSP{l.Key, l.views, l.bookings, h})
+		f.setHold(l, h)
 	} else {
 		f.ledger.book([]booking{h.booking})
 		f.byPath.ReplaceOrInsert(h)
@@ -145,7 +148,7 @@ func (f *fold) removeHold(h *hold, reason string) {
 	f.expiries.Delete(h)
 	f.forget(h.record())
 	if l := f.LSP(Key{h.pcc, h.lsp}); l != nil {
-		f.replaceLSP(l, &LSP{l.Key, l.views, l.bookings, nil})
+		f.setHold(l, nil)
 	} else {
 		f.ledger.release([]booking{h.booking})
 		f.byPath.Delete(h)
@@ -153,14 +156,16 @@ func (f *fold) removeHold(h *hold, reason string) {
 	f.emit(h.event(events.TypeHoldRemoved, reason))
 }
 
+func (f *fold) setHold(old *LSP, h *hold) {
+	l := *old
+	l.hold = h
+	f.replaceLSP(old, &l)
+}
+
 func (f *fold) expireHolds() {
 	for h, ok := f.expiries.Min(); ok && h.expires <= f.now; h, ok = f.expiries.Min() {
 		f.removeHold(h, "the router did not report the LSP in time")
 	}
-}
-
-func (b booking) equal(o booking) bool {
-	return b.bandwidth == o.bandwidth && slices.Equal(b.arcs, o.arcs)
 }
 
 // redeemHolds removes the holds that an LSP's paths have taken over. A reply

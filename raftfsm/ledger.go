@@ -9,32 +9,59 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-// booking is one bandwidth on a set of arcs.
+// booking is one bandwidth, which may be none, on a set of arcs.
 type booking struct {
 	bandwidth ted.Bandwidth
 	arcs      []ted.ArcID // ascending
+	// floats says that the route leaves choices to the routers, so that a
+	// change to another link can move it.
+	floats bool
 }
 
-// bookingsOf returns what an LSP's paths book. A path that is down books
-// nothing, and an SR path books its full bandwidth on every ECMP branch.
-func (s *State) bookingsOf(pcc string, reports []*events.Report) []booking {
-	var bookings []booking
-	for _, r := range reports {
-		if r.Bandwidth == 0 || r.OperState() == pcep.OperDown {
-			continue
-		}
-		if arcs := s.trace(pcc, r).used(); len(arcs) > 0 {
-			bookings = append(bookings, booking{ted.Bandwidth(r.Bandwidth), arcs})
+func (b booking) equal(o booking) bool {
+	return b.bandwidth == o.bandwidth && slices.Equal(b.arcs, o.arcs)
+}
+
+// bookingsOf returns what each of an LSP's reported paths books. One that is
+// down books nothing, and an SR path books its full bandwidth on every ECMP branch.
+func (s *State) bookingsOf(l *LSP) []booking {
+	if !l.Reported() {
+		return nil
+	}
+	reports := l.winner().reports
+	bookings := make([]booking, len(reports))
+	for i, r := range reports {
+		if bookings[i] = s.trace(l.PCC, r).booking(r.Bandwidth); r.OperState() == pcep.OperDown {
+			bookings[i].bandwidth = 0
+		} else if r.Bandwidth == 0 {
+			// Some routers do not repeat the bandwidth that they were given.
+			bookings[i].bandwidth = ted.Bandwidth(l.Intent().GetBandwidth())
 		}
 	}
 	return bookings
 }
 
-func (l *LSP) allBookings() []booking {
-	if l.hold == nil {
+func (s *State) bookingOf(l *LSP, o *events.Order) booking {
+	return s.traceOrder(l, o).booking(o.Bandwidth)
+}
+
+// firm returns the bookings that count in the ledger: all but a staged order's.
+func (l *LSP) firm() []booking {
+	if l.hold == nil && l.control.bookings() == nil {
 		return l.bookings
 	}
-	return append(slices.Clip(l.bookings), l.hold.booking)
+	all := slices.Concat(l.bookings, l.control.bookings())
+	if l.hold != nil {
+		all = append(all, l.hold.booking)
+	}
+	return all
+}
+
+func (l *LSP) allBookings() []booking {
+	if l.control.phase() == Staged {
+		return append(slices.Clip(l.firm()), l.control.target)
+	}
+	return l.firm()
 }
 
 // Booked returns the bandwidth that the LSP has on each arc, with any that is
@@ -47,82 +74,82 @@ func shared(bookings []booking) map[ted.ArcID]ted.Bandwidth {
 	booked := map[ted.ArcID]ted.Bandwidth{}
 	for _, b := range bookings {
 		for _, a := range b.arcs {
-			booked[a] = max(booked[a], b.bandwidth)
+			if b.bandwidth > booked[a] {
+				booked[a] = b.bandwidth
+			}
 		}
 	}
 	return booked
 }
 
-const arcsPerPage = 256
-
-// ledger is the bandwidth booked on each arc, in pages that are copied on
-// their first write after a fork.
-type ledger struct {
-	pages []*page // nil where nothing was ever booked
-	// generation marks the pages that this ledger alone refers to.
-	generation uint64
-	ownsTable  bool
+// claim is bandwidth on one arc.
+type claim struct {
+	arc       ted.ArcID
+	bandwidth ted.Bandwidth
 }
 
-type page struct {
-	generation uint64
-	// Routers can report any bandwidth, so the sums have 128 bits.
-	sums [arcsPerPage]struct{ high, low uint64 }
-}
-
-func newLedger(arcs int) ledger {
-	return ledger{pages: make([]*page, (arcs+arcsPerPage-1)/arcsPerPage), ownsTable: true}
-}
-
-func (l *ledger) fork() ledger { return ledger{pages: l.pages, generation: l.generation + 1} }
-
-func (l *ledger) total(a ted.ArcID) ted.Bandwidth {
-	p := l.pages[a/arcsPerPage]
-	if p == nil {
-		return 0
+// beyond returns what b needs on top of what an LSP has.
+func (b booking) beyond(has map[ted.ArcID]ted.Bandwidth) (claims []claim) {
+	for _, a := range b.arcs {
+		if b.bandwidth > has[a] {
+			claims = append(claims, claim{a, b.bandwidth - has[a]})
+		}
 	}
-	if sum := p.sums[a%arcsPerPage]; sum.high == 0 {
-		return ted.Bandwidth(sum.low)
-	}
-	return ted.Unlimited
+	return claims
 }
+
+// sum has 128 bits, since routers can report any bandwidth.
+type sum struct{ high, low uint64 }
+
+func (s sum) plus(b ted.Bandwidth) sum {
+	low, carry := bits.Add64(s.low, uint64(b), 0)
+	return sum{s.high + carry, low}
+}
+
+func (s sum) minus(b ted.Bandwidth) sum {
+	low, borrow := bits.Sub64(s.low, uint64(b), 0)
+	return sum{s.high - borrow, low}
+}
+
+func (s sum) bandwidth() ted.Bandwidth {
+	if s.high != 0 {
+		return ted.Unlimited
+	}
+	return ted.Bandwidth(s.low)
+}
+
+// ledger is the bandwidth booked on each arc.
+type ledger struct{ paged[sum] }
 
 // book adds the bookings of one LSP, and release takes them away again.
-func (l *ledger) book(bookings []booking)    { l.change(bookings, false) }
-func (l *ledger) release(bookings []booking) { l.change(bookings, true) }
+func (l *ledger) book(bookings []booking)    { l.change(bookings, sum.plus) }
+func (l *ledger) release(bookings []booking) { l.change(bookings, sum.minus) }
 
-func (l *ledger) change(bookings []booking, release bool) {
-	switch len(bookings) {
-	case 0:
-	case 1:
-		for _, a := range bookings[0].arcs {
-			l.changeArc(a, bookings[0].bandwidth, release)
-		}
-	default:
+func (l *ledger) change(bookings []booking, by func(sum, ted.Bandwidth) sum) {
+	switch {
+	case len(bookings) > 1:
 		// Sums do not depend on the map's order.
 		for a, bandwidth := range shared(bookings) {
-			l.changeArc(a, bandwidth, release)
+			l.changeArc(claim{a, bandwidth}, by)
+		}
+	case len(bookings) == 1 && bookings[0].bandwidth > 0:
+		for _, a := range bookings[0].arcs {
+			l.changeArc(claim{a, bookings[0].bandwidth}, by)
 		}
 	}
 }
 
-func (l *ledger) changeArc(a ted.ArcID, by ted.Bandwidth, release bool) {
-	if !l.ownsTable {
-		l.pages, l.ownsTable = slices.Clone(l.pages), true
-	}
-	p := &l.pages[a/arcsPerPage]
-	if *p == nil {
-		*p = &page{generation: l.generation}
-	} else if (*p).generation != l.generation {
-		*p = &page{l.generation, (*p).sums}
-	}
-	sum := &(*p).sums[a%arcsPerPage]
-	var carry uint64
-	if release {
-		sum.low, carry = bits.Sub64(sum.low, uint64(by), 0)
-		sum.high -= carry
-	} else {
-		sum.low, carry = bits.Add64(sum.low, uint64(by), 0)
-		sum.high += carry
-	}
+func (l *ledger) changeArc(c claim, by func(sum, ted.Bandwidth) sum) {
+	sums, _ := l.own(c.arc)
+	sums[c.arc%arcsPerPage] = by(sums[c.arc%arcsPerPage], c.bandwidth)
+}
+
+// Load returns the bandwidth that LSPs, holds and orders have booked on an arc.
+// Routers can book more than the arc has.
+func (s *State) Load(a ted.ArcID) ted.Bandwidth { return s.ledger.get(a).bandwidth() }
+
+// Reserved returns what is not free on an arc: its load, and what staged orders
+// will take once other LSPs have left it.
+func (s *State) Reserved(a ted.ArcID) ted.Bandwidth {
+	return s.ledger.get(a).plus(s.promised.get(a).bandwidth()).bandwidth()
 }

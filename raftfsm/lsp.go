@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"time"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
@@ -26,15 +27,20 @@ func (k Key) Compare(o Key) int {
 	return cmp.Compare(k.Name, o.Name)
 }
 
-// LSP is an entry of the LSP-DB.
+// LSP is an entry of the LSP-DB: one that a router has reported, that an
+// operator has asked for, or both.
 type LSP struct {
 	Key
 
-	views []view // by session; never empty
+	views []view // by session
 	// bookings are those of the winning view's paths.
 	bookings []booking
 	// hold is bandwidth promised to a new path of this LSP.
-	hold *hold
+	hold    *hold
+	control *control
+	groups  []Group
+	// promise is what a staged order needs beyond the LSP's other bookings.
+	promise []claim
 }
 
 // view is what one session has reported of an LSP.
@@ -46,6 +52,7 @@ type view struct {
 	delegatedAt uint64
 	stale       bool
 	doubted     int64
+	handedOver  int64
 	digest      digest
 }
 
@@ -64,14 +71,17 @@ func (v view) delegation() uint64 {
 // winner returns the view that counts. It is the delegating session's, and
 // otherwise the router's latest word. Of several delegations the newest wins:
 // a router that has moved on may have left a session that only looks alive.
-func (l *LSP) winner() view {
-	return slices.MaxFunc(l.views, func(a, b view) int {
-		return cmp.Or(cmp.Compare(a.delegation(), b.delegation()), cmp.Compare(a.updatedAt, b.updatedAt))
-	})
+func (l *LSP) winner() view { return slices.MaxFunc(l.views, view.rank) }
+
+func (v view) rank(o view) int {
+	return cmp.Or(cmp.Compare(v.delegation(), o.delegation()), cmp.Compare(v.updatedAt, o.updatedAt))
 }
 
 // Owner returns the one session that the LSP is delegated to, and its node.
 func (l *LSP) Owner() (session events.SessionID, node string, ok bool) {
+	if !l.Reported() {
+		return 0, "", false
+	}
 	v := l.winner()
 	if v.delegation() == 0 {
 		return 0, "", false
@@ -79,9 +89,84 @@ func (l *LSP) Owner() (session events.SessionID, node string, ok bool) {
 	return events.SessionID(v.origin.Session), v.origin.Node, true
 }
 
-// Report returns the report that describes the LSP. During make-before-break
-// that is the old path's, until the new one is up.
+func (l *LSP) ownedBy(id events.SessionID) bool {
+	owner, _, ok := l.Owner()
+	return ok && owner == id
+}
+
+// Delegated reports whether the LSP is delegated, or was when its session ended.
+func (l *LSP) Delegated() bool {
+	return slices.ContainsFunc(l.views, func(v view) bool { return v.delegatedAt != 0 })
+}
+
+// HandedOver returns when the LSP came to its owner from another session, if it did.
+func (l *LSP) HandedOver() (time.Time, bool) {
+	if _, _, ok := l.Owner(); !ok {
+		return time.Time{}, false
+	}
+	at := l.winner().handedOver
+	return time.Unix(0, at), at != 0
+}
+
+// Sessions returns the live sessions that have reported the LSP, the one that
+// knows best first.
+func (l *LSP) Sessions() (ids []events.SessionID) {
+	for _, v := range slices.Backward(slices.SortedFunc(slices.Values(l.views), view.rank)) {
+		if !v.stale {
+			ids = append(ids, events.SessionID(v.origin.Session))
+		}
+	}
+	return ids
+}
+
+// Reported reports whether a router has told of the LSP. If not, it is only an intent.
+func (l *LSP) Reported() bool { return len(l.views) > 0 }
+
+// Priority returns the LSP's setup and holding priority.
+func (l *LSP) Priority() (setup, hold uint32) {
+	if intent := l.Intent(); intent != nil {
+		return intent.Priority.Levels()
+	}
+	return l.Latest().GetPriority().Levels()
+}
+
+// Latest is like [LSP.Report], but during make-before-break it returns the new
+// path's, unless that has failed.
+func (l *LSP) Latest() *events.Report {
+	if !l.Reported() {
+		return nil
+	}
+	v := l.winner()
+	return v.reports[v.latest()]
+}
+
+// heading returns the booking of [LSP.Latest].
+func (l *LSP) heading() booking {
+	if !l.Reported() {
+		return booking{}
+	}
+	return l.bookings[l.winner().latest()]
+}
+
+// latest returns the position of the path that is to stay. LSP-IDs count up, and wrap.
+func (v view) latest() int {
+	last := len(v.reports) - 1
+	if last == 0 {
+		return 0
+	}
+	a, b := v.reports[0], v.reports[last]
+	if a.Down() != b.Down() && b.Down() || a.Down() == b.Down() && int16(a.LspId-b.LspId) > 0 {
+		return 0
+	}
+	return last
+}
+
+// Report returns the report that describes the LSP, or nil. During
+// make-before-break that is the old path's, until the new one is up.
 func (l *LSP) Report() *events.Report {
+	if !l.Reported() {
+		return nil
+	}
 	v := l.winner()
 	for _, r := range slices.Backward(v.reports) {
 		if oper := r.OperState(); oper == pcep.OperUp || oper == pcep.OperActive {
@@ -93,7 +178,7 @@ func (l *LSP) Report() *events.Report {
 
 // Stale reports whether every session that knew the LSP has ended.
 func (l *LSP) Stale() bool {
-	return !slices.ContainsFunc(l.views, func(v view) bool { return !v.stale })
+	return l.Reported() && !slices.ContainsFunc(l.views, func(v view) bool { return !v.stale })
 }
 
 func (l *LSP) viewOf(id events.SessionID) (view, bool) {
@@ -131,6 +216,13 @@ func (s *State) NumLSPs() int { return s.lsps.Len() }
 func (s *State) LSP(k Key) *LSP {
 	l, _ := s.lsps.Get(&LSP{Key: k})
 	return l
+}
+
+func (s *State) lspOrNew(k Key) *LSP {
+	if l := s.LSP(k); l != nil {
+		return l
+	}
+	return &LSP{Key: k}
 }
 
 // LSPs yields the LSPs in key order, from the given key on.

@@ -11,10 +11,7 @@ func (f *fold) report(s *Session, r *events.Report) {
 	if r.Name == "" {
 		return // no session sends this, and the empty name marks a hold with no LSP
 	}
-	old := f.LSP(Key{s.PCC, r.Name})
-	if old == nil {
-		old = &LSP{Key: Key{s.PCC, r.Name}}
-	}
+	old := f.lspOrNew(Key{s.PCC, r.Name})
 	own, known := old.viewOf(s.ID)
 	if own.updatedAt <= s.syncFrom && !r.Remove {
 		own.reports = nil // a synchronization tells of every path that is left
@@ -26,7 +23,9 @@ func (f *fold) report(s *Session, r *events.Report) {
 	case !r.Delegate || !s.Up.Update:
 		own.delegatedAt = 0
 	case own.delegatedAt == 0:
-		own.delegatedAt = own.updatedAt
+		if own.delegatedAt, own.handedOver = own.updatedAt, 0; len(old.without(own.sameSession)) > 0 {
+			own.handedOver = f.now
+		}
 	}
 
 	var views []view
@@ -54,6 +53,9 @@ func (f *fold) report(s *Session, r *events.Report) {
 		f.dropHoldOf(old)
 	} else if !r.Remove {
 		f.redeemHolds(old, l)
+	}
+	if old.control != nil {
+		f.track(old.Key, r)
 	}
 }
 
@@ -88,8 +90,8 @@ func (f *fold) sealed(v view) view {
 	return v
 }
 
-// setViews gives an LSP new views, or deletes it if there are none. old has no
-// views if the LSP is new.
+// setViews gives an LSP new views, and returns it, or nil if there are none. old
+// has none if the LSP is new.
 func (f *fold) setViews(old *LSP, views []view) *LSP {
 	for _, v := range old.views {
 		f.sum.remove(v.digest)
@@ -97,25 +99,68 @@ func (f *fold) setViews(old *LSP, views []view) *LSP {
 	for _, v := range views {
 		f.sum.add(v.digest)
 	}
-	if len(views) == 0 {
-		// Its hold, if it has one, stays in the ledger until it is removed.
-		f.ledger.release(old.allBookings())
-		f.ledger.book((&LSP{hold: old.hold}).allBookings())
-		f.lsps.Delete(old)
+	l := *old
+	if l.views = views; !old.Reported() || !l.Reported() || !slices.Equal(l.winner().reports, old.winner().reports) {
+		l.bookings = f.bookingsOf(&l)
+	}
+	if l.control.phase() != Idle && headOf(f.State, old) != headOf(f.State, &l) {
+		l.control = f.newControl(&l, l.control.Control)
+	}
+	if f.replaceLSP(old, &l); !l.Reported() {
 		return nil
 	}
-	l := &LSP{Key: old.Key, views: views, bookings: old.bookings, hold: old.hold}
-	if reports := l.winner().reports; len(old.views) == 0 || !slices.Equal(reports, old.winner().reports) {
-		l.bookings = f.bookingsOf(l.PCC, reports)
+	return &l
+}
+
+// replaceLSP puts l in the place of old, with all that follows from it. An LSP
+// that is neither reported nor intended is deleted.
+func (f *fold) replaceLSP(old, l *LSP) *LSP {
+	exists := l.Reported() || l.control.stored().GetIntent() != nil
+	if !exists {
+		// Its hold, if it has one, stays in the ledger until it is removed.
+		l.control = nil
 	}
-	f.replaceLSP(old, l)
+	if l.promise = nil; l.control.phase() == Staged {
+		l.promise = l.control.target.beyond(shared(l.firm()))
+	}
+	f.ledger.release(old.firm())
+	f.ledger.book(l.firm())
+	for _, c := range old.promise {
+		f.promised.changeArc(c, sum.minus)
+	}
+	for _, c := range l.promise {
+		f.promised.changeArc(c, sum.plus)
+	}
+	if old.control != l.control {
+		f.fileControl(old.control, false)
+		f.fileControl(l.control, true)
+	}
+	if f.indexGroups(old, l); exists {
+		f.lsps.ReplaceOrInsert(l)
+		f.indexArcs(old, l)
+	} else {
+		f.lsps.Delete(l)
+		f.indexArcs(old, &LSP{})
+	}
+	f.touched = append(f.touched, l.Key)
 	return l
 }
 
-func (f *fold) replaceLSP(old, l *LSP) {
-	f.ledger.release(old.allBookings())
-	f.ledger.book(l.allBookings())
-	f.lsps.ReplaceOrInsert(l)
+func (f *fold) fileControl(c *control, add bool) {
+	if c == nil {
+		return
+	}
+	f.agenda.file(c, add)
+	count := 1
+	if add {
+		f.sum.add(c.digest)
+	} else {
+		f.sum.remove(c.digest)
+		count = -1
+	}
+	if c.Intent != nil {
+		f.intents += count
+	}
 }
 
 // editLSPs gives each LSP of a router the views that edit returns. An LSP that
@@ -130,6 +175,9 @@ func (f *fold) editLSPs(pcc, reason string, edit func(*LSP) []view) {
 		if f.setViews(l, views) == nil {
 			f.emit(events.Committed{Type: events.TypePurge, PCC: pcc, LSP: l.Name, Reason: reason})
 			f.dropHoldOf(l)
+		}
+		if l.control != nil {
+			f.track(l.Key, nil)
 		}
 	}
 }

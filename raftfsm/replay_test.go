@@ -69,7 +69,7 @@ func recount(s *State) []ted.Bandwidth {
 	sums := make([]ted.Bandwidth, 2*s.graph.NumLinks())
 	own := map[Key][]booking{}
 	for l := range s.LSPs(Key{}) {
-		own[l.Key] = s.bookingsOf(l.PCC, l.winner().reports)
+		own[l.Key] = s.bookingsOf(l)
 	}
 	s.holds.Ascend(func(h *hold) bool {
 		key := Key{h.pcc, h.lsp}

@@ -18,20 +18,48 @@ type Path struct {
 	Arcs []ted.ArcID
 	// Complete says that every hop was recognised and joins the one before.
 	Complete bool
+	// Used has the arcs of every branch, in ascending order.
+	Used []ted.ArcID
 }
 
 // Path returns an LSP's path: the recorded route if the router reported one,
 // and otherwise the explicit route.
-func (s *State) Path(l *LSP) Path { return s.trace(l.PCC, l.Report()).Path }
+func (s *State) Path(l *LSP) Path { return s.pathOf(l.PCC, l.Report()) }
 
-// Ends returns the nodes at which an LSP begins and ends.
+func (s *State) pathOf(pcc string, r *events.Report) Path {
+	if r == nil {
+		return Path{}
+	}
+	return s.trace(pcc, r).path()
+}
+
+// Heading returns the path that an LSP has, or is about to have: that of its
+// order if it has one, and otherwise that of [LSP.Latest].
+func (s *State) Heading(l *LSP) Path {
+	if o := l.control.stored().GetOrder(); o != nil && (o.Kind.Routes() || o.Kind == events.Order_WITHDRAW) {
+		return s.traceOrder(l, o).path()
+	}
+	return s.pathOf(l.PCC, l.Latest())
+}
+
+// Demand returns the bandwidth that an LSP will have on an arc once it is where it is heading.
+func (l *LSP) Demand(a ted.ArcID) ted.Bandwidth {
+	b := l.heading()
+	if o := l.control.stored().GetOrder(); o != nil && (o.Kind.Routes() || o.Kind == events.Order_WITHDRAW) {
+		b = l.control.target
+	}
+	if contains(b.arcs, a) {
+		return b.bandwidth
+	}
+	return 0
+}
+
+// Ends returns the nodes at which a reported LSP begins and ends.
 func (s *State) Ends(l *LSP) (head, tail ted.NodeID, ok bool) {
-	source, destination := l.Report().Ends()
-	head, ok = s.headEnd(l.PCC, source)
-	if !ok {
+	if head = headOf(s, l); head == nowhere || !l.Reported() {
 		return 0, 0, false
 	}
-	if destination.IsValid() {
+	if _, destination := l.Report().Ends(); destination.IsValid() {
 		tail, ok = s.graph.NodeByAddr(destination)
 		return head, tail, ok
 	}
@@ -42,18 +70,33 @@ func (s *State) Ends(l *LSP) (head, tail ted.NodeID, ok bool) {
 	return 0, 0, false
 }
 
-func (s *State) headEnd(pcc string, source netip.Addr) (ted.NodeID, bool) {
-	if n, ok := s.graph.NodeByAddr(source); ok {
-		return n, true
+const nowhere ted.NodeID = -1
+
+func headOf(s *State, l *LSP) ted.NodeID {
+	var source netip.Addr
+	if l.Reported() {
+		source, _ = l.Report().Ends()
 	}
-	return s.graph.FindNode(pcc)
+	return s.headEnd(l.PCC, source)
+}
+
+func (s *State) headEnd(pcc string, source netip.Addr) ted.NodeID {
+	if n, ok := s.graph.NodeByAddr(source); ok {
+		return n
+	}
+	if n, ok := s.graph.FindNode(pcc); ok {
+		return n
+	}
+	return nowhere
 }
 
 // Trace follows a route from head.
-func (s *State) Trace(head ted.NodeID, route pcep.Route) Path {
-	t := tracer{g: s.graph}
-	t.follow(head, true, route)
-	return t.Path
+func (s *State) Trace(head ted.NodeID, route pcep.Route) Path { return s.follow(head, route).path() }
+
+func (s *State) follow(head ted.NodeID, route pcep.Route) *tracer {
+	t := &tracer{g: s.graph}
+	t.follow(head, route)
+	return t
 }
 
 func (s *State) trace(pcc string, r *events.Report) *tracer {
@@ -64,11 +107,10 @@ func (s *State) trace(pcc string, r *events.Report) *tracer {
 		route = report.ERO.Route
 	}
 	source, _ := r.Ends()
-	head, known := s.headEnd(pcc, source)
-	t := &tracer{g: s.graph}
-	t.follow(head, known, route)
-	return t
+	return s.follow(s.headEnd(pcc, source), route)
 }
+
+func (s *State) traceOrder(l *LSP, o *events.Order) *tracer { return s.follow(headOf(s, l), o.Route()) }
 
 // maxTraceArcs bounds the work that one report can cause: a route of thousands
 // of node SIDs would expand to millions of arcs.
@@ -83,6 +125,16 @@ type tracer struct {
 	lost bool
 	// branches are the arcs of ECMP branches, which may repeat those in Arcs.
 	branches []ted.ArcID
+	floats   bool
+}
+
+func (t *tracer) path() Path {
+	t.Used = t.used()
+	return t.Path
+}
+
+func (t *tracer) booking(bandwidth uint64) booking {
+	return booking{ted.Bandwidth(bandwidth), t.used(), t.floats}
 }
 
 // used returns every arc that carries the LSP's traffic, in ascending order.
@@ -92,13 +144,12 @@ func (t *tracer) used() []ted.ArcID {
 	return slices.Compact(arcs)
 }
 
-func (t *tracer) follow(head ted.NodeID, known bool, route pcep.Route) {
+func (t *tracer) follow(head ted.NodeID, route pcep.Route) {
 	if len(route) == 0 {
 		return
 	}
 	t.Nodes, t.Arcs = make([]ted.NodeID, 0, min(len(route), 32)+1), make([]ted.ArcID, 0, min(len(route), 32))
-	t.Complete, t.lost = known, true
-	if known {
+	if t.Complete, t.lost = head != nowhere, true; t.Complete {
 		t.jump(head)
 	}
 	for _, hop := range route {
@@ -180,12 +231,13 @@ func (t *tracer) node(n ted.NodeID, loose bool) {
 		return
 	}
 	if !t.lost && !loose {
-		if a, ok := t.g.CheapestArc(t.at, n); ok {
+		if a, ok := t.toNeighbour(n); ok {
 			t.cross(a)
 			return
 		}
 	}
 	if !t.lost && loose {
+		t.floats = true
 		if first, all := t.g.IGPRoute(t.at, n); len(first) > 0 {
 			for _, a := range first {
 				t.cross(a)
@@ -198,6 +250,24 @@ func (t *tracer) node(n ted.NodeID, loose bool) {
 	}
 	t.Complete = false
 	t.jump(n)
+}
+
+// toNeighbour returns the link that a router takes to a neighbour. If all are
+// down it is one of those, so that the LSP is seen to be on it.
+func (t *tracer) toNeighbour(n ted.NodeID) (arc ted.ArcID, ok bool) {
+	links := 0
+	for _, a := range t.g.Out(t.at) {
+		if link := t.g.Link(a.Link()); t.g.Arc(a).To == n && link.Layer == ted.PSC && !link.Virtual {
+			arc, links = a, links+1
+		}
+	}
+	if links > 1 {
+		t.floats = true
+		if cheapest, ok := t.g.CheapestArc(t.at, n); ok {
+			return cheapest, true
+		}
+	}
+	return arc, links > 0
 }
 
 func (t *tracer) segment(hop pcep.SRHop) {

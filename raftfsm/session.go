@@ -1,6 +1,7 @@
 package raftfsm
 
 import (
+	"cmp"
 	"iter"
 	"time"
 
@@ -38,6 +39,22 @@ func (s *State) Sessions() iter.Seq[*Session] {
 	return func(yield func(*Session) bool) { s.sessions.Ascend(yield) }
 }
 
+type routerSession struct {
+	pcc string
+	id  events.SessionID
+}
+
+func (r routerSession) less(o routerSession) bool {
+	return cmp.Or(cmp.Compare(r.pcc, o.pcc), cmp.Compare(r.id, o.id)) < 0
+}
+
+// SessionsOf yields one router's sessions, in the order of their IDs.
+func (s *State) SessionsOf(pcc string) iter.Seq[*Session] {
+	return func(yield func(*Session) bool) {
+		s.byRouter.AscendGreaterOrEqual(routerSession{pcc: pcc}, func(r routerSession) bool { return r.pcc == pcc && yield(s.Session(r.id)) })
+	}
+}
+
 func (s *Session) event(t events.Type) events.Committed {
 	return events.Committed{Type: t, Node: s.Node(), PCC: s.PCC, Session: s.ID}
 }
@@ -45,6 +62,8 @@ func (s *Session) event(t events.Type) events.Committed {
 func (f *fold) putSession(s *Session) {
 	if old, ok := f.sessions.ReplaceOrInsert(s); ok {
 		f.forget(old.record())
+	} else {
+		f.byRouter.ReplaceOrInsert(routerSession{s.PCC, s.ID})
 	}
 	f.remember(s.record())
 }
@@ -66,6 +85,8 @@ func (f *fold) sessionEvent(node string, id events.SessionID, e *events.SessionE
 	switch kind := e.Kind.(type) {
 	case *events.SessionEvent_Report:
 		f.report(s, kind.Report)
+	case *events.SessionEvent_Result:
+		f.result(s, kind.Result)
 	case *events.SessionEvent_SyncStarted:
 		f.editSession(s, func(s *Session) { s.Synced, s.syncFrom = false, f.eventIndex })
 		f.emit(s.event(events.TypeSessionSyncing))
@@ -92,6 +113,9 @@ func (f *fold) beginSession(origin *statepb.Origin, up *events.SessionUp) {
 	}
 	f.putSession(s)
 	f.emit(s.event(events.TypeSessionUp))
+	if s.Synced {
+		f.trackRouter(s.PCC)
+	}
 }
 
 // inherit gives a session the views of the one that it resumes. They keep their
@@ -148,6 +172,7 @@ func (f *fold) syncDone(s *Session, done *events.SyncDone) {
 		f.moved(s)
 	}
 	f.emit(s.event(events.TypeSessionSynced))
+	f.trackRouter(s.PCC)
 }
 
 // endSession turns a session's views stale, since a router that is gone still
@@ -155,6 +180,7 @@ func (f *fold) syncDone(s *Session, done *events.SyncDone) {
 // never finished is dropped instead (RFC 8231 section 5.6).
 func (f *fold) endSession(s *Session, end *events.SessionDown, abandoned bool) {
 	f.sessions.Delete(s)
+	f.byRouter.Delete(routerSession{s.PCC, s.ID})
 	f.forget(s.record())
 	down := s.event(events.TypeSessionDown)
 	down.Reason = end.Reason
@@ -182,4 +208,5 @@ func (f *fold) endSession(s *Session, end *events.SessionDown, abandoned bool) {
 		f.trimStale(s)
 	}
 	f.noteAbsence(s, whole && s.Synced)
+	f.trackRouter(s.PCC)
 }

@@ -15,7 +15,7 @@ import (
 
 func (s *State) countersRecord() *statepb.Record {
 	return &statepb.Record{Kind: &statepb.Record_Counters{Counters: &statepb.Counters{
-		LogIndex: s.logIndex, EventIndex: s.eventIndex, LastEpoch: s.lastEpoch,
+		LogIndex: s.logIndex, EventIndex: s.eventIndex, LastEpoch: s.lastEpoch, Paused: s.paused,
 	}}}
 }
 
@@ -35,6 +35,18 @@ func absenceRecord(a *statepb.Absence) *statepb.Record {
 	return &statepb.Record{Kind: &statepb.Record_Absence{Absence: a}}
 }
 
+func linkRecord(l *statepb.Link) *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_Link{Link: l}}
+}
+
+func controlRecord(c *statepb.Control) *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_Control{Control: c}}
+}
+
+func receiptRecord(r *statepb.Receipt) *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_Receipt{Receipt: r}}
+}
+
 func (s *Session) record() *statepb.Record {
 	return &statepb.Record{Kind: &statepb.Record_Session{Session: &statepb.Session{
 		Origin: s.origin, Up: s.Up, Since: s.Since.UnixNano(), Synced: s.Synced,
@@ -45,6 +57,7 @@ func (s *Session) record() *statepb.Record {
 func (v view) record() *statepb.Record {
 	return &statepb.Record{Kind: &statepb.Record_View{View: &statepb.View{
 		Origin: v.origin, Reports: v.reports, UpdatedAt: v.updatedAt, DelegatedAt: v.delegatedAt, Stale: v.stale, Doubted: v.doubted,
+		HandedOver: v.handedOver,
 	}}}
 }
 
@@ -73,6 +86,7 @@ func (s *State) write(dst io.Writer) error {
 	}
 
 	add(s.countersRecord())
+	s.links.Ascend(func(l *statepb.Link) bool { return add(linkRecord(l)) })
 	if s.topology != nil {
 		add(topologyRecord(s.topology))
 	}
@@ -87,10 +101,14 @@ func (s *State) write(dst io.Writer) error {
 		for _, v := range l.views {
 			add(v.record())
 		}
+		if l.control != nil {
+			add(controlRecord(l.control.Control))
+		}
 		return err == nil
 	})
 	s.holds.Ascend(func(h *hold) bool { return add(h.record()) })
 	s.absences.byPlace.Ascend(func(a *statepb.Absence) bool { return add(absenceRecord(a)) })
+	s.receipts.byAge.Ascend(func(r *statepb.Receipt) bool { return add(receiptRecord(r)) })
 	if err != nil {
 		return err
 	}
@@ -124,6 +142,7 @@ func readState(src io.Reader) (*State, error) {
 		if err := rs.add(record); err != nil {
 			return nil, err
 		}
+		rs.touched = rs.touched[:0]
 	}
 }
 
@@ -139,6 +158,20 @@ func (rs *restorer) add(record *statepb.Record) error {
 	switch kind := record.Kind.(type) {
 	case *statepb.Record_Counters:
 		rs.logIndex, rs.eventIndex, rs.lastEpoch = kind.Counters.LogIndex, kind.Counters.EventIndex, kind.Counters.LastEpoch
+		rs.paused = kind.Counters.Paused
+	case *statepb.Record_Link:
+		rs.links.ReplaceOrInsert(kind.Link)
+		if rs.remember(record); kind.Link.Heat != 0 {
+			rs.hot = append(rs.hot, kind.Link)
+		}
+	case *statepb.Record_Receipt:
+		rs.putReceipt(kind.Receipt)
+	case *statepb.Record_Control:
+		c := kind.Control
+		if (c.Order == nil) != (Phase(c.Phase) == Idle) || c.Order == nil && c.Deadline != 0 {
+			return incomplete("control")
+		}
+		rs.edit(Key{c.Pcc, c.Name}, func(restored *statepb.Control) { proto.Merge(restored, c) })
 	case *statepb.Record_Topology:
 		if err := rs.setTopology(kind.Topology); err != nil {
 			return fmt.Errorf("%w: %w", snapshots.ErrNewer, err) // its checksum was good
@@ -165,7 +198,7 @@ func (rs *restorer) add(record *statepb.Record) error {
 		}
 		rs.addView(rs.sealed(view{
 			origin: rs.origin(v.Origin), reports: v.Reports,
-			updatedAt: v.UpdatedAt, delegatedAt: v.DelegatedAt, stale: v.Stale, doubted: v.Doubted,
+			updatedAt: v.UpdatedAt, delegatedAt: v.DelegatedAt, stale: v.Stale, doubted: v.Doubted, handedOver: v.HandedOver,
 		}))
 	case *statepb.Record_Hold:
 		if kind.Hold.Origin == nil {

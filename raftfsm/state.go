@@ -5,6 +5,7 @@ import (
 	"math"
 	"net/netip"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/google/btree"
@@ -23,21 +24,32 @@ type State struct {
 	logIndex   uint64
 	eventIndex uint64
 	lastEpoch  uint32
+	paused     bool
 	// sum adds up the digests of all other records.
 	sum digest
 
 	topology *statepb.Topology // nil until there is one
 	graph    *ted.Graph
-	uploads  []*statepb.Upload // oldest first
-	streams  []*statepb.Stream // by node
+	links    *btree.BTreeG[*statepb.Link] // by name
+	hot      []*statepb.Link              // those that may be flapping
+	uploads  []*statepb.Upload            // oldest first
+	streams  []*statepb.Stream            // by node
 
 	sessions *btree.BTreeG[*Session] // by ID
-	lsps     *btree.BTreeG[*LSP]     // by router and name
-	holds    *btree.BTreeG[*hold]    // by router and job
-	expiries *btree.BTreeG[*hold]    // the same holds, soonest first
-	byPath   *btree.BTreeG[*hold]    // those of no known LSP, by router and booking
-	ledger   ledger
+	byRouter *btree.BTreeG[routerSession]
+	lsps     *btree.BTreeG[*LSP]  // by router and name
+	holds    *btree.BTreeG[*hold] // by router and job
+	expiries *btree.BTreeG[*hold] // the same holds, soonest first
+	byPath   *btree.BTreeG[*hold] // those of no known LSP, by router and booking
 	absences absences
+	receipts receipts
+
+	// These follow from the LSPs. promised is what staged orders are waiting for.
+	ledger, promised ledger
+	byArc            paged[postings]
+	byGroup          *btree.BTreeG[membership]
+	agenda           agenda
+	intents          int
 }
 
 func newState() *State {
@@ -45,6 +57,8 @@ func newState() *State {
 	s := &State{
 		graph:    empty,
 		absences: newAbsences(),
+		receipts: newReceipts(),
+		links:    btree.NewG(treeDegree, func(a, b *statepb.Link) bool { return a.Name < b.Name }),
 		sessions: btree.NewG(treeDegree, func(a, b *Session) bool { return a.ID < b.ID }),
 	}
 	s.clearDerived()
@@ -53,23 +67,32 @@ func newState() *State {
 
 // clearDerived empties what is arranged by the topology's names and arcs.
 func (s *State) clearDerived() {
+	s.byRouter = btree.NewG(treeDegree, routerSession.less)
 	s.lsps = btree.NewG(treeDegree, func(a, b *LSP) bool { return a.Compare(b.Key) < 0 })
 	s.holds = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.pcc, b.pcc), a.compare(b)) < 0 })
 	s.expiries = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.expires, b.expires), a.compare(b)) < 0 })
 	s.byPath = btree.NewG(treeDegree, func(a, b *hold) bool {
 		return cmp.Or(cmp.Compare(a.pcc, b.pcc), cmp.Compare(a.bandwidth, b.bandwidth), slices.Compare(a.arcs, b.arcs), a.compare(b)) < 0
 	})
-	s.ledger = newLedger(2 * s.graph.NumLinks())
+	arcs := 2 * s.graph.NumLinks()
+	s.ledger, s.promised, s.byArc = ledger{newPaged[sum](arcs)}, ledger{newPaged[sum](arcs)}, newPaged[postings](arcs)
+	s.byGroup, s.agenda, s.intents = btree.NewG(treeDegree, membership.less), newAgenda(), 0
 }
 
-// fork returns a copy that can be changed. Only the fold may call it, because
-// cloning a tree writes to a field of the original, though not to one that
-// readers use.
+// forking is held to fork any state, because cloning a tree writes to a field
+// of the original, though not to one that readers use.
+var forking sync.Mutex
+
+// fork returns a copy that can be changed.
 func (s *State) fork() *State {
+	forking.Lock()
+	defer forking.Unlock()
 	next := *s
-	next.sessions, next.lsps = s.sessions.Clone(), s.lsps.Clone()
+	next.sessions, next.byRouter, next.lsps = s.sessions.Clone(), s.byRouter.Clone(), s.lsps.Clone()
 	next.holds, next.expiries, next.byPath = s.holds.Clone(), s.expiries.Clone(), s.byPath.Clone()
-	next.ledger, next.absences = s.ledger.fork(), s.absences.fork()
+	next.links, next.absences, next.receipts = s.links.Clone(), s.absences.fork(), s.receipts.fork()
+	next.ledger, next.promised, next.byArc = ledger{s.ledger.fork()}, ledger{s.promised.fork()}, s.byArc.fork()
+	next.byGroup, next.agenda = s.byGroup.Clone(), s.agenda.fork()
 	return &next
 }
 
@@ -86,12 +109,8 @@ func (s *State) Graph() *ted.Graph { return s.graph }
 // zero if the cluster has none.
 func (s *State) TopologyVersion() uint64 { return s.topology.GetVersion() }
 
-// Reserved returns the bandwidth that LSPs and holds have booked on an arc.
-// Routers can book more than the arc has.
-func (s *State) Reserved(a ted.ArcID) ted.Bandwidth { return s.ledger.total(a) }
-
-// NextExpiry returns when the first hold or state timeout runs out. That takes
-// an entry with a later time.
+// NextExpiry returns when the first hold, order or state timeout runs out. That
+// takes an entry with a later time.
 func (s *State) NextExpiry() (time.Time, bool) {
 	first := int64(math.MaxInt64)
 	if h, ok := s.expiries.Min(); ok {
@@ -99,6 +118,9 @@ func (s *State) NextExpiry() (time.Time, bool) {
 	}
 	if a, ok := s.absences.byExpiry.Min(); ok {
 		first = min(first, a.Expires)
+	}
+	if c, ok := s.agenda.deadlines.Min(); ok {
+		first = min(first, c.Deadline)
 	}
 	return time.Unix(0, first), first != math.MaxInt64
 }
@@ -159,6 +181,10 @@ type fold struct {
 	now    int64
 	events []events.Committed
 	hasher *hasher
+	// touched lists the LSPs for a [Watch], unless touchedAll is set.
+	touched    []Key
+	touchedAll bool
+	draft      bool
 }
 
 func (f *fold) emit(e events.Committed) {
@@ -171,6 +197,13 @@ func (f *fold) emit(e events.Committed) {
 func (f *fold) apply(e *events.Entry) (*events.Outcome, error) {
 	f.expireHolds()
 	f.expireAbsences()
+	f.expireOrders()
+	outcome, err := f.applyOnce(e)
+	f.releaseStaged()
+	return outcome, err
+}
+
+func (f *fold) applyKind(e *events.Entry) (*events.Outcome, error) {
 	switch kind := e.Kind.(type) {
 	case *events.Entry_StreamOpened:
 		return f.openStream(kind.StreamOpened), nil
@@ -184,6 +217,15 @@ func (f *fold) apply(e *events.Entry) (*events.Outcome, error) {
 		return f.decide(kind.Decision), nil
 	case *events.Entry_Purge:
 		f.purge(kind.Purge.Pcc)
+		return applied(), nil
+	case *events.Entry_Plan:
+		return f.plan(kind.Plan), nil
+	case *events.Entry_Intent:
+		return f.changeIntent(kind.Intent), nil
+	case *events.Entry_Link:
+		return f.changeLink(kind.Link)
+	case *events.Entry_Pause:
+		f.pause(kind.Pause.Paused)
 		return applied(), nil
 	case *events.Entry_Tick:
 		return applied(), nil

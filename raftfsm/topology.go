@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"google.golang.org/protobuf/proto"
+
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
@@ -42,6 +44,12 @@ func (f *fold) topologyPart(p *events.TopologyPart) (*events.Outcome, error) {
 		return applied(), nil
 	}
 	f.putUpload(&statepb.Upload{Id: p.Upload, Done: true})
+	f.links.Ascend(func(l *statepb.Link) bool {
+		f.forget(linkRecord(l))
+		return true
+	})
+	f.links.Clear(false)
+	f.hot = nil
 	if err := f.setTopology(&statepb.Topology{Version: f.logIndex, Data: bytes.Join(parts, nil)}); err != nil {
 		return nil, err
 	}
@@ -71,6 +79,9 @@ func (f *fold) putUpload(upload *statepb.Upload) {
 // again: the routers' names, and so the LSPs' keys, and all bookings.
 func (f *fold) setTopology(t *statepb.Topology) error {
 	graph, err := events.DecodeTopology(t.Data)
+	if err == nil {
+		graph, err = f.withChangedLinks(graph)
+	}
 	if err != nil {
 		return fmt.Errorf("the stored topology cannot be read, as if a newer pcenode wrote it: %w", err)
 	}
@@ -79,13 +90,14 @@ func (f *fold) setTopology(t *statepb.Topology) error {
 		f.forget(topologyRecord(old.topology))
 	}
 	f.remember(topologyRecord(t))
-	f.topology, f.graph = t, graph
+	f.topology, f.graph, f.touchedAll = t, graph, true
 	f.clearDerived()
 
 	for _, s := range slices.Collect(old.Sessions()) {
 		renamed := *s
 		renamed.PCC = f.pccOf(s.origin)
 		f.sessions.ReplaceOrInsert(&renamed)
+		f.byRouter.ReplaceOrInsert(routerSession{renamed.PCC, s.ID})
 	}
 	for l := range old.LSPs(Key{}) {
 		for _, v := range l.views {
@@ -93,11 +105,14 @@ func (f *fold) setTopology(t *statepb.Topology) error {
 			f.addView(v)
 		}
 	}
+	for l := range old.LSPs(Key{}) {
+		f.moveControl(old.graph, l)
+	}
 	old.holds.Ascend(func(h *hold) bool {
 		f.forget(h.record())
 		moved := *h
 		moved.pcc, moved.arcs = f.pccOf(h.origin), sameArcs(old.graph, graph, h.arcs)
-		if l := f.LSP(Key{moved.pcc, moved.lsp}); l == nil || l.hold != nil {
+		if l := f.LSP(Key{moved.pcc, moved.lsp}); l == nil || !l.Reported() || l.hold != nil {
 			moved.lsp = "" // the new names have parted it from its LSP
 		}
 		f.addHold(&moved)
@@ -108,34 +123,56 @@ func (f *fold) setTopology(t *statepb.Topology) error {
 
 // addView files a sealed view under the router that the topology says it is from.
 func (f *fold) addView(v view) {
-	key := Key{f.pccOf(v.origin), v.newest().Name}
-	l := f.LSP(key)
-	if l == nil {
-		l = &LSP{Key: key}
-	}
+	l := f.lspOrNew(Key{f.pccOf(v.origin), v.newest().Name})
 	f.setViews(l, withView(l.views, v))
 }
 
-// sameArcs finds arcs of one graph in another, by the names of their ends and,
-// among parallel links, of the link.
-func sameArcs(from, to *ted.Graph, arcs []ted.ArcID) []ted.ArcID {
-	var same []ted.ArcID
-	for _, a := range arcs {
-		head, headOK := to.FindNode(from.Node(from.Arc(a).From).Name)
-		tail, tailOK := to.FindNode(from.Node(from.Arc(a).To).Name)
-		if !headOK || !tailOK {
-			continue
-		}
-		var match ted.ArcID = -1
-		for _, b := range to.Out(head) {
-			if to.Arc(b).To == tail && (match < 0 || to.Link(b.Link()).Name == from.Link(a.Link()).Name) {
-				match = b
-			}
-		}
-		if match >= 0 {
-			same = append(same, match)
+// moveControl files what the cluster wants of an LSP under the LSP's new key. If
+// the topology makes two LSPs one, the first intent stands.
+func (f *fold) moveControl(old *ted.Graph, l *LSP) {
+	k := l.Key
+	if l.Reported() {
+		k.PCC = f.pccOf(l.winner().origin)
+	}
+	if c := l.control; c != nil {
+		f.sum.remove(c.digest)
+		if f.lspOrNew(k).Control().Intent == nil {
+			f.edit(k, func(moved *statepb.Control) {
+				moved.Reset()
+				proto.Merge(moved, c.Control)
+			})
+			f.track(k, nil)
+		} else if c.Intent != nil {
+			f.emit(events.Committed{Type: events.TypeIntentRemoved, PCC: l.PCC, LSP: l.Name, Reason: "its router has become " + k.PCC + ", which has one of that name"})
 		}
 	}
-	slices.Sort(same)
-	return slices.Compact(same)
+	if k == l.Key {
+		f.noteLoss(k, lostLink(old, f.graph, l))
+	}
+}
+
+// sameArc finds an arc of one graph in another, by the names of its ends and,
+// among parallel links, of the link.
+func sameArc(from, to *ted.Graph, a ted.ArcID) (same ted.ArcID, ok bool) {
+	head, headOK := to.FindNode(from.Node(from.Arc(a).From).Name)
+	tail, tailOK := to.FindNode(from.Node(from.Arc(a).To).Name)
+	if !headOK || !tailOK {
+		return 0, false
+	}
+	for _, b := range to.Out(head) {
+		if to.Arc(b).To == tail && (!ok || to.Link(b.Link()).Name == from.Link(a.Link()).Name) {
+			same, ok = b, true
+		}
+	}
+	return same, ok
+}
+
+func sameArcs(from, to *ted.Graph, arcs []ted.ArcID) (all []ted.ArcID) {
+	for _, a := range arcs {
+		if same, ok := sameArc(from, to, a); ok {
+			all = append(all, same)
+		}
+	}
+	slices.Sort(all)
+	return slices.Compact(all)
 }

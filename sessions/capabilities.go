@@ -21,7 +21,7 @@ func (s *session) setupTypes() pcep.SetupTypeCapability {
 }
 
 func (s *session) statefulCapability() pcep.StatefulCapability {
-	flags := pcep.CanUpdate | pcep.IncludesDBVersion | pcep.CanResync | pcep.CanSyncDelta
+	flags := pcep.CanUpdate | pcep.CanInitiate | pcep.IncludesDBVersion | pcep.CanResync | pcep.CanSyncDelta
 	for _, op := range s.params.Deny {
 		flags &^= deniedFlags[op]
 	}
@@ -30,7 +30,8 @@ func (s *session) statefulCapability() pcep.StatefulCapability {
 
 var deniedFlags = map[Operation]pcep.StatefulCapability{
 	Stateful:        ^pcep.StatefulCapability(0),
-	Delegation:      pcep.CanUpdate | pcep.CanResync, // a resynchronization is triggered by a PCUpd
+	Delegation:      pcep.CanUpdate | pcep.CanInitiate | pcep.CanResync, // a resynchronization is triggered by a PCUpd
+	Initiation:      pcep.CanInitiate,
 	SyncAvoidance:   pcep.IncludesDBVersion | pcep.CanSyncDelta,
 	IncrementalSync: pcep.CanSyncDelta,
 	Resync:          pcep.CanResync,
@@ -45,6 +46,7 @@ func (s *session) localOpen() pcep.Open {
 	if !s.params.denies(ObjectiveFunctions) {
 		open.TLVs = append(open.TLVs, pcep.ObjectiveList(s.srv.computer.Objectives()))
 	}
+	open.TLVs = append(open.TLVs, associationTypes, pcep.AssociationRanges{s.srv.cfg.GroupIDs.associationRange()})
 	if s.recall(); s.remembered.Session != 0 {
 		open.TLVs = append(open.TLVs, s.remembered.Version)
 	}
@@ -78,12 +80,15 @@ func (s *session) takeCapabilities(open *pcep.Open) *pcep.Error {
 	s.peer = &events.SessionUp{
 		Peer: s.router.addr.String(), Speaker: s.router.speaker, Entity: entity,
 		Keepalive: uint32(open.Keepalive), DeadTimer: uint32(open.DeadTimer),
-		Stateful: stateful && !s.params.denies(Stateful), Update: both&pcep.CanUpdate != 0, Initiate: offered&pcep.CanInitiate != 0,
+		Stateful: stateful && !s.params.denies(Stateful), Update: both&pcep.CanUpdate != 0, Initiate: both&pcep.CanInitiate != 0,
 		Resync: both&pcep.CanResync != 0, Versioned: both&pcep.IncludesDBVersion != 0,
 		StateTimeoutNanos: int64(s.params.StateTimeout), MaxLsps: uint64(s.params.MaxLSPs),
 		Tls: s.certificate != nil, Md5: s.srv.cfg.signs(s.router.addr),
 	}
 	if fault := s.takeSetupTypes(open); fault != nil {
+		return fault
+	}
+	if fault := s.takeAssociationTypes(open); fault != nil {
 		return fault
 	}
 	// What we remember may be of another router that had this address.

@@ -1,14 +1,9 @@
 package sessions
 
 import (
-	"slices"
-
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
 )
-
-// These bound the association groups of one LSP.
-const maxGroups, maxAssociationBytes = 64, 16 << 10
 
 // lspTable holds what routers send only once in a session: the name of each
 // PLSP-ID (RFC 8231 section 7.3.2) and its associations (RFC 8697 section 6.3.1).
@@ -23,9 +18,10 @@ type boundLSP struct {
 	paths        []uint16 // the live LSP-IDs
 	associations []byte
 	bytes        int32
-	askedBy      pcep.SRPID // our PCUpd, until the LSP is reported again
 	setup        pcep.SetupType
 	delegated    bool
+	// initiated says that this session has created or adopted the LSP, and kept it since.
+	initiated bool
 	// unconfirmed says that a synchronization has yet to tell of the LSP again.
 	unconfirmed bool
 }
@@ -62,7 +58,7 @@ func (t *lspTable) update(r *events.Report) (replaced string) {
 		}
 		lsp = boundLSP{
 			name: r.Name, paths: lsp.paths, associations: r.Associations, bytes: int32(len(r.Objects) + len(r.Associations)),
-			setup: r.Setup(), delegated: r.Delegate,
+			setup: r.Setup(), delegated: r.Delegate, initiated: lsp.initiated && r.Delegate,
 		}
 	}
 	if lsp.paths = events.LivePaths(lsp.paths, r, uint16(r.LspId), func(id uint16) uint32 { return uint32(id) }); len(lsp.paths) > 0 {
@@ -99,48 +95,4 @@ func (t *lspTable) sweep(purge bool) {
 			t.byID[id] = lsp
 		}
 	}
-}
-
-// associations returns the groups that an LSP is in after a report, encoded.
-// ok is false if they are too many, and some are left out.
-func (t *lspTable) associations(name string, r pcep.Report) (encoded []byte, ok bool) {
-	lsp := t.byID[t.byName[name]]
-	if r.LSP.Flags&pcep.LSPSync != 0 {
-		lsp.associations = nil // a synchronization lists them all
-	}
-	if pcep.First[*pcep.Association](r.Objects) == nil {
-		return lsp.associations, true
-	}
-	type membership struct {
-		pcep.AssociationGroup
-		object *pcep.Association
-		bytes  int
-	}
-	var groups []membership
-	total := 0
-	earlier, _ := pcep.DecodeObjects(lsp.associations) // we encoded them
-	ok = true
-	for _, object := range append(earlier, r.Objects...) {
-		a, isAssociation := object.(*pcep.Association)
-		if !isAssociation {
-			continue
-		}
-		m, leaves := membership{a.Group(), a, encodedLen(pcep.Objects{a})}, a.Flags&pcep.AssociationRemove != 0
-		groups = slices.DeleteFunc(groups, func(old membership) bool {
-			ends := old.AssociationGroup == m.AssociationGroup || leaves && a.ID == pcep.AllAssociations && old.Type == a.Type && old.Source == a.Source
-			if ends {
-				total -= old.bytes
-			}
-			return ends
-		})
-		if !leaves && len(groups) < maxGroups && total+m.bytes <= maxAssociationBytes {
-			groups, total = append(groups, m), total+m.bytes
-		} else if !leaves {
-			ok = false
-		}
-	}
-	for _, m := range groups {
-		encoded, _ = pcep.Objects{m.object}.AppendBinary(encoded) // it was decoded
-	}
-	return encoded, ok
 }

@@ -15,6 +15,10 @@ type Journal interface {
 	// Wait returns a log index at which the event has been applied.
 	Wait(ctx context.Context, t events.Ticket) (uint64, error)
 
+	// Orders returns up to limit of a session's committed orders, oldest first,
+	// from those with a serial above after. It waits while the node is cut off.
+	Orders(ctx context.Context, id events.SessionID, after uint64, limit int) []events.IssuedOrder
+
 	// Recall returns a router's last session on this node, or zero if that
 	// cannot be resumed. peer and speaker are those of its [events.SessionUp].
 	Recall(ctx context.Context, peer, speaker string) Remembered
@@ -43,7 +47,7 @@ type Computer interface {
 	// each passed, cannot have together.
 	CheckJob(vectors []pcep.Vector, requests []pcep.Request) *pcep.Error
 	// Compute returns the objects of a response for each request. It fails
-	// only if ctx ends.
+	// only if ctx ends, or with a [*pcep.Error] that refuses the whole job.
 	Compute(ctx context.Context, job Job) ([]pcep.Objects, error)
 }
 

@@ -24,6 +24,8 @@ const (
 	DiverseSets Operation = "diverse-sets"
 	// Delegation is the update capability, without which nothing is delegated.
 	Delegation Operation = "delegation"
+	// Initiation is the I flag, without which the peer is sent no PCInitiate.
+	Initiation Operation = "initiation"
 	// Stateful is the stateful capability as a whole (RFC 8231 section 9.1).
 	Stateful Operation = "stateful"
 	// SyncAvoidance, IncrementalSync and Resync are the S, D and T flags of
@@ -39,7 +41,7 @@ const (
 func Operations() []Operation {
 	return []Operation{
 		ComputedMetrics, ObjectiveFunctions, ObjectiveInReply, Performance, Sets, DiverseSets,
-		Delegation, Stateful, SyncAvoidance, IncrementalSync, Resync, SegmentRouting,
+		Delegation, Initiation, Stateful, SyncAvoidance, IncrementalSync, Resync, SegmentRouting,
 	}
 }
 
@@ -116,6 +118,9 @@ func (s *session) checkRequest(r *pcep.Request) *pcep.Error {
 	var denial pcep.ErrorCode
 	if r.Objects, denial = s.params.permitted(r.Objects); denial != 0 {
 		return r.Refuse(denial, "")
+	}
+	if fault := checkRequestGroups(r); fault != nil {
+		return fault
 	}
 	if fault := s.srv.computer.CheckRequest(*r, int(s.peer.MaxSids)); fault != nil {
 		return fault

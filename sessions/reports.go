@@ -20,6 +20,8 @@ func (s *session) handleReports(m pcep.Message) {
 		return
 	}
 	reports := m.Reports()
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	s.count(func(p *PeerStatus) { p.Reports += uint64(len(reports)) })
 	for i, r := range reports {
 		if s.ctx.Err() != nil {
@@ -53,7 +55,10 @@ func (s *session) handleReport(r pcep.Report, rest []pcep.Report) *pcep.Error {
 	if r.Err != nil && (r.Err.Code != pcep.CodeMissingLSPIdentifiers || setup == pcep.SetupRSVP) {
 		return r.Err
 	}
-	if lsp := s.lsps.byID[r.LSP.ID]; lsp.askedBy != 0 && r.SRP != nil && r.SRP.ID == lsp.askedBy && setup != lsp.setup && r.LSP.Flags&pcep.LSPRemove == 0 {
+	name, removal := s.lsps.nameOf(r.LSP), r.LSP.Flags&pcep.LSPRemove != 0
+	asked, answers := s.awaited.answered(name, r)
+	// A router from before RFC 8408 shows no setup type where there is no path.
+	if answers && setup != asked.setup && !removal && (asked.serial == 0 || r.ERO != nil && len(r.ERO.Route) > 0) {
 		return &pcep.Error{Code: pcep.CodeMismatchedSetupType, Close: pcep.CloseUnexplained, SRP: r.SRP} // RFC 8408 section 5
 	}
 	version, fault := s.checkSync(r)
@@ -68,7 +73,7 @@ func (s *session) handleReport(r pcep.Report, rest []pcep.Report) *pcep.Error {
 		return r.Refuse(pcep.CodeCannotProcessReport, fmt.Sprintf("PLSP-ID %d is reserved", r.LSP.ID))
 	}
 
-	name, removal := s.lsps.nameOf(r.LSP), r.LSP.Flags&pcep.LSPRemove != 0
+	name = s.lsps.nameOf(r.LSP) // the start of a synchronization may have forgotten it
 	switch {
 	case removal && (name == "" || s.lsps.movedOn(name, r.LSP.ID)):
 		return nil // nothing that we know of is gone
@@ -81,18 +86,37 @@ func (s *session) handleReport(r pcep.Report, rest []pcep.Report) *pcep.Error {
 	if err != nil {
 		return r.Refuse(pcep.CodeCannotProcessReport, err.Error())
 	}
-	var joined bool
 	report.SetupType, report.DbVersion = uint32(setup), uint64(version)
 	if s.sync == synced && len(rest) > 0 && hasVersion(rest[0], version) {
 		// If the session ended here, the router would skip the rest for good.
 		report.DbVersion = 0
 	}
-	report.Associations, joined = s.lsps.associations(name, r)
+	var groupFault pcep.ErrorCode
+	report.Associations, groupFault = s.lsps.associations(name, r)
+	if answers {
+		report.Answers = asked.serial
+	}
+	revoked := s.lsps.byID[r.LSP.ID].initiated && !report.Delegate && !s.awaited.returned(name)
 	s.recordReport(report)
+	s.noteAnswer(report, asked, answers)
 	if !removal {
-		s.complain(r, joined)
+		s.complain(r, groupFault, revoked)
 	}
 	return nil
+}
+
+// noteAnswer stops waiting for the router once it has no more to say of an order.
+func (s *session) noteAnswer(r *events.Report, asked sent, answers bool) {
+	id, exists := s.lsps.byName[r.Name]
+	if lsp := s.lsps.byID[id]; exists && answers && r.Delegate && (asked.kind == events.Order_INITIATE || asked.kind == events.Order_ADOPT) {
+		lsp.initiated = true
+		s.lsps.byID[id] = lsp
+	}
+	up := r.OperState() == pcep.OperUp || r.OperState() == pcep.OperActive
+	returned := asked.kind == events.Order_RETURN && !r.Delegate
+	if returned || answers && (up || !exists || asked.serial == 0 || !asked.kind.Routes()) || !exists && asked.kind != events.Order_INITIATE {
+		s.awaited.forget(r.Name)
+	}
 }
 
 // setupTypeOf goes beyond the report where that does not say. A router from
@@ -118,19 +142,18 @@ func hasVersion(r pcep.Report, version pcep.DBVersion) bool {
 }
 
 // complain sends the errors about a report that stands in spite of them.
-func (s *session) complain(r pcep.Report, joined bool) {
+func (s *session) complain(r pcep.Report, groupFault pcep.ErrorCode, revoked bool) {
 	if r.LSP.Flags&pcep.LSPDelegate != 0 && !s.peer.Update {
 		s.refuse(r.Refuse(pcep.CodeNotDelegated, "a delegation without the update capability")) // RFC 8231 section 5.4
 	}
 	if r.BadRRO != nil {
 		s.refuse(r.BadRRO)
 	}
-	// RFC 8697 section 6.4. The groups are shown to the operator, but the
-	// router must know that no path of ours will heed them.
-	if a := pcep.First[*pcep.Association](r.Objects); !joined {
-		s.refuse(r.Refuse(pcep.CodeTooManyAssociations, ""))
-	} else if a != nil {
-		s.refuse(r.Refuse(pcep.CodeUnsupportedAssociation, fmt.Sprintf("type %d", a.Type)))
+	if groupFault != 0 {
+		s.refuse(r.Refuse(groupFault, ""))
+	}
+	if revoked {
+		s.refuse(r.Refuse(pcep.CodeCannotRevoke, "")) // RFC 8281 section 6
 	}
 }
 

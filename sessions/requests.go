@@ -2,6 +2,7 @@ package sessions
 
 import (
 	"context"
+	"errors"
 	"sync"
 	"time"
 
@@ -37,7 +38,7 @@ type runningJob struct {
 func (s *session) handleRequests(m pcep.Message) {
 	vectors, requests := m.Requests()
 	s.count(func(p *PeerStatus) { p.Requests += uint64(len(requests)) })
-	for _, v := range vectors {
+	for _, v := range append(vectors, impliedVectors(requests)...) {
 		s.addVector(v)
 	}
 	if len(requests) == 0 && len(vectors) > 0 {
@@ -104,7 +105,12 @@ func (s *session) start(vectors []pcep.Vector, requests []pcep.Request) {
 		took := time.Since(arrived)
 		s.srv.letGo(len(requests), took)
 		// Without an answer the job was cancelled, or the session is ending.
-		if !j.finish(job.Number) || err != nil {
+		wanted := j.finish(job.Number)
+		if fault, refused := errors.AsType[*pcep.Error](err); wanted && refused {
+			s.refuseAll(requests, *fault)
+			return
+		}
+		if !wanted || err != nil {
 			s.count(func(p *PeerStatus) { p.Cancelled += uint64(len(requests)) })
 			return
 		}

@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"os"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -37,6 +38,11 @@ type session struct {
 	// errands are run by the reader for other goroutines.
 	errands chan func()
 	jobs    jobs
+	// ordered wakes the goroutine that carries orders. mu guards what that uses:
+	// sync and lsps, which only the reader changes, and awaited.
+	ordered chan struct{}
+	mu      sync.Mutex
+	awaited awaited
 
 	in          *pcep.Reader
 	heard       time.Time
@@ -50,7 +56,7 @@ type session struct {
 	remembered  Remembered
 	misled      bool
 	sync        syncState
-	srpID       pcep.SRPID
+	trigger     pcep.SRPID // of the last full resynchronization
 	lsps        lspTable
 	sets        []*syncSet
 	setByMember map[pcep.RequestID]*syncSet
@@ -86,6 +92,7 @@ func newSession(srv *Server, conn net.Conn, params *Params, outbound bool) *sess
 		log:        srv.cfg.Log.With("peer", addr),
 		released:   make(chan struct{}),
 		errands:    make(chan func(), 1),
+		ordered:    make(chan struct{}, 1),
 		router:     router{addr: addr},
 		open:       pcep.Open{Version: pcep.Version, Keepalive: seconds(params.Keepalive), SessionID: srv.sessionID},
 		complaints: rate.Sometimes{First: 10, Interval: time.Minute},
@@ -133,6 +140,10 @@ func (s *session) run() {
 	}()
 
 	if secure && s.establish() {
+		if s.peer.Stateful {
+			s.wake()
+			s.jobs.wg.Go(s.carryOrders)
+		}
 		s.serve()
 	}
 	s.account(s.ending())

@@ -129,6 +129,7 @@ func (s *session) finishSync(done *events.SyncDone) {
 		s.lsps.sweep(!done.Abandoned)
 		s.sync = synced
 		s.record(&events.SessionEvent{Kind: &events.SessionEvent_SyncDone{SyncDone: done}})
+		s.wake()
 	}
 }
 
@@ -138,9 +139,7 @@ var ErrCannotResync = errors.New("the session cannot be resynchronized")
 // Resync asks a session's router to report an LSP again or, if name is empty,
 // all of them (RFC 8232 section 6.2). It returns once the request is queued.
 func (srv *Server) Resync(ctx context.Context, id events.SessionID, name string) error {
-	srv.mu.Lock()
-	s := srv.byID[id]
-	srv.mu.Unlock()
+	s := srv.session(id)
 	if s == nil {
 		return fmt.Errorf("%w: it has ended", ErrCannotResync)
 	}
@@ -162,6 +161,8 @@ func (srv *Server) Resync(ctx context.Context, id events.SessionID, name string)
 }
 
 func (s *session) resync(name string) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	lsp := &pcep.LSP{ID: s.lsps.byName[name], Flags: pcep.LSPSync}
 	switch {
 	case !s.peer.Resync:
@@ -173,24 +174,21 @@ func (s *session) resync(name string) error {
 	case name != "" && lsp.ID == 0:
 		return fmt.Errorf("%w: it has no LSP named %q", ErrCannotResync, name)
 	}
-	s.srpID = s.srpID%(1<<32-2) + 1 // the two ends of the range are reserved
-	srp := &pcep.SRP{ID: s.srpID}
+	bound := s.lsps.byID[lsp.ID]
+	if bound.delegated && !s.awaited.returned(name) {
+		lsp.Flags |= pcep.LSPDelegate // without which a PCUpd returns the delegation
+	}
+	// Its answer also acknowledges any order before it (RFC 8231 section 7.2).
+	pending := s.awaited.byName[name]
+	pending.setup = bound.setup
+	srp := s.awaited.add(name, pending)
 	if name == "" {
-		if !s.startSync(resyncing) {
+		if s.trigger = srp.ID; !s.startSync(resyncing) {
 			return s.ctx.Err()
 		}
 		if _, err := s.journal.Wait(s.ctx, s.last); err != nil {
 			return err
 		}
-	} else {
-		bound := s.lsps.byID[lsp.ID]
-		bound.askedBy = srp.ID
-		if s.lsps.byID[lsp.ID] = bound; bound.delegated {
-			lsp.Flags |= pcep.LSPDelegate // without which a PCUpd returns the delegation
-		}
-	}
-	if setup := s.lsps.byID[lsp.ID].setup; setup != pcep.SetupRSVP {
-		srp.TLVs = pcep.TLVs{setup}
 	}
 	s.out.send(pcep.NewMessage(pcep.MsgUpdate, srp, lsp, &pcep.ERO{}))
 	return nil

@@ -102,10 +102,12 @@ func (s *session) handle(m pcep.Message) {
 // could otherwise trade errors for ever.
 func (s *session) handleError(m pcep.Message) {
 	s.count(func(p *PeerStatus) { p.ErrorsReceived++ })
-	// No other PCUpd follows the trigger of a resynchronization while that lasts.
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.refused(m.Objects)
 	aboutTrigger := slices.ContainsFunc(m.Objects, func(o pcep.Object) bool {
 		srp, ok := o.(*pcep.SRP)
-		return ok && srp.ID == s.srpID
+		return ok && srp.ID == s.trigger
 	})
 	for _, o := range m.Objects {
 		e, ok := o.(*pcep.ErrorObject)

@@ -72,6 +72,7 @@ func build(t Topology) (*Graph, []fault) {
 	b := builder{
 		Graph: &Graph{
 			topology:   t,
+			igp:        new(igpCache),
 			arcs:       make([]Arc, 0, 2*len(t.Links)),
 			nodeByName: make(map[string]NodeID, len(t.Nodes)),
 			nodeByAddr: map[netip.Addr]NodeID{},
@@ -178,11 +179,7 @@ func (b *builder) addLink(id LinkID, l *Link) {
 	} else if l.Name != "" && b.checkName(l.Name) {
 		b.linkByName[l.Name] = id
 	}
-	b.checkAttributes("", l.Attributes)
-	if l.Reverse != nil {
-		b.checkAttributes("reverse.", *l.Reverse)
-	}
-	b.checkKind(l)
+	b.checkLink(l)
 
 	from, fromOK := b.addEnd("from", id.Forward().Reverse(), l.From, l.FromAddr, l.FromIf, l.FromAdjSID)
 	to, toOK := b.addEnd("to", id.Forward(), l.To, l.ToAddr, l.ToIf, l.ToAdjSID)
@@ -192,7 +189,7 @@ func (b *builder) addLink(id LinkID, l *Link) {
 	if l.FromAddr.IsValid() && l.ToAddr.IsValid() && l.FromAddr.Is4() != l.ToAddr.Is4() {
 		b.fail("to_addr", fmt.Sprintf("%v and %v are of different address families", l.FromAddr, l.ToAddr))
 	}
-	b.addArcs(l, from, to)
+	b.arcs = append(b.arcs, l.arcs(from, to)...)
 }
 
 // addEnd indexes the end of a link at which arc in arrives. side is "from" or "to".
@@ -243,6 +240,15 @@ func (b *builder) claimLocal(used map[localID]LinkID, field string, id localID, 
 		return
 	}
 	used[id] = l
+}
+
+// checkLink checks what does not depend on other links or nodes.
+func (b *builder) checkLink(l *Link) {
+	b.checkAttributes("", l.Attributes)
+	if l.Reverse != nil {
+		b.checkAttributes("reverse.", *l.Reverse)
+	}
+	b.checkKind(l)
 }
 
 func (b *builder) checkAttributes(prefix string, a Attributes) {

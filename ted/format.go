@@ -114,10 +114,7 @@ func (r *reader) link(v *document.Value) (l Link) {
 		case "to_if":
 			l.ToIf = scalar(r, v, parseUint32[uint32])
 		case "reverse":
-			l.Reverse = &Attributes{}
-			for key, v := range r.fields(v, attributeKeys) {
-				r.attribute(key, v, l.Reverse)
-			}
+			l.Reverse = r.reverse(v)
 		case "srlgs":
 			l.SRLGs = scalars(r, v, parseUint32[SRLG])
 		case "from_adj_sid":
@@ -143,6 +140,14 @@ func (r *reader) link(v *document.Value) (l Link) {
 		}
 	}
 	return l
+}
+
+func (r *reader) reverse(v *document.Value) *Attributes {
+	a := new(Attributes)
+	for key, v := range r.fields(v, attributeKeys) {
+		r.attribute(key, v, a)
+	}
+	return a
 }
 
 func (r *reader) attribute(key string, v *document.Value, a *Attributes) {

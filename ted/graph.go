@@ -55,7 +55,7 @@ type Graph struct {
 	linkByName map[string]LinkID
 	arcByAddr  map[netip.Addr]ArcID
 
-	igp igpCache
+	igp *igpCache
 }
 
 // Topology returns what the graph was built from, with every link named.
@@ -167,7 +167,7 @@ func (a Attributes) arc(base Attributes) Arc {
 	}
 }
 
-func (g *Graph) addArcs(l *Link, from, to NodeID) {
+func (l *Link) arcs(from, to NodeID) []Arc {
 	forward := l.arc(Attributes{})
 	forward.From, forward.To = from, to
 	forward.AdjSID, forward.ToIf, forward.ToAddr = l.FromAdjSID, l.ToIf, l.ToAddr
@@ -176,7 +176,7 @@ func (g *Graph) addArcs(l *Link, from, to NodeID) {
 	reverse.From, reverse.To = to, from
 	reverse.AdjSID, reverse.ToIf, reverse.ToAddr = l.ToAdjSID, l.FromIf, l.FromAddr
 
-	g.arcs = append(g.arcs, forward, reverse)
+	return []Arc{forward, reverse}
 }
 
 func (g *Graph) indexArcs() {

@@ -36,7 +36,7 @@ func (g *Graph) CheapestArc(from, to NodeID) (best ArcID, ok bool) {
 
 // IGPDistances returns every node's IGP distance to dst, indexed by [NodeID].
 func (g *Graph) IGPDistances(dst NodeID) []uint64 {
-	c := &g.igp
+	c := g.igp
 	c.mu.Lock()
 	dist := c.toward[dst]
 	c.mu.Unlock()

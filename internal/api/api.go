@@ -44,7 +44,10 @@ func New(c *cluster.Cluster, s *solver.Solver, pcep *sessions.Server, ready func
 	mux := http.NewServeMux()
 	api := humago.New(mux, config)
 	srv := &server{cluster: c, solver: s, pcep: pcep, ready: ready, loading: make(chan struct{}, 1)}
-	for _, register := range []func(huma.API){srv.status, srv.topology, srv.paths, srv.sessions, srv.resync, srv.peers, srv.lsps, srv.events} {
+	for _, register := range []func(huma.API){
+		srv.status, srv.topology, srv.links, srv.paths, srv.sessions, srv.resync, srv.peers, srv.events,
+		srv.lsps, srv.intents, srv.groups, srv.reoptimization, srv.whatIf, srv.control,
+	} {
 		register(api)
 	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) { unrouted(mux, w, r) })
@@ -105,7 +108,13 @@ func invalid(err error) error {
 	return huma.Error422UnprocessableEntity(err.Error(), faults...)
 }
 
-type body[T Health | ClusterStatus | SessionList | LSPPage | EventPage | TopologySummary | PeerPage | Resynced | Purged] struct{ Body T }
+// Answer lists the bodies that the routes answer with.
+type Answer interface {
+	Health | ClusterStatus | SessionList | EventPage | TopologySummary | PeerPage | Resynced | Purged |
+		LSP | LSPPage | LinkUse | LinkPage | GroupPage | Reoptimized | WhatIf | Pause
+}
+
+type body[T Answer] struct{ Body T }
 
 // rawBody describes a body that the handler parses itself, for errors that
 // name their place.

@@ -26,24 +26,15 @@ type LSPPage struct {
 	EventIndex uint64 `json:"event_index" doc:"The last event that this page reflects"`
 }
 
-// LSP is an entry of the LSP-DB.
-type LSP struct {
-	PCC          string                  `json:"pcc" doc:"The router's name in the topology, else its address"`
-	Name         string                  `json:"name"`
-	Delegated    bool                    `json:"delegated"`
-	Owner        string                  `json:"owner" doc:"The node that the LSP is delegated to, or empty"`
-	Oper         string                  `json:"oper"`
-	Stale        bool                    `json:"stale" doc:"Every session that knew the LSP has ended"`
-	Setup        string                  `json:"setup"`
-	From         string                  `json:"from,omitempty"`
-	To           string                  `json:"to,omitempty"`
-	Bandwidth    uint64                  `json:"bandwidth" doc:"Bits a second"`
-	Nodes        []string                `json:"nodes" doc:"The path by name, as far as the topology knows it"`
-	Links        []string                `json:"links"`
-	Resolved     bool                    `json:"resolved" doc:"The topology knows every hop of the path"`
-	ERO          []string                `json:"ero"`
-	RRO          []string                `json:"rro,omitempty"`
-	Associations []events.PublishedGroup `json:"associations,omitempty" doc:"The groups that the router says the LSP is in"`
+// LSPName is the part of a route that names an LSP. It is exported as [Consistency] is.
+type LSPName struct {
+	PCC  string `path:"pcc" doc:"A router's name or address"`
+	Name string `path:"name" doc:"A symbolic name"`
+}
+
+type lspInput struct {
+	Consistency
+	LSPName
 }
 
 // Purged is the answer to a purge.
@@ -57,10 +48,11 @@ type purgeInput struct {
 
 type lspQuery struct {
 	Consistency
-	PCC   string `query:"pcc" doc:"A router's name or address"`
-	Name  string `query:"name" doc:"A symbolic name"`
-	Limit int    `query:"limit" minimum:"1" default:"1000" doc:"A page holds at most 10,000 whatever this says"`
-	After string `query:"after" doc:"The next of the page before"`
+	PCC     string `query:"pcc" doc:"A router's name or address"`
+	Name    string `query:"name" doc:"A symbolic name"`
+	Trouble bool   `query:"trouble" doc:"Only the LSPs that the cluster cannot make as they should be"`
+	Limit   int    `query:"limit" minimum:"1" default:"1000" doc:"A page holds at most 10,000 whatever this says"`
+	After   string `query:"after" doc:"The next of the page before"`
 }
 
 func (srv *server) lsps(api huma.API) {
@@ -76,6 +68,16 @@ func (srv *server) lsps(api huma.API) {
 			return nil, err
 		}
 		return &body[LSPPage]{in.page(state, from)}, nil
+	})
+
+	huma.Register(api, huma.Operation{
+		OperationID: "get-lsp", Method: http.MethodGet, Path: "/v1/lsps/{pcc}/{name}", Summary: "One LSP",
+	}, func(ctx context.Context, in *lspInput) (*body[LSP], error) {
+		state, l, err := srv.find(ctx, in.Consistency, in.LSPName)
+		if err != nil {
+			return nil, err
+		}
+		return &body[LSP]{describeLSP(state, l)}, nil
 	})
 
 	huma.Register(api, huma.Operation{
@@ -98,10 +100,8 @@ func (srv *server) purge(ctx context.Context, in *purgeInput) (*body[Purged], er
 	if known == 0 {
 		return nil, huma.Error404NotFound(fmt.Sprintf("the LSP-DB has nothing of %q", in.PCC))
 	}
-	ctx, cancel := context.WithTimeout(ctx, quorumTime)
-	defer cancel()
-	if _, err := srv.cluster.Commit(ctx, &events.Entry{Kind: &events.Entry_Purge{Purge: &events.Purge{Pcc: pcc}}}); err != nil {
-		return nil, huma.Error503ServiceUnavailable("the LSPs may or may not have been purged: " + err.Error())
+	if _, _, err := srv.write(ctx, &events.Entry{Kind: &events.Entry_Purge{Purge: &events.Purge{Pcc: pcc}}}); err != nil {
+		return nil, err
 	}
 	return &body[Purged]{Purged{stale}}, nil
 }
@@ -109,7 +109,7 @@ func (srv *server) purge(ctx context.Context, in *purgeInput) (*body[Purged], er
 func (q *lspQuery) page(state *raftfsm.State, from raftfsm.Key) LSPPage {
 	q.PCC = pccName(state, q.PCC)
 	page := LSPPage{Total: state.NumLSPs(), LSPs: []LSP{}, EventIndex: state.EventIndex()}
-	if q.PCC != "" || q.Name != "" {
+	if q.PCC != "" || q.Name != "" || q.Trouble {
 		page.Total = 0
 		for range q.matches(state, raftfsm.Key{}) {
 			page.Total++
@@ -123,7 +123,7 @@ func (q *lspQuery) page(state *raftfsm.State, from raftfsm.Key) LSPPage {
 			break
 		}
 		page.LSPs = append(page.LSPs, describeLSP(state, l))
-		bytes += len(l.Report().Objects)
+		bytes += len(l.Report().GetObjects()) + len(l.Control().Intent.GetSpec())
 	}
 	return page
 }
@@ -134,10 +134,14 @@ func (q *lspQuery) matches(state *raftfsm.State, from raftfsm.Key) iter.Seq[*raf
 	if from.PCC < q.PCC {
 		from = raftfsm.Key{PCC: q.PCC}
 	}
+	all := state.LSPs
+	if q.Trouble {
+		all = state.Troubled
+	}
 	return func(yield func(*raftfsm.LSP) bool) {
 		for more := true; more; {
 			more = false
-			for l := range state.LSPs(from) {
+			for l := range all(from) {
 				if q.PCC != "" && l.PCC != q.PCC {
 					return
 				}
@@ -155,24 +159,15 @@ func (q *lspQuery) matches(state *raftfsm.State, from raftfsm.Key) iter.Seq[*raf
 	}
 }
 
-func describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
-	g, report, path := state.Graph(), l.Report(), state.Path(l)
-	published := report.Published()
-	out := LSP{
-		PCC: l.PCC, Name: l.Name, Oper: published.Oper, Stale: l.Stale(), Setup: published.Setup,
-		From: published.Source, To: published.Destination, Bandwidth: report.Bandwidth,
-		Nodes: []string{}, Links: []string{}, Resolved: path.Complete, ERO: published.ERO, RRO: published.RRO,
-		Associations: published.Associations,
+// find returns the LSP that a route names.
+func (srv *server) find(ctx context.Context, c Consistency, name LSPName) (*raftfsm.State, *raftfsm.LSP, error) {
+	state, err := srv.read(ctx, c)
+	if err != nil {
+		return nil, nil, err
 	}
-	_, out.Owner, out.Delegated = l.Owner()
-	if head, tail, ok := state.Ends(l); ok {
-		out.From, out.To = g.Node(head).Name, g.Node(tail).Name
+	l := state.LSP(raftfsm.Key{PCC: pccName(state, name.PCC), Name: name.Name})
+	if l == nil {
+		return nil, nil, huma.Error404NotFound(fmt.Sprintf("%q has no LSP named %q", name.PCC, name.Name))
 	}
-	for _, n := range path.Nodes {
-		out.Nodes = append(out.Nodes, g.Node(n).Name)
-	}
-	for _, a := range path.Arcs {
-		out.Links = append(out.Links, g.Link(a.Link()).Name)
-	}
-	return out
+	return state, l, nil
 }

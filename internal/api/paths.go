@@ -13,6 +13,8 @@ import (
 
 const maxQueryBytes = 1 << 20
 
+var errNoTopology = huma.Error422UnprocessableEntity("the cluster has no topology: PUT one at /v1/topology")
+
 type answerOutput struct{ Body pathcomp.Answer }
 
 func (srv *server) paths(api huma.API) {
@@ -30,7 +32,7 @@ func (srv *server) paths(api huma.API) {
 			return nil, err
 		}
 		if state.TopologyVersion() == 0 {
-			return nil, huma.Error422UnprocessableEntity("the cluster has no topology: PUT one at /v1/topology")
+			return nil, errNoTopology
 		}
 		answer, err := srv.solver.Query(ctx, state, query)
 		if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {

@@ -60,10 +60,7 @@ func (srv *server) askToResync(ctx context.Context, in *resyncInput) (*body[Resy
 	defer cancel()
 	var out Resynced
 	status, pcc := http.StatusNotFound, pccName(state, in.PCC)
-	for s := range state.Sessions() {
-		if s.PCC != pcc {
-			continue
-		}
+	for s := range state.SessionsOf(pcc) {
 		request, err := json.Marshal(resyncCall{s.ID, in.Name})
 		if err == nil {
 			_, err = srv.cluster.CallNode(ctx, s.Node(), verbResync, request)

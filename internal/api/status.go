@@ -20,6 +20,7 @@ type ClusterStatus struct {
 	Leader       string        `json:"leader" doc:"Empty while this node knows of none"`
 	Term         uint64        `json:"term"`
 	Nodes        []ClusterNode `json:"nodes"`
+	Paused       bool          `json:"paused" doc:"An operator has stopped all updates"`
 	AppliedIndex uint64        `json:"applied_index" doc:"The last log entry that changed this node's state"`
 	StateHash    string        `json:"state_hash" doc:"Equal on all nodes at the same applied_index"`
 }
@@ -63,7 +64,7 @@ func (srv *server) clusterStatus() ClusterStatus {
 	status, state := srv.cluster.Status(), srv.cluster.FSM().State()
 	out := ClusterStatus{
 		ID: status.ID, ClusterID: status.ClusterID, Leader: status.Leader, Term: status.Term,
-		Nodes: []ClusterNode{}, AppliedIndex: state.Index(), StateHash: state.Hash(),
+		Nodes: []ClusterNode{}, Paused: state.Paused(), AppliedIndex: state.Index(), StateHash: state.Hash(),
 	}
 	for _, n := range status.Nodes {
 		role := "waiting"

@@ -97,6 +97,23 @@ func (c *memCluster) Propose(ctx context.Context, e *events.Entry) (*events.Outc
 	return outcome, c.fsm.Err()
 }
 
+// keepTime does the leader's duty of letting things expire.
+func (c *memCluster) keepTime(ctx context.Context) {
+	for ctx.Err() == nil {
+		state := c.fsm.State()
+		next, due := state.NextExpiry()
+		if !due {
+			_, _ = c.fsm.Await(ctx, state.Index()+1)
+			continue
+		}
+		until, cancel := context.WithDeadline(ctx, next)
+		if _, err := c.fsm.Await(until, state.Index()+1); err != nil {
+			_, _ = c.Propose(ctx, &events.Entry{Kind: &events.Entry_Tick{Tick: &events.Tick{}}})
+		}
+		cancel()
+	}
+}
+
 // pce is a cluster's state with the PCEP side of its nodes, which start when a
 // script first connects to them.
 type pce struct {
@@ -134,7 +151,7 @@ func newPCE(t *testing.T, logTo io.Writer) *pce {
 		cluster:  &memCluster{fsm: raftfsm.New(), handlers: map[string]events.Handler{}},
 		sessions: config,
 		dialled:  dialled,
-		solver:   solver.Config{HoldTime: 10 * time.Second, Budget: time.Second, Log: log},
+		solver:   solver.Config{HoldTime: 10 * time.Second, UpdateTimeout: 10 * time.Second, Budget: time.Second, Log: log},
 		nodes:    map[string]*pceNode{},
 	}
 }
@@ -161,6 +178,8 @@ func (p *pce) node(id string) *pceNode {
 	}
 	if p.computer == nil {
 		p.computer = solver.New(p.solver, p.cluster)
+		go p.computer.Lead(p.t.Context())
+		go p.cluster.keepTime(p.t.Context())
 	}
 	last, _ := p.cluster.fsm.State().Stream(id)
 	p.commit(&events.Entry{Kind: &events.Entry_StreamOpened{StreamOpened: &events.StreamOpened{Node: id, Replaces: last, Nonce: uint64(last)}}})
@@ -170,7 +189,9 @@ func (p *pce) node(id string) *pceNode {
 
 	n := &pceNode{listener: pipeListener{make(chan net.Conn), make(chan struct{})}}
 	n.server = sessions.NewServer(p.sessions, n.listener, p.computer)
-	n.server.Resume(journal.Journal{Stream: stream, FSM: p.cluster.fsm})
+	log := journal.Journal{Stream: stream, FSM: p.cluster.fsm, InTouch: p.cluster.InTouch}
+	n.server.Resume(log)
+	go log.Dispatch(p.t.Context(), n.server.Wake)
 	p.t.Cleanup(n.server.Close)
 	p.nodes[id] = n
 	return n

@@ -18,7 +18,6 @@ import (
 	"testing/synctest"
 	"time"
 
-	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/shareddata"
 	"github.com/pcenode/pcenode/internal/wiretext"
 	"github.com/pcenode/pcenode/ted"
@@ -78,7 +77,8 @@ var macros = map[string]string{
 	"A": "10.0.0.1", "B": "10.0.0.2", "C": "10.0.0.3", "D": "10.0.0.4",
 	"OPEN":      `{1 [1/1 20 1e 78 00 (16 #5) (34 #2 0001 0000 (26 0000 00 04))]}`,
 	"STATELESS": `{1 [1/1 20 1e 78 00]}`,
-	"OURTLVS":   `(16 0000001b) (34 #2 0001 0000 (26 0000 01 00)) (4 0001 0002 0003 0004 0005 0006 000f 0010 0011)`,
+	"OURTLVS":   `(16 0000001f) (34 #2 0001 0000 (26 0000 01 00)) (4 0001 0002 0003 0004 0005 0006 000f 0010 0011) (35 0001 0002) (29 #2 0001 fffe)`,
+	"GROUPTLVS": `(35 0001 0002) (29 #2 0001 fffe)`,
 	// A stateful router with the U, S, T and D flags, before its LSP-DB version.
 	"VERSIONED": `1/1 201e7800 (16 0000001b)`,
 	"SYNCED":    `{10 [32/1 #0] [7/1]}`,
@@ -356,19 +356,11 @@ func (p *player) closed() {
 func (p *player) wait(d time.Duration, keepalives bool) {
 	time.Sleep(d)
 	synctest.Wait()
-	p.commitTick()
 	for _, peer := range p.peers {
 		for keepalives && len(peer.messages) > 0 || peer == p.current && len(peer.messages) > 0 {
 			if m := <-peer.messages; !keepalives || m[1] != 2 {
 				p.fail("%x came too soon", m)
 			}
 		}
-	}
-}
-
-// commitTick does the leader's duty of letting holds expire.
-func (p *player) commitTick() {
-	if p.cluster.InTouch() {
-		p.commit(&events.Entry{Kind: &events.Entry_Tick{Tick: &events.Tick{}}})
 	}
 }

@@ -4,6 +4,7 @@ package journal
 
 import (
 	"context"
+	"time"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
@@ -15,6 +16,38 @@ import (
 type Journal struct {
 	*events.Stream
 	FSM *raftfsm.FSM
+	// InTouch reports whether the node is following a leader.
+	InTouch func() bool
+}
+
+const touchInterval = 10 * time.Millisecond
+
+// Orders implements [sessions.Journal]. A node that is cut off may hold orders
+// that the cluster has since given to another.
+func (j Journal) Orders(ctx context.Context, id events.SessionID, after uint64, limit int) []events.IssuedOrder {
+	for !j.InTouch() {
+		select {
+		case <-time.After(touchInterval):
+		case <-ctx.Done():
+			return nil
+		}
+	}
+	return j.FSM.State().Orders(id, after, limit)
+}
+
+// Dispatch wakes the stream's sessions as they get orders, until ctx ends.
+func (j Journal) Dispatch(ctx context.Context, wake func(events.SessionID)) {
+	var seen uint64
+	for state, err := j.FSM.State(), error(nil); err == nil; state, err = j.FSM.Await(ctx, state.Index()+1) {
+		if state.Paused() {
+			seen = 0
+			continue
+		}
+		for id := range state.Ordered(j.Epoch(), seen) {
+			wake(id)
+		}
+		seen = state.EventIndex()
+	}
 }
 
 // Recall waits for the stream first, which may hold the end of the very session

@@ -71,7 +71,7 @@ func Start(cfg Config) (*Node, error) {
 		return nil, errors.Join(err, pcepListener.Close(), httpListener.Close())
 	}
 
-	paths := solver.New(solver.Config{HoldTime: cfg.HoldTime, Budget: cfg.Budget, Log: cfg.Log}, n.cluster)
+	paths := solver.New(solver.Config{HoldTime: cfg.HoldTime, Budget: cfg.Budget, UpdateTimeout: cfg.UpdateTimeout, Log: cfg.Log}, n.cluster)
 	n.sessions = sessions.NewServer(cfg.Sessions, pcepListener, paths)
 	n.http = &http.Server{
 		Handler:           api.New(n.cluster, paths, n.sessions, n.Ready),
@@ -83,6 +83,7 @@ func Start(cfg Config) (*Node, error) {
 	ctx, n.cancel = context.WithCancel(context.Background())
 	n.wg.Go(func() { _ = n.http.Serve(netutil.LimitListener(httpListener, maxHTTPConnections)) }) // it ends when it is closed
 	n.wg.Go(func() { n.supervise(ctx) })
+	n.wg.Go(func() { n.cluster.WhileLeading(ctx, paths.Lead) })
 	cfg.Log.Info("started", "pcep", cfg.PCEP, "http", cfg.HTTP, "nats", cfg.NATS, "data", cfg.DataDir)
 	return n, nil
 }

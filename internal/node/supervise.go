@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"sync"
 	"time"
 
 	"github.com/pcenode/pcenode/events"
@@ -63,15 +64,16 @@ func sameTopology(a, b *ted.Graph) bool {
 // declared it down.
 func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 	running, stop := context.WithCancel(ctx)
-	done := make(chan struct{})
-	go func() {
-		defer close(done)
+	log := journal.Journal{Stream: stream, FSM: n.cluster.FSM(), InTouch: n.cluster.InTouch}
+	var wg sync.WaitGroup
+	wg.Go(func() { log.Dispatch(running, n.sessions.Wake) })
+	wg.Go(func() {
 		defer stop()
 		if err := stream.Run(running, n.cluster); running.Err() == nil {
 			n.cfg.Log.Error("events can no longer be committed", "error", err)
 		}
-	}()
-	defer func() { stop(); <-done }()
+	})
+	defer func() { stop(); wg.Wait() }()
 
 	opened := time.Now()
 	watch := time.NewTicker(watchInterval)
@@ -84,7 +86,7 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 		if accepting := n.accepting.Load() != nil; accepting && isolated {
 			n.suspend("the node is cut off from the cluster")
 		} else if !accepting && !isolated {
-			n.sessions.Resume(journal.Journal{Stream: stream, FSM: n.cluster.FSM()})
+			n.sessions.Resume(log)
 			n.accepting.Store(stream)
 			n.cfg.Log.Info("accepting routers")
 		}

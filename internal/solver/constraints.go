@@ -116,7 +116,9 @@ func (c *constraints) object(object pcep.Object) {
 	case *pcep.OF:
 		c.objective(o)
 	case *pcep.Association:
-		c.reject(o, pcep.CodeUnsupportedAssociation, fmt.Sprintf("type %d", o.Type)) // RFC 8697 section 6.4
+		if o.Type != pcep.AssociationDisjoint && o.Type != pcep.AssociationProtection {
+			c.reject(o, pcep.CodeUnsupportedAssociation, fmt.Sprintf("type %d", o.Type)) // RFC 8697 section 6.4
+		}
 	case *pcep.Vendor:
 		c.refuse(o, pcep.CodeUnsupportedParameter, fmt.Sprintf("vendor information of enterprise %d", o.Enterprise))
 	case *pcep.RawObject:

@@ -9,6 +9,20 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
+// routeOf returns a path as the hops of an ERO.
+func (n *network) routeOf(path pathcomp.Path, sr bool) (route pcep.Route) {
+	if sr {
+		for _, s := range path.Segments {
+			route = append(route, pcep.LabelSegment(uint32(s.Label), segmentNAI(n.graph, s)))
+		}
+		return route
+	}
+	for _, a := range path.Arcs {
+		route = append(route, strictHop(n.graph, a))
+	}
+	return route
+}
+
 // strictHop names an arc by its far end: its address, its unnumbered
 // interface, or failing those the far node.
 func strictHop(g *ted.Graph, a ted.ArcID) pcep.Subobject {

@@ -2,26 +2,37 @@ package solver
 
 import (
 	"slices"
+	"time"
 
+	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
+	"github.com/pcenode/pcenode/ted"
 )
+
+// handOverTime is for how long after a router has moved a delegation its request
+// for that LSP is put down to the move.
+const handOverTime = 30 * time.Second
 
 // knownLSP returns the LSP that a request is about, or nil if it asks for a new
 // one. That is the LSP that its LSP object names; else the one whose route it
 // gives for reoptimization; else the only one that the router has delegated
 // with the same ends and constraints, since FRR asks again for a path that it
-// has just delegated and does not say so.
-func knownLSP(state *raftfsm.State, pcc, name string, r pcep.Request, c *constraints) *raftfsm.LSP {
+// has just delegated and does not say so. again says that this is such a request.
+func knownLSP(state *raftfsm.State, pcc, name string, r pcep.Request, c *constraints) (l *raftfsm.LSP, again bool) {
 	if name != "" {
-		return state.LSP(raftfsm.Key{PCC: pcc, Name: name})
+		if l = state.LSP(raftfsm.Key{PCC: pcc, Name: name}); l != nil && l.Reported() {
+			return l, false
+		}
+		return nil, false
 	}
-	only := func(match func(*raftfsm.LSP) bool) (found *raftfsm.LSP) {
+	// only takes several that match for one, if alike says that it makes no difference.
+	only := func(match func(*raftfsm.LSP) bool, alike func(a, b *raftfsm.LSP) bool) (found *raftfsm.LSP) {
 		for l := range state.LSPsOf(pcc) {
 			if head, tail, ok := state.Ends(l); !ok || head != c.request.From || tail != c.request.To || !match(l) {
 				continue
 			}
-			if found != nil {
+			if found != nil && !alike(found, l) {
 				return nil
 			}
 			found = l
@@ -34,13 +45,42 @@ func knownLSP(state *raftfsm.State, pcc, name string, r pcep.Request, c *constra
 		bandwidth, _ := r.ExistingRate().BitsPerSecond()
 		return only(func(l *raftfsm.LSP) bool {
 			return l.Report().Bandwidth == bandwidth && slices.Equal(state.Path(l).Arcs, arcs)
-		})
+		}, func(_, _ *raftfsm.LSP) bool { return false }), false
 	}
-	return only(func(l *raftfsm.LSP) bool {
+	l = only(func(l *raftfsm.LSP) bool {
 		if _, _, delegated := l.Owner(); !delegated || l.Report().Setup() != r.RP.SetupType() {
 			return false
 		}
 		its := readConstraints(l.Report().Decode().Intended())
 		return its.same(c)
+	}, func(a, b *raftfsm.LSP) bool {
+		return justHandedOver(a) && justHandedOver(b) && slices.Equal(state.Heading(a).Used, state.Heading(b).Used)
 	})
+	return l, l != nil && justHandedOver(l)
+}
+
+func justHandedOver(l *raftfsm.LSP) bool {
+	at, ok := l.HandedOver()
+	return ok && time.Since(at) < handOverTime
+}
+
+// repeat answers a request that only a change of PCE has caused with the path
+// that the LSP has, even if there is a better one: a fault in the cluster moves
+// no traffic. ok is false if that path will not do.
+func (p *planner) repeat() (out plan, ok bool) {
+	m := &p.members[0]
+	if len(p.members) > 1 || !m.again {
+		return out, false
+	}
+	heading, route, check := p.state.Heading(m.lsp), headingRoute(m.lsp), m.request
+	check.Held = m.lsp.Booked()
+	if !heading.Complete || check.MaxSIDs != 0 && len(route) > check.MaxSIDs ||
+		slices.ContainsFunc(heading.Used, func(a ted.ArcID) bool { return check.Held[a] < check.Bandwidth }) {
+		return out, false
+	}
+	if _, fault := p.engine.Verify(&check, heading.Used, p.state.Reserved); fault != "" {
+		return out, false
+	}
+	path := pathcomp.Path{Arcs: heading.Arcs, Bandwidth: check.Bandwidth}
+	return plan{responses: []pcep.Objects{append(responseHead(m.Request, pcep.RPSupplyOF), p.pathObjects(m, path, route, true)...)}}, true
 }

@@ -53,6 +53,9 @@ func (s *Solver) relay(ctx context.Context, job sessions.Job) ([]pcep.Objects, e
 	if err := proto.Unmarshal(reply, &answer); err != nil {
 		return nil, err
 	}
+	if answer.ErrorCode != 0 {
+		return nil, &pcep.Error{Code: pcep.ErrorCode(answer.ErrorCode)}
+	}
 	// The holds of a split request's further paths have no response.
 	answer.Responses = slices.DeleteFunc(answer.Responses, func(response []byte) bool { return len(response) == 0 })
 	if len(answer.Responses) != len(job.Requests) {
@@ -74,6 +77,9 @@ func (s *Solver) serveRelayed(ctx context.Context, request []byte) ([]byte, erro
 		return nil, fmt.Errorf("%w: %w", events.ErrRefused, err)
 	}
 	responses, err := s.decide(ctx, job, relayed.HoldNanos)
+	if fault, refused := errors.AsType[*pcep.Error](err); refused {
+		return proto.Marshal(&RelayedAnswer{ErrorCode: uint32(fault.Code)})
+	}
 	if err != nil {
 		return nil, err
 	}

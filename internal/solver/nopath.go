@@ -61,13 +61,14 @@ func (p *planner) culprits(ctx context.Context, m member) (culprits pcep.Objects
 }
 
 func (p *planner) noPaths() (out plan) {
-	for _, m := range p.members {
-		out.responses = append(out.responses, noPath(m.Request, m.obstacle))
+	p.tread(nil)
+	for i, m := range p.members {
+		out.responses = append(out.responses, noPath(m.Request, m.obstacle, p.groupObjects(i)))
 	}
 	return out
 }
 
-func noPath(r pcep.Request, o obstacle) pcep.Objects {
+func noPath(r pcep.Request, o obstacle, groups pcep.Objects) pcep.Objects {
 	object := new(pcep.NoPath)
 	if o.vector != 0 {
 		object.TLVs = pcep.TLVs{o.vector}
@@ -75,13 +76,13 @@ func noPath(r pcep.Request, o obstacle) pcep.Objects {
 	if len(o.constraints) > 0 {
 		object.Flags = pcep.NoPathConstraints
 	}
-	return slices.Concat(responseHead(r, 0), pcep.Objects{object}, inAttributeOrder(o.constraints))
+	return slices.Concat(responseHead(r, 0), pcep.Objects{object}, groups, inAttributeOrder(o.constraints))
 }
 
 // unavailable answers requests that may have paths which we could not find.
 func unavailable(requests []pcep.Request) (responses []pcep.Objects) {
 	for _, r := range requests {
-		responses = append(responses, noPath(r, obstacle{vector: pcep.PCEUnavailable}))
+		responses = append(responses, noPath(r, obstacle{vector: pcep.PCEUnavailable}, nil))
 	}
 	return responses
 }

@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -36,6 +35,7 @@ type planner struct {
 	session *raftfsm.Session
 	job     sessions.Job
 	aims
+	association
 	members []member
 }
 
@@ -47,6 +47,8 @@ type member struct {
 	// shared is what the request's SVECs exclude.
 	shared pcep.Route
 	lsp    *raftfsm.LSP
+	// again says that the router asks only because it has moved the LSP's delegation.
+	again bool
 }
 
 func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.Job) (out plan, err error) {
@@ -55,9 +57,13 @@ func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.J
 		return plan{}, errSessionEnded
 	}
 	// The job is read in its first turn. Each turn changes its own copy of the members.
-	members := sync.OnceValue(p.readJob)
+	members := sync.OnceValues(p.readJob)
 	err = s.lanes.run(ctx, priorityOf(job.Requests), func(ctx context.Context) error {
-		p.members = slices.Clone(members())
+		read, fault := members()
+		if fault != nil {
+			return fault
+		}
+		p.members = slices.Clone(read)
 		var result pathcomp.Result
 		if out, result, err = p.plan(ctx); err != nil {
 			return fmt.Errorf("%w: %w", events.ErrRefused, err)
@@ -70,26 +76,30 @@ func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.J
 	return out, err
 }
 
-// readJob sets the planner's aims, and returns the job's requests as members.
-func (p *planner) readJob() (members []member) {
+// readJob sets the planner's aims and ties, and returns the job's requests as members.
+func (p *planner) readJob() (members []member, fault *pcep.Error) {
 	p.aims = readAims(p.job.Vectors, p.job.Requests)
 	for i, r := range p.job.Requests {
 		m := member{Request: r, shared: p.sharedExclusions(r.RP.ID)}
 		if p.resolve(&m, r.Objects); !m.stands() {
 			// Two requests of a set cannot both be about one LSP.
-			l := knownLSP(p.state, p.session.PCC, p.job.LSPs[i], r, &m.constraints)
+			l, again := knownLSP(p.state, p.session.PCC, p.job.LSPs[i], r, &m.constraints)
 			if !slices.ContainsFunc(members, func(o member) bool { return o.lsp == l }) {
-				m.lsp = l
+				m.lsp, m.again = l, again
 			}
 		}
 		members = append(members, m)
 	}
-	return members
+	p.association, fault = p.associate(members)
+	return members, fault
 }
 
 func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, err error) {
 	if slices.ContainsFunc(p.members, member.stands) {
 		return p.noPaths(), result, nil
+	}
+	if out, ok := p.repeat(); ok {
+		return out, result, nil
 	}
 
 	switch result, err = p.search(ctx); {
@@ -99,7 +109,10 @@ func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, e
 		return plan{responses: unavailable(p.job.Requests)}, result, nil
 	case len(result.Paths) == 0:
 		for i := range p.members {
-			p.members[i].obstacle.constraints = p.culprits(ctx, p.members[i])
+			m := &p.members[i]
+			if m.obstacle.constraints = p.culprits(ctx, *m); len(m.obstacle.constraints) == 0 && p.onlyTied(ctx, i) {
+				m.vector |= pcep.NoDisjointPath
+			}
 		}
 		return p.noPaths(), result, nil
 	case p.exceeded(result.Cost):
@@ -110,15 +123,16 @@ func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, e
 
 func (p *planner) answer(paths []pathcomp.Path) (out plan) {
 	var further []*events.Hold
+	p.tread(paths)
 	for _, path := range paths {
 		m, first := &p.members[path.Request], path.Request == len(out.responses)
 		if first {
-			out.responses = append(out.responses, responseHead(m.Request, pcep.RPSupplyOF))
+			out.responses = append(out.responses, append(responseHead(m.Request, pcep.RPSupplyOF), p.groupObjects(path.Request)...))
 			out.holds = append(out.holds, m.hold(path))
 		} else {
 			further = append(further, m.hold(path))
 		}
-		out.responses[path.Request] = append(out.responses[path.Request], p.pathObjects(m, path, first)...)
+		out.responses[path.Request] = append(out.responses[path.Request], p.pathObjects(m, path, p.routeOf(path, m.request.SR), first)...)
 	}
 	out.responses[0], out.holds = append(p.setObjects(paths), out.responses[0]...), append(out.holds, further...)
 	// A response cannot span messages, which a split over very many long paths would need.
@@ -152,26 +166,20 @@ func (p *planner) resolve(m *member, objects pcep.Objects) {
 		return
 	}
 	m.obstacle.constraints = m.impossible
-	if r.Via, ok = waypoints(p.graph, r.To, m.include); !ok {
+	if !p.locate(&m.constraints, m.shared) {
 		m.obstacle.constraints = append(m.impossible, pcep.First[*pcep.IRO](objects)) //nolint:gocritic // impossible is not used again
 	}
 	if !m.namesMetric {
 		r.Metric = p.metric
 	}
-	avoid, shun := exclusions(p.graph, slices.Concat(m.exclude, m.shared))
-	r.AvoidNodes, r.AvoidLinks, r.AvoidSRLGs, r.Shun = avoid.Nodes, avoid.Links, avoid.SRLGs, shun
-	if r.SR = m.RP.SetupType() == pcep.SetupSR; r.SR {
-		r.MaxSIDs = cmp.Or(r.MaxSIDs, int(p.session.Up.MaxSids))
-	} else {
-		r.MaxSIDs, r.AvoidLinks = 0, append(r.AvoidLinks, p.unnamed...)
-	}
+	p.suit(r, m.RP.SetupType(), p.session)
 }
 
 func (p *planner) problem(members []member, groups []pathcomp.Group) pathcomp.Problem {
 	problem := pathcomp.Problem{Reserved: p.state.Reserved, Groups: groups}
 	for _, m := range members {
 		if m.lsp != nil {
-			m.request.Held, m.request.Current = m.lsp.Booked(), p.state.Path(m.lsp).Arcs
+			m.request.Held, m.request.Current = m.lsp.Booked(), p.state.Heading(m.lsp).Arcs
 			m.request.Split.MaxPaths = 1
 		}
 		problem.Requests = append(problem.Requests, m.request)
@@ -184,7 +192,7 @@ func (p *planner) problem(members []member, groups []pathcomp.Group) pathcomp.Pr
 func (p *planner) search(ctx context.Context) (pathcomp.Result, error) {
 	problem := p.problem(p.members, groups(p.job))
 	problem.Objective = p.objective
-	result, err := p.engine.Solve(ctx, problem)
+	result, err := p.solveTied(ctx, problem)
 	for i := range p.members {
 		if m := &p.members[i]; err == nil && len(result.Paths) == 0 && m.lsp != nil && m.splits() {
 			m.lsp = nil
@@ -211,7 +219,7 @@ func groups(job sessions.Job) (groups []pathcomp.Group) {
 
 func (m *member) hold(path pathcomp.Path) *events.Hold {
 	h := new(events.Hold)
-	_, h.Bandwidth = onWire(path.Bandwidth)
+	_, h.Bandwidth = pcep.RateWithin(uint64(path.Bandwidth))
 	if m.lsp != nil {
 		h.Lsp = m.lsp.Name
 	}

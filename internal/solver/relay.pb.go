@@ -104,7 +104,9 @@ func (x *RelayedJob) GetHoldNanos() int64 {
 type RelayedAnswer struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The PCEP objects of each request's response.
-	Responses     [][]byte `protobuf:"bytes,1,rep,name=responses,proto3" json:"responses,omitempty"`
+	Responses [][]byte `protobuf:"bytes,1,rep,name=responses,proto3" json:"responses,omitempty"`
+	// Or the Error-Type and Error-value that refuse the job.
+	ErrorCode     uint32 `protobuf:"varint,2,opt,name=error_code,json=errorCode,proto3" json:"error_code,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -146,6 +148,13 @@ func (x *RelayedAnswer) GetResponses() [][]byte {
 	return nil
 }
 
+func (x *RelayedAnswer) GetErrorCode() uint32 {
+	if x != nil {
+		return x.ErrorCode
+	}
+	return 0
+}
+
 var File_internal_solver_relay_proto protoreflect.FileDescriptor
 
 const file_internal_solver_relay_proto_rawDesc = "" +
@@ -158,9 +167,11 @@ const file_internal_solver_relay_proto_rawDesc = "" +
 	"\aobjects\x18\x03 \x01(\fR\aobjects\x12\x12\n" +
 	"\x04lsps\x18\x04 \x03(\tR\x04lsps\x12\x1d\n" +
 	"\n" +
-	"hold_nanos\x18\x05 \x01(\x03R\tholdNanos\"-\n" +
+	"hold_nanos\x18\x05 \x01(\x03R\tholdNanos\"L\n" +
 	"\rRelayedAnswer\x12\x1c\n" +
-	"\tresponses\x18\x01 \x03(\fR\tresponsesB,Z*github.com/pcenode/pcenode/internal/solverb\x06proto3"
+	"\tresponses\x18\x01 \x03(\fR\tresponses\x12\x1d\n" +
+	"\n" +
+	"error_code\x18\x02 \x01(\rR\terrorCodeB,Z*github.com/pcenode/pcenode/internal/solverb\x06proto3"
 
 var (
 	file_internal_solver_relay_proto_rawDescOnce sync.Once

@@ -1,12 +1,10 @@
 package solver
 
 import (
-	"math"
 	"slices"
 
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
-	"github.com/pcenode/pcenode/ted"
 )
 
 // A response sends back at most so many bytes of ignored objects, and so many
@@ -25,52 +23,35 @@ func responseHead(r pcep.Request, flags pcep.RPFlags) pcep.Objects {
 }
 
 // pathObjects returns one path of a response: its ERO and its attributes.
-func (p *planner) pathObjects(m *member, path pathcomp.Path, first bool) pcep.Objects {
-	ero := new(pcep.ERO)
-	if m.request.SR {
-		for _, s := range path.Segments {
-			ero.Route = append(ero.Route, pcep.LabelSegment(uint32(s.Label), segmentNAI(p.graph, s)))
-		}
-	} else {
-		for _, a := range path.Arcs {
-			ero.Route = append(ero.Route, strictHop(p.graph, a))
-		}
-	}
-
+func (p *planner) pathObjects(m *member, path pathcomp.Path, route pcep.Route, first bool) pcep.Objects {
 	var attributes pcep.Objects
 	if m.RP.Flags&pcep.RPSupplyOF != 0 && len(p.job.Vectors) == 0 {
 		attributes = append(attributes, &pcep.OF{Code: p.code})
 	}
 	if m.request.Split.MaxPaths > 0 {
-		rate, _ := onWire(path.Bandwidth)
+		rate, _ := pcep.RateWithin(uint64(path.Bandwidth))
 		attributes = append(attributes, &pcep.Bandwidth{Rate: rate})
 	}
 	for _, t := range computed(m.Objects) {
 		if metric, additive := metrics[t]; additive {
 			attributes = append(attributes, &pcep.Metric{Type: t, Value: float32(path.Total(p.graph, metric))})
 		} else if t == pcep.MetricSIDDepth {
-			attributes = append(attributes, &pcep.Metric{Type: t, Value: float32(len(path.Segments))})
+			depth := 0
+			if m.request.SR {
+				depth = len(route)
+			}
+			attributes = append(attributes, &pcep.Metric{Type: t, Value: float32(depth)})
 		}
 	}
 	if first {
 		attributes = append(attributes, markIgnored(m.ignored)...)
 	}
-	return append(pcep.Objects{ero}, inAttributeOrder(attributes)...)
+	return append(pcep.Objects{&pcep.ERO{Route: route}}, inAttributeOrder(attributes)...)
 }
 
 func tooLong(response pcep.Objects) bool {
 	_, err := pcep.NewMessage(pcep.MsgReply, response...).MarshalBinary()
 	return err != nil
-}
-
-// onWire returns the greatest rate that is not above a bandwidth, and the bits
-// a second that a router which reports that rate is taken to mean.
-func onWire(b ted.Bandwidth) (rate pcep.Rate, bits uint64) {
-	for rate = pcep.RateOf(uint64(b)); ; rate = pcep.Rate(math.Nextafter32(float32(rate), 0)) {
-		if bits, ok := rate.BitsPerSecond(); ok && bits <= uint64(b) {
-			return rate, bits
-		}
-	}
 }
 
 // setObjects returns what precedes the responses of a set that asks for its

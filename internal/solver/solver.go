@@ -1,10 +1,17 @@
-// Package solver answers path requests from the replicated state. It turns
-// PCEP requests into problems for pathcomp and the results into responses, and
-// has the leader commit a hold for whatever bandwidth a response promises.
+// Package solver decides paths from the replicated state.
+//
+// For a PCEP request, a planner turns it into a problem for pathcomp and the
+// result into a response, and has the leader commit a hold for whatever
+// bandwidth that promises.
+//
+// For the LSPs that are delegated or intended, the leader's steward works through
+// a backlog in rounds. A round reads each LSP as a subject, gathers the family
+// that groups tie it to, places that, and commits the orders as one step.
 package solver
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"runtime"
 	"slices"
@@ -16,7 +23,6 @@ import (
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/sessions"
-	"github.com/pcenode/pcenode/ted"
 )
 
 // patience is how long a job may wait for a leader or a processor, beyond its
@@ -29,6 +35,7 @@ type Cluster interface {
 	InTouch() bool
 	CallLeader(ctx context.Context, verb string, request []byte, attempt time.Duration) ([]byte, error)
 	HandleAsLeader(verb string, h events.Handler)
+	Commit(ctx context.Context, e *events.Entry) (*events.Outcome, error)
 	Propose(ctx context.Context, e *events.Entry) (*events.Outcome, error)
 }
 
@@ -38,7 +45,9 @@ type Config struct {
 	HoldTime time.Duration
 	// Budget is how long one search may run.
 	Budget time.Duration
-	Log    *slog.Logger
+	// UpdateTimeout is how long a router has to carry out an order.
+	UpdateTimeout time.Duration
+	Log           *slog.Logger
 }
 
 // Solver implements [sessions.Computer].
@@ -47,34 +56,15 @@ type Solver struct {
 	cluster Cluster
 	network atomic.Pointer[network]
 	lanes   lanes
+	// operator admits one reoptimization or what-if at a time.
+	operator chan struct{}
 }
 
 // New returns a solver, and has it serve the other nodes while this one leads.
 func New(cfg Config, cluster Cluster) *Solver {
-	s := &Solver{cfg: cfg, cluster: cluster, lanes: newLanes(runtime.GOMAXPROCS(0), cfg.Budget)}
+	s := &Solver{cfg: cfg, cluster: cluster, lanes: newLanes(runtime.GOMAXPROCS(0), cfg.Budget), operator: make(chan struct{}, 1)}
 	cluster.HandleAsLeader(verbCompute, s.serveRelayed)
 	return s
-}
-
-// network is what is worked out once for each topology.
-type network struct {
-	engine *pathcomp.Engine
-	graph  *ted.Graph
-	// unnamed are the links that an RSVP-TE ERO cannot name.
-	unnamed []ted.LinkID
-}
-
-func (s *Solver) networkOf(g *ted.Graph) *network {
-	n := s.network.Load()
-	if n != nil && n.graph == g {
-		return n
-	}
-	next := &network{engine: pathcomp.New(g), graph: g, unnamed: unnamedLinks(g)}
-	if n != nil {
-		next.engine = n.engine.For(g)
-	}
-	s.network.Store(next)
-	return next
 }
 
 // Query answers a path query from the given state. It reserves nothing.
@@ -97,13 +87,16 @@ func (s *Solver) Compute(ctx context.Context, job sessions.Job) ([]pcep.Objects,
 	var responses []pcep.Objects
 	var err error
 	reserves := s.cfg.HoldTime > 0 && slices.ContainsFunc(job.Requests, func(r pcep.Request) bool { return r.Rate() > 0 })
-	if reserves || len(job.Vectors) > 0 || !s.cluster.InTouch() {
+	if reserves || len(job.Vectors) > 0 || slices.ContainsFunc(job.Requests, namesGroup) || !s.cluster.InTouch() {
 		responses, err = s.relay(limited, job)
 	} else {
 		responses, err = s.computeHere(limited, job)
 	}
 	if ctx.Err() != nil {
 		return nil, ctx.Err()
+	}
+	if fault, refused := errors.AsType[*pcep.Error](err); refused {
+		return nil, fault
 	}
 	if err != nil {
 		s.cfg.Log.Warn("a request could not be computed", "session", job.Session, "error", err)

@@ -72,9 +72,12 @@ func (a API) Do(method, path, body string) (int, []byte, error) {
 }
 
 // Get reads a route that must answer 200.
-func Get[T api.Health | api.ClusterStatus | api.SessionList | api.LSPPage | api.EventPage | api.PeerPage](a API, path string) (out T, err error) {
-	status, data, err := a.Do(http.MethodGet, path, "")
-	if err == nil && status != http.StatusOK {
+func Get[T api.Answer](a API, path string) (T, error) { return Call[T](a, http.MethodGet, path, "") }
+
+// Call makes a request that must succeed.
+func Call[T api.Answer](a API, method, path, body string) (out T, err error) {
+	status, data, err := a.Do(method, path, body)
+	if err == nil && status != http.StatusOK && status != http.StatusCreated {
 		err = fmt.Errorf("%s%s: status %d: %s", a, path, status, data)
 	}
 	if err != nil {

@@ -26,7 +26,8 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// Record is one piece of the state. The topology precedes all that refers to it.
+// Record is one piece of the state. The topology follows its changed links, and
+// precedes all else that refers to it.
 type Record struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Kind:
@@ -39,6 +40,9 @@ type Record struct {
 	//	*Record_View
 	//	*Record_Hold
 	//	*Record_Absence
+	//	*Record_Link
+	//	*Record_Control
+	//	*Record_Receipt
 	Kind          isRecord_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -153,6 +157,33 @@ func (x *Record) GetAbsence() *Absence {
 	return nil
 }
 
+func (x *Record) GetLink() *Link {
+	if x != nil {
+		if x, ok := x.Kind.(*Record_Link); ok {
+			return x.Link
+		}
+	}
+	return nil
+}
+
+func (x *Record) GetControl() *Control {
+	if x != nil {
+		if x, ok := x.Kind.(*Record_Control); ok {
+			return x.Control
+		}
+	}
+	return nil
+}
+
+func (x *Record) GetReceipt() *Receipt {
+	if x != nil {
+		if x, ok := x.Kind.(*Record_Receipt); ok {
+			return x.Receipt
+		}
+	}
+	return nil
+}
+
 type isRecord_Kind interface {
 	isRecord_Kind()
 }
@@ -189,6 +220,18 @@ type Record_Absence struct {
 	Absence *Absence `protobuf:"bytes,8,opt,name=absence,proto3,oneof"`
 }
 
+type Record_Link struct {
+	Link *Link `protobuf:"bytes,9,opt,name=link,proto3,oneof"`
+}
+
+type Record_Control struct {
+	Control *Control `protobuf:"bytes,10,opt,name=control,proto3,oneof"`
+}
+
+type Record_Receipt struct {
+	Receipt *Receipt `protobuf:"bytes,11,opt,name=receipt,proto3,oneof"`
+}
+
 func (*Record_Counters) isRecord_Kind() {}
 
 func (*Record_Topology) isRecord_Kind() {}
@@ -205,11 +248,18 @@ func (*Record_Hold) isRecord_Kind() {}
 
 func (*Record_Absence) isRecord_Kind() {}
 
+func (*Record_Link) isRecord_Kind() {}
+
+func (*Record_Control) isRecord_Kind() {}
+
+func (*Record_Receipt) isRecord_Kind() {}
+
 type Counters struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	LogIndex      uint64                 `protobuf:"varint,1,opt,name=log_index,json=logIndex,proto3" json:"log_index,omitempty"`
 	EventIndex    uint64                 `protobuf:"varint,2,opt,name=event_index,json=eventIndex,proto3" json:"event_index,omitempty"`
 	LastEpoch     uint32                 `protobuf:"varint,3,opt,name=last_epoch,json=lastEpoch,proto3" json:"last_epoch,omitempty"`
+	Paused        bool                   `protobuf:"varint,4,opt,name=paused,proto3" json:"paused,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -263,6 +313,13 @@ func (x *Counters) GetLastEpoch() uint32 {
 		return x.LastEpoch
 	}
 	return 0
+}
+
+func (x *Counters) GetPaused() bool {
+	if x != nil {
+		return x.Paused
+	}
+	return false
 }
 
 type Topology struct {
@@ -707,7 +764,9 @@ type View struct {
 	Stale bool `protobuf:"varint,5,opt,name=stale,proto3" json:"stale,omitempty"`
 	// When another session said that the router has no such LSP, or zero. The
 	// view is dropped if its own session turns out to have been dead by then.
-	Doubted       int64 `protobuf:"varint,6,opt,name=doubted,proto3" json:"doubted,omitempty"`
+	Doubted int64 `protobuf:"varint,6,opt,name=doubted,proto3" json:"doubted,omitempty"`
+	// When the LSP was delegated here after another session had known it, or zero.
+	HandedOver    int64 `protobuf:"varint,7,opt,name=handed_over,json=handedOver,proto3" json:"handed_over,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -780,6 +839,13 @@ func (x *View) GetStale() bool {
 func (x *View) GetDoubted() int64 {
 	if x != nil {
 		return x.Doubted
+	}
+	return 0
+}
+
+func (x *View) GetHandedOver() int64 {
+	if x != nil {
+		return x.HandedOver
 	}
 	return 0
 }
@@ -860,11 +926,355 @@ func (x *Hold) GetHold() *events.Hold {
 	return nil
 }
 
+// Link is a link that has changed since the topology was loaded.
+type Link struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Name  string                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	// All its changes as one, in JSON.
+	Change []byte `protobuf:"bytes,2,opt,name=change,proto3" json:"change,omitempty"`
+	// A time that each failure puts further ahead.
+	Heat          int64 `protobuf:"varint,3,opt,name=heat,proto3" json:"heat,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Link) Reset() {
+	*x = Link{}
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Link) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Link) ProtoMessage() {}
+
+func (x *Link) ProtoReflect() protoreflect.Message {
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Link.ProtoReflect.Descriptor instead.
+func (*Link) Descriptor() ([]byte, []int) {
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *Link) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Link) GetChange() []byte {
+	if x != nil {
+		return x.Change
+	}
+	return nil
+}
+
+func (x *Link) GetHeat() int64 {
+	if x != nil {
+		return x.Heat
+	}
+	return 0
+}
+
+// Receipt remembers an entry that had a nonce.
+type Receipt struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Nonce         uint64                 `protobuf:"fixed64,1,opt,name=nonce,proto3" json:"nonce,omitempty"`
+	Outcome       *events.Outcome        `protobuf:"bytes,2,opt,name=outcome,proto3" json:"outcome,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Receipt) Reset() {
+	*x = Receipt{}
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[11]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Receipt) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Receipt) ProtoMessage() {}
+
+func (x *Receipt) ProtoReflect() protoreflect.Message {
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[11]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Receipt.ProtoReflect.Descriptor instead.
+func (*Receipt) Descriptor() ([]byte, []int) {
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{11}
+}
+
+func (x *Receipt) GetNonce() uint64 {
+	if x != nil {
+		return x.Nonce
+	}
+	return 0
+}
+
+func (x *Receipt) GetOutcome() *events.Outcome {
+	if x != nil {
+		return x.Outcome
+	}
+	return nil
+}
+
+// Control is what the cluster wants of an LSP, and has done about it.
+type Control struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Pcc   string                 `protobuf:"bytes,1,opt,name=pcc,proto3" json:"pcc,omitempty"`
+	Name  string                 `protobuf:"bytes,2,opt,name=name,proto3" json:"name,omitempty"`
+	Order *events.Order          `protobuf:"bytes,3,opt,name=order,proto3" json:"order,omitempty"`
+	// A raftfsm.Phase.
+	Phase uint32 `protobuf:"varint,4,opt,name=phase,proto3" json:"phase,omitempty"`
+	// The index of the last order's event.
+	Serial uint64 `protobuf:"varint,5,opt,name=serial,proto3" json:"serial,omitempty"`
+	// When the phase runs out, or zero.
+	Deadline int64 `protobuf:"varint,6,opt,name=deadline,proto3" json:"deadline,omitempty"`
+	// The router has sent a report with the order's SRP-ID.
+	Answered bool `protobuf:"varint,7,opt,name=answered,proto3" json:"answered,omitempty"`
+	// The order changes the path, so a report of that path shows that it was
+	// carried out, whatever the SRP-ID.
+	Moves bool `protobuf:"varint,8,opt,name=moves,proto3" json:"moves,omitempty"`
+	// Orders that this one has overtaken, and that the router may yet carry out.
+	Earlier []*events.Order `protobuf:"bytes,9,rep,name=earlier,proto3" json:"earlier,omitempty"`
+	// Failures in a row, and the last in words.
+	Failures uint32 `protobuf:"varint,10,opt,name=failures,proto3" json:"failures,omitempty"`
+	Failure  string `protobuf:"bytes,11,opt,name=failure,proto3" json:"failure,omitempty"`
+	RetryAt  int64  `protobuf:"varint,12,opt,name=retry_at,json=retryAt,proto3" json:"retry_at,omitempty"`
+	// A time that each move puts further ahead.
+	Heat int64 `protobuf:"varint,13,opt,name=heat,proto3" json:"heat,omitempty"`
+	// Why the LSP is to be routed again even if its path is valid, or empty.
+	Due string `protobuf:"bytes,14,opt,name=due,proto3" json:"due,omitempty"`
+	// The router has been told that there is no path.
+	Withdrawn bool            `protobuf:"varint,15,opt,name=withdrawn,proto3" json:"withdrawn,omitempty"`
+	Finding   *events.Finding `protobuf:"bytes,16,opt,name=finding,proto3" json:"finding,omitempty"`
+	Intent    *events.Intent  `protobuf:"bytes,17,opt,name=intent,proto3" json:"intent,omitempty"`
+	// The intent has been deleted, and stays until its LSP is gone.
+	Removing bool `protobuf:"varint,18,opt,name=removing,proto3" json:"removing,omitempty"`
+	// The identity under which the LSP was last initiated, or empty.
+	Initiated string `protobuf:"bytes,19,opt,name=initiated,proto3" json:"initiated,omitempty"`
+	// The router has not taken the intent as it is now, and the order carries it.
+	Amended bool `protobuf:"varint,20,opt,name=amended,proto3" json:"amended,omitempty"`
+	Carries bool `protobuf:"varint,21,opt,name=carries,proto3" json:"carries,omitempty"`
+	// The failures are of attempts to get the delegation.
+	Unowned       bool `protobuf:"varint,22,opt,name=unowned,proto3" json:"unowned,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Control) Reset() {
+	*x = Control{}
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[12]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Control) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Control) ProtoMessage() {}
+
+func (x *Control) ProtoReflect() protoreflect.Message {
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[12]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Control.ProtoReflect.Descriptor instead.
+func (*Control) Descriptor() ([]byte, []int) {
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{12}
+}
+
+func (x *Control) GetPcc() string {
+	if x != nil {
+		return x.Pcc
+	}
+	return ""
+}
+
+func (x *Control) GetName() string {
+	if x != nil {
+		return x.Name
+	}
+	return ""
+}
+
+func (x *Control) GetOrder() *events.Order {
+	if x != nil {
+		return x.Order
+	}
+	return nil
+}
+
+func (x *Control) GetPhase() uint32 {
+	if x != nil {
+		return x.Phase
+	}
+	return 0
+}
+
+func (x *Control) GetSerial() uint64 {
+	if x != nil {
+		return x.Serial
+	}
+	return 0
+}
+
+func (x *Control) GetDeadline() int64 {
+	if x != nil {
+		return x.Deadline
+	}
+	return 0
+}
+
+func (x *Control) GetAnswered() bool {
+	if x != nil {
+		return x.Answered
+	}
+	return false
+}
+
+func (x *Control) GetMoves() bool {
+	if x != nil {
+		return x.Moves
+	}
+	return false
+}
+
+func (x *Control) GetEarlier() []*events.Order {
+	if x != nil {
+		return x.Earlier
+	}
+	return nil
+}
+
+func (x *Control) GetFailures() uint32 {
+	if x != nil {
+		return x.Failures
+	}
+	return 0
+}
+
+func (x *Control) GetFailure() string {
+	if x != nil {
+		return x.Failure
+	}
+	return ""
+}
+
+func (x *Control) GetRetryAt() int64 {
+	if x != nil {
+		return x.RetryAt
+	}
+	return 0
+}
+
+func (x *Control) GetHeat() int64 {
+	if x != nil {
+		return x.Heat
+	}
+	return 0
+}
+
+func (x *Control) GetDue() string {
+	if x != nil {
+		return x.Due
+	}
+	return ""
+}
+
+func (x *Control) GetWithdrawn() bool {
+	if x != nil {
+		return x.Withdrawn
+	}
+	return false
+}
+
+func (x *Control) GetFinding() *events.Finding {
+	if x != nil {
+		return x.Finding
+	}
+	return nil
+}
+
+func (x *Control) GetIntent() *events.Intent {
+	if x != nil {
+		return x.Intent
+	}
+	return nil
+}
+
+func (x *Control) GetRemoving() bool {
+	if x != nil {
+		return x.Removing
+	}
+	return false
+}
+
+func (x *Control) GetInitiated() string {
+	if x != nil {
+		return x.Initiated
+	}
+	return ""
+}
+
+func (x *Control) GetAmended() bool {
+	if x != nil {
+		return x.Amended
+	}
+	return false
+}
+
+func (x *Control) GetCarries() bool {
+	if x != nil {
+		return x.Carries
+	}
+	return false
+}
+
+func (x *Control) GetUnowned() bool {
+	if x != nil {
+		return x.Unowned
+	}
+	return false
+}
+
 var File_raftfsm_internal_statepb_state_proto protoreflect.FileDescriptor
 
 const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\n" +
-	"$raftfsm/internal/statepb/state.proto\x12\rpcenode.state\x1a\x13events/events.proto\"\x9e\x03\n" +
+	"$raftfsm/internal/statepb/state.proto\x12\rpcenode.state\x1a\x13events/events.proto\x1a\x13events/orders.proto\"\xb1\x04\n" +
 	"\x06Record\x125\n" +
 	"\bcounters\x18\x01 \x01(\v2\x17.pcenode.state.CountersH\x00R\bcounters\x125\n" +
 	"\btopology\x18\x02 \x01(\v2\x17.pcenode.state.TopologyH\x00R\btopology\x12/\n" +
@@ -873,14 +1283,19 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\asession\x18\x05 \x01(\v2\x16.pcenode.state.SessionH\x00R\asession\x12)\n" +
 	"\x04view\x18\x06 \x01(\v2\x13.pcenode.state.ViewH\x00R\x04view\x12)\n" +
 	"\x04hold\x18\a \x01(\v2\x13.pcenode.state.HoldH\x00R\x04hold\x122\n" +
-	"\aabsence\x18\b \x01(\v2\x16.pcenode.state.AbsenceH\x00R\aabsenceB\x06\n" +
-	"\x04kind\"g\n" +
+	"\aabsence\x18\b \x01(\v2\x16.pcenode.state.AbsenceH\x00R\aabsence\x12)\n" +
+	"\x04link\x18\t \x01(\v2\x13.pcenode.state.LinkH\x00R\x04link\x122\n" +
+	"\acontrol\x18\n" +
+	" \x01(\v2\x16.pcenode.state.ControlH\x00R\acontrol\x122\n" +
+	"\areceipt\x18\v \x01(\v2\x16.pcenode.state.ReceiptH\x00R\areceiptB\x06\n" +
+	"\x04kind\"\x7f\n" +
 	"\bCounters\x12\x1b\n" +
 	"\tlog_index\x18\x01 \x01(\x04R\blogIndex\x12\x1f\n" +
 	"\vevent_index\x18\x02 \x01(\x04R\n" +
 	"eventIndex\x12\x1d\n" +
 	"\n" +
-	"last_epoch\x18\x03 \x01(\rR\tlastEpoch\"8\n" +
+	"last_epoch\x18\x03 \x01(\rR\tlastEpoch\x12\x16\n" +
+	"\x06paused\x18\x04 \x01(\bR\x06paused\"8\n" +
 	"\bTopology\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\x04R\aversion\x12\x12\n" +
 	"\x04data\x18\x02 \x01(\fR\x04data\"B\n" +
@@ -913,7 +1328,7 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\x06entity\x18\x02 \x01(\tR\x06entity\x12\x1d\n" +
 	"\n" +
 	"db_version\x18\x03 \x01(\x04R\tdbVersion\x12\x18\n" +
-	"\aexpires\x18\x04 \x01(\x03R\aexpires\"\xd9\x01\n" +
+	"\aexpires\x18\x04 \x01(\x03R\aexpires\"\xfa\x01\n" +
 	"\x04View\x12-\n" +
 	"\x06origin\x18\x01 \x01(\v2\x15.pcenode.state.OriginR\x06origin\x120\n" +
 	"\areports\x18\x02 \x03(\v2\x16.pcenode.events.ReportR\areports\x12\x1d\n" +
@@ -921,13 +1336,46 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"updated_at\x18\x03 \x01(\x04R\tupdatedAt\x12!\n" +
 	"\fdelegated_at\x18\x04 \x01(\x04R\vdelegatedAt\x12\x14\n" +
 	"\x05stale\x18\x05 \x01(\bR\x05stale\x12\x18\n" +
-	"\adoubted\x18\x06 \x01(\x03R\adoubted\"\xa3\x01\n" +
+	"\adoubted\x18\x06 \x01(\x03R\adoubted\x12\x1f\n" +
+	"\vhanded_over\x18\a \x01(\x03R\n" +
+	"handedOver\"\xa3\x01\n" +
 	"\x04Hold\x12-\n" +
 	"\x06origin\x18\x01 \x01(\v2\x15.pcenode.state.OriginR\x06origin\x12\x10\n" +
 	"\x03job\x18\x02 \x01(\x04R\x03job\x12\x16\n" +
 	"\x06member\x18\x03 \x01(\rR\x06member\x12\x18\n" +
 	"\aexpires\x18\x04 \x01(\x03R\aexpires\x12(\n" +
-	"\x04hold\x18\x05 \x01(\v2\x14.pcenode.events.HoldR\x04holdB5Z3github.com/pcenode/pcenode/raftfsm/internal/statepbb\x06proto3"
+	"\x04hold\x18\x05 \x01(\v2\x14.pcenode.events.HoldR\x04hold\"F\n" +
+	"\x04Link\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
+	"\x06change\x18\x02 \x01(\fR\x06change\x12\x12\n" +
+	"\x04heat\x18\x03 \x01(\x03R\x04heat\"R\n" +
+	"\aReceipt\x12\x14\n" +
+	"\x05nonce\x18\x01 \x01(\x06R\x05nonce\x121\n" +
+	"\aoutcome\x18\x02 \x01(\v2\x17.pcenode.events.OutcomeR\aoutcome\"\x89\x05\n" +
+	"\aControl\x12\x10\n" +
+	"\x03pcc\x18\x01 \x01(\tR\x03pcc\x12\x12\n" +
+	"\x04name\x18\x02 \x01(\tR\x04name\x12+\n" +
+	"\x05order\x18\x03 \x01(\v2\x15.pcenode.events.OrderR\x05order\x12\x14\n" +
+	"\x05phase\x18\x04 \x01(\rR\x05phase\x12\x16\n" +
+	"\x06serial\x18\x05 \x01(\x04R\x06serial\x12\x1a\n" +
+	"\bdeadline\x18\x06 \x01(\x03R\bdeadline\x12\x1a\n" +
+	"\banswered\x18\a \x01(\bR\banswered\x12\x14\n" +
+	"\x05moves\x18\b \x01(\bR\x05moves\x12/\n" +
+	"\aearlier\x18\t \x03(\v2\x15.pcenode.events.OrderR\aearlier\x12\x1a\n" +
+	"\bfailures\x18\n" +
+	" \x01(\rR\bfailures\x12\x18\n" +
+	"\afailure\x18\v \x01(\tR\afailure\x12\x19\n" +
+	"\bretry_at\x18\f \x01(\x03R\aretryAt\x12\x12\n" +
+	"\x04heat\x18\r \x01(\x03R\x04heat\x12\x10\n" +
+	"\x03due\x18\x0e \x01(\tR\x03due\x12\x1c\n" +
+	"\twithdrawn\x18\x0f \x01(\bR\twithdrawn\x121\n" +
+	"\afinding\x18\x10 \x01(\v2\x17.pcenode.events.FindingR\afinding\x12.\n" +
+	"\x06intent\x18\x11 \x01(\v2\x16.pcenode.events.IntentR\x06intent\x12\x1a\n" +
+	"\bremoving\x18\x12 \x01(\bR\bremoving\x12\x1c\n" +
+	"\tinitiated\x18\x13 \x01(\tR\tinitiated\x12\x18\n" +
+	"\aamended\x18\x14 \x01(\bR\aamended\x12\x18\n" +
+	"\acarries\x18\x15 \x01(\bR\acarries\x12\x18\n" +
+	"\aunowned\x18\x16 \x01(\bR\aunownedB5Z3github.com/pcenode/pcenode/raftfsm/internal/statepbb\x06proto3"
 
 var (
 	file_raftfsm_internal_statepb_state_proto_rawDescOnce sync.Once
@@ -941,7 +1389,7 @@ func file_raftfsm_internal_statepb_state_proto_rawDescGZIP() []byte {
 	return file_raftfsm_internal_statepb_state_proto_rawDescData
 }
 
-var file_raftfsm_internal_statepb_state_proto_msgTypes = make([]protoimpl.MessageInfo, 10)
+var file_raftfsm_internal_statepb_state_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_raftfsm_internal_statepb_state_proto_goTypes = []any{
 	(*Record)(nil),           // 0: pcenode.state.Record
 	(*Counters)(nil),         // 1: pcenode.state.Counters
@@ -953,9 +1401,16 @@ var file_raftfsm_internal_statepb_state_proto_goTypes = []any{
 	(*Absence)(nil),          // 7: pcenode.state.Absence
 	(*View)(nil),             // 8: pcenode.state.View
 	(*Hold)(nil),             // 9: pcenode.state.Hold
-	(*events.SessionUp)(nil), // 10: pcenode.events.SessionUp
-	(*events.Report)(nil),    // 11: pcenode.events.Report
-	(*events.Hold)(nil),      // 12: pcenode.events.Hold
+	(*Link)(nil),             // 10: pcenode.state.Link
+	(*Receipt)(nil),          // 11: pcenode.state.Receipt
+	(*Control)(nil),          // 12: pcenode.state.Control
+	(*events.SessionUp)(nil), // 13: pcenode.events.SessionUp
+	(*events.Report)(nil),    // 14: pcenode.events.Report
+	(*events.Hold)(nil),      // 15: pcenode.events.Hold
+	(*events.Outcome)(nil),   // 16: pcenode.events.Outcome
+	(*events.Order)(nil),     // 17: pcenode.events.Order
+	(*events.Finding)(nil),   // 18: pcenode.events.Finding
+	(*events.Intent)(nil),    // 19: pcenode.events.Intent
 }
 var file_raftfsm_internal_statepb_state_proto_depIdxs = []int32{
 	1,  // 0: pcenode.state.Record.counters:type_name -> pcenode.state.Counters
@@ -966,18 +1421,26 @@ var file_raftfsm_internal_statepb_state_proto_depIdxs = []int32{
 	8,  // 5: pcenode.state.Record.view:type_name -> pcenode.state.View
 	9,  // 6: pcenode.state.Record.hold:type_name -> pcenode.state.Hold
 	7,  // 7: pcenode.state.Record.absence:type_name -> pcenode.state.Absence
-	5,  // 8: pcenode.state.Session.origin:type_name -> pcenode.state.Origin
-	10, // 9: pcenode.state.Session.up:type_name -> pcenode.events.SessionUp
-	5,  // 10: pcenode.state.Absence.origin:type_name -> pcenode.state.Origin
-	5,  // 11: pcenode.state.View.origin:type_name -> pcenode.state.Origin
-	11, // 12: pcenode.state.View.reports:type_name -> pcenode.events.Report
-	5,  // 13: pcenode.state.Hold.origin:type_name -> pcenode.state.Origin
-	12, // 14: pcenode.state.Hold.hold:type_name -> pcenode.events.Hold
-	15, // [15:15] is the sub-list for method output_type
-	15, // [15:15] is the sub-list for method input_type
-	15, // [15:15] is the sub-list for extension type_name
-	15, // [15:15] is the sub-list for extension extendee
-	0,  // [0:15] is the sub-list for field type_name
+	10, // 8: pcenode.state.Record.link:type_name -> pcenode.state.Link
+	12, // 9: pcenode.state.Record.control:type_name -> pcenode.state.Control
+	11, // 10: pcenode.state.Record.receipt:type_name -> pcenode.state.Receipt
+	5,  // 11: pcenode.state.Session.origin:type_name -> pcenode.state.Origin
+	13, // 12: pcenode.state.Session.up:type_name -> pcenode.events.SessionUp
+	5,  // 13: pcenode.state.Absence.origin:type_name -> pcenode.state.Origin
+	5,  // 14: pcenode.state.View.origin:type_name -> pcenode.state.Origin
+	14, // 15: pcenode.state.View.reports:type_name -> pcenode.events.Report
+	5,  // 16: pcenode.state.Hold.origin:type_name -> pcenode.state.Origin
+	15, // 17: pcenode.state.Hold.hold:type_name -> pcenode.events.Hold
+	16, // 18: pcenode.state.Receipt.outcome:type_name -> pcenode.events.Outcome
+	17, // 19: pcenode.state.Control.order:type_name -> pcenode.events.Order
+	17, // 20: pcenode.state.Control.earlier:type_name -> pcenode.events.Order
+	18, // 21: pcenode.state.Control.finding:type_name -> pcenode.events.Finding
+	19, // 22: pcenode.state.Control.intent:type_name -> pcenode.events.Intent
+	23, // [23:23] is the sub-list for method output_type
+	23, // [23:23] is the sub-list for method input_type
+	23, // [23:23] is the sub-list for extension type_name
+	23, // [23:23] is the sub-list for extension extendee
+	0,  // [0:23] is the sub-list for field type_name
 }
 
 func init() { file_raftfsm_internal_statepb_state_proto_init() }
@@ -994,6 +1457,9 @@ func file_raftfsm_internal_statepb_state_proto_init() {
 		(*Record_View)(nil),
 		(*Record_Hold)(nil),
 		(*Record_Absence)(nil),
+		(*Record_Link)(nil),
+		(*Record_Control)(nil),
+		(*Record_Receipt)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -1001,7 +1467,7 @@ func file_raftfsm_internal_statepb_state_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_raftfsm_internal_statepb_state_proto_rawDesc), len(file_raftfsm_internal_statepb_state_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   10,
+			NumMessages:   13,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

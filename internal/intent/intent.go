@@ -1,0 +1,178 @@
+// Package intent reads what an operator asks for in an LSP, and turns it into
+// what the log stores and what the solver needs.
+package intent
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pathcomp"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/ted"
+)
+
+const (
+	// maxNameBytes is the longest symbolic name that FRR takes.
+	maxNameBytes = 255
+	maxHops      = 254
+	maxGroups    = 16
+)
+
+// Intent is an LSP that an operator wants. Its JSON is a stored format.
+type Intent struct {
+	Name string `json:"name" doc:"The LSP's symbolic name"`
+	pathcomp.QueryRequest
+	Path          []string `json:"path,omitempty" doc:"An explicit path: every node of it, or every link, in order"`
+	SetupPriority *uint32  `json:"setup_priority,omitempty" doc:"From 0, the highest, to 7, the default"`
+	HoldPriority  *uint32  `json:"hold_priority,omitempty" doc:"The default is the setup priority if that is given, and else 0"`
+	Color         uint32   `json:"color,omitempty" doc:"The color of an SR policy"`
+	Groups        []Group  `json:"groups,omitempty"`
+}
+
+// Decode reads a stored intent. A field that this build does not know is an
+// error, since it may be a constraint.
+func Decode(stored *events.Intent) (in Intent, err error) {
+	decoder := json.NewDecoder(bytes.NewReader(stored.Spec))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&in); err != nil {
+		return in, fmt.Errorf("the intent cannot be read, as if a newer pcenode wrote it: %w", err)
+	}
+	return in, nil
+}
+
+// Store checks the intent against a topology, and returns the change that stores it.
+// Two that ask for the same in different words are stored alike, as far as can be told.
+func (in Intent) Store(g *ted.Graph) (*events.IntentChange, error) {
+	in.Setup = strings.ToLower(strings.TrimSpace(cmp.Or(in.Setup, "rsvp")))
+	r, err := in.Request(g)
+	if err = cmp.Or(in.check(), err); err != nil {
+		return nil, err
+	}
+	if _, err := EndPoints(g, r.From, r.To); err != nil {
+		return nil, err
+	}
+	in.From, in.To = g.Node(r.From).Name, g.Node(r.To).Name
+	stored := &events.Intent{Identity: fmt.Sprintf("%s %d %q", in.Setup, in.Color, in.To)}
+	_, stored.Bandwidth = pcep.RateWithin(uint64(in.Bandwidth))
+	if stored.Priority, err = in.priority(); err != nil {
+		return nil, err
+	}
+	if stored.Associations, err = encodeGroups(in.Groups); err != nil {
+		return nil, err
+	}
+	stored.Spec, err = json.Marshal(in)
+	return &events.IntentChange{Pcc: in.From, Name: in.Name, Intent: stored}, err
+}
+
+func (in *Intent) check() error {
+	switch {
+	case in.Name == "":
+		return errors.New("name: a name is required")
+	case len(in.Name) > maxNameBytes:
+		return fmt.Errorf("name: it has %d bytes; the limit is %d", len(in.Name), maxNameBytes)
+	case strings.ContainsFunc(in.Name, unicode.IsControl), in.Name == ".", in.Name == "..":
+		return fmt.Errorf("name: %q cannot name an LSP", in.Name)
+	case in.MaxPaths > 1 || in.MinBandwidth != 0:
+		return errors.New("max_paths: an intent is one LSP, and cannot be split")
+	case in.Bidirectional:
+		return errors.New("bidirectional: an RSVP-TE or SR LSP goes one way; store an intent for each")
+	case in.Color != 0 && in.Setup != "sr":
+		return errors.New(`color: it applies only when setup is "sr"`)
+	}
+	return nil
+}
+
+func (in *Intent) priority() (*events.Priority, error) {
+	if in.SetupPriority == nil && in.HoldPriority == nil {
+		return nil, nil
+	}
+	setup := cmp.Or(in.SetupPriority, new(uint32(events.LowestPriority)))
+	p := &events.Priority{Setup: *setup, Hold: *cmp.Or(in.HoldPriority, setup)}
+	if p.Setup > events.LowestPriority {
+		return nil, fmt.Errorf("setup_priority: %d is not from 0 to 7", p.Setup)
+	}
+	if p.Hold > p.Setup {
+		return nil, fmt.Errorf("hold_priority: %d is weaker than the setup priority of %d, so two such LSPs would preempt each other", p.Hold, p.Setup)
+	}
+	return p, nil
+}
+
+// Request looks up the intent's names in g.
+func (in *Intent) Request(g *ted.Graph) (r pathcomp.Request, err error) {
+	problem, err := pathcomp.Query{Requests: []pathcomp.QueryRequest{in.QueryRequest}}.Problem(g)
+	if err != nil {
+		return r, unnested(err)
+	}
+	switch r = problem.Requests[0]; {
+	case r.From == r.To:
+		err = errors.New("to: it is the same node as from")
+	case len(in.Path) == 0:
+	case len(in.Via) > 0:
+		err = errors.New("via: an explicit path leaves no choice of waypoints")
+	case len(in.Path) > maxHops:
+		err = fmt.Errorf("path: it has %d hops; the limit is %d", len(in.Path), maxHops)
+	default:
+		r.Via, err = explicit(g, r.From, r.To, in.Path)
+	}
+	return r, err
+}
+
+func unnested(err error) error { return errors.New(strings.TrimPrefix(err.Error(), "requests[0].")) }
+
+// explicit turns a path into strict waypoints. Its first node may be left out.
+func explicit(g *ted.Graph, from, to ted.NodeID, path []string) (via []pathcomp.Waypoint, err error) {
+	visited := []ted.NodeID{from}
+	for i, name := range path {
+		at := visited[len(visited)-1]
+		n, isNode := g.FindNode(name)
+		link, isLink := g.FindLink(name)
+		w := pathcomp.Waypoint{Strict: true}
+		for _, a := range g.Out(at) {
+			if isNode && g.Arc(a).To == n {
+				w.Nodes = []ted.NodeID{n}
+			} else if !isNode && isLink && a.Link() == link {
+				w.Arcs, n = []ted.ArcID{a}, g.Arc(a).To
+			}
+		}
+		switch {
+		case i == 0 && isNode && n == from:
+			continue
+		case !isNode && !isLink:
+			return nil, fmt.Errorf("path[%d]: no node or link is named %q", i, name)
+		case w.Nodes == nil && w.Arcs == nil:
+			return nil, fmt.Errorf("path[%d]: %q is not next to %q", i, name, g.Node(at).Name)
+		case slices.Contains(visited, n):
+			return nil, fmt.Errorf("path[%d]: the path comes back to %q", i, g.Node(n).Name)
+		}
+		via, visited = append(via, w), append(visited, n)
+	}
+	if last := visited[len(visited)-1]; last != to {
+		return nil, fmt.Errorf("path: it ends at %q, not at %q", g.Node(last).Name, g.Node(to).Name)
+	}
+	return via, nil
+}
+
+// EndPoints returns the END-POINTS of an LSP between two nodes: their router
+// IDs, or failing those other addresses of one family.
+func EndPoints(g *ted.Graph, from, to ted.NodeID) (*pcep.EndPoints, error) {
+	for _, destination := range addresses(g.Node(to)) {
+		for _, source := range addresses(g.Node(from)) {
+			if source.Is4() == destination.Is4() {
+				return &pcep.EndPoints{Source: source, Destination: destination}, nil
+			}
+		}
+	}
+	return nil, fmt.Errorf("to: %q and %q have no router IDs of one address family", g.Node(from).Name, g.Node(to).Name)
+}
+
+func addresses(n *ted.Node) []netip.Addr {
+	return slices.DeleteFunc(append([]netip.Addr{n.RouterID, n.RouterIDv6}, n.Addresses...), func(a netip.Addr) bool { return !a.IsValid() })
+}

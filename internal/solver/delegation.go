@@ -1,0 +1,85 @@
+package solver
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/raftfsm"
+)
+
+const (
+	// commitTime is how long an operator's decision waits for a leader.
+	commitTime = 3 * time.Second
+	// maxReturns is more sessions than a router can have delegated one LSP to.
+	maxReturns = 16
+)
+
+// AskForControl asks a router to delegate an LSP (RFC 8741), if it has not. It
+// returns once the request is committed.
+func (s *Solver) AskForControl(ctx context.Context, state *raftfsm.State, l *raftfsm.LSP) error {
+	if owned(l) || l.Control().Phase == raftfsm.Issued {
+		return nil
+	}
+	able := slices.DeleteFunc(l.Sessions(), func(id events.SessionID) bool { return !state.Session(id).Synced || !state.Session(id).Up.Update })
+	if len(able) == 0 {
+		return fmt.Errorf("%w: no synchronized session with the update capability knows the LSP", ErrConflict)
+	}
+	_, err := s.command(ctx, state, l, events.Order_REQUEST, able[0], "an operator has asked for control")
+	return err
+}
+
+// Return gives an LSP's delegation back, on each session that has it (RFC 8231 section 5.7.3).
+func (s *Solver) Return(ctx context.Context, state *raftfsm.State, l *raftfsm.LSP) (err error) {
+	if l.Intent() != nil {
+		return fmt.Errorf("%w: the router would delete an initiated LSP that no PCE has; delete its intent instead", ErrConflict)
+	}
+	var returned []events.SessionID
+	for k := l.Key; l != nil && len(returned) < maxReturns; l = state.LSP(k) {
+		owner, _, ok := l.Owner()
+		if !ok || slices.Contains(returned, owner) {
+			break
+		}
+		if state, err = s.command(ctx, state, l, events.Order_RETURN, owner, "an operator has returned the delegation"); err != nil {
+			return err
+		}
+		for l = state.LSP(k); l != nil && l.Control().Phase == raftfsm.Issued && l.Control().Order.Kind == events.Order_RETURN; l = state.LSP(k) {
+			if state, err = s.cluster.FSM().Await(ctx, state.Index()+1); err != nil {
+				return err
+			}
+		}
+		returned = append(returned, owner)
+	}
+	return nil
+}
+
+func (s *Solver) command(ctx context.Context, state *raftfsm.State, l *raftfsm.LSP, kind events.Order_Kind, session events.SessionID, cause string) (*raftfsm.State, error) {
+	r := s.newRound(ctx, state)
+	subject := &subject{LSP: l}
+	r.give(subject, r.bareOrder(subject, kind, session, cause))
+	taken, _, state, err := s.commit(ctx, r.steps)
+	if err == nil && len(taken) == 0 {
+		err = fmt.Errorf("%w: the LSP has just changed; ask again", ErrConflict)
+	}
+	return state, err
+}
+
+// Objection returns why an intent could not join its groups, or "". The fold does
+// not judge that, so it is for a timely error only.
+func Objection(state *raftfsm.State, change *events.IntentChange) string {
+	draft := state.Draft(time.Now())
+	if !draft.Store(change) {
+		return ""
+	}
+	l := draft.LSP(raftfsm.Key{PCC: change.Pcc, Name: change.Name})
+	s := &subject{LSP: l}
+	for _, g := range l.Groups() {
+		others := slices.DeleteFunc(rosterOf(state, g.Name), func(o seat) bool { return o.Key == l.Key })
+		if s.refuse(draft.State, others, g); len(s.refusals) > 0 {
+			return refusalText(g.Name, s.refusals[g.Name])
+		}
+	}
+	return ""
+}

@@ -1,0 +1,153 @@
+package solver
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/intent"
+	"github.com/pcenode/pcenode/pathcomp"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm"
+)
+
+const (
+	// Routers take an SR policy's color from Cisco's vendor object, as a TLV of type 1.
+	ciscoEnterprise, ciscoColorHeader = 9, 1<<16 | 4
+	// maxOrderBytes leaves room in a message for its header and the SRP.
+	maxOrderBytes = pcep.MaxMessageLen - 32
+)
+
+// order returns nil if the objects do not fit a message.
+func (r *round) order(s *subject, kind events.Order_Kind, session events.SessionID, cause string, objects ...pcep.Object) *events.Order {
+	wire, err := pcep.Objects(objects).AppendBinary(nil)
+	if err != nil || len(wire) > maxOrderBytes {
+		r.log.Warn("an order does not fit a PCEP message", "pcc", s.PCC, "lsp", s.Name)
+		return nil
+	}
+	o := &events.Order{Kind: kind, Session: uint64(session), Cause: cause, Objects: wire, TimeoutNanos: int64(r.cfg.UpdateTimeout)}
+	if o.SetupType = uint32(s.setup); s.Reported() {
+		o.SetupType = s.Latest().SetupType
+	}
+	return o
+}
+
+func (s *subject) lspObject(flags pcep.LSPFlags) *pcep.LSP {
+	if s.adminUp() {
+		flags |= pcep.LSPAdminUp
+	}
+	return &pcep.LSP{Flags: flags}
+}
+
+// bareOrder returns an order that leaves the path as it is.
+func (r *round) bareOrder(s *subject, kind events.Order_Kind, session events.SessionID, cause string) *events.Order {
+	if kind == events.Order_REMOVE || kind == events.Order_ADOPT {
+		// FRR deletes nothing without the D flag.
+		return r.order(s, kind, session, cause, s.lspObject(pcep.LSPDelegate))
+	}
+	// The RFCs would have an empty ERO here, but FRR reads any PCUpd as a new path.
+	ero := new(pcep.ERO)
+	if reported := s.Latest().Decode().ERO; reported != nil {
+		ero.Route = reported.Route
+	}
+	w, _ := r.wantsOf(r.State, s.LSP) // as much as can be read
+	return r.order(s, kind, session, cause, append(pcep.Objects{s.lspObject(0), ero}, w.echoed(nil)...)...)
+}
+
+func (r *round) refusal(s *subject, g raftfsm.Group, code pcep.ErrorCode) *events.Order {
+	return r.order(s, events.Order_REFUSE, s.Sessions()[0], refusalText(g.Name, code), &pcep.ErrorObject{Code: code}, new(pcep.LSP))
+}
+
+// pathOrder returns the order that gives a subject a path. Without one, it
+// repeats the route that the subject has.
+func (f *family) pathOrder(s *subject, path *pathcomp.Path, cause string) *events.Order {
+	ero := &pcep.ERO{Route: headingRoute(s.LSP)}
+	if path != nil {
+		ero.Route = f.routeOf(*path, s.request.SR)
+	} else if report := s.Latest(); !s.ordered() && len(report.Decode().ERO.Route) == 0 && !s.request.SR {
+		ero.Route = f.routeOf(pathcomp.Path{Arcs: s.path.Arcs}, false) // a recorded route is no ERO
+	}
+	lsp, groups, attributes := s.lspObject(pcep.LSPDelegate), f.associations(s, false), s.echoed(func(m pathcomp.Metric) uint64 {
+		if path != nil {
+			return path.Total(f.graph, m)
+		}
+		return (&pathcomp.Path{Arcs: s.path.Arcs}).Total(f.graph, m)
+	})
+
+	kind, objects := events.Order_UPDATE, slices.Concat(pcep.Objects{lsp}, groups, pcep.Objects{ero}, attributes)
+	if !s.Reported() {
+		lsp.TLVs = pcep.TLVs{pcep.SymbolicName(s.Name)}
+		ends, _ := intent.EndPoints(f.graph, s.request.From, s.request.To) // the subject would be blocked
+		kind, objects = events.Order_INITIATE, slices.Concat(pcep.Objects{lsp, ends, ero}, groups, attributes)
+		if s.color != 0 {
+			data := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, ciscoColorHeader), s.color)
+			objects = append(objects, &pcep.Vendor{Enterprise: ciscoEnterprise, Data: data})
+		}
+	}
+	o := f.order(s, kind, s.session.ID, cause, objects...)
+	if o != nil {
+		o.Bandwidth = uint64(s.request.Bandwidth)
+	}
+	return o
+}
+
+// withdrawal returns the order that leaves a subject without a path (RFC 8800 section 5.6).
+func (f *family) withdrawal(s *subject, cause string, notDisjoint bool) *events.Order {
+	lsp := s.lspObject(pcep.LSPDelegate)
+	if notDisjoint {
+		lsp.TLVs = pcep.TLVs{pcep.NoDisjointPath}
+	}
+	owner, _, _ := s.Owner()
+	return f.order(s, events.Order_WITHDRAW, owner, cause, slices.Concat(pcep.Objects{lsp}, f.associations(s, true), pcep.Objects{new(pcep.ERO)}, s.echoed(nil))...)
+}
+
+// associations returns the ASSOCIATION objects for an order. A router is sent
+// only those of types that it has offered, or has used for this LSP itself.
+func (f *family) associations(s *subject, pathless bool) (objects pcep.Objects) {
+	for _, g := range s.groups {
+		lacking := pathcomp.Diversity(diversityFlags | pcep.DisjointShortest)
+		if !pathless {
+			lacking = shortfall(f.graph, f.ties, &s.party, g.Name)
+		}
+		disjoint := g.Type == pcep.AssociationDisjoint
+		if s.Intent() == nil && disjoint || s.Intent() != nil && (disjoint && s.session.Up.DisjointGroups || !disjoint && s.session.Up.ProtectionGroups) {
+			objects = append(objects, withStatus(g, lacking))
+		}
+	}
+	if s.Intent() == nil || !s.ctl.Amended && s.ctl.Phase == raftfsm.Idle {
+		return objects
+	}
+	for _, a := range s.Latest().Groups() {
+		ours := a.Type == pcep.AssociationDisjoint || a.Type == pcep.AssociationProtection
+		if ours && !slices.ContainsFunc(s.groups, func(g raftfsm.Group) bool { return g.Group() == a.Group() }) {
+			objects = append(objects, &pcep.Association{Flags: pcep.AssociationRemove, Type: a.Type, ID: a.ID, Source: a.Source, TLVs: a.TLVs})
+		}
+	}
+	return objects
+}
+
+// echoed returns the attributes to send, since a PCUpd must have all that the LSP
+// is to keep (RFC 8231 section 6.2). total, if it is set, gives the new path's metrics.
+func (w *wants) echoed(total func(pathcomp.Metric) uint64) (objects pcep.Objects) {
+	hasBandwidth := false
+	for _, object := range w.attributes {
+		switch o := object.(type) {
+		case *pcep.Bandwidth:
+			if !o.Existing {
+				objects, hasBandwidth = append(objects, &pcep.Bandwidth{Header: o.Header, Rate: max(o.Rate, 0)}), true
+			}
+		case *pcep.Metric:
+			m := *o
+			if metric, additive := metrics[o.Type]; additive && total != nil && o.Flags&pcep.MetricBound == 0 {
+				m.Value = float32(total(metric))
+			}
+			objects = append(objects, &m)
+		case *pcep.OF, *pcep.LSPA, *pcep.IRO, *pcep.XRO:
+			objects = append(objects, o)
+		}
+	}
+	if !hasBandwidth && w.request.Bandwidth > 0 {
+		objects = append(objects, &pcep.Bandwidth{Rate: pcep.RateOf(uint64(w.request.Bandwidth))})
+	}
+	return inAttributeOrder(objects)
+}

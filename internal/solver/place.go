@@ -1,0 +1,244 @@
+package solver
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pathcomp"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// placement is where a family's members are to go.
+type placement struct {
+	// paths holds the members that move, and left those that there is no place for.
+	paths map[*subject]pathcomp.Path
+	left  map[*subject]leftOut
+	// cause is why a member moves whose own path was good.
+	cause string
+	// evictions are the changes to other LSPs that make room.
+	evictions []*events.Change
+}
+
+type leftOut struct {
+	reason string
+	proven bool
+	// clashes says that the path which it has breaks a strict tie.
+	clashes bool
+}
+
+// place finds paths for the moving members, all together if it can.
+func (f *family) place(moving []*subject) placement {
+	standing := slices.DeleteFunc(slices.Concat(f.members, f.neighbours), func(s *subject) bool { return slices.Contains(moving, s) })
+	due := f.demand
+	for _, s := range f.members {
+		// One that joins as fixed has the others solved around it, once.
+		if g, joining := s.joining(); joining && len(f.ties) > 0 && (slices.Contains(moving, s) || !admitted(g)) {
+			due = cmp.Or(due, fmt.Sprintf("%s of %s has joined group %s", s.Name, s.PCC, g.Name))
+		}
+	}
+	for _, s := range moving {
+		due = cmp.Or(due, s.due)
+	}
+	p, failure := f.placeAll(moving, standing, due != "")
+	if failure != nil && len(f.members) == 1 && len(f.neighbours) == 0 {
+		p.left = map[*subject]leftOut{moving[0]: *failure}
+	} else if failure != nil {
+		p = f.placeInTurn(moving, standing)
+	}
+	for _, s := range moving {
+		if s.fault != "" && len(s.groups) > 0 {
+			due = cmp.Or(due, fmt.Sprintf("%s of %s, in its group, needs a path: %s", s.Name, s.PCC, s.fault))
+		}
+	}
+	p.cause = cmp.Or(due, "its group is not diverse")
+	return p
+}
+
+// placeInTurn finds a place for as many as it can, by seniority.
+func (f *family) placeInTurn(moving, standing []*subject) (p placement) {
+	junior := func(s *subject) bool {
+		g, joining := s.joining()
+		return joining && (slices.Contains(moving, s) || !admitted(g) || g.Standing == events.Membership_WAITING)
+	}
+	setup := func(s *subject) uint32 { level, _ := s.Priority(); return level }
+	var placed, fixed []*subject
+	turns := slices.Clone(moving)
+	for _, s := range standing {
+		if junior(s) && slices.Contains(f.members, s) {
+			turns = append(turns, s)
+		} else {
+			fixed = append(fixed, s)
+		}
+	}
+	slices.SortStableFunc(turns, func(a, b *subject) int {
+		return cmp.Or(compareFlags(junior(a), junior(b)), compareFlags(b.wantsShortest(), a.wantsShortest()),
+			compareFlags(a.fault != "", b.fault != ""), cmp.Compare(setup(a), setup(b)))
+	})
+
+	left := map[*subject]leftOut{}
+	for _, s := range turns {
+		withPlaced, withFixed := append(slices.Clip(placed), s), fixed
+		if !slices.Contains(moving, s) {
+			withPlaced, withFixed = placed, append(slices.Clip(fixed), s)
+		}
+		next, failure := f.placeAll(withPlaced, withFixed, false)
+		if failure == nil {
+			p, placed, fixed = next, withPlaced, withFixed
+			continue
+		}
+		out := f.explain(s, slices.Contains(moving, s), *failure)
+		out.clashes = f.clashes(s, slices.Concat(placed, fixed), p)
+		if left[s] = out; s.carries(f.graph) && !out.clashes {
+			fixed = append(fixed, s) // it stays where it is, so those that follow keep clear of it
+		}
+	}
+	p.left = left
+	return p
+}
+
+// explain says why a member has no place: for its own constraints, or for the others.
+func (f *family) explain(s *subject, moving bool, failure leftOut) leftOut {
+	if moving {
+		if alone := f.solve(f.problem([]*subject{s})); len(alone.Paths) == 0 || s.impossible {
+			return leftOut{reason: cmp.Or(alone.Reason, failure.reason), proven: alone.Optimal}
+		}
+	}
+	if failure.proven {
+		failure.reason = "there is no room for it beside the others of its group"
+	}
+	return failure
+}
+
+// clashes reports whether a member's path breaks a strict tie to any of others, as they are placed.
+func (f *family) clashes(s *subject, others []*subject, p placement) bool {
+	return slices.ContainsFunc(others, func(o *subject) bool {
+		placed := o.party
+		if path, moved := p.paths[o]; moved {
+			placed.used = path.Used()
+		}
+		return slices.ContainsFunc(tiesBetween(&s.party, &placed), func(t tie) bool { return t.strict && t.lacks(f.graph)&t.diversity != 0 })
+	})
+}
+
+// placeAll finds paths for all of moving, or says why it cannot. It asks for less
+// diversity only if it must, and preempts only after that. Paths that are good
+// enough stay, unless force asks for the best.
+func (f *family) placeAll(moving, standing []*subject, force bool) (p placement, failure *leftOut) {
+	if len(moving) == 0 {
+		return p, nil
+	}
+	if slices.ContainsFunc(moving, func(s *subject) bool { return s.impossible && s.fault != "" }) {
+		return p, &leftOut{reason: "one of its constraints rules out every path", proven: true}
+	}
+	z := newPuzzle(f.graph, f.ties, partiesOf(moving), partiesOf(standing))
+	sound := !slices.ContainsFunc(moving, func(s *subject) bool { return s.fault != "" })
+	if sound && z.met(asAsked) && !force {
+		return p, nil
+	}
+	base := z.shortestFirst(f.problem(moving), f.solve)
+	failure = &leftOut{proven: true}
+	for _, r := range z.rungs() {
+		good := sound && z.met(r)
+		if good && !force {
+			return p, nil
+		}
+		problem := z.problem(base, r)
+		result := f.solveSteadily(problem)
+		switch {
+		case good && !improves(problem, result, moving):
+			return p, nil
+		case len(result.Paths) > 0:
+			return f.placementOf(moving, result), nil
+		}
+		failure.reason, failure.proven = result.Reason, failure.proven && result.Optimal
+	}
+	if !failure.proven {
+		failure.reason = "the search for a path ran out of budget"
+	} else if p, ok := f.preempt(z, moving); ok {
+		return p, nil
+	}
+	return p, failure
+}
+
+// improves reports whether a result is worth leaving good paths for.
+func improves(p pathcomp.Problem, result pathcomp.Result, moving []*subject) bool {
+	var cost uint64
+	onlyCost := p.Objective == pathcomp.MinCost
+	for i, s := range moving {
+		cost, onlyCost = cost+s.cost, onlyCost && len(p.Requests[i].Shun) == 0 && !(s.wantsShortest() && len(moving) > 1)
+	}
+	if onlyCost {
+		return len(result.Paths) > 0 && result.Cost < cost
+	}
+	return len(result.Paths) > 0 && result.Optimal
+}
+
+// solveSteadily keeps off flapping links if it can.
+func (f *family) solveSteadily(p pathcomp.Problem) pathcomp.Result {
+	if len(f.flapping) > 0 && f.demand == "" {
+		steady := p
+		steady.Requests = slices.Clone(p.Requests)
+		for i := range steady.Requests {
+			steady.Requests[i].AvoidLinks = slices.Concat(steady.Requests[i].AvoidLinks, f.flapping)
+		}
+		if result := f.solve(steady); len(result.Paths) > 0 {
+			return result
+		}
+	}
+	return f.solve(p)
+}
+
+// problem has a request for each of moving, and the objective that they all ask for.
+func (f *family) problem(moving []*subject) pathcomp.Problem {
+	p := pathcomp.Problem{Objective: moving[0].objective}
+	pool := f.pool(moving)
+	for _, s := range moving {
+		r := s.request
+		if s.fault == "" || s.withdrawn() {
+			r.Current = s.path.Arcs
+		}
+		if pool != nil {
+			r.Held = nil
+		}
+		if p.Requests = append(p.Requests, r); s.objective != p.Objective {
+			p.Objective = pathcomp.MinCost
+		}
+	}
+	if p.Reserved = f.Reserved; len(pool)+len(f.extra) > 0 {
+		p.Reserved = func(a ted.ArcID) ted.Bandwidth {
+			reserved := min(f.Reserved(a), f.graph.Arc(a).Bandwidth)
+			if reserved == ted.Unlimited {
+				return reserved
+			}
+			return reserved - min(reserved, pool[a]) + f.extra[a]
+		}
+	}
+	return p
+}
+
+// pool returns the bandwidth that moving members may take from each other, or nil.
+func (f *family) pool(moving []*subject) map[ted.ArcID]ted.Bandwidth {
+	if !f.pooled || len(moving) == 1 {
+		return nil
+	}
+	pool := map[ted.ArcID]ted.Bandwidth{}
+	for _, s := range moving {
+		for a, held := range s.request.Held {
+			pool[a] += held
+		}
+	}
+	return pool
+}
+
+func (f *family) placementOf(moving []*subject, result pathcomp.Result) placement {
+	p := placement{paths: map[*subject]pathcomp.Path{}}
+	for i, s := range moving {
+		path := result.Paths[i]
+		if s.fault != "" || !slices.Equal(slices.Sorted(slices.Values(path.Used())), s.used) {
+			p.paths[s] = path
+		}
+	}
+	return p
+}

@@ -1,0 +1,178 @@
+package solver
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pathcomp"
+	"github.com/pcenode/pcenode/raftfsm"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// maxVictims bounds the LSPs that one step preempts.
+const maxVictims = 256
+
+// preemption is the taking of bandwidth from delegated LSPs of a lower priority.
+type preemption struct {
+	*family
+	// setup is the weakest priority of those that take.
+	setup      uint32
+	pool       map[ted.ArcID]ted.Bandwidth
+	candidates map[ted.ArcID][]*raftfsm.LSP
+}
+
+func (f *family) preempt(z *puzzle, moving []*subject) (placement, bool) {
+	base := f.problem(moving)
+	x := preemption{family: f, pool: f.pool(moving), candidates: map[ted.ArcID][]*raftfsm.LSP{}}
+	var most ted.Bandwidth
+	for _, s := range moving {
+		setup, _ := s.Priority()
+		x.setup, most = max(x.setup, setup), most+min(s.request.Bandwidth, ted.Unlimited/pathcomp.MaxRequests)
+	}
+	if most == 0 || x.setup == events.LowestPriority || f.extra != nil {
+		return placement{}, false
+	}
+	base.Reserved = func(a ted.ArcID) ted.Bandwidth {
+		reserved, capacity := x.reserved(a), f.graph.Arc(a).Bandwidth
+		if capacity-min(capacity, reserved) < most {
+			for _, l := range x.candidatesOn(a) {
+				reserved -= min(reserved, l.Demand(a))
+			}
+		}
+		return reserved
+	}
+	base = z.shortestFirst(base, f.solve)
+	for _, r := range z.rungs() {
+		if result := f.solveSteadily(z.problem(base, r)); len(result.Paths) > 0 {
+			return x.evict(moving, base, result)
+		}
+	}
+	return placement{}, false
+}
+
+// reserved returns what is booked on an arc before any LSP has yielded.
+func (x *preemption) reserved(a ted.ArcID) ted.Bandwidth {
+	return x.Reserved(a) - min(x.Reserved(a), x.pool[a])
+}
+
+// candidatesOn returns the LSPs that could be made to leave an arc, the weakest and then the largest first.
+func (x *preemption) candidatesOn(a ted.ArcID) []*raftfsm.LSP {
+	if lsps, known := x.candidates[a]; known {
+		return lsps
+	}
+	var lsps []*raftfsm.LSP
+	for _, l := range x.lspsOn(a) {
+		if _, hold := l.Priority(); hold > x.setup && x.yields(x.LSP(l.Key)) && l.Demand(a) > 0 {
+			lsps = append(lsps, l)
+		}
+	}
+	slices.SortStableFunc(lsps, func(l, o *raftfsm.LSP) int {
+		_, its := l.Priority()
+		_, others := o.Priority()
+		return cmp.Or(cmp.Compare(others, its), cmp.Compare(o.Demand(a), l.Demand(a)))
+	})
+	x.candidates[a] = lsps
+	return lsps
+}
+
+func (x *preemption) yields(l *raftfsm.LSP) bool {
+	owner, _, owned := l.Owner()
+	c := l.Control()
+	return owned && x.Session(owner).Synced && c.Phase == raftfsm.Idle && c.Failures < stubborn && !c.Withdrawn && !c.Removing &&
+		!slices.ContainsFunc(slices.Concat(x.members, x.neighbours), func(s *subject) bool { return s.Key == l.Key })
+}
+
+// evict picks the LSPs that must make room for a result, and finds them other paths.
+func (x *preemption) evict(moving []*subject, problem pathcomp.Problem, result pathcomp.Result) (placement, bool) {
+	needed, extra := map[ted.ArcID]ted.Bandwidth{}, map[ted.ArcID]ted.Bandwidth{}
+	for i, path := range result.Paths {
+		for _, a := range path.Used() {
+			needed[a] += path.Bandwidth - min(path.Bandwidth, problem.Requests[i].Held[a])
+			extra[a] += path.Bandwidth - min(path.Bandwidth, moving[i].request.Held[a])
+		}
+	}
+	var victims []*raftfsm.LSP
+	for _, a := range slices.Sorted(maps.Keys(needed)) {
+		capacity := x.graph.Arc(a).Bandwidth
+		if needed[a] == 0 || capacity == ted.Unlimited {
+			continue
+		}
+		load := x.reserved(a) + needed[a]
+		victims = x.choose(a, load-min(load, capacity), victims)
+	}
+	if len(victims) > maxVictims {
+		return placement{}, false
+	}
+
+	p := x.placementOf(moving, result)
+	cause := fmt.Sprintf("%s of %s has preempted it", moving[0].Name, moving[0].PCC)
+	slices.SortStableFunc(victims, func(a, b *raftfsm.LSP) int {
+		first, _ := a.Priority()
+		second, _ := b.Priority()
+		return cmp.Compare(first, second)
+	})
+	for _, l := range victims {
+		p.evictions = append(p.evictions, x.displace(x.LSP(l.Key), cause, extra))
+	}
+	return p, true
+}
+
+// choose adds victims until an arc has lost its excess. Within a priority it takes
+// the smallest LSP that is enough, or else the largest.
+func (x *preemption) choose(a ted.ArcID, excess ted.Bandwidth, victims []*raftfsm.LSP) []*raftfsm.LSP {
+	if excess == 0 {
+		return victims
+	}
+	left := slices.DeleteFunc(slices.Clone(x.candidatesOn(a)), func(l *raftfsm.LSP) bool {
+		chosen := slices.ContainsFunc(victims, func(v *raftfsm.LSP) bool { return v.Key == l.Key })
+		if chosen {
+			excess -= min(excess, l.Demand(a))
+		}
+		return chosen
+	})
+	for excess > 0 && len(left) > 0 && len(victims) <= maxVictims {
+		_, weakest := left[0].Priority()
+		i := 0
+		for ; i+1 < len(left) && left[i+1].Demand(a) >= excess; i++ {
+			if _, hold := left[i+1].Priority(); hold != weakest {
+				break
+			}
+		}
+		victims, excess = append(victims, left[i]), excess-min(excess, left[i].Demand(a))
+		left = slices.Delete(left, i, i+1)
+	}
+	return victims
+}
+
+// displace returns the change that takes a victim elsewhere, or failing that
+// down. extra is what the step takes so far, and gains the victim's new path.
+func (x *preemption) displace(l *raftfsm.LSP, cause string, extra map[ted.ArcID]ted.Bandwidth) *events.Change {
+	s := x.read(l, false)
+	change, f := s.change(), x.gather(s)
+	if s.session != nil {
+		held := s.request.Held
+		s.request.Held = maps.Clone(held)
+		maps.DeleteFunc(s.request.Held, func(a ted.ArcID, _ ted.Bandwidth) bool {
+			return extra[a] > 0 && x.Reserved(a)+extra[a] > x.graph.Arc(a).Bandwidth
+		})
+		s.fault, f.extra = cause, extra
+		others := slices.DeleteFunc(slices.Concat(f.members, f.neighbours), func(o *subject) bool { return o == s })
+		if p, failure := f.placeAll([]*subject{s}, others, false); failure == nil {
+			path := p.paths[s]
+			for _, a := range path.Used() {
+				extra[a] += path.Bandwidth - min(path.Bandwidth, held[a])
+			}
+			s.used = path.Used()
+			change.Order = f.pathOrder(s, &path, cause)
+		}
+	}
+	if change.Order == nil {
+		owner, _, _ := s.Owner()
+		s.session = x.Session(owner)
+		change.Order = f.withdrawal(s, cause+", and it has no other path", false)
+	}
+	return change
+}

@@ -1,0 +1,333 @@
+package solver
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/intent"
+	"github.com/pcenode/pcenode/pathcomp"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// subject is an LSP as a round sees it.
+type subject struct {
+	*raftfsm.LSP
+	party
+	ctl  raftfsm.Control
+	path raftfsm.Path
+	// session can give the LSP a path now. If there is none, blocked may say why
+	// in a way that the operator should hear of.
+	session *raftfsm.Session
+	blocked string
+	// refusals are the groups that it does not suit.
+	refusals map[string]pcep.ErrorCode
+
+	// The rest is set only if there is a session.
+	wants
+	cost uint64
+	// fault is why the LSP needs another path. resend is why it needs an order even
+	// if it keeps this one, and due why a better one is to be looked for.
+	fault, resend, due string
+}
+
+// wants is what an LSP asks of its path.
+type wants struct {
+	request   pathcomp.Request
+	objective pathcomp.Objective
+	setup     pcep.SetupType
+	// attributes are sent with each path.
+	attributes pcep.Objects
+	color      uint32
+	// impossible says that a constraint rules out every path.
+	impossible bool
+}
+
+func endsOf(state *raftfsm.State, l *raftfsm.LSP) (from, to ted.NodeID, ok bool) {
+	if l.Intent() == nil {
+		return state.Ends(l)
+	}
+	in, _ := intent.Decode(l.Intent()) // one that cannot be read has no known end
+	from, fromOK := state.Graph().FindNode(l.PCC)
+	to, toOK := state.Graph().FindNode(in.To)
+	return from, to, fromOK && toOK
+}
+
+func partyOf(state *raftfsm.State, l *raftfsm.LSP, path raftfsm.Path) *party {
+	from, to, known := endsOf(state, l)
+	if !known {
+		from, to = -1, -1
+	}
+	return &party{from: from, to: to, used: path.Used}
+}
+
+// wantsOf reads an LSP's constraints, or says why no path can be computed for it.
+func (n *network) wantsOf(state *raftfsm.State, l *raftfsm.LSP) (w wants, blocked string) {
+	if l.Intent() != nil {
+		return n.intended(l)
+	}
+	report := l.Latest()
+	from, to, known := state.Ends(l)
+	if !known {
+		return w, "the topology does not have its end points"
+	}
+	for _, o := range report.Decode().Intended() {
+		switch o := o.(type) {
+		case *pcep.SRP, *pcep.LSP, *pcep.ERO, *pcep.RRO, *pcep.Association, *pcep.Vendor, *pcep.EndPoints:
+		case *pcep.RawObject:
+			if o.Class != pcep.ClassBandwidth { // some routers add one of a type of their own
+				w.attributes = append(w.attributes, o)
+			}
+		default:
+			w.attributes = append(w.attributes, o)
+		}
+	}
+	c := readConstraints(w.attributes)
+	var a aims
+	a.chooseObjective(wishes(nil, nil, []constraints{c}), false)
+	if fault := cmp.Or(c.unsupported, a.unsupported); fault != nil {
+		return w, "it has a mandatory constraint that is not supported: " + fault.Detail
+	}
+	c.request.From, c.request.To, c.request.Split = from, to, pathcomp.Split{}
+	c.request.Bandwidth = cmp.Or(c.request.Bandwidth, ted.Bandwidth(report.Bandwidth))
+	w.impossible = !n.locate(&c, nil) || len(c.impossible) > 0
+	w.attributes = slices.DeleteFunc(w.attributes, func(o pcep.Object) bool { return slices.Contains(c.repeated, o) })
+	w.request, w.objective, w.setup = c.request, a.objective, report.Setup()
+	return w, ""
+}
+
+func (n *network) intended(l *raftfsm.LSP) (w wants, blocked string) {
+	stored := l.Intent()
+	in, err := intent.Decode(stored)
+	if in.From = l.PCC; err == nil { // the topology may have renamed the router
+		w.request, err = in.Request(n.graph)
+	}
+	if err == nil {
+		_, err = intent.EndPoints(n.graph, w.request.From, w.request.To)
+	}
+	if err != nil {
+		return w, "its intent does not fit the topology: " + err.Error()
+	}
+	r := &w.request
+	if r.Bandwidth, w.color = ted.Bandwidth(stored.Bandwidth), in.Color; r.SR {
+		w.setup = pcep.SetupSR
+	}
+	lspa := &pcep.LSPA{ExcludeAny: uint32(r.ExcludeAny), IncludeAny: uint32(r.IncludeAny), IncludeAll: uint32(r.IncludeAll)}
+	setup, hold := stored.Priority.Levels()
+	if lspa.SetupPriority, lspa.HoldingPriority = uint8(setup), uint8(hold); r.Protected {
+		lspa.Flags = pcep.LSPALocalProtection
+	}
+	if stored.Priority != nil || r.Protected || r.ExcludeAny|r.IncludeAny|r.IncludeAll != 0 {
+		w.attributes = pcep.Objects{lspa}
+	}
+	if r.Bandwidth > 0 || l.Latest().GetBandwidth() > 0 {
+		w.attributes = append(w.attributes, &pcep.Bandwidth{Rate: pcep.RateOf(stored.Bandwidth)})
+	}
+	return w, ""
+}
+
+// read returns an LSP as a subject. With pretend, one that nobody can order is judged all the same.
+func (r *round) read(l *raftfsm.LSP, pretend bool) *subject {
+	s := &subject{LSP: l, ctl: l.Control(), path: r.Heading(l)}
+	if s.ctl.Withdrawn && s.ctl.Order == nil && s.Reported() && s.Latest().Down() {
+		s.path = raftfsm.Path{}
+	}
+	s.party = *partyOf(r.State, l, s.path)
+
+	owner, _, owned := l.Owner()
+	session := r.Session(owner)
+	switch {
+	case s.doomed() || s.ctl.Phase == raftfsm.Issued && !s.replaceable(owned):
+		return s
+	case l.Reported() && !pretend && (!owned || !session.Synced):
+		return s
+	}
+	if s.wants, s.blocked = r.wantsOf(r.State, l); s.blocked != "" {
+		if l.Intent() == nil && s.from < 0 && len(headingRoute(l)) > 0 {
+			s.blocked = "" // it has a path, in a part of the network that we do not know
+		}
+		return s
+	}
+	if !l.Reported() {
+		if session, s.blocked = r.initiator(s); session == nil {
+			return s
+		}
+	}
+	if session == nil {
+		session = &raftfsm.Session{Up: new(events.SessionUp)}
+	}
+	s.session = session
+	r.suit(&s.request, s.setup, session)
+	r.judge(s)
+	return s
+}
+
+// doomed reports whether the LSP is to be removed, perhaps to be initiated anew.
+func (s *subject) doomed() bool {
+	return s.Intent() != nil && (s.ctl.Removing || s.Reported() && s.ctl.Initiated != s.Intent().Identity)
+}
+
+// replaceable reports whether a new path may overtake the order that has been issued.
+func (s *subject) replaceable(owned bool) bool {
+	kind := s.ctl.Order.Kind
+	return owned && (kind.Routes() || kind == events.Order_WITHDRAW)
+}
+
+// withdrawn reports whether the router has been told that there is no path, or is about to be.
+func (s *subject) withdrawn() bool {
+	if o := s.ctl.Order; o != nil && (o.Kind.Routes() || o.Kind == events.Order_WITHDRAW) {
+		return o.Kind == events.Order_WITHDRAW
+	}
+	return s.ctl.Withdrawn && s.Reported()
+}
+
+func (s *subject) ordered() bool { return s.ctl.Order != nil && s.ctl.Order.Kind.Routes() }
+
+// headingRoute returns the explicit route of the path that an LSP is heading for, or failing that its recorded one.
+func headingRoute(l *raftfsm.LSP) pcep.Route {
+	if o := l.Control().Order; o != nil && o.Kind.Routes() {
+		return o.Route()
+	}
+	if !l.Reported() {
+		return nil
+	}
+	switch report := l.Latest().Decode(); {
+	case report.ERO != nil && len(report.ERO.Route) > 0:
+		return report.ERO.Route
+	case report.RRO != nil:
+		return report.RRO.Route
+	}
+	return nil
+}
+
+// initiator picks the session on which to initiate an LSP. After a failure it is the router's next.
+func (r *round) initiator(s *subject) (*raftfsm.Session, string) {
+	var able []*raftfsm.Session
+	why := "its router has no session"
+	for session := range r.SessionsOf(s.PCC) {
+		switch {
+		case !session.Up.Initiate:
+			why = "its router does not take PCE-initiated LSPs"
+		case !slices.Contains(session.Up.SetupTypes, byte(s.setup)):
+			why = fmt.Sprintf("its router does not support the setup type %v", s.setup)
+		case !session.Synced:
+			why = "its router has yet to report its LSPs"
+		case s.ctl.Phase == raftfsm.Staged && uint64(session.ID) == s.ctl.Order.Session:
+			return session, ""
+		default:
+			able = append(able, session)
+		}
+	}
+	if len(able) == 0 {
+		return nil, why
+	}
+	// A router delegates to the PCE that it prefers.
+	const sample = 64
+	looked, first := 0, -1
+	for l := range r.LSPsOf(s.PCC) {
+		owner, _, _ := l.Owner()
+		first = slices.IndexFunc(able, func(session *raftfsm.Session) bool { return session.ID == owner })
+		if looked++; first >= 0 || looked == sample {
+			break
+		}
+	}
+	return able[(max(first, 0)+s.ctl.Failures)%len(able)], ""
+}
+
+// judge says what, if anything, is wrong with the path that a subject is heading for.
+func (r *round) judge(s *subject) {
+	s.request.Held, s.due = s.Booked(), s.ctl.Due
+	s.fault = r.faultOf(s)
+	switch {
+	case s.ctl.Amended && s.Intent() != nil:
+		s.resend, s.due = "its intent has changed", "its intent has changed"
+	case s.ctl.Phase == raftfsm.Lapsed:
+		s.resend = s.ctl.Order.Cause
+	case s.ordered():
+		if s.ctl.Order.Bandwidth != uint64(s.request.Bandwidth) {
+			s.resend = "its bandwidth has changed"
+		}
+	case s.Intent() == nil && s.path.Complete && !s.Latest().Down() && s.Latest().Bandwidth != uint64(s.request.Bandwidth):
+		s.resend = "it does not have the bandwidth that it asks for"
+	}
+}
+
+func (r *round) faultOf(s *subject) (fault string) {
+	// What the LSP has on a link counts as free for it, unless it must leave.
+	for _, a := range s.Arcs() {
+		capacity := r.graph.Arc(a).Bandwidth
+		if r.Reserved(a) > capacity && s.withdrawn() {
+			delete(s.request.Held, a)
+		} else if r.Load(a) > capacity && r.surplusOn(a)[s.Key] {
+			delete(s.request.Held, a)
+			fault = fmt.Sprintf("link %q is overbooked", r.graph.Link(a.Link()).Name)
+		}
+	}
+	route := headingRoute(s.LSP)
+	switch {
+	case !s.Reported() && !s.ordered():
+		return "it is yet to be initiated"
+	case s.withdrawn() || len(route) == 0:
+		return "it has no path"
+	case !s.path.Complete:
+		return r.faultOfStray(s)
+	case s.impossible:
+		return "no path can meet its constraints"
+	case s.request.MaxSIDs != 0 && len(route) > s.request.MaxSIDs:
+		return fmt.Sprintf("it has %d SIDs, above its depth of %d", len(route), s.request.MaxSIDs)
+	}
+	// A link that we could not name in an ERO is no fault in a path that the router has.
+	check := s.request
+	if !check.SR {
+		check.AvoidLinks = check.AvoidLinks[:len(check.AvoidLinks)-len(r.unnamed)]
+	}
+	var broken string
+	if s.cost, broken = r.engine.Verify(&check, s.path.Used, r.Reserved); broken != "" && (fault == "" || !r.inService(s.used)) {
+		return broken
+	}
+	// A router signals no path again until it is told to (RFC 8231 section 6.2).
+	if fault == "" && !s.ordered() && s.setup != pcep.SetupSR && s.Latest().Down() && s.adminUp() {
+		return "the router reports it down"
+	}
+	return fault
+}
+
+// faultOfStray judges a path that the topology cannot follow all the way. To move
+// traffic for that alone would be to act on ignorance.
+func (r *round) faultOfStray(s *subject) string {
+	for _, a := range s.used {
+		if link := r.graph.Link(a.Link()); link.State != ted.Up {
+			return fmt.Sprintf("link %q is %v", link.Name, link.State)
+		}
+	}
+	if s.ordered() {
+		return "the topology no longer has the path that it was given"
+	}
+	if s.Latest().Down() && s.adminUp() {
+		return cmp.Or(s.due, "the router reports it down")
+	}
+	return s.due
+}
+
+func (n *network) inService(arcs []ted.ArcID) bool {
+	return !slices.ContainsFunc(arcs, func(a ted.ArcID) bool { return n.graph.Link(a.Link()).State != ted.Up })
+}
+
+// adminUp reports whether the LSP is meant to be up. One that an operator has
+// shut on its router stays shut.
+func (s *subject) adminUp() bool {
+	if s.Intent() != nil {
+		return true
+	}
+	lsp := s.Latest().Decode().LSP
+	return lsp != nil && lsp.Flags&pcep.LSPAdminUp != 0
+}
+
+// carries reports whether the LSP can have traffic on its path.
+func (s *subject) carries(g *ted.Graph) bool {
+	return len(s.used) > 0 && (s.path.Complete || s.due == "") && !s.withdrawn() && (s.ordered() || !s.Latest().Down()) &&
+		!slices.ContainsFunc(s.used, func(a ted.ArcID) bool { return g.Link(a.Link()).State == ted.Down })
+}

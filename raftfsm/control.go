@@ -1,0 +1,234 @@
+package raftfsm
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+	"time"
+
+	"github.com/google/btree"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
+)
+
+// Phase is how far an LSP's order has come. The values are stored.
+type Phase uint32
+
+const (
+	// Idle is an LSP with no order.
+	Idle Phase = iota
+	// Staged is an order that waits for other LSPs to leave the bandwidth that it needs.
+	Staged
+	// Issued is an order for its session to send, or that it has sent.
+	Issued
+	// Lapsed is an order whose session has lost the LSP, or had no answer. It is
+	// never sent again, but its path stays decided, and held, for the next.
+	Lapsed
+)
+
+// Control is what the cluster wants of an LSP, and has done about it.
+type Control struct {
+	Order *events.Order
+	Phase Phase
+	// Failure is how the last order went wrong, and Failures how many have in a row.
+	Failure  string
+	Failures int
+	// NotBefore is when the back-off after a failure, and the damping of moves, allow another order.
+	NotBefore time.Time
+	// Due is why the LSP is to be routed again even if its path is valid.
+	Due string
+	// Withdrawn says that the router has been told that there is no path.
+	Withdrawn bool
+	Finding   *events.Finding
+
+	Intent *events.Intent
+	// Removing says that the intent has been deleted, and Amended that it has
+	// changed in a way that neither the router nor the order has.
+	Removing, Amended bool
+	// Initiated is the identity of the intent that was last initiated, or "".
+	Initiated string
+}
+
+// Control returns what the cluster wants of the LSP.
+func (l *LSP) Control() Control {
+	c := l.control.stored()
+	if c == nil {
+		return Control{}
+	}
+	return Control{
+		Order: c.Order, Phase: Phase(c.Phase), Failure: c.Failure, Failures: int(c.Failures),
+		NotBefore: time.Unix(0, max(c.RetryAt, c.Heat-int64((freeMoves-1)*moveInterval))),
+		Due:       c.Due, Withdrawn: c.Withdrawn, Finding: c.Finding,
+		Intent: c.Intent, Removing: c.Removing, Amended: c.Amended && !c.Carries, Initiated: c.Initiated,
+	}
+}
+
+// Revision changes whenever anything about the LSP does.
+func (l *LSP) Revision() (revision uint64) {
+	for _, v := range l.views {
+		revision += v.digest[0]
+	}
+	if l.control != nil {
+		revision += l.control.digest[0]
+	}
+	return revision
+}
+
+// control is a stored record, with what the topology makes of its orders. Its
+// methods take nil, which is an LSP that the cluster has had no dealings with.
+type control struct {
+	*statepb.Control
+	digest digest
+	// target is the order's booking. held has those of the earlier orders and,
+	// unless the order is staged, target.
+	target booking
+	held   []booking
+}
+
+func (c *control) stored() *statepb.Control {
+	if c == nil {
+		return nil
+	}
+	return c.Control
+}
+
+func (c *control) bookings() []booking {
+	if c == nil {
+		return nil
+	}
+	return c.held
+}
+
+func (c *control) key() Key     { return Key{c.Pcc, c.Name} }
+func (c *control) phase() Phase { return Phase(c.stored().GetPhase()) }
+
+// newControl seals a record for an LSP.
+func (f *fold) newControl(l *LSP, stored *statepb.Control) *control {
+	c := &control{Control: stored, digest: f.hasher.digest(controlRecord(stored))}
+	for _, o := range stored.Earlier {
+		c.held = append(c.held, f.bookingOf(l, o))
+	}
+	if stored.Order != nil && stored.Order.Kind.Routes() {
+		if c.target = f.bookingOf(l, stored.Order); c.phase() != Staged {
+			c.held = append(c.held, c.target)
+		}
+	}
+	return c
+}
+
+// edit changes what the cluster wants of an LSP, which need not exist, and returns it.
+func (f *fold) edit(k Key, change func(*statepb.Control)) *LSP {
+	old := f.lspOrNew(k)
+	stored := new(statepb.Control)
+	if old.control != nil {
+		stored = proto.CloneOf(old.control.Control)
+	}
+	change(stored)
+	stored.Pcc, stored.Name = k.PCC, k.Name
+	l := *old
+	l.control = f.newControl(&l, stored)
+	if l.Intent().GetBandwidth() != old.Intent().GetBandwidth() {
+		l.bookings = f.bookingsOf(&l)
+	}
+	return f.replaceLSP(old, &l)
+}
+
+// agenda arranges the controls that wait for something.
+type agenda struct {
+	// issued are by session and serial, and deadlines soonest first.
+	issued, deadlines *btree.BTreeG[*control]
+	staged, troubled  *btree.BTreeG[Key]
+}
+
+func newAgenda() agenda {
+	keys := func() *btree.BTreeG[Key] {
+		return btree.NewG(treeDegree, func(a, b Key) bool { return a.Compare(b) < 0 })
+	}
+	return agenda{
+		issued: btree.NewG(treeDegree, func(a, b *control) bool {
+			return cmp.Or(cmp.Compare(a.Order.Session, b.Order.Session), cmp.Compare(a.Serial, b.Serial)) < 0
+		}),
+		deadlines: btree.NewG(treeDegree, func(a, b *control) bool {
+			return cmp.Or(cmp.Compare(a.Deadline, b.Deadline), a.key().Compare(b.key())) < 0
+		}),
+		staged: keys(), troubled: keys(),
+	}
+}
+
+func (a agenda) fork() agenda {
+	return agenda{a.issued.Clone(), a.deadlines.Clone(), a.staged.Clone(), a.troubled.Clone()}
+}
+
+func file[T *control | Key](tree *btree.BTreeG[T], item T, belongs, add bool) {
+	if belongs && add {
+		tree.ReplaceOrInsert(item)
+	} else if belongs {
+		tree.Delete(item)
+	}
+}
+
+// file adds a control to the agenda, or takes it off.
+func (a agenda) file(c *control, add bool) {
+	file(a.issued, c, c.phase() == Issued, add)
+	file(a.deadlines, c, c.Deadline != 0, add)
+	file(a.staged, c.key(), c.phase() == Staged, add)
+	file(a.troubled, c.key(), c.Finding.GetTrouble() != "", add)
+}
+
+// Troubled yields the LSPs that the leader has not been able to put right, in key
+// order, from the given key on.
+func (s *State) Troubled(from Key) iter.Seq[*LSP] {
+	return func(yield func(*LSP) bool) {
+		s.agenda.troubled.AscendGreaterOrEqual(from, func(k Key) bool { return yield(s.LSP(k)) })
+	}
+}
+
+// Paused reports whether an operator has stopped all orders.
+func (s *State) Paused() bool { return s.paused }
+
+// Orders returns up to limit of a session's issued orders, oldest first, from
+// those with a serial above after. It leaves out those that the session has lost
+// the right to send, and all while the cluster is paused.
+func (s *State) Orders(id events.SessionID, after uint64, limit int) (orders []events.IssuedOrder) {
+	s.agenda.issued.AscendGreaterOrEqual(issuedAt(id, after+1), func(c *control) bool {
+		if s.paused || c.Order.Session != uint64(id) {
+			return false
+		}
+		if !c.Order.Kind.NeedsOwner() || s.LSP(c.key()).ownedBy(id) {
+			orders = append(orders, events.IssuedOrder{Order: c.Order, Name: c.Name, Serial: c.Serial})
+		}
+		return len(orders) < limit
+	})
+	return slices.Clip(orders)
+}
+
+func issuedAt(id events.SessionID, serial uint64) *control {
+	return &control{Control: &statepb.Control{Order: &events.Order{Session: uint64(id)}, Serial: serial}}
+}
+
+// Ordered yields the sessions of a stream that have an issued order with a serial above after.
+func (s *State) Ordered(epoch uint32, after uint64) iter.Seq[events.SessionID] {
+	return func(yield func(events.SessionID) bool) {
+		for id := events.SessionID(epoch) << 32; ; {
+			var next *control
+			s.agenda.issued.AscendGreaterOrEqual(issuedAt(id, after+1), func(c *control) bool {
+				next = c
+				return false
+			})
+			if next == nil {
+				return
+			}
+			if id = events.SessionID(next.Order.Session); id.Epoch() != epoch {
+				return
+			}
+			if next.Serial > after {
+				if !yield(id) {
+					return
+				}
+				id++
+			}
+		}
+	}
+}

@@ -1,0 +1,120 @@
+package raftfsm
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pcep"
+)
+
+// Group is an LSP's word that it is in a disjoint or a path protection group.
+type Group struct {
+	Name string
+	*pcep.Association
+	// Terms is the value of its DISJOINTNESS-CONFIGURATION or path protection TLV.
+	Terms uint32
+	// Judged says that the leader has given it a Standing on those terms.
+	Judged   bool
+	Standing events.Membership_Standing
+}
+
+// NewGroup reads an ASSOCIATION object, if it is of one of the two types.
+func NewGroup(a *pcep.Association) (g Group, supported bool) {
+	g = Group{Name: events.GroupName(a.Group()), Association: a}
+	switch a.Type {
+	case pcep.AssociationDisjoint:
+		terms, _ := pcep.FindTLV[pcep.Disjointness](a.TLVs)
+		g.Terms = uint32(terms)
+	case pcep.AssociationProtection:
+		terms, _ := pcep.FindTLV[pcep.PathProtection](a.TLVs)
+		g.Terms = uint32(terms)
+	default:
+		return g, false
+	}
+	return g, true
+}
+
+// Groups returns the LSP's groups by name: those of its intent if it has one,
+// and otherwise those that its router reports.
+func (l *LSP) Groups() []Group { return l.groups }
+
+func (l *LSP) readGroups() (groups []Group) {
+	var all []*pcep.Association
+	if intent := l.Intent(); intent != nil {
+		all = intent.Groups()
+	} else if l.Reported() && len(l.winner().newest().Associations) > 0 {
+		all = l.winner().newest().Groups()
+	}
+	for _, a := range all {
+		g, supported := NewGroup(a)
+		if !supported {
+			continue
+		}
+		for _, m := range l.control.stored().GetFinding().GetGroups() {
+			if m.Group == g.Name && m.Terms == g.Terms {
+				g.Judged, g.Standing = true, m.Standing
+			}
+		}
+		groups = append(groups, g)
+	}
+	slices.SortStableFunc(groups, func(a, b Group) int { return cmp.Compare(a.Name, b.Name) })
+	return slices.CompactFunc(groups, func(a, b Group) bool { return a.Name == b.Name })
+}
+
+// membership orders a group's LSPs: those that it has admitted, those that are
+// yet to be judged, and those that it has refused. So a crowd of newcomers
+// cannot hide its members.
+type membership struct {
+	group string
+	rank  int
+	Key
+}
+
+func (g Group) membership(k Key) membership {
+	switch {
+	case !g.Judged:
+		return membership{g.Name, 1, k}
+	case g.Standing == events.Membership_REFUSED:
+		return membership{g.Name, 2, k}
+	}
+	return membership{g.Name, 0, k}
+}
+
+func (m membership) less(o membership) bool {
+	return cmp.Or(cmp.Compare(m.group, o.group), cmp.Compare(m.rank, o.rank), m.Compare(o.Key)) < 0
+}
+
+func (f *fold) indexGroups(old, l *LSP) {
+	for _, g := range old.groups {
+		f.byGroup.Delete(g.membership(l.Key))
+	}
+	l.groups = l.readGroups()
+	for _, g := range l.groups {
+		f.byGroup.ReplaceOrInsert(g.membership(l.Key))
+	}
+}
+
+// Members yields the LSPs that say they are in a group: first those that it has
+// admitted, and last those that it has refused.
+func (s *State) Members(group string) iter.Seq2[*LSP, Group] {
+	return func(yield func(*LSP, Group) bool) {
+		s.byGroup.AscendGreaterOrEqual(membership{group: group}, func(m membership) bool {
+			if m.group != group {
+				return false
+			}
+			l := s.LSP(m.Key)
+			return yield(l, l.groups[slices.IndexFunc(l.groups, func(g Group) bool { return g.Name == group })])
+		})
+	}
+}
+
+// GroupAfter returns the name of the first group after the given one, or "".
+func (s *State) GroupAfter(name string) (next string) {
+	s.byGroup.AscendGreaterOrEqual(membership{group: name + "\x00"}, func(m membership) bool {
+		next = m.group
+		return false
+	})
+	return next
+}

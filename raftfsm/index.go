@@ -1,0 +1,87 @@
+package raftfsm
+
+import (
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// postings are the LSPs on an arc. A report must stay cheap, so one that comes
+// is appended, beyond what older states see of the slice, and one that leaves
+// is only counted. The keys are sifted once most are out of date.
+type postings struct {
+	keys []*Key
+	live int
+}
+
+// Arcs returns the arcs of all of an LSP's paths, present and ordered, ascending.
+func (l *LSP) Arcs() (arcs []ted.ArcID) {
+	bookings := l.allBookings()
+	if len(bookings) == 1 {
+		return bookings[0].arcs
+	}
+	for _, b := range bookings {
+		arcs = append(arcs, b.arcs...)
+	}
+	slices.Sort(arcs)
+	return slices.Compact(arcs)
+}
+
+func contains(ascending []ted.ArcID, a ted.ArcID) bool {
+	_, found := slices.BinarySearch(ascending, a)
+	return found
+}
+
+// indexArcs follows a change that the LSP-DB has had.
+func (f *fold) indexArcs(old, l *LSP) {
+	before, after := old.Arcs(), l.Arcs()
+	if slices.Equal(before, after) {
+		return
+	}
+	key := new(l.Key)
+	for _, a := range after {
+		if !contains(before, a) {
+			p := f.postingsOf(a)
+			p.keys, p.live = append(p.keys, key), p.live+1
+		}
+	}
+	for _, a := range before {
+		if contains(after, a) {
+			continue
+		}
+		const slack = 32
+		p := f.postingsOf(a)
+		if p.live--; p.live == 0 {
+			p.keys = nil
+		} else if len(p.keys) > 2*p.live+slack {
+			p.keys, _ = f.sift(a)
+		}
+	}
+}
+
+func (f *fold) postingsOf(a ted.ArcID) *postings {
+	page, copied := f.byArc.own(a)
+	if copied && f.draft {
+		// The room beyond the slices is the real fold's.
+		for i := range page {
+			page[i].keys = slices.Clip(page[i].keys)
+		}
+	}
+	return &page[a%arcsPerPage]
+}
+
+func (s *State) sift(a ted.ArcID) (keys []*Key, lsps []*LSP) {
+	all := slices.SortedFunc(slices.Values(s.byArc.get(a).keys), func(a, b *Key) int { return a.Compare(*b) })
+	for _, k := range slices.CompactFunc(all, func(a, b *Key) bool { return *a == *b }) {
+		if l := s.LSP(*k); l != nil && slices.ContainsFunc(l.allBookings(), func(b booking) bool { return contains(b.arcs, a) }) {
+			keys, lsps = append(keys, k), append(lsps, l)
+		}
+	}
+	return keys, lsps
+}
+
+// LSPsOn returns the LSPs that have a path over an arc or have been given one, in key order.
+func (s *State) LSPsOn(a ted.ArcID) []*LSP {
+	_, lsps := s.sift(a)
+	return lsps
+}

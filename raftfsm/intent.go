@@ -1,0 +1,101 @@
+package raftfsm
+
+import (
+	"fmt"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
+)
+
+const maxIntents = 1 << 20
+
+// Intent returns the intent that the LSP comes from, or nil. One that a router
+// has of itself does not, even if an intent has its name.
+func (l *LSP) Intent() *events.Intent {
+	if c := l.control.stored(); c.GetInitiated() != "" || !l.Reported() {
+		return c.GetIntent()
+	}
+	return nil
+}
+
+func (f *fold) changeIntent(change *events.IntentChange) *events.Outcome {
+	l := f.lspOrNew(Key{change.Pcc, change.Name})
+	c := l.Control()
+	switch {
+	case change.Pcc == "" || change.Name == "":
+		return rejected(events.Verdict_REFUSED, "an intent needs a router and a name")
+	case c.Intent == nil && l.Reported():
+		return rejected(events.Verdict_CONFLICT, "the router has an LSP of that name, which is not from an intent")
+	case change.Intent == nil && c.Intent == nil:
+		return rejected(events.Verdict_MISSING, "there is no such intent")
+	case change.Intent == nil:
+		f.removeIntent(l)
+		return applied()
+	case c.Intent == nil && f.intents >= maxIntents:
+		return rejected(events.Verdict_REFUSED, fmt.Sprintf("the cluster has its maximum of %d intents", maxIntents))
+	case c.Intent == nil || c.Removing:
+	case proto.Equal(c.Intent, change.Intent):
+		return &events.Outcome{Repeat: true}
+	case !change.Replace:
+		return rejected(events.Verdict_CONFLICT, "a different intent has that name")
+	}
+	f.edit(l.Key, func(c *statepb.Control) {
+		if !proto.Equal(c.Intent, change.Intent) {
+			c.Amended, c.Carries = true, false
+		}
+		c.Intent, c.Removing = change.Intent, false
+		forgive(c)
+	})
+	f.emit(events.Committed{Type: events.TypeIntentStored, PCC: l.PCC, LSP: l.Name, Bandwidth: change.Intent.Bandwidth})
+	return applied()
+}
+
+// removeIntent keeps the intent for as long as the router may have its LSP.
+func (f *fold) removeIntent(l *LSP) {
+	if l.control.Removing {
+		return
+	}
+	if l.control.Initiated == "" {
+		f.forgetIntent(l)
+		return
+	}
+	f.edit(l.Key, func(c *statepb.Control) {
+		if Phase(c.Phase) == Staged {
+			dropOrder(c)
+		}
+		c.Removing = true
+		forgive(c)
+	})
+	f.track(l.Key, nil)
+}
+
+func (f *fold) forgetIntent(l *LSP) {
+	f.edit(l.Key, func(c *statepb.Control) { c.Reset() })
+	f.emit(events.Committed{Type: events.TypeIntentRemoved, PCC: l.PCC, LSP: l.Name})
+}
+
+// purgeIntents gives up on the deleted intents of a router that is gone.
+func (f *fold) purgeIntents(pcc string) {
+	var gone []*LSP
+	for l := range f.LSPsOf(pcc) {
+		if l.Control().Removing && !l.Reported() && l.control.phase() == Lapsed {
+			gone = append(gone, l)
+		}
+	}
+	for _, l := range gone {
+		f.forgetIntent(l)
+	}
+}
+
+func (f *fold) pause(paused bool) {
+	if paused == f.paused {
+		return
+	}
+	if f.paused = paused; paused {
+		f.emit(events.Committed{Type: events.TypePaused})
+	} else {
+		f.emit(events.Committed{Type: events.TypeResumed})
+	}
+}

@@ -1,0 +1,168 @@
+package raftfsm
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// Each failure of a link adds failureHeat, which wears off with time. Above
+// unsteadyHeat, which takes four failures in ten seconds, it counts as flapping.
+const failureHeat, unsteadyHeat, maxHeat = 15 * time.Second, 50 * time.Second, 110 * time.Second
+
+// Flapping returns the links that are up, but have failed too often of late.
+func (s *State) Flapping(now time.Time) (links []ted.LinkID) {
+	for _, hot := range s.hot {
+		if l, ok := s.graph.FindLink(hot.Name); ok && hot.Heat > now.Add(unsteadyHeat).UnixNano() && s.graph.Link(l).State == ted.Up {
+			links = append(links, l)
+		}
+	}
+	return links
+}
+
+// decodeChange refuses a field that this build does not know, since it may be a constraint.
+func decodeChange(data []byte) (c ted.LinkChange, err error) {
+	decoder := json.NewDecoder(bytes.NewReader(data))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&c); err != nil {
+		return c, fmt.Errorf("the change of a link cannot be read, as if a newer pcenode wrote it: %w", err)
+	}
+	return c, nil
+}
+
+func (f *fold) changeLink(e *events.LinkChange) (*events.Outcome, error) {
+	change, err := decodeChange(e.Fields)
+	if err != nil {
+		return nil, err
+	}
+	id, ok := f.graph.FindLink(e.Link)
+	if !ok {
+		return rejected(events.Verdict_MISSING, "there is no such link"), nil
+	}
+	was := f.graph.Link(id).State
+	if err := f.changeLinks(map[ted.LinkID]ted.LinkChange{id: change}); err != nil {
+		return rejected(events.Verdict_REFUSED, err.Error()), nil //nolint:nilerr // the entry is understood, and refused
+	}
+
+	record := &statepb.Link{Name: e.Link}
+	if old, ok := f.links.Get(record); ok {
+		earlier, _ := decodeChange(old.Change) // it has been applied
+		change, record.Heat = earlier.Then(change), old.Heat
+	}
+	now := f.graph.Link(id).State
+	if was != ted.Down && now == ted.Down {
+		record.Heat = min(max(record.Heat, f.now)+int64(failureHeat), f.now+int64(maxHeat))
+	}
+	if record.Change, err = json.Marshal(change); err != nil {
+		return nil, err
+	}
+	f.putLink(record)
+	f.emit(events.Committed{Type: events.TypeLink, Link: e.Link, Reason: string(e.Fields)})
+	return applied(), nil
+}
+
+func (f *fold) putLink(record *statepb.Link) {
+	if old, ok := f.links.ReplaceOrInsert(record); ok {
+		f.forget(linkRecord(old))
+	}
+	f.remember(linkRecord(record))
+	f.hot = slices.DeleteFunc(slices.Clone(f.hot), func(l *statepb.Link) bool { return l.Name == record.Name || l.Heat < f.now })
+	if record.Heat > f.now+int64(unsteadyHeat) {
+		f.hot = append(f.hot, record)
+	}
+}
+
+// withChangedLinks applies the stored changes to a topology that has just been read.
+func (s *State) withChangedLinks(g *ted.Graph) (_ *ted.Graph, err error) {
+	changes := map[ted.LinkID]ted.LinkChange{}
+	s.links.Ascend(func(record *statepb.Link) bool {
+		if id, ok := g.FindLink(record.Name); ok {
+			changes[id], err = decodeChange(record.Change)
+		}
+		return err == nil
+	})
+	if err != nil || len(changes) == 0 {
+		return g, err
+	}
+	return g.Changed(changes)
+}
+
+// changeLinks changes the graph, and follows again the routes that may now go
+// another way: those over the links, and if a link has become more attractive,
+// all that leave choices to the routers.
+func (f *fold) changeLinks(changes map[ted.LinkID]ted.LinkChange) error {
+	old := f.graph
+	graph, err := old.Changed(changes)
+	if err != nil {
+		return err
+	}
+	affected, attracts := map[Key]bool{}, false
+	for id := range changes {
+		for _, a := range []ted.ArcID{id.Forward(), id.Forward().Reverse()} {
+			before, after := old.Arc(a), graph.Arc(a)
+			attracts = attracts || graph.InIGP(id) && (!old.InIGP(id) || after.IGPMetric < before.IGPMetric || after.TEMetric < before.TEMetric)
+			for _, l := range f.LSPsOn(a) {
+				affected[l.Key] = true
+			}
+		}
+	}
+	if attracts {
+		for l := range f.LSPs(Key{}) {
+			if l.floats() {
+				affected[l.Key] = true
+			}
+		}
+	}
+
+	f.graph = graph
+	for _, k := range slices.SortedFunc(maps.Keys(affected), Key.Compare) {
+		l := f.LSP(k)
+		if f.touched = append(f.touched, k); !l.floats() {
+			continue
+		}
+		followed := *l
+		if followed.bookings = f.bookingsOf(l); l.control != nil {
+			followed.control = f.newControl(l, l.control.Control)
+		}
+		f.replaceLSP(l, &followed)
+		f.noteLoss(k, lostLink(old, graph, l))
+	}
+	return nil
+}
+
+func (l *LSP) floats() bool {
+	return slices.ContainsFunc(l.allBookings(), func(b booking) bool { return b.floats })
+}
+
+// lostLink says which link of an LSP's path in one graph is down or missing in the next, or "".
+func lostLink(old, next *ted.Graph, l *LSP) string {
+	if !l.Delegated() {
+		return ""
+	}
+	for _, a := range l.heading().arcs {
+		link := old.Link(a.Link())
+		switch same, ok := sameArc(old, next, a); {
+		case link.State == ted.Down:
+		case !ok:
+			return fmt.Sprintf("link %q has left the topology", link.Name)
+		case next.Link(same.Link()).State == ted.Down:
+			return fmt.Sprintf("link %q is down", link.Name)
+		}
+	}
+	return ""
+}
+
+// noteLoss has an LSP routed again whose route no longer shows the link that it
+// has lost. The IGP's way around may be valid, but need not be the best.
+func (f *fold) noteLoss(k Key, loss string) {
+	if loss != "" && f.LSP(k) != nil {
+		f.edit(k, func(c *statepb.Control) { c.Due = loss })
+	}
+}

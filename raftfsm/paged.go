@@ -1,0 +1,51 @@
+package raftfsm
+
+import (
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+const arcsPerPage = 128
+
+// paged has a value for each arc, in pages that are copied on their first
+// write after a fork.
+type paged[T sum | postings] struct {
+	pages []*page[T] // nil where nothing was ever written
+	// generation marks the pages that this table alone refers to.
+	generation uint64
+	ownsTable  bool
+}
+
+type page[T sum | postings] struct {
+	generation uint64
+	values     [arcsPerPage]T
+}
+
+func newPaged[T sum | postings](arcs int) paged[T] {
+	return paged[T]{pages: make([]*page[T], (arcs+arcsPerPage-1)/arcsPerPage), ownsTable: true}
+}
+
+func (t *paged[T]) fork() paged[T] { return paged[T]{pages: t.pages, generation: t.generation + 1} }
+
+func (t *paged[T]) get(a ted.ArcID) (value T) {
+	if p := t.pages[a/arcsPerPage]; p != nil {
+		return p.values[a%arcsPerPage]
+	}
+	return value
+}
+
+// own returns the page that has a, to be written. copied says that it was
+// another table's until now.
+func (t *paged[T]) own(a ted.ArcID) (values *[arcsPerPage]T, copied bool) {
+	if !t.ownsTable {
+		t.pages, t.ownsTable = slices.Clone(t.pages), true
+	}
+	p := &t.pages[a/arcsPerPage]
+	if *p == nil {
+		*p = &page[T]{generation: t.generation}
+	} else if copied = (*p).generation != t.generation; copied {
+		*p = &page[T]{t.generation, (*p).values}
+	}
+	return &(*p).values, copied
+}

@@ -1,0 +1,260 @@
+package raftfsm
+
+import (
+	"slices"
+	"time"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
+	"github.com/pcenode/pcenode/ted"
+)
+
+const (
+	// An LSP can be moved freeMoves times at once, and then once in a moveInterval.
+	freeMoves    = 4
+	moveInterval = 2 * time.Second
+	// maxEarlier is how many overtaken orders an LSP holds bandwidth for.
+	maxEarlier = 4
+	maxStaged  = 1 << 14
+)
+
+func (f *fold) plan(p *events.Plan) *events.Outcome {
+	if f.paused {
+		return rejected(events.Verdict_CONFLICT, "the cluster is paused")
+	}
+	outcome := applied()
+	for i, step := range p.Steps {
+		if !f.step(step) {
+			outcome.Skipped = append(outcome.Skipped, uint32(i))
+		}
+	}
+	return outcome
+}
+
+// move is a change that has been checked against its LSP.
+type move struct {
+	*events.Change
+	lsp    *LSP
+	target booking
+	staged bool
+}
+
+// step makes all of a step's changes, or none.
+func (f *fold) step(step *events.Step) bool {
+	moves, seen := make([]move, len(step.Changes)), map[Key]bool{}
+	for i, c := range step.Changes {
+		l := f.LSP(Key{c.Pcc, c.Name})
+		if l == nil || seen[l.Key] || l.Revision() != c.Basis || c.Order != nil && !f.mayOrder(l, c.Order) {
+			return false
+		}
+		seen[l.Key], moves[i] = true, move{Change: c, lsp: l}
+		if c.Order != nil && c.Order.Kind.Routes() {
+			moves[i].target = f.bookingOf(l, c.Order)
+		}
+		if !f.inService(moves[i].target.arcs) {
+			return false
+		}
+	}
+	if !f.sequence(moves) {
+		return false
+	}
+	for _, m := range moves {
+		f.change(m)
+	}
+	return true
+}
+
+func (s *State) inService(arcs []ted.ArcID) bool {
+	return !slices.ContainsFunc(arcs, func(a ted.ArcID) bool { return s.graph.Link(a.Link()).State != ted.Up })
+}
+
+// mayOrder keeps the promise of one owner, and spares a router the messages that it has not offered to take.
+func (s *State) mayOrder(l *LSP, o *events.Order) bool {
+	session := s.Session(events.SessionID(o.Session))
+	switch {
+	case session == nil || session.PCC != l.PCC || o.Kind.NeedsOwner() && !l.ownedBy(session.ID):
+		return false
+	case o.Kind.Message() == pcep.MsgInitiate:
+		return session.Up.Initiate && l.control.stored().GetIntent() != nil
+	}
+	return session.Up.Update || o.Kind == events.Order_REFUSE
+}
+
+// sequence reports whether there is a sequence in which every order finds its
+// bandwidth free, and stages those that have to wait for others.
+func (s *State) sequence(moves []move) bool {
+	var waiting []*move
+	for i := range moves {
+		if o := moves[i].Order; o != nil && (o.Kind.Routes() || o.Kind == events.Order_WITHDRAW) {
+			waiting = append(waiting, &moves[i])
+		}
+	}
+	t := tally{State: s, changed: map[ted.ArcID]sum{}}
+	for first := true; len(waiting) > 0; first = false {
+		var going []*move
+		waiting = slices.DeleteFunc(waiting, func(m *move) bool {
+			if m.staged = !first; !t.take(m, first) {
+				return false
+			}
+			going = append(going, m)
+			return true
+		})
+		if len(going) == 0 || s.agenda.staged.Len()+len(waiting) > maxStaged {
+			return false
+		}
+		for _, m := range going {
+			if len(waiting) > 0 {
+				t.leave(m)
+			}
+		}
+	}
+	return true
+}
+
+// tally is the reserved bandwidth as a step's moves go by.
+type tally struct {
+	*State
+	changed map[ted.ArcID]sum
+}
+
+func (t *tally) on(a ted.ArcID) sum {
+	if changed, ok := t.changed[a]; ok {
+		return changed
+	}
+	return t.ledger.get(a).plus(t.promised.get(a).bandwidth())
+}
+
+// take books a move's new path, if it fits. What the LSP has only been promised
+// is no use to an order that is to go now.
+func (t *tally) take(m *move, now bool) bool {
+	if m.target.bandwidth == 0 {
+		return true
+	}
+	claims := m.target.beyond(m.lsp.Booked())
+	for _, c := range claims {
+		if t.on(c.arc).plus(c.bandwidth).bandwidth() > t.graph.Arc(c.arc).Bandwidth {
+			return false
+		}
+	}
+	if now && m.lsp.promise != nil && !t.roomFor(m.target.beyond(shared(m.lsp.firm()))) {
+		m.staged = true
+	}
+	for _, c := range claims {
+		t.changed[c.arc] = t.on(c.arc).plus(c.bandwidth)
+	}
+	return true
+}
+
+// leave frees what a move's LSP no longer has once it is on its new path.
+func (t *tally) leave(m *move) {
+	for a, had := range m.lsp.Booked() {
+		if contains(m.target.arcs, a) {
+			had -= min(had, m.target.bandwidth)
+		}
+		t.changed[a] = t.on(a).minus(had)
+	}
+}
+
+func (s *State) roomFor(claims []claim) bool {
+	return !slices.ContainsFunc(claims, func(c claim) bool {
+		return s.ledger.get(c.arc).plus(c.bandwidth).bandwidth() > s.graph.Arc(c.arc).Bandwidth
+	})
+}
+
+func (f *fold) change(m move) {
+	k := m.lsp.Key
+	if trouble := m.Finding.GetTrouble(); m.Finding != nil && trouble != m.lsp.control.stored().GetFinding().GetTrouble() {
+		f.emit(events.Committed{Type: events.TypeTrouble, PCC: k.PCC, LSP: k.Name, Reason: trouble})
+	}
+	if m.Finding == nil && m.Order == nil && !m.Settle && !m.Abandon {
+		return
+	}
+	l := f.edit(k, func(c *statepb.Control) {
+		if m.Finding != nil {
+			c.Finding = m.Finding
+		}
+		if m.Abandon && Phase(c.Phase) == Lapsed {
+			c.Due = c.Order.Cause
+			dropOrder(c)
+		}
+		if m.Settle {
+			forgive(c)
+			c.Due = ""
+		}
+		if m.Order != nil {
+			f.order(c, m)
+		}
+	})
+	if m.Order != nil {
+		f.announce(l)
+	} else {
+		f.track(k, nil)
+	}
+}
+
+// order gives an LSP an order, whose event must be the next.
+func (f *fold) order(c *statepb.Control, m move) {
+	if old := m.lsp.control; c.Order != nil && old.phase() != Staged && old.target.bandwidth > 0 && !old.target.equal(m.target) {
+		c.Earlier = append(c.Earlier[max(0, len(c.Earlier)+1-maxEarlier):], c.Order)
+	}
+	if c.Order != nil && c.Order.Kind == events.Order_UPDATE {
+		c.Due = c.Order.Cause // unless the new order takes over its task
+	}
+	now := m.lsp.heading()
+	c.Moves = (c.Order == nil && len(c.Earlier) == 0 || c.Moves && m.lsp.control.target.equal(m.target)) && !now.equal(m.target)
+	c.Order, c.Answered, c.Phase, c.Carries = m.Order, false, uint32(Issued), m.Order.Kind.Routes()
+	if m.staged {
+		c.Phase = uint32(Staged)
+	}
+	c.Serial, c.Deadline = f.eventIndex+1, f.now+m.Order.TimeoutNanos
+	if m.Order.Kind.Routes() || m.Order.Kind == events.Order_WITHDRAW {
+		c.Heat, c.Due = max(c.Heat, f.now)+int64(moveInterval), ""
+	}
+	if m.Order.Kind == events.Order_INITIATE {
+		c.Initiated = c.Intent.GetIdentity()
+	}
+}
+
+var orderEvents = map[pcep.MessageType]events.Type{
+	pcep.MsgUpdate: events.TypeUpdate, pcep.MsgInitiate: events.TypeInitiate, pcep.MsgError: events.TypeError,
+}
+
+func (f *fold) announce(l *LSP) {
+	o := l.control.Order
+	e := f.orderEvent(l, orderEvents[o.Kind.Message()])
+	if e.Order, e.Reason, e.Bandwidth = o, o.Cause, o.Bandwidth; l.control.phase() == Staged {
+		e.Type = events.TypeOrderStaged
+	}
+	for _, n := range f.traceOrder(l, o).Nodes {
+		e.Path = append(e.Path, f.graph.Node(n).Name)
+	}
+	f.emit(e)
+}
+
+func (f *fold) orderEvent(l *LSP, t events.Type) events.Committed {
+	e := events.Committed{Type: t, PCC: l.PCC, LSP: l.Name, Session: events.SessionID(l.control.Order.GetSession())}
+	if s := f.Session(e.Session); s != nil {
+		e.Node = s.Node()
+	}
+	return e
+}
+
+// releaseStaged issues the orders that room has been made for.
+func (f *fold) releaseStaged() {
+	if f.paused || f.agenda.staged.Len() == 0 {
+		return
+	}
+	var staged []Key
+	f.agenda.staged.Ascend(func(k Key) bool {
+		staged = append(staged, k)
+		return true
+	})
+	for _, k := range staged {
+		if l := f.LSP(k); f.roomFor(l.promise) && f.inService(l.control.target.arcs) {
+			f.announce(f.edit(k, func(c *statepb.Control) {
+				c.Phase, c.Serial, c.Deadline = uint32(Issued), f.eventIndex+1, f.now+c.Order.TimeoutNanos
+			}))
+		}
+	}
+}

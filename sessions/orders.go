@@ -1,0 +1,182 @@
+package sessions
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pcep"
+)
+
+const (
+	// orderBatch is how many orders are taken from one state.
+	orderBatch = 64
+	// maxAwaited is how many of the latest SRP-IDs are still recognised in an answer.
+	maxAwaited = 1 << 18
+)
+
+// awaited are the messages with an SRP that the router may yet answer. Only an
+// LSP's latest counts (RFC 8231 section 7.2).
+type awaited struct {
+	last   pcep.SRPID
+	byName map[string]sent
+	names  map[pcep.SRPID]string
+}
+
+type sent struct {
+	id    pcep.SRPID
+	setup pcep.SetupType
+	kind  events.Order_Kind
+	// serial is zero for the trigger of a resynchronization, which is no order.
+	serial uint64
+}
+
+// add returns the SRP of the next message, which is about the LSP with the given name, if any.
+func (a *awaited) add(name string, m sent) *pcep.SRP {
+	if a.byName == nil {
+		a.byName, a.names = map[string]sent{}, map[pcep.SRPID]string{}
+	}
+	a.last = a.last%(math.MaxUint32-1) + 1 // the two ends of the range are reserved
+	a.forget(a.names[a.last-maxAwaited])
+	if m.id = a.last; name != "" {
+		a.forget(name)
+		a.byName[name], a.names[m.id] = m, name
+	}
+	srp := &pcep.SRP{ID: m.id}
+	if m.setup != pcep.SetupRSVP {
+		srp.TLVs = pcep.TLVs{m.setup}
+	}
+	return srp
+}
+
+func (a *awaited) forget(name string) {
+	delete(a.names, a.byName[name].id)
+	delete(a.byName, name)
+}
+
+// answered returns the message that a report of an LSP answers, if any.
+func (a *awaited) answered(name string, r pcep.Report) (sent, bool) {
+	m, ok := a.byName[name]
+	return m, ok && r.SRP != nil && r.SRP.ID == m.id
+}
+
+// returned reports whether the last word on an LSP gave its delegation back.
+func (a *awaited) returned(name string) bool { return a.byName[name].kind == events.Order_RETURN }
+
+// Wake tells a session that it has new orders in its [Journal].
+func (srv *Server) Wake(id events.SessionID) {
+	if s := srv.session(id); s != nil {
+		s.wake()
+	}
+}
+
+func (srv *Server) session(id events.SessionID) *session {
+	srv.mu.Lock()
+	defer srv.mu.Unlock()
+	return srv.byID[id]
+}
+
+func (s *session) wake() {
+	select {
+	case s.ordered <- struct{}{}:
+	default:
+	}
+}
+
+// carryOrders sends each of the session's orders once. It is not the reader's
+// work, since a router may read nothing until we have read its answers.
+func (s *session) carryOrders() {
+	for after := uint64(0); ; {
+		select {
+		case <-s.ordered:
+		case <-s.ctx.Done():
+			return
+		}
+		orders := s.journal.Orders(s.ctx, s.id, after, orderBatch)
+		if len(orders) == orderBatch {
+			s.wake()
+		}
+		for _, o := range orders {
+			m, ready := s.prepare(o)
+			if !ready {
+				break // the end of the synchronization wakes us
+			}
+			if after = o.Serial; m.Objects != nil {
+				s.out.send(m)
+			}
+		}
+	}
+}
+
+var srpFlags = map[events.Order_Kind]pcep.SRPFlags{events.Order_REMOVE: pcep.SRPRemove, events.Order_REQUEST: pcep.SRPControl}
+
+// prepare returns an order's message. That is empty if the router has since said
+// something that voids the order, which the fold will learn from the report.
+func (s *session) prepare(o events.IssuedOrder) (m pcep.Message, ready bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.sync != synced && s.sync != syncSkipped {
+		return m, false
+	}
+	objects := o.Decode()
+	lsp := pcep.First[*pcep.LSP](objects)
+	id, known := s.lsps.byName[o.Name]
+	switch delegated := s.lsps.byID[id].delegated; {
+	case lsp == nil, known == (o.Kind == events.Order_INITIATE), o.Kind.NeedsOwner() && !delegated,
+		delegated && (o.Kind == events.Order_REQUEST || o.Kind == events.Order_ADOPT):
+		return m, true
+	}
+
+	lsp.ID = id
+	result := &events.OrderResult{Name: o.Name, Order: o.Serial}
+	if o.Kind != events.Order_REFUSE {
+		srp := s.awaited.add(o.Name, sent{setup: pcep.SetupType(o.SetupType), kind: o.Kind, serial: o.Serial})
+		srp.Flags, result.SrpId = srpFlags[o.Kind], uint32(srp.ID)
+		objects = slices.Insert(objects, 0, pcep.Object(srp))
+	}
+	if o.Kind == events.Order_REFUSE || o.Kind == events.Order_RETURN {
+		// This must precede the router's answer. It fails only as the session ends.
+		_, _ = s.journal.Append(s.ctx, &events.SessionEvent{Session: uint64(s.id), Kind: &events.SessionEvent_Result{Result: result}})
+	}
+	return pcep.NewMessage(o.Kind.Message(), objects...), true
+}
+
+// refused takes the errors of a PCErr that are about orders. An error follows the
+// SRPs that it is about (RFC 8231 section 6.3), but FRR puts it first; and one
+// with no SRP may be followed by the LSP object.
+func (s *session) refused(objects pcep.Objects) {
+	var code pcep.ErrorCode
+	var names []string
+	flush := func() {
+		for _, name := range names {
+			if m := s.awaited.byName[name]; m.serial != 0 && code != 0 {
+				s.awaited.forget(name)
+				s.record(&events.SessionEvent{Kind: &events.SessionEvent_Result{Result: &events.OrderResult{
+					Name: name, Order: m.serial, SrpId: uint32(m.id), ErrorCode: uint32(code),
+				}}})
+			}
+		}
+		names = nil
+	}
+	bySRP, srpLast := pcep.First[*pcep.SRP](objects) != nil, false
+	for _, object := range objects {
+		switch o := object.(type) {
+		case *pcep.SRP:
+			names, srpLast = append(names, s.awaited.names[o.ID]), true
+		case *pcep.LSP:
+			if !bySRP {
+				names = append(names, s.lsps.byID[o.ID].name)
+			}
+		case *pcep.ErrorObject:
+			if _, errorsLead := objects[0].(*pcep.ErrorObject); errorsLead {
+				flush()
+				code = o.Code
+			} else if srpLast {
+				code = o.Code
+				flush()
+			}
+			srpLast = false
+		}
+	}
+	flush()
+}
