@@ -64,35 +64,6 @@ func randomStep(h *history, r *rand.Rand) {
 	}
 }
 
-// recount adds up the bookings afresh, from the stored reports and holds.
-func recount(s *State) []ted.Bandwidth {
-	sums := make([]ted.Bandwidth, 2*s.graph.NumLinks())
-	own := map[Key][]booking{}
-	for l := range s.LSPs(Key{}) {
-		own[l.Key] = s.bookingsOf(l)
-	}
-	s.holds.Ascend(func(h *hold) bool {
-		key := Key{h.pcc, h.lsp}
-		if h.lsp == "" {
-			key.Name = fmt.Sprint(h.origin.Session, h.job)
-		}
-		own[key] = append(own[key], h.booking)
-		return true
-	})
-	for _, bookings := range own {
-		for a := range sums {
-			var most ted.Bandwidth
-			for _, b := range bookings {
-				if slices.Contains(b.arcs, ted.ArcID(a)) {
-					most = max(most, b.bandwidth)
-				}
-			}
-			sums[a] += most
-		}
-	}
-	return sums
-}
-
 func reserved(s *State) (sums []ted.Bandwidth) {
 	for a := range ted.ArcID(2 * s.graph.NumLinks()) {
 		sums = append(sums, s.Reserved(a))
@@ -123,12 +94,13 @@ func TestRandomHistoriesAgreeAcrossReplayAndRestore(t *testing.T) {
 			switch {
 			case state.Hash() != replica.State().Hash() || !bytes.Equal(snapshotOf(t, state), snapshotOf(t, replica.State())):
 				t.Fatalf("seed %d, step %d: the replica differs", seed, step)
-			case !slices.Equal(reserved(state), recount(state)) || !slices.Equal(reserved(state), reserved(replica.State())):
-				t.Fatalf("seed %d, step %d: reserved %v, recounted %v, on the replica %v", seed, step, reserved(state), recount(state), reserved(replica.State()))
+			case !slices.Equal(reserved(state), reserved(replica.State())):
+				t.Fatalf("seed %d, step %d: reserved %v, on the replica %v", seed, step, reserved(state), reserved(replica.State()))
 			case !bytes.Equal(snapshotOf(t, before), stored) || !slices.Equal(reserved(before), sums):
 				t.Fatalf("seed %d, step %d: an old state changed", seed, step)
 			}
 			checkPromises(t, h, before)
+			Audit(t, state, false)
 		}
 		committed, _ := h.Feed().After(0, 1<<20)
 		for i, e := range committed {

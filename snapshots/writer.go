@@ -18,7 +18,7 @@ type Writer struct {
 
 // NewWriter writes a snapshot's header to dst.
 func NewWriter(dst io.Writer) (*Writer, error) {
-	w := &Writer{dst: dst, block: make([]byte, lengthBytes, blockBytes+4096)}
+	w := &Writer{dst: dst, block: make([]byte, lengthBytes)}
 	return w, w.seal(binary.BigEndian.AppendUint32([]byte(magic), Version))
 }
 

@@ -15,7 +15,7 @@ type urgency uint8
 const (
 	// changed is an LSP to which something has happened.
 	changed urgency = iota
-	// unseen is one that a new leader has yet to look at.
+	// unseen is one that has yet to be looked at by this leader, or on this topology.
 	unseen
 	// troubled is one that could not be put right before.
 	troubled

@@ -149,7 +149,10 @@ func (f *family) arrange() {
 	}
 	if !(f.hurried && f.cut) {
 		for _, s := range f.members {
-			f.done[s.Key] = true
+			// The others may have a chore of their own.
+			if s.session != nil && len(s.refusals) == 0 {
+				f.done[s.Key] = true
+			}
 		}
 	}
 }
@@ -207,7 +210,11 @@ func (f *family) changes(moving []*subject, p placement) (changes []*events.Chan
 		changes = append(changes, s.change())
 	}
 	// A member without a path does not wait for its partners to have rested.
-	return append(changes, p.evictions...), !f.postponed(f.members[0].Key, cmp.Or(urgent, latest))
+	ready = true
+	for _, s := range moving {
+		ready = !f.postponed(s.Key, cmp.Or(urgent, latest)) && ready
+	}
+	return append(changes, p.evictions...), ready
 }
 
 // decide fills in a member's order, and returns its trouble.
@@ -283,6 +290,10 @@ func (f *family) leave(s *subject, change *events.Change, left leftOut, moving b
 }
 
 func (f *family) finding(s *subject, trouble string, p placement, moving bool, order *events.Order) *events.Finding {
+	// A reason may tell of free bandwidth, which changes too often to be logged each time.
+	if old := s.ctl.Finding.GetTrouble(); f.routine && trouble != "" && old != "" && order == nil {
+		trouble = old
+	}
 	finding := &events.Finding{Trouble: trouble}
 	_, isLeft := p.left[s]
 	for _, g := range s.Groups() {
@@ -305,6 +316,7 @@ func (f *family) finding(s *subject, trouble string, p placement, moving bool, o
 			}
 		case moving && !f.unsettled():
 			m.Standing = events.Membership_PLACED
+		case g.Standing == events.Membership_WAITING && (!moving && s.Delegated() || len(s.used) == 0 || shortfall(f.graph, f.ties, &s.party, g.Name) != 0):
 		default:
 			m.Standing = events.Membership_FIXED
 		}

@@ -30,9 +30,9 @@ type steward struct {
 	backlog *backlog
 	orphans map[raftfsm.Key]time.Time
 
-	// The troubled LSPs were last tried on this graph, and at this event.
+	// The troubled LSPs were last tried on this graph, and at this log index.
 	triedGraph *ted.Graph
-	triedEvent uint64
+	triedIndex uint64
 	retryAt    time.Time
 }
 
@@ -91,16 +91,20 @@ func (w *steward) consider(l *raftfsm.LSP, how urgency) {
 
 // retry puts the troubled LSPs in the backlog if something has changed, or returns when it will.
 func (w *steward) retry() (at time.Time) {
-	if w.state.EventIndex() == w.triedEvent && w.state.Graph() == w.triedGraph {
+	if w.state.Index() == w.triedIndex && w.state.Graph() == w.triedGraph {
 		return at
 	}
 	if w.state.Graph() == w.triedGraph && time.Now().Before(w.retryAt) {
 		return w.retryAt
 	}
-	for l := range w.state.Troubled(raftfsm.Key{}) {
-		w.backlog.add(l, troubled)
+	how := troubled
+	if w.state.Graph() != w.triedGraph {
+		how = unseen
 	}
-	w.triedGraph, w.triedEvent, w.retryAt = w.state.Graph(), w.state.EventIndex(), time.Now().Add(retryInterval)
+	for l := range w.state.Troubled(raftfsm.Key{}) {
+		w.backlog.add(l, how)
+	}
+	w.triedGraph, w.triedIndex, w.retryAt = w.state.Graph(), w.state.Index(), time.Now().Add(retryInterval)
 	return at
 }
 
@@ -144,7 +148,7 @@ func (w *steward) work(ctx context.Context) {
 }
 
 func (w *steward) attend(r *round, t task) bool {
-	if t.urgency != hard {
+	if r.routine = t.urgency >= troubled; t.urgency != hard {
 		r.hurried, r.budget = w.cfg.Budget > quickBudget, min(w.cfg.Budget, quickBudget)
 		return r.attend(t.Key)
 	}

@@ -1,0 +1,129 @@
+package raftfsm
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"testing"
+
+	"google.golang.org/protobuf/proto"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
+	"github.com/pcenode/pcenode/snapshots"
+	"github.com/pcenode/pcenode/ted"
+)
+
+func recordsOf(t testing.TB, file []byte) (records []*statepb.Record) {
+	r, err := snapshots.NewReader(bytes.NewReader(file))
+	for err == nil {
+		var data []byte
+		if data, err = r.Next(); err == nil {
+			records = append(records, new(statepb.Record))
+			err = proto.Unmarshal(data, records[len(records)-1])
+		}
+	}
+	if !errors.Is(err, io.EOF) {
+		t.Fatal(err)
+	}
+	return records
+}
+
+// Audit checks all that a state derives against its stored records: the ledger
+// against a recount, and the indexes against a scan and, with restored, a copy.
+func Audit(t testing.TB, s *State, restored bool) {
+	t.Helper()
+	file, copied := snapshotOf(t, s), s
+	if replica := New(); restored {
+		if err := restore(replica, file); err != nil {
+			t.Fatal(err)
+		}
+		copied = replica.State()
+	}
+	if copied.Hash() != s.Hash() || copied.intents != s.intents || copied.byGroup.Len() != s.byGroup.Len() ||
+		copied.agenda.issued.Len() != s.agenda.issued.Len() || copied.agenda.troubled.Len() != s.agenda.troubled.Len() {
+		t.Fatalf("at index %d a restored state differs", s.Index())
+	}
+	scanned := map[ted.ArcID][]*LSP{}
+	for l := range s.LSPs(Key{}) {
+		for _, a := range copied.LSP(l.Key).Arcs() {
+			scanned[a] = append(scanned[a], l)
+		}
+	}
+	load, reserved := recountRecords(s, recordsOf(t, file))
+	for a := range ted.ArcID(len(load)) {
+		if s.Load(a) != load[a] || s.Reserved(a) != reserved[a] || copied.Reserved(a) != reserved[a] {
+			t.Fatalf("at index %d arc %d has %v of which %v is firm, and %v when restored; the recount is %v and %v",
+				s.Index(), a, s.Reserved(a), s.Load(a), copied.Reserved(a), reserved[a], load[a])
+		}
+		if on := scanned[a]; !slices.Equal(on, s.LSPsOn(a)) {
+			t.Fatalf("at index %d the index of arc %d has %d LSPs, not %d", s.Index(), a, len(s.LSPsOn(a)), len(on))
+		}
+	}
+}
+
+// tab is what one LSP, or one hold with no LSP, has on each arc.
+type tab struct{ firm, all []ted.Bandwidth }
+
+func (t *tab) add(arcs []ted.ArcID, bandwidth uint64, staged bool) {
+	for _, a := range arcs {
+		if t.all[a] = max(t.all[a], ted.Bandwidth(bandwidth)); !staged {
+			t.firm[a] = max(t.firm[a], ted.Bandwidth(bandwidth))
+		}
+	}
+}
+
+// recountRecords takes from the state only the names of routers, and where routes lead.
+func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.Bandwidth) {
+	arcs := 2 * s.graph.NumLinks()
+	tabs := map[Key]*tab{}
+	tabOf := func(k Key) *tab {
+		if tabs[k] == nil {
+			tabs[k] = &tab{make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs)}
+		}
+		return tabs[k]
+	}
+	delegation := func(v *statepb.View) uint64 { return map[bool]uint64{false: v.GetDelegatedAt()}[v.GetStale()] }
+	winners, intended := map[Key]*statepb.View{}, map[Key]uint64{}
+	for _, r := range records {
+		if v := r.GetView(); v != nil {
+			k := Key{s.pccOf(v.Origin), v.Reports[0].Name}
+			if w := winners[k]; cmp.Or(cmp.Compare(delegation(v), delegation(w)), cmp.Compare(v.UpdatedAt, w.GetUpdatedAt())) > 0 {
+				winners[k] = v
+			}
+		}
+		if c := r.GetControl(); c != nil {
+			l := s.LSP(Key{c.Pcc, c.Name})
+			for _, o := range slices.DeleteFunc(append(c.Earlier, c.Order), func(o *events.Order) bool { return o == nil }) {
+				tabOf(l.Key).add(s.traceOrder(l, o).used(), o.Bandwidth, o == c.Order && Phase(c.Phase) == Staged)
+			}
+			if c.Initiated != "" {
+				intended[l.Key] = c.Intent.GetBandwidth()
+			}
+		}
+		if h := r.GetHold(); h != nil {
+			k := Key{s.pccOf(h.Origin), cmp.Or(h.Hold.Lsp, fmt.Sprint(h.Origin.Session, h.Job, h.Member))}
+			for _, a := range h.Hold.Arcs {
+				tabOf(k).add([]ted.ArcID{ted.ArcID(a)}, h.Hold.Bandwidth, false)
+			}
+		}
+	}
+	for k, v := range winners {
+		for _, r := range v.Reports {
+			if r.OperState() != pcep.OperDown {
+				tabOf(k).add(s.trace(k.PCC, r).used(), cmp.Or(r.Bandwidth, intended[k]), false)
+			}
+		}
+	}
+	load, reserved = make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs)
+	for _, t := range tabs {
+		for a := range arcs {
+			load[a], reserved[a] = load[a]+t.firm[a], reserved[a]+t.all[a]
+		}
+	}
+	return load, reserved
+}
