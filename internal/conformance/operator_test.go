@@ -88,8 +88,16 @@ func (p *player) operate(verb string, args []string) {
 				p.fail("got %s, want %s", got, want)
 			}
 		}
+	case "elect":
+		p.elect()
+	case "refused":
+		if p.steer(args[0], strings.Join(args[1:], " ")) == nil {
+			p.fail("it is not refused")
+		}
 	default:
-		p.fail("there is no command %q", verb)
+		if err := p.steer(verb, strings.Join(args, " ")); err != nil {
+			p.fail("%v", err)
+		}
 	}
 }
 

@@ -122,6 +122,7 @@ type pce struct {
 	sessions sessions.Config
 	solver   solver.Config
 	computer *solver.Solver
+	depose   func()
 	nodes    map[string]*pceNode
 	dialled  chan net.Conn
 }
@@ -178,7 +179,7 @@ func (p *pce) node(id string) *pceNode {
 	}
 	if p.computer == nil {
 		p.computer = solver.New(p.solver, p.cluster)
-		go p.computer.Lead(p.t.Context())
+		p.elect()
 		go p.cluster.keepTime(p.t.Context())
 	}
 	last, _ := p.cluster.fsm.State().Stream(id)
@@ -195,6 +196,17 @@ func (p *pce) node(id string) *pceNode {
 	p.t.Cleanup(n.server.Close)
 	p.nodes[id] = n
 	return n
+}
+
+// elect starts a leader that knows nothing but the state, once the last has stopped.
+func (p *pce) elect() {
+	if p.depose != nil {
+		p.depose()
+	}
+	ctx, cancel := context.WithCancel(p.t.Context())
+	var leading sync.WaitGroup
+	leading.Go(func() { p.computer.Lead(ctx) })
+	p.depose = func() { cancel(); leading.Wait() }
 }
 
 func (n *pceNode) dial(from netip.Addr) net.Conn {

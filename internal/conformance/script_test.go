@@ -40,6 +40,7 @@ import (
 //	on NAME                    change the current connection
 //	open [WIRE]                go through the handshake with this Open, or $OPEN
 //	session NAME ADDR [NODE]   connect, open, and end the synchronization
+//	router NAME ADDR [NODE]    the same with $ACTIVE, so the session outlasts any wait
 //	send WIRE                  send bytes; trickle sends them one at a time
 //	flood BYTES                send that much of reports, in the background
 //	replay FILE                send a capture from the reference data
@@ -51,8 +52,16 @@ import (
 //	silent DURATION            let time pass; nothing may come
 //	stall, unstall             stop and resume commits
 //	suspend NODE               the node is cut off, and sends its routers away
-//	lsps, sessions, reserved, groups
-//	                           compare the state with a list separated by ";"
+//	elect                      a new leader takes over
+//	link NAME FIELD: VALUE...  change a link; commas separate the fields
+//	intent JSON, replace JSON  store an intent, or replace one
+//	delete PCC/NAME            delete an intent
+//	pause, resume              stop all orders, and let them go again
+//	reoptimize [PCC/NAME]      move an LSP, or all, to the best path; dry-run only looks
+//	control, return PCC/NAME   ask for a delegation, or give it back
+//	refused COMMAND            one of the commands from link on, which must be refused
+//	lsps, sessions, reserved, groups, orders, troubles, failures, intents
+//	                           compare the state with a list separated by ";"; "*" is any text
 //
 // A message that no command has expected fails the dialogue at its end.
 func TestDialogues(t *testing.T) {
@@ -93,6 +102,22 @@ var macros = map[string]string{
 	"ACD":  `<1 10.1.0.7 2000> <1 10.1.0.5 2000>`,
 	"60G":  `[5/1 ~7.5e9]`,
 	"40G":  `[5/1 ~5e9]`,
+	"30G":  `[5/1 ~3.75e9]`,
+	"10G":  `[5/1 ~1.25e9]`,
+	// A router with the U and I flags, both kinds of group, and no dead timer.
+	"ACTIVE": `{1 [1/1 20 00 00 00 (16 #5) (34 #2 0001 0000 (26 0000 00 04)) (35 0001 0002)]}`,
+	// The header of a PCInitiate's END-POINTS object.
+	"ENDS": `4/1`,
+	// The identifiers of the next path of the LSP from A to D, and of LSPs between other ends.
+	"IDS2":  `(18 10.0.0.1 0002 0001 #0 10.0.0.4)`,
+	"ABIDS": `(18 10.0.0.1 0001 0001 #0 10.0.0.2)`,
+	"CDIDS": `(18 10.0.0.3 0001 0001 #0 10.0.0.4)`,
+	// The fields of an ASSOCIATION object: disjoint group 7, and path protection group 1.
+	"DAG":  `0000 0000 0002 0007 0.0.0.0`,
+	"PPAG": `0000 0000 0001 0001 0.0.0.0`,
+	// The further routers of diverse.yaml, and those of RFC 8800's figures.
+	"E": "10.0.0.5", "F": "10.0.0.6",
+	"R1": "10.0.1.1", "R2": "10.0.1.2", "R3": "10.0.1.3", "R4": "10.0.1.4", "R5": "10.0.1.5", "R6": "10.0.1.6",
 }
 
 // expand leaves a name that is no macro, for the assembler to refuse.
@@ -212,9 +237,9 @@ func (p *player) do(verb, rest string) {
 		p.current = p.peers[rest]
 	case "open":
 		p.open(rest)
-	case "session":
+	case "session", "router":
 		p.connect(args)
-		p.open("")
+		p.open(map[string]string{"router": macros["ACTIVE"]}[verb])
 		p.send(p.wire(macros["SYNCED"]))
 	case "send":
 		p.send(p.wire(rest))
@@ -242,7 +267,7 @@ func (p *player) do(verb, rest string) {
 		p.cluster.stall(verb == "stall")
 	case "suspend":
 		p.node(rest).server.Suspend("cut off")
-	case "lsps", "sessions", "reserved", "groups":
+	case "lsps", "sessions", "reserved", "groups", "orders", "troubles", "failures", "intents":
 		p.compare(verb, rest)
 	default:
 		p.operate(verb, args)

@@ -2,16 +2,24 @@ package conformance
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
 )
 
+var listings = map[string]func(*raftfsm.State) []string{
+	"lsps": lspLines, "sessions": sessionLines, "reserved": reservedLines, "groups": groupLines,
+	"orders": controlLines(orderText), "troubles": controlLines(troubleText),
+	"failures": controlLines(failureText), "intents": controlLines(intentText),
+}
+
 func (p *player) compare(what, want string) {
-	state := p.cluster.fsm.State()
-	got := strings.Join(map[string]func(*raftfsm.State) []string{"lsps": lspLines, "sessions": sessionLines, "reserved": reservedLines, "groups": groupLines}[what](state), "; ")
-	if want = strings.Join(strings.Fields(want), " "); got != want {
+	got := strings.Join(listings[what](p.cluster.fsm.State()), "; ")
+	want = strings.Join(strings.Fields(want), " ")
+	pattern := strings.ReplaceAll(regexp.QuoteMeta(want), `\*`, ".*")
+	if !regexp.MustCompile("^" + pattern + "$").MatchString(got) {
 		p.fail("%s:\n got %s\nwant %s", what, got, want)
 	}
 }
