@@ -250,7 +250,8 @@ type Change struct {
 	// Each of these replaces the LSP's own, if it is set.
 	Order   *Order   `protobuf:"bytes,4,opt,name=order,proto3" json:"order,omitempty"`
 	Finding *Finding `protobuf:"bytes,5,opt,name=finding,proto3" json:"finding,omitempty"`
-	// The LSP is as it should be: its failures are forgotten, and nothing is due.
+	// The LSP is as it should be: its failures are forgotten, and nothing is due. Of
+	// a deleted intent: the router does not have its LSP.
 	Settle bool `protobuf:"varint,6,opt,name=settle,proto3" json:"settle,omitempty"`
 	// Its order, which has lapsed, is given up.
 	Abandon       bool `protobuf:"varint,7,opt,name=abandon,proto3" json:"abandon,omitempty"`
@@ -351,7 +352,9 @@ type Order struct {
 	// Why, in words.
 	Cause string `protobuf:"bytes,6,opt,name=cause,proto3" json:"cause,omitempty"`
 	// How long the router has to carry it out.
-	TimeoutNanos  int64 `protobuf:"varint,7,opt,name=timeout_nanos,json=timeoutNanos,proto3" json:"timeout_nanos,omitempty"`
+	TimeoutNanos int64 `protobuf:"varint,7,opt,name=timeout_nanos,json=timeoutNanos,proto3" json:"timeout_nanos,omitempty"`
+	// Of a withdrawal: another LSP needs the bandwidth, so an answer is not enough.
+	Preempts      bool `protobuf:"varint,8,opt,name=preempts,proto3" json:"preempts,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -435,6 +438,13 @@ func (x *Order) GetTimeoutNanos() int64 {
 	return 0
 }
 
+func (x *Order) GetPreempts() bool {
+	if x != nil {
+		return x.Preempts
+	}
+	return false
+}
+
 // Finding is what the leader has made of an LSP.
 type Finding struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -495,7 +505,9 @@ type Membership struct {
 	Group    string                 `protobuf:"bytes,1,opt,name=group,proto3" json:"group,omitempty"`
 	Standing Membership_Standing    `protobuf:"varint,2,opt,name=standing,proto3,enum=pcenode.events.Membership_Standing" json:"standing,omitempty"`
 	// The value of the group's TLV, as the LSP had it when it was judged.
-	Terms         uint32 `protobuf:"varint,3,opt,name=terms,proto3" json:"terms,omitempty"`
+	Terms uint32 `protobuf:"varint,3,opt,name=terms,proto3" json:"terms,omitempty"`
+	// Of a protection group: the tunnel ID and end point that it had then.
+	Tunnel        string `protobuf:"bytes,4,opt,name=tunnel,proto3" json:"tunnel,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -549,6 +561,13 @@ func (x *Membership) GetTerms() uint32 {
 		return x.Terms
 	}
 	return 0
+}
+
+func (x *Membership) GetTunnel() string {
+	if x != nil {
+		return x.Tunnel
+	}
+	return ""
 }
 
 // Intent is an LSP that an operator wants. The fold reads all but the spec.
@@ -940,7 +959,7 @@ const file_events_orders_proto_rawDesc = "" +
 	"\x05order\x18\x04 \x01(\v2\x15.pcenode.events.OrderR\x05order\x121\n" +
 	"\afinding\x18\x05 \x01(\v2\x17.pcenode.events.FindingR\afinding\x12\x16\n" +
 	"\x06settle\x18\x06 \x01(\bR\x06settle\x12\x18\n" +
-	"\aabandon\x18\a \x01(\bR\aabandon\"\xcf\x02\n" +
+	"\aabandon\x18\a \x01(\bR\aabandon\"\xeb\x02\n" +
 	"\x05Order\x12.\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x1a.pcenode.events.Order.KindR\x04kind\x12\x18\n" +
 	"\asession\x18\x02 \x01(\x06R\asession\x12\x1d\n" +
@@ -949,7 +968,8 @@ const file_events_orders_proto_rawDesc = "" +
 	"\tbandwidth\x18\x04 \x01(\x04R\tbandwidth\x12\x18\n" +
 	"\aobjects\x18\x05 \x01(\fR\aobjects\x12\x14\n" +
 	"\x05cause\x18\x06 \x01(\tR\x05cause\x12#\n" +
-	"\rtimeout_nanos\x18\a \x01(\x03R\ftimeoutNanos\"j\n" +
+	"\rtimeout_nanos\x18\a \x01(\x03R\ftimeoutNanos\x12\x1a\n" +
+	"\bpreempts\x18\b \x01(\bR\bpreempts\"j\n" +
 	"\x04Kind\x12\n" +
 	"\n" +
 	"\x06UPDATE\x10\x00\x12\f\n" +
@@ -965,12 +985,13 @@ const file_events_orders_proto_rawDesc = "" +
 	"\x06REFUSE\x10\a\"W\n" +
 	"\aFinding\x12\x18\n" +
 	"\atrouble\x18\x01 \x01(\tR\atrouble\x122\n" +
-	"\x06groups\x18\x02 \x03(\v2\x1a.pcenode.events.MembershipR\x06groups\"\xb6\x01\n" +
+	"\x06groups\x18\x02 \x03(\v2\x1a.pcenode.events.MembershipR\x06groups\"\xce\x01\n" +
 	"\n" +
 	"Membership\x12\x14\n" +
 	"\x05group\x18\x01 \x01(\tR\x05group\x12?\n" +
 	"\bstanding\x18\x02 \x01(\x0e2#.pcenode.events.Membership.StandingR\bstanding\x12\x14\n" +
-	"\x05terms\x18\x03 \x01(\rR\x05terms\";\n" +
+	"\x05terms\x18\x03 \x01(\rR\x05terms\x12\x16\n" +
+	"\x06tunnel\x18\x04 \x01(\tR\x06tunnel\";\n" +
 	"\bStanding\x12\t\n" +
 	"\x05FIXED\x10\x00\x12\n" +
 	"\n" +

@@ -41,14 +41,18 @@ type Control struct {
 	Due string
 	// Withdrawn says that the router has been told that there is no path.
 	Withdrawn bool
-	Finding   *events.Finding
+	// Clings says that the router has kept the path when it was preempted.
+	Clings  bool
+	Finding *events.Finding
 
 	Intent *events.Intent
 	// Removing says that the intent has been deleted, and Amended that it has
 	// changed in a way that neither the router nor the order has.
 	Removing, Amended bool
-	// Initiated is the identity of the intent that was last initiated, or "".
+	// Initiated is the identity under which the router has, or may have, the LSP from us.
 	Initiated string
+	// Unanswered, unless it is zero, is when an initiation last had no answer.
+	Unanswered time.Time
 }
 
 // Control returns what the cluster wants of the LSP.
@@ -57,7 +61,12 @@ func (l *LSP) Control() Control {
 	if c == nil {
 		return Control{}
 	}
+	var unanswered time.Time
+	if c.Unanswered != 0 {
+		unanswered = time.Unix(0, c.Unanswered)
+	}
 	return Control{
+		Unanswered: unanswered, Clings: c.Clings,
 		Order: c.Order, Phase: Phase(c.Phase), Failure: c.Failure, Failures: int(c.Failures),
 		NotBefore: time.Unix(0, max(c.RetryAt, c.Heat-int64((freeMoves-1)*moveInterval))),
 		Due:       c.Due, Withdrawn: c.Withdrawn, Finding: c.Finding,

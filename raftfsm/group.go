@@ -2,6 +2,7 @@ package raftfsm
 
 import (
 	"cmp"
+	"fmt"
 	"iter"
 	"slices"
 
@@ -15,6 +16,8 @@ type Group struct {
 	*pcep.Association
 	// Terms is the value of its DISJOINTNESS-CONFIGURATION or path protection TLV.
 	Terms uint32
+	// Tunnel is the tunnel ID and end point that a router reports in a protection group.
+	Tunnel string
 	// Judged says that the leader has given it a Standing on those terms.
 	Judged   bool
 	Standing events.Membership_Standing
@@ -52,8 +55,11 @@ func (l *LSP) readGroups() (groups []Group) {
 		if !supported {
 			continue
 		}
+		if a.Type == pcep.AssociationProtection && l.Intent() == nil {
+			g.Tunnel = tunnelOf(l.Latest())
+		}
 		for _, m := range l.control.stored().GetFinding().GetGroups() {
-			if m.Group == g.Name && m.Terms == g.Terms {
+			if m.Group == g.Name && m.Terms == g.Terms && m.Tunnel == g.Tunnel {
 				g.Judged, g.Standing = true, m.Standing
 			}
 		}
@@ -61,6 +67,19 @@ func (l *LSP) readGroups() (groups []Group) {
 	}
 	slices.SortStableFunc(groups, func(a, b Group) int { return cmp.Compare(a.Name, b.Name) })
 	return slices.CompactFunc(groups, func(a, b Group) bool { return a.Name == b.Name })
+}
+
+func tunnelOf(r *events.Report) string {
+	var ids pcep.LSPIdentifiers
+	if lsp := r.Decode().LSP; lsp != nil {
+		ids, _ = pcep.FindTLV[pcep.LSPIdentifiers](lsp.TLVs)
+	}
+	return fmt.Sprint(ids.TunnelID, ids.Sender, ids.Endpoint)
+}
+
+// Membership returns the record of a standing in the group, on the terms that the LSP has now.
+func (g Group) Membership(standing events.Membership_Standing) *events.Membership {
+	return &events.Membership{Group: g.Name, Standing: standing, Terms: g.Terms, Tunnel: g.Tunnel}
 }
 
 // membership orders a group's LSPs: those that it has admitted, those that are

@@ -20,6 +20,10 @@ func (l *LSP) Intent() *events.Intent {
 	return nil
 }
 
+// Deleted reports whether the LSP is only the memory of a deleted intent, kept in
+// case its router answers the initiation late.
+func (l *LSP) Deleted() bool { return !l.Reported() && l.control.stored().GetRemoving() }
+
 func (f *fold) changeIntent(change *events.IntentChange) *events.Outcome {
 	l := f.lspOrNew(Key{change.Pcc, change.Name})
 	c := l.Control()
@@ -80,7 +84,7 @@ func (f *fold) forgetIntent(l *LSP) {
 func (f *fold) purgeIntents(pcc string) {
 	var gone []*LSP
 	for l := range f.LSPsOf(pcc) {
-		if l.Control().Removing && !l.Reported() && l.control.phase() == Lapsed {
+		if l.Deleted() && l.control.phase() != Issued {
 			gone = append(gone, l)
 		}
 	}

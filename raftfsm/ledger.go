@@ -68,6 +68,14 @@ func (l *LSP) allBookings() []booking {
 // held for its next path.
 func (l *LSP) Booked() map[ted.ArcID]ted.Bandwidth { return shared(l.allBookings()) }
 
+// Has reports whether the LSP is reported with a bandwidth, give or take what a
+// router that counts in kilobytes makes of it.
+func (l *LSP) Has(bandwidth ted.Bandwidth) bool {
+	const rounding = 8000
+	reported := ted.Bandwidth(l.Latest().GetBandwidth())
+	return max(reported, bandwidth)-min(reported, bandwidth) <= max(rounding, bandwidth>>20)
+}
+
 // shared merges bookings of one LSP. Its paths share the links that they have
 // in common (RFC 3209 section 2.5), so each arc carries the greatest.
 func shared(bookings []booking) map[ted.ArcID]ted.Bandwidth {

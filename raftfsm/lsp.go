@@ -209,8 +209,8 @@ func withView(views []view, v view) []view {
 	return slices.Concat(views[:i], []view{v}, rest)
 }
 
-// NumLSPs returns the size of the LSP-DB.
-func (s *State) NumLSPs() int { return s.lsps.Len() }
+// NumLSPs returns the size of the LSP-DB, without those that are [LSP.Deleted].
+func (s *State) NumLSPs() int { return s.lsps.Len() - s.deleted }
 
 // LSP returns the LSP with the given key, or nil.
 func (s *State) LSP(k Key) *LSP {

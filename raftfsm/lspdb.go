@@ -131,6 +131,12 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 	for _, c := range l.promise {
 		f.promised.changeArc(c, sum.plus)
 	}
+	if old.Deleted() {
+		f.deleted--
+	}
+	if l.Deleted() {
+		f.deleted++
+	}
 	if old.control != l.control {
 		f.fileControl(old.control, false)
 		f.fileControl(l.control, true)

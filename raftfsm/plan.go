@@ -180,7 +180,9 @@ func (f *fold) change(m move) {
 		}
 		if m.Settle {
 			forgive(c)
-			c.Due = ""
+			if c.Due = ""; c.Removing {
+				c.Unanswered = 0
+			}
 		}
 		if m.Order != nil {
 			f.order(c, m)
@@ -212,7 +214,11 @@ func (f *fold) order(c *statepb.Control, m move) {
 		c.Heat, c.Due = max(c.Heat, f.now)+int64(moveInterval), ""
 	}
 	if m.Order.Kind == events.Order_INITIATE {
-		c.Initiated = c.Intent.GetIdentity()
+		if c.Initiating = c.Intent.GetIdentity(); c.Unanswered == 0 || c.Initiated == c.Initiating {
+			c.Initiated = c.Initiating
+		} else {
+			c.Initiated = "?"
+		}
 	}
 }
 

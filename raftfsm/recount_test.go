@@ -44,7 +44,7 @@ func Audit(t testing.TB, s *State, restored bool) {
 		}
 		copied = replica.State()
 	}
-	if copied.Hash() != s.Hash() || copied.intents != s.intents || copied.byGroup.Len() != s.byGroup.Len() ||
+	if copied.Hash() != s.Hash() || copied.intents != s.intents || copied.deleted != s.deleted || copied.byGroup.Len() != s.byGroup.Len() ||
 		copied.agenda.issued.Len() != s.agenda.issued.Len() || copied.agenda.troubled.Len() != s.agenda.troubled.Len() {
 		t.Fatalf("at index %d a restored state differs", s.Index())
 	}

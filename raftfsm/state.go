@@ -49,7 +49,7 @@ type State struct {
 	byArc            paged[postings]
 	byGroup          *btree.BTreeG[membership]
 	agenda           agenda
-	intents          int
+	intents, deleted int
 }
 
 func newState() *State {
@@ -76,7 +76,7 @@ func (s *State) clearDerived() {
 	})
 	arcs := 2 * s.graph.NumLinks()
 	s.ledger, s.promised, s.byArc = ledger{newPaged[sum](arcs)}, ledger{newPaged[sum](arcs)}, newPaged[postings](arcs)
-	s.byGroup, s.agenda, s.intents = btree.NewG(treeDegree, membership.less), newAgenda(), 0
+	s.byGroup, s.agenda, s.intents, s.deleted = btree.NewG(treeDegree, membership.less), newAgenda(), 0, 0
 }
 
 // forking is held to fork any state, because cloning a tree writes to a field

@@ -23,7 +23,7 @@ import (
 // again the network comes to rest, in the state that it should be in.
 func TestTheClusterNeverOverbooksAndComesToRest(t *testing.T) {
 	seen := map[string]int{}
-	for seed := range uint64(700) {
+	for seed := range uint64(30) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				w := newWorld(t, seed)

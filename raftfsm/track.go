@@ -30,7 +30,11 @@ func (f *fold) track(k Key, r *events.Report) {
 	}
 	if c := l.control; c.Order != nil {
 		if r != nil && r.Answers == c.Serial && !c.Answered {
-			l = f.edit(k, func(c *statepb.Control) { c.Answered = true })
+			l = f.edit(k, func(c *statepb.Control) {
+				if c.Answered = true; c.Order.Kind == events.Order_INITIATE {
+					c.Initiated = c.Initiating
+				}
+			})
 		}
 		f.trackOrder(l, r)
 		l = f.LSP(k)
@@ -38,8 +42,14 @@ func (f *fold) track(k Key, r *events.Report) {
 	if _, _, owned := l.Owner(); owned && l.control.Unowned {
 		l = f.edit(k, forgive)
 	}
-	if c := l.control; c.Removing && !l.Reported() && c.Order == nil {
+	switch c := l.control; {
+	case l.Reported() && c.Unanswered != 0:
+		f.edit(k, func(c *statepb.Control) { c.Unanswered = 0 })
+	case l.Reported() || c.Order != nil || c.Unanswered != 0:
+	case c.Removing:
 		f.forgetIntent(l)
+	case r.GetRemove():
+		f.edit(k, func(c *statepb.Control) { c.Initiated = "" })
 	}
 }
 
@@ -91,7 +101,8 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 		own, _ := l.viewOf(events.SessionID(c.Order.Session))
 		return own.delegation() == 0 && s.Session(events.SessionID(c.Order.Session)) != nil
 	case events.Order_WITHDRAW:
-		return c.Answered || c.Moves && l.Reported() && len(l.heading().arcs) == 0
+		gone := l.Reported() && len(l.heading().arcs) == 0
+		return c.Answered && (!c.Order.Preempts || l.heading().bandwidth == 0) || c.Moves && gone
 	case events.Order_REFUSE:
 		return false
 	}
@@ -116,6 +127,8 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 	case c.Order.Kind == events.Order_INITIATE && len(c.Earlier) == 0:
 		// A backup may hear of the LSP before the session that it is delegated to.
 		return owned || c.Answered || final
+	case c.Answered && !l.Has(c.target.bandwidth) && r.Bandwidth != 0 && c.Order.Bandwidth != 0:
+		return false
 	case c.Answered:
 		// The recorded route may name hops in ways that the topology does not.
 		ero := r.Decode().ERO
@@ -139,7 +152,7 @@ func (f *fold) conclude(l *LSP, t events.Type, reason string, srp pcep.SRPID, ch
 func (f *fold) finish(l *LSP, srp pcep.SRPID) {
 	f.conclude(l, events.TypeOrderDone, "", srp, func(c *statepb.Control) {
 		if kind := c.Order.Kind; kind.Routes() || kind == events.Order_WITHDRAW {
-			c.Withdrawn, c.Amended = !kind.Routes(), c.Amended && !c.Carries
+			c.Withdrawn, c.Amended, c.Clings = !kind.Routes(), c.Amended && !c.Carries, false
 		}
 		forgive(c)
 		dropOrder(c)
@@ -164,6 +177,10 @@ func (f *fold) fail(l *LSP, reason string, srp pcep.SRPID) {
 		if c.Order.GetKind() == events.Order_UPDATE && c.Order != nil {
 			c.Due = c.Order.Cause
 		}
+		if c.Order.GetKind() == events.Order_INITIATE && c.Unanswered == 0 && !l.Reported() {
+			c.Initiated = ""
+		}
+		c.Clings = c.Clings || c.Order.GetPreempts() && c.Answered
 		f.backOff(c, reason)
 		dropOrder(c)
 	})
@@ -180,7 +197,7 @@ func (f *fold) lapse(c *statepb.Control) {
 		c.Order.Bandwidth = 0
 	}
 	if c.Phase, c.Deadline = uint32(Lapsed), f.now+int64(lapseTime); c.Order.Kind == events.Order_INITIATE {
-		c.Deadline = 0 // only the router can say whether the LSP exists
+		c.Deadline, c.Unanswered = 0, f.now // only the router can say whether the LSP exists
 	}
 }
 
@@ -221,7 +238,7 @@ func (f *fold) expireOrders() {
 		case f.fulfilled(l, true):
 			f.finish(l, 0)
 		case c.Answered:
-			f.fail(l, "the router answered, but did not bring the path up", 0)
+			f.fail(l, "the router answered, but did not do as it was told", 0)
 		default:
 			const reason = "the router did not answer"
 			f.conclude(l, events.TypeOrderFailed, reason, 0, func(c *statepb.Control) {
@@ -242,7 +259,7 @@ func (f *fold) result(s *Session, r *events.OrderResult) {
 	}
 	switch o := l.control.Order; {
 	case r.ErrorCode != 0:
-		f.fail(l, "the router refused with error "+pcep.ErrorCode(r.ErrorCode).String(), pcep.SRPID(r.SrpId))
+		f.fail(l, "the router refused with "+pcep.ErrorCode(r.ErrorCode).String(), pcep.SRPID(r.SrpId))
 	case o != nil:
 		if own, ok := l.viewOf(s.ID); ok && o.Kind == events.Order_RETURN {
 			own.delegatedAt = 0 // RFC 8231 section 5.7.3

@@ -80,7 +80,7 @@ func (s *session) takeCapabilities(open *pcep.Open) *pcep.Error {
 	s.peer = &events.SessionUp{
 		Peer: s.router.addr.String(), Speaker: s.router.speaker, Entity: entity,
 		Keepalive: uint32(open.Keepalive), DeadTimer: uint32(open.DeadTimer),
-		Stateful: stateful && !s.params.denies(Stateful), Update: both&pcep.CanUpdate != 0, Initiate: both&pcep.CanInitiate != 0,
+		Stateful: stateful && !s.params.denies(Stateful), Update: both&pcep.CanUpdate != 0, Initiate: both&pcep.CanInitiate != 0 && both&pcep.CanUpdate != 0,
 		Resync: both&pcep.CanResync != 0, Versioned: both&pcep.IncludesDBVersion != 0,
 		StateTimeoutNanos: int64(s.params.StateTimeout), MaxLsps: uint64(s.params.MaxLSPs),
 		Tls: s.certificate != nil, Md5: s.srv.cfg.signs(s.router.addr),

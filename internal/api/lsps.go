@@ -151,7 +151,7 @@ func (q *lspQuery) matches(state *raftfsm.State, from raftfsm.Key) iter.Seq[*raf
 					}
 					break
 				}
-				if !yield(l) {
+				if !l.Deleted() && !yield(l) {
 					return
 				}
 			}
@@ -166,7 +166,7 @@ func (srv *server) find(ctx context.Context, c Consistency, name LSPName) (*raft
 		return nil, nil, err
 	}
 	l := state.LSP(raftfsm.Key{PCC: pccName(state, name.PCC), Name: name.Name})
-	if l == nil {
+	if l == nil || l.Deleted() {
 		return nil, nil, huma.Error404NotFound(fmt.Sprintf("%q has no LSP named %q", name.PCC, name.Name))
 	}
 	return state, l, nil

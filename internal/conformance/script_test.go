@@ -107,7 +107,7 @@ var macros = map[string]string{
 	// A router with the U and I flags, both kinds of group, and no dead timer.
 	"ACTIVE": `{1 [1/1 20 00 00 00 (16 #5) (34 #2 0001 0000 (26 0000 00 04)) (35 0001 0002)]}`,
 	// The header of a PCInitiate's END-POINTS object.
-	"ENDS": `4/1`,
+	"ENDS": `4/1P`,
 	// The identifiers of the next path of the LSP from A to D, and of LSPs between other ends.
 	"IDS2":  `(18 10.0.0.1 0002 0001 #0 10.0.0.4)`,
 	"ABIDS": `(18 10.0.0.1 0001 0001 #0 10.0.0.2)`,

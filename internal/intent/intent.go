@@ -166,7 +166,7 @@ func EndPoints(g *ted.Graph, from, to ted.NodeID) (*pcep.EndPoints, error) {
 	for _, destination := range addresses(g.Node(to)) {
 		for _, source := range addresses(g.Node(from)) {
 			if source.Is4() == destination.Is4() {
-				return &pcep.EndPoints{Source: source, Destination: destination}, nil
+				return &pcep.EndPoints{Header: pcep.Header{Process: true}, Source: source, Destination: destination}, nil
 			}
 		}
 	}

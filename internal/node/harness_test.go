@@ -20,11 +20,11 @@ const testPorts = 8000
 // harness is a cluster of real nodes on examples/trap.yaml, with 10G links.
 type harness struct {
 	*local.Cluster
-	t     *testing.T
+	t     testing.TB
 	graph *ted.Graph
 }
 
-func prepare(t *testing.T, size int, adjust ...func(*node.Config)) *harness {
+func prepare(t testing.TB, size int, adjust ...func(*node.Config)) *harness {
 	t.Helper()
 	g, err := ted.ReadFile("../../examples/trap.yaml")
 	if err != nil {
@@ -50,7 +50,7 @@ func prepare(t *testing.T, size int, adjust ...func(*node.Config)) *harness {
 	return &harness{c, t, g}
 }
 
-func start(t *testing.T, size int, adjust ...func(*node.Config)) *harness {
+func start(t testing.TB, size int, adjust ...func(*node.Config)) *harness {
 	t.Helper()
 	h := prepare(t, size, adjust...)
 	h.start()

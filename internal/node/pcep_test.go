@@ -21,12 +21,12 @@ import (
 
 // wire is a router's connection, for what the simulator does not do.
 type wire struct {
-	t *testing.T
+	t testing.TB
 	net.Conn
 	in *pcep.Reader
 }
 
-func newWire(t *testing.T, conn net.Conn, err error) wire {
+func newWire(t testing.TB, conn net.Conn, err error) wire {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)

@@ -14,7 +14,7 @@ import (
 type association struct {
 	// parties has one for each request.
 	parties, standing []*party
-	ties              []tie
+	ties, waived      []tie
 }
 
 func namesGroup(r pcep.Request) bool { return pcep.First[*pcep.Association](r.Objects) != nil }
@@ -61,7 +61,7 @@ func (p *planner) associate(members []member) (a association, fault *pcep.Error)
 		}
 	}
 	if len(names) > 0 {
-		a.ties = tieUp(a.parties, a.standing)
+		a.ties, a.waived = tieUp(a.parties, a.standing)
 	}
 	return a, nil
 }
@@ -141,7 +141,7 @@ func (p *planner) groupObjects(request int) (objects pcep.Objects) {
 	for _, g := range own.groups {
 		lacking := pathcomp.Diversity(diversityFlags | pcep.DisjointShortest)
 		if len(own.used) > 0 {
-			lacking = shortfall(p.graph, p.ties, own, g.Name)
+			lacking = shortfall(p.graph, slices.Concat(p.ties, p.waived), own, g.Name)
 		}
 		objects = append(objects, withStatus(g, lacking))
 	}

@@ -15,6 +15,8 @@ const (
 	orphanTime = time.Second
 	// After so many failed adoptions, every other attempt is a request for control.
 	adoptionsFirst = 3
+	// answerTime is how late a router may answer an initiation whose intent has been deleted.
+	answerTime = 3 * time.Minute
 )
 
 // chore sees to what an intent's LSP needs other than a path, and reports whether it needs any such thing.
@@ -32,13 +34,7 @@ func (r *round) chore(s *subject) bool {
 	case !s.doomed():
 		return false
 	case !s.Reported():
-		// The router never answered the initiation. Once it has listed its LSPs, this is not one of them.
-		for session := range r.SessionsOf(s.PCC) {
-			if change := s.change(); session.Synced && session.Up.Stateful {
-				change.Abandon = s.ctl.Phase == raftfsm.Lapsed
-				return r.take(change)
-			}
-		}
+		r.forget(s)
 	case !r.Session(owner).Up.Initiate:
 		r.flag(s, "its router no longer takes PCInitiate, so it cannot be removed")
 	case r.Session(owner).Synced && (s.ctl.Failures == 0 || !r.postponed(s.Key, s.ctl.NotBefore)):
@@ -49,6 +45,19 @@ func (r *round) chore(s *subject) bool {
 		r.give(s, r.bareOrder(s, events.Order_REMOVE, owner, cause))
 	}
 	return true
+}
+
+// forget lets go of a deleted intent whose initiation had no answer, once the router
+// has listed its LSPs since, or has long been silent about it.
+func (r *round) forget(s *subject) {
+	for session := range r.SessionsOf(s.PCC) {
+		if session.Synced && session.Up.Stateful && (session.Since.After(s.ctl.Unanswered) || !r.postponed(s.Key, s.ctl.Unanswered.Add(answerTime))) {
+			change := s.change()
+			change.Abandon, change.Settle = true, true
+			r.take(change)
+			return
+		}
+	}
 }
 
 func (r *round) give(s *subject, o *events.Order) bool {
@@ -99,7 +108,7 @@ func (r *round) refuse(s *subject) bool {
 		others := slices.DeleteFunc(slices.Clone(s.ctl.Finding.GetGroups()), func(m *events.Membership) bool { return m.Group == name })
 		change.Finding = &events.Finding{
 			Trouble: refusalText(name, s.refusals[name]),
-			Groups:  append(others, &events.Membership{Group: name, Standing: events.Membership_REFUSED, Terms: g.Terms}),
+			Groups:  append(others, g.Membership(events.Membership_REFUSED)),
 		}
 		change.Order = r.refusal(s, g, s.refusals[name])
 		return r.take(change)

@@ -30,7 +30,9 @@ type family struct {
 	*round
 	// members have had their groups looked into, and neighbours have not.
 	members, neighbours []*subject
-	ties                []tie
+	ties, waived        []tie
+	// aside are the members that the step in the making leaves to another.
+	aside []*subject
 	// pooled lets members take bandwidth that others of them give up.
 	pooled bool
 	// extra is bandwidth that the step in the making takes beyond the draft's.
@@ -78,7 +80,7 @@ func (r *round) gather(first *subject) *family {
 	// The outcome must not depend on whom the family was gathered from. A working
 	// LSP comes first, and so gets the better of two paths.
 	slices.SortFunc(f.members, func(a, b *subject) int { return cmp.Or(compareFlags(a.protecting(), b.protecting()), a.Compare(b.Key)) })
-	f.ties = tieUp(partiesOf(f.members), partiesOf(f.neighbours))
+	f.ties, f.waived = tieUp(partiesOf(f.members), partiesOf(f.neighbours))
 	return f
 }
 
@@ -131,21 +133,23 @@ func (s *subject) joining() (raftfsm.Group, bool) {
 }
 
 // arrange decides for the whole family. A member whose orders keep failing is
-// first taken as fixed, and is moved only where that disturbs no other.
+// taken as fixed by the others, and has steps of its own, so that no other
+// counts on a move that it has yet to make.
 func (f *family) arrange() {
-	willing := slices.DeleteFunc(slices.Clone(f.members), func(s *subject) bool { return s.session == nil })
-	unwilling := slices.DeleteFunc(slices.Clone(willing), func(s *subject) bool { return s.ctl.Failures < stubborn || f.impatient })
-	willing = slices.DeleteFunc(willing, func(s *subject) bool { return slices.Contains(unwilling, s) })
-
-	attempts := [][]*subject{willing}
-	if len(unwilling) > 0 {
-		attempts = append(attempts, unwilling)
-	}
-	for _, moving := range attempts {
-		before := len(f.steps)
-		if f.move(moving); len(f.steps) > before || f.hurried && f.cut {
-			break
+	var willing, unwilling []*subject
+	for _, s := range f.members {
+		if s.session != nil && s.ctl.Failures >= stubborn && !f.impatient {
+			unwilling = append(unwilling, s)
+		} else if s.session != nil {
+			willing = append(willing, s)
 		}
+	}
+	before := len(f.steps)
+	f.aside = unwilling
+	f.move(willing, func() placement { return f.place(willing) })
+	if len(unwilling) > 0 && len(f.steps) == before {
+		f.aside = slices.DeleteFunc(slices.Clone(f.members), func(s *subject) bool { return slices.Contains(unwilling, s) })
+		f.move(unwilling, func() placement { return f.placeUnwilling(unwilling, willing) })
 	}
 	if !(f.hurried && f.cut) {
 		for _, s := range f.members {
@@ -157,10 +161,10 @@ func (f *family) arrange() {
 	}
 }
 
-func (f *family) move(moving []*subject) {
+func (f *family) move(moving []*subject, place func() placement) {
 	// Two LSPs cannot swap full links, which shows only when the step is tried.
 	for _, f.pooled = range []bool{true, false} {
-		changes, ready := f.changes(moving, f.place(moving))
+		changes, ready := f.changes(moving, place())
 		if f.hurried && f.cut || !ready || f.take(changes...) {
 			return
 		}
@@ -192,11 +196,13 @@ func (f *family) changes(moving []*subject, p placement) (changes []*events.Chan
 	var urgent, latest time.Time
 	for _, s := range f.members {
 		change := s.change()
+		if changes = append(changes, change); slices.Contains(f.aside, s) {
+			continue
+		}
 		trouble := f.decide(s, change, p, slices.Contains(moving, s))
 		if finding := f.finding(s, trouble, p, slices.Contains(moving, s), change.Order); !proto.Equal(finding, cmp.Or(s.ctl.Finding, new(events.Finding))) {
 			change.Finding = finding
 		}
-		changes = append(changes, change)
 		if change.Order == nil || change.Order.Kind == events.Order_REFUSE {
 			continue
 		}
@@ -226,14 +232,14 @@ func (f *family) decide(s *subject, change *events.Change, p placement, moving b
 		return f.leave(s, change, left, moving)
 	case !moving && s.blocked != "":
 		return s.blocked
-	case !moving && (s.session != nil || s.away()):
+	case !moving && s.away():
 		return s.ctl.Finding.GetTrouble()
 	case !moving:
 	case moved:
 		change.Order = f.pathOrder(s, &path, f.cause(s, p))
 	case s.resend != "":
 		change.Order = f.pathOrder(s, nil, s.resend)
-	default:
+	case !p.awaited:
 		change.Settle = s.ctl.Due != "" || s.ctl.Failures > 0 && s.ctl.Phase == raftfsm.Idle
 	}
 	if moving && change.Order == nil && (moved || s.resend != "") {
@@ -297,7 +303,7 @@ func (f *family) finding(s *subject, trouble string, p placement, moving bool, o
 	finding := &events.Finding{Trouble: trouble}
 	_, isLeft := p.left[s]
 	for _, g := range s.Groups() {
-		m := &events.Membership{Group: g.Name, Standing: g.Standing, Terms: g.Terms}
+		m := g.Membership(g.Standing)
 		strict := g.Type == pcep.AssociationDisjoint && pcep.Disjointness(g.Terms)&pcep.DisjointStrict != 0
 		_, refused := s.refusals[g.Name]
 		switch {

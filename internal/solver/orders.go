@@ -47,7 +47,9 @@ func (r *round) bareOrder(s *subject, kind events.Order_Kind, session events.Ses
 	}
 	// The RFCs would have an empty ERO here, but FRR reads any PCUpd as a new path.
 	ero := new(pcep.ERO)
-	if reported := s.Latest().Decode().ERO; reported != nil {
+	if s.ordered() && s.ctl.Phase == raftfsm.Issued {
+		ero.Route = s.ctl.Order.Route()
+	} else if reported := s.Latest().Decode().ERO; reported != nil {
 		ero.Route = reported.Route
 	}
 	w, _ := r.wantsOf(r.State, s.LSP) // as much as can be read
@@ -98,7 +100,11 @@ func (f *family) withdrawal(s *subject, cause string, notDisjoint bool) *events.
 		lsp.TLVs = pcep.TLVs{pcep.NoDisjointPath}
 	}
 	owner, _, _ := s.Owner()
-	return f.order(s, events.Order_WITHDRAW, owner, cause, slices.Concat(pcep.Objects{lsp}, f.associations(s, true), pcep.Objects{new(pcep.ERO)}, s.echoed(nil))...)
+	o := f.order(s, events.Order_WITHDRAW, owner, cause, slices.Concat(pcep.Objects{lsp}, f.associations(s, true), pcep.Objects{new(pcep.ERO)}, s.echoed(nil))...)
+	if o != nil {
+		o.Preempts = !notDisjoint
+	}
+	return o
 }
 
 // associations returns the ASSOCIATION objects for an order. A router is sent
@@ -107,7 +113,7 @@ func (f *family) associations(s *subject, pathless bool) (objects pcep.Objects) 
 	for _, g := range s.groups {
 		lacking := pathcomp.Diversity(diversityFlags | pcep.DisjointShortest)
 		if !pathless {
-			lacking = shortfall(f.graph, f.ties, &s.party, g.Name)
+			lacking = shortfall(f.graph, slices.Concat(f.ties, f.waived), &s.party, g.Name)
 		}
 		disjoint := g.Type == pcep.AssociationDisjoint
 		if s.Intent() == nil && disjoint || s.Intent() != nil && (disjoint && s.session.Up.DisjointGroups || !disjoint && s.session.Up.ProtectionGroups) {

@@ -3,6 +3,7 @@ package solver
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
@@ -17,6 +18,8 @@ type placement struct {
 	left  map[*subject]leftOut
 	// cause is why a member moves whose own path was good.
 	cause string
+	// awaited says that another member needs one of those that stay to move.
+	awaited bool
 	// evictions are the changes to other LSPs that make room.
 	evictions []*events.Change
 }
@@ -34,7 +37,7 @@ func (f *family) place(moving []*subject) placement {
 	due := f.demand
 	for _, s := range f.members {
 		// One that joins as fixed has the others solved around it, once.
-		if g, joining := s.joining(); joining && len(f.ties) > 0 && (slices.Contains(moving, s) || !admitted(g)) {
+		if g, joining := s.joining(); joining && len(f.ties) > 0 && (slices.Contains(moving, s) || !admitted(g) && !slices.Contains(f.aside, s)) {
 			due = cmp.Or(due, fmt.Sprintf("%s of %s has joined group %s", s.Name, s.PCC, g.Name))
 		}
 	}
@@ -56,6 +59,29 @@ func (f *family) place(moving []*subject) placement {
 	return p
 }
 
+// placeUnwilling finds paths for members whose orders keep failing. If a willing
+// one is in trouble, those are their part of a solution for all.
+func (f *family) placeUnwilling(unwilling, willing []*subject) placement {
+	if !slices.ContainsFunc(willing, func(s *subject) bool { return s.ctl.Finding.GetTrouble() != "" }) {
+		return f.place(unwilling)
+	}
+	p := f.place(slices.Concat(unwilling, willing))
+	maps.DeleteFunc(p.paths, func(s *subject, _ pathcomp.Path) bool { return slices.Contains(willing, s) })
+	carrying := slices.DeleteFunc(slices.Concat(f.aside, f.neighbours), func(s *subject) bool { return !s.carries(f.graph) })
+	fits := len(p.paths) > 0 && len(p.left)+len(p.evictions) == 0
+	for s, path := range p.paths {
+		moved := subject{party: s.party}
+		moved.used = path.Used()
+		fits = fits && !f.clashes(&moved, carrying, placement{})
+	}
+	if !fits {
+		awaited := len(p.paths) > 0
+		p = f.place(unwilling)
+		p.awaited = awaited
+	}
+	return p
+}
+
 // placeInTurn finds a place for as many as it can, by seniority.
 func (f *family) placeInTurn(moving, standing []*subject) (p placement) {
 	junior := func(s *subject) bool {
@@ -66,7 +92,7 @@ func (f *family) placeInTurn(moving, standing []*subject) (p placement) {
 	var placed, fixed []*subject
 	turns := slices.Clone(moving)
 	for _, s := range standing {
-		if junior(s) && slices.Contains(f.members, s) {
+		if junior(s) && slices.Contains(f.members, s) && !slices.Contains(f.aside, s) {
 			turns = append(turns, s)
 		} else {
 			fixed = append(fixed, s)
@@ -118,7 +144,7 @@ func (f *family) clashes(s *subject, others []*subject, p placement) bool {
 		if path, moved := p.paths[o]; moved {
 			placed.used = path.Used()
 		}
-		return slices.ContainsFunc(tiesBetween(&s.party, &placed), func(t tie) bool { return t.strict && t.lacks(f.graph)&t.diversity != 0 })
+		return slices.ContainsFunc(tiesBetween(&s.party, &placed), func(t tie) bool { return t.strict && !t.waived() && t.lacks(f.graph)&t.diversity != 0 })
 	})
 }
 

@@ -81,7 +81,7 @@ func (x *preemption) candidatesOn(a ted.ArcID) []*raftfsm.LSP {
 func (x *preemption) yields(l *raftfsm.LSP) bool {
 	owner, _, owned := l.Owner()
 	c := l.Control()
-	return owned && x.Session(owner).Synced && c.Phase == raftfsm.Idle && c.Failures < stubborn && !c.Withdrawn && !c.Removing &&
+	return owned && x.Session(owner).Synced && c.Phase == raftfsm.Idle && c.Failures < stubborn && !c.Withdrawn && !c.Clings && !c.Removing &&
 		!slices.ContainsFunc(slices.Concat(x.members, x.neighbours), func(s *subject) bool { return s.Key == l.Key })
 }
 
@@ -95,14 +95,18 @@ func (x *preemption) evict(moving []*subject, problem pathcomp.Problem, result p
 		}
 	}
 	var victims []*raftfsm.LSP
+	excess := map[ted.ArcID]ted.Bandwidth{}
 	for _, a := range slices.Sorted(maps.Keys(needed)) {
 		capacity := x.graph.Arc(a).Bandwidth
 		if needed[a] == 0 || capacity == ted.Unlimited {
 			continue
 		}
 		load := x.reserved(a) + needed[a]
-		victims = x.choose(a, load-min(load, capacity), victims)
+		if load > capacity {
+			excess[a], victims = load-capacity, x.choose(a, load-capacity, victims)
+		}
 	}
+	victims = spare(victims, excess)
 	if len(victims) > maxVictims {
 		return placement{}, false
 	}
@@ -145,6 +149,32 @@ func (x *preemption) choose(a ted.ArcID, excess ted.Bandwidth, victims []*raftfs
 		left = slices.Delete(left, i, i+1)
 	}
 	return victims
+}
+
+// spare drops the victims that later choices have made needless, the strongest first.
+func spare(victims []*raftfsm.LSP, excess map[ted.ArcID]ted.Bandwidth) []*raftfsm.LSP {
+	freed := map[ted.ArcID]ted.Bandwidth{}
+	for a := range excess {
+		for _, l := range victims {
+			freed[a] += l.Demand(a)
+		}
+	}
+	slices.SortStableFunc(victims, func(a, b *raftfsm.LSP) int {
+		_, first := a.Priority()
+		_, second := b.Priority()
+		return cmp.Compare(first, second)
+	})
+	return slices.DeleteFunc(victims, func(l *raftfsm.LSP) bool {
+		for a := range excess {
+			if freed[a]-l.Demand(a) < excess[a] && l.Demand(a) > 0 {
+				return false
+			}
+		}
+		for a := range excess {
+			freed[a] -= l.Demand(a)
+		}
+		return true
+	})
 }
 
 // displace returns the change that takes a victim elsewhere, or failing that

@@ -64,7 +64,7 @@ func (r roster) protectionObjection(state *raftfsm.State, s seat) pcep.ErrorCode
 	alike := 0
 	for _, o := range r {
 		its := pcep.PathProtection(o.Terms)
-		if s.LSP != nil && !sameTunnel(state, s.LSP, o.LSP) {
+		if s.LSP != nil && o.LSP != nil && !sameTunnel(state, s, o) {
 			return pcep.CodeProtectionMismatch
 		}
 		// The TLV is optional for a working LSP, which then states no type.
@@ -84,18 +84,12 @@ func (r roster) protectionObjection(state *raftfsm.State, s seat) pcep.ErrorCode
 }
 
 // sameTunnel compares what is known of two LSPs' tunnels. The router numbers an intent's.
-func sameTunnel(state *raftfsm.State, a, b *raftfsm.LSP) bool {
-	if a.Intent() == nil && b.Intent() == nil {
-		ids := func(l *raftfsm.LSP) (ids pcep.LSPIdentifiers) {
-			if lsp := l.Latest().Decode().LSP; lsp != nil {
-				ids, _ = pcep.FindTLV[pcep.LSPIdentifiers](lsp.TLVs)
-			}
-			return pcep.LSPIdentifiers{Sender: ids.Sender, TunnelID: ids.TunnelID, Endpoint: ids.Endpoint}
-		}
-		return a.PCC == b.PCC && ids(a) == ids(b)
+func sameTunnel(state *raftfsm.State, a, b seat) bool {
+	if a.Tunnel != "" && b.Tunnel != "" {
+		return a.PCC == b.PCC && a.Tunnel == b.Tunnel
 	}
-	_, aTo, aKnown := endsOf(state, a)
-	_, bTo, bKnown := endsOf(state, b)
+	_, aTo, aKnown := endsOf(state, a.LSP)
+	_, bTo, bKnown := endsOf(state, b.LSP)
 	return a.PCC == b.PCC && (aTo == bTo || !aKnown || !bKnown)
 }
 

@@ -40,8 +40,8 @@ type round struct {
 	// impatient ignores back-off and damping.
 	impatient bool
 	// routine says that neither the LSP nor the topology has changed since its trouble was put in words.
-	routine bool
-	flapping  []ted.LinkID
+	routine  bool
+	flapping []ted.LinkID
 
 	steps []*events.Step
 	bytes int

@@ -250,7 +250,7 @@ func (r *round) judge(s *subject) {
 		if s.ctl.Order.Bandwidth != uint64(s.request.Bandwidth) {
 			s.resend = "its bandwidth has changed"
 		}
-	case s.Intent() == nil && s.path.Complete && !s.Latest().Down() && s.Latest().Bandwidth != uint64(s.request.Bandwidth):
+	case s.Intent() == nil && s.path.Complete && !s.Latest().Down() && !s.Has(s.request.Bandwidth):
 		s.resend = "it does not have the bandwidth that it asks for"
 	}
 }

@@ -23,7 +23,7 @@ type tie struct {
 	parties   [2]*party
 	diversity pathcomp.Diversity
 	strict    bool
-	// shortest says which of the two has the P flag. Both never do.
+	// shortest says which of the two has the P flag.
 	shortest [2]bool
 	// objective, unless it is MinCost, says what to share least of where the diversity cannot be had.
 	objective pathcomp.Objective
@@ -36,14 +36,24 @@ const diversityFlags = pcep.DisjointLinks | pcep.DisjointNodes | pcep.DisjointSR
 // diversity itself (RFC 8745 section 5), but a protecting LSP on its working
 // LSP's links protects nothing. So the two keep apart as far as they can, unless a
 // disjoint group says how.
-func tieUp(parties, others []*party) (ties []tie) {
+//
+// waived are those between two shortest paths, which bind neither (RFC 8800 section 5.5).
+func tieUp(parties, others []*party) (ties, waived []tie) {
 	for i, a := range parties {
 		for _, b := range slices.Concat(parties[:i], others) {
-			ties = append(ties, tiesBetween(b, a)...)
+			for _, t := range tiesBetween(b, a) {
+				if t.waived() {
+					waived = append(waived, t)
+				} else {
+					ties = append(ties, t)
+				}
+			}
 		}
 	}
-	return ties
+	return ties, waived
 }
+
+func (t *tie) waived() bool { return t.shortest[0] && t.shortest[1] }
 
 func tiesBetween(a, b *party) (ties []tie) {
 	var protection []tie
@@ -66,9 +76,7 @@ func tiesBetween(a, b *party) (ties []tie) {
 		if codes, _ := pcep.FindTLV[pcep.ObjectiveList](slices.Concat(g.TLVs, other.TLVs)); len(codes) > 0 {
 			t.objective = objectives[codes[0]]
 		}
-		if disjoint = true; t.shortest != [2]bool{true, true} { // RFC 8800 section 5.5
-			ties = append(ties, t)
-		}
+		disjoint, ties = true, append(ties, t)
 	}
 	if disjoint {
 		return ties

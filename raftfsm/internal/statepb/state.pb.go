@@ -1075,13 +1075,20 @@ type Control struct {
 	Intent    *events.Intent  `protobuf:"bytes,17,opt,name=intent,proto3" json:"intent,omitempty"`
 	// The intent has been deleted, and stays until its LSP is gone.
 	Removing bool `protobuf:"varint,18,opt,name=removing,proto3" json:"removing,omitempty"`
-	// The identity under which the LSP was last initiated, or empty.
+	// The identity under which the router has, or may have, the LSP from us. It is
+	// empty if it cannot have, and "?" if there are two that it may have.
 	Initiated string `protobuf:"bytes,19,opt,name=initiated,proto3" json:"initiated,omitempty"`
 	// The router has not taken the intent as it is now, and the order carries it.
 	Amended bool `protobuf:"varint,20,opt,name=amended,proto3" json:"amended,omitempty"`
 	Carries bool `protobuf:"varint,21,opt,name=carries,proto3" json:"carries,omitempty"`
 	// The failures are of attempts to get the delegation.
-	Unowned       bool `protobuf:"varint,22,opt,name=unowned,proto3" json:"unowned,omitempty"`
+	Unowned bool `protobuf:"varint,22,opt,name=unowned,proto3" json:"unowned,omitempty"`
+	// The identity that the last initiation carried.
+	Initiating string `protobuf:"bytes,23,opt,name=initiating,proto3" json:"initiating,omitempty"`
+	// When an initiation last went unanswered, or zero once the LSP has been reported.
+	Unanswered int64 `protobuf:"varint,24,opt,name=unanswered,proto3" json:"unanswered,omitempty"`
+	// The router has kept the path when it was preempted.
+	Clings        bool `protobuf:"varint,25,opt,name=clings,proto3" json:"clings,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1270,6 +1277,27 @@ func (x *Control) GetUnowned() bool {
 	return false
 }
 
+func (x *Control) GetInitiating() string {
+	if x != nil {
+		return x.Initiating
+	}
+	return ""
+}
+
+func (x *Control) GetUnanswered() int64 {
+	if x != nil {
+		return x.Unanswered
+	}
+	return 0
+}
+
+func (x *Control) GetClings() bool {
+	if x != nil {
+		return x.Clings
+	}
+	return false
+}
+
 var File_raftfsm_internal_statepb_state_proto protoreflect.FileDescriptor
 
 const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
@@ -1351,7 +1379,7 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\x04heat\x18\x03 \x01(\x03R\x04heat\"R\n" +
 	"\aReceipt\x12\x14\n" +
 	"\x05nonce\x18\x01 \x01(\x06R\x05nonce\x121\n" +
-	"\aoutcome\x18\x02 \x01(\v2\x17.pcenode.events.OutcomeR\aoutcome\"\x89\x05\n" +
+	"\aoutcome\x18\x02 \x01(\v2\x17.pcenode.events.OutcomeR\aoutcome\"\xe1\x05\n" +
 	"\aControl\x12\x10\n" +
 	"\x03pcc\x18\x01 \x01(\tR\x03pcc\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12+\n" +
@@ -1375,7 +1403,14 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\tinitiated\x18\x13 \x01(\tR\tinitiated\x12\x18\n" +
 	"\aamended\x18\x14 \x01(\bR\aamended\x12\x18\n" +
 	"\acarries\x18\x15 \x01(\bR\acarries\x12\x18\n" +
-	"\aunowned\x18\x16 \x01(\bR\aunownedB5Z3github.com/pcenode/pcenode/raftfsm/internal/statepbb\x06proto3"
+	"\aunowned\x18\x16 \x01(\bR\aunowned\x12\x1e\n" +
+	"\n" +
+	"initiating\x18\x17 \x01(\tR\n" +
+	"initiating\x12\x1e\n" +
+	"\n" +
+	"unanswered\x18\x18 \x01(\x03R\n" +
+	"unanswered\x12\x16\n" +
+	"\x06clings\x18\x19 \x01(\bR\x06clingsB5Z3github.com/pcenode/pcenode/raftfsm/internal/statepbb\x06proto3"
 
 var (
 	file_raftfsm_internal_statepb_state_proto_rawDescOnce sync.Once
