@@ -1,6 +1,7 @@
 package raftfsm
 
 import (
+	"bytes"
 	"cmp"
 	"iter"
 	"slices"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
+	"github.com/pcenode/pcenode/ted"
 )
 
 // Phase is how far an LSP's order has come. The values are stored.
@@ -113,14 +115,20 @@ func (c *control) bookings() []booking {
 func (c *control) key() Key     { return Key{c.Pcc, c.Name} }
 func (c *control) phase() Phase { return Phase(c.stored().GetPhase()) }
 
-// newControl seals a record for an LSP.
-func (f *fold) newControl(l *LSP, stored *statepb.Control) *control {
+// newControl seals a record for an LSP. If the order is still that of old, which
+// may be nil, its route is not followed again.
+func (f *fold) newControl(l *LSP, stored *statepb.Control, old *control) *control {
 	c := &control{Control: stored, digest: f.hasher.digest(controlRecord(stored))}
 	for _, o := range stored.Earlier {
 		c.held = append(c.held, f.bookingOf(l, o))
 	}
 	if stored.Order != nil && stored.Order.Kind.Routes() {
-		if c.target = f.bookingOf(l, stored.Order); c.phase() != Staged {
+		if before := old.stored().GetOrder(); before != nil && before.Kind.Routes() && bytes.Equal(before.Objects, stored.Order.Objects) {
+			c.target = old.target
+		} else {
+			c.target = f.bookingOf(l, stored.Order)
+		}
+		if c.target.bandwidth = ted.Bandwidth(stored.Order.Bandwidth); c.phase() != Staged {
 			c.held = append(c.held, c.target)
 		}
 	}
@@ -137,7 +145,7 @@ func (f *fold) edit(k Key, change func(*statepb.Control)) *LSP {
 	change(stored)
 	stored.Pcc, stored.Name = k.PCC, k.Name
 	l := *old
-	l.control = f.newControl(&l, stored)
+	l.control = f.newControl(&l, stored, old.control)
 	if l.Intent().GetBandwidth() != old.Intent().GetBandwidth() {
 		l.bookings = f.bookingsOf(&l)
 	}

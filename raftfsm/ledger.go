@@ -13,9 +13,9 @@ import (
 type booking struct {
 	bandwidth ted.Bandwidth
 	arcs      []ted.ArcID // ascending
-	// floats says that the route leaves choices to the routers, so that a
-	// change to another link can move it.
-	floats bool
+	// reach, unless it is zero, says that the route leaves choices to the routers.
+	// A link that starts nearer than that to the path, in the IGP, can draw it away.
+	reach uint64
 }
 
 func (b booking) equal(o booking) bool {

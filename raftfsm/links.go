@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/pcenode/pcenode/events"
@@ -95,28 +96,23 @@ func (s *State) withChangedLinks(g *ted.Graph) (_ *ted.Graph, err error) {
 }
 
 // changeLinks changes the graph, and follows again the routes that may now go
-// another way: those over the links, and if a link has become more attractive,
-// all that leave choices to the routers.
+// another way: those over the links, and those that a link which has become
+// more attractive is within reach of.
 func (f *fold) changeLinks(changes map[ted.LinkID]ted.LinkChange) error {
 	old := f.graph
 	graph, err := old.Changed(changes)
 	if err != nil {
 		return err
 	}
-	affected, attracts := map[Key]bool{}, false
+	affected := map[Key]bool{}
 	for id := range changes {
 		for _, a := range []ted.ArcID{id.Forward(), id.Forward().Reverse()} {
-			before, after := old.Arc(a), graph.Arc(a)
-			attracts = attracts || graph.InIGP(id) && (!old.InIGP(id) || after.IGPMetric < before.IGPMetric || after.TEMetric < before.TEMetric)
 			for _, l := range f.LSPsOn(a) {
 				affected[l.Key] = true
 			}
-		}
-	}
-	if attracts {
-		for l := range f.LSPs(Key{}) {
-			if l.floats() {
-				affected[l.Key] = true
+			before, after := old.Arc(a), graph.Arc(a)
+			if graph.InIGP(id) && (!old.InIGP(id) || after.IGPMetric < before.IGPMetric || after.TEMetric < before.TEMetric) {
+				f.addDrawn(affected, graph, after.From)
 			}
 		}
 	}
@@ -129,7 +125,7 @@ func (f *fold) changeLinks(changes map[ted.LinkID]ted.LinkChange) error {
 		}
 		followed := *l
 		if followed.bookings = f.bookingsOf(l); l.control != nil {
-			followed.control = f.newControl(l, l.control.Control)
+			followed.control = f.newControl(l, l.control.Control, nil)
 		}
 		f.replaceLSP(l, &followed)
 		f.noteLoss(k, lostLink(old, graph, l))
@@ -138,7 +134,20 @@ func (f *fold) changeLinks(changes map[ted.LinkID]ted.LinkChange) error {
 }
 
 func (l *LSP) floats() bool {
-	return slices.ContainsFunc(l.allBookings(), func(b booking) bool { return b.floats })
+	return slices.ContainsFunc(l.allBookings(), func(b booking) bool { return b.reach != 0 })
+}
+
+// addDrawn adds the LSPs whose routes could come to pass a node in the next graph.
+func (s *State) addDrawn(keys map[Key]bool, next *ted.Graph, n ted.NodeID) {
+	distances := sync.OnceValue(func() []uint64 { return next.IGPDistances(n) })
+	for l := range s.LSPs(Key{}) {
+		for _, b := range l.allBookings() {
+			near := func(a ted.ArcID) bool { return distances()[next.Arc(a).From] < b.reach }
+			if b.reach == ted.Unreachable || b.reach != 0 && slices.ContainsFunc(b.arcs, near) {
+				keys[l.Key] = true
+			}
+		}
+	}
 }
 
 // lostLink says which link of an LSP's path in one graph is down or missing in the next, or "".
@@ -146,7 +155,7 @@ func lostLink(old, next *ted.Graph, l *LSP) string {
 	if !l.Delegated() {
 		return ""
 	}
-	for _, a := range l.heading().arcs {
+	for _, a := range l.latestBooking().arcs {
 		link := old.Link(a.Link())
 		switch same, ok := sameArc(old, next, a); {
 		case link.State == ted.Down:

@@ -140,8 +140,8 @@ func (l *LSP) Latest() *events.Report {
 	return v.reports[v.latest()]
 }
 
-// heading returns the booking of [LSP.Latest].
-func (l *LSP) heading() booking {
+// latestBooking returns the booking of [LSP.Latest].
+func (l *LSP) latestBooking() booking {
 	if !l.Reported() {
 		return booking{}
 	}

@@ -104,7 +104,7 @@ func (f *fold) setViews(old *LSP, views []view) *LSP {
 		l.bookings = f.bookingsOf(&l)
 	}
 	if l.control.phase() != Idle && headOf(f.State, old) != headOf(f.State, &l) {
-		l.control = f.newControl(&l, l.control.Control)
+		l.control = f.newControl(&l, l.control.Control, nil)
 	}
 	if f.replaceLSP(old, &l); !l.Reported() {
 		return nil

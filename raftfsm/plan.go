@@ -203,7 +203,7 @@ func (f *fold) order(c *statepb.Control, m move) {
 	if c.Order != nil && c.Order.Kind == events.Order_UPDATE {
 		c.Due = c.Order.Cause // unless the new order takes over its task
 	}
-	now := m.lsp.heading()
+	now := m.lsp.latestBooking()
 	c.Moves = (c.Order == nil && len(c.Earlier) == 0 || c.Moves && m.lsp.control.target.equal(m.target)) && !now.equal(m.target)
 	c.Order, c.Answered, c.Phase, c.Carries = m.Order, false, uint32(Issued), m.Order.Kind.Routes()
 	if m.staged {

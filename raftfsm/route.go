@@ -11,6 +11,7 @@ import (
 
 // Path is a reported route, as far as the topology can follow it.
 type Path struct {
+	Route pcep.Route
 	// Nodes are the nodes that were recognised, in order.
 	Nodes []ted.NodeID
 	// Arcs are the arcs between them, in order. Where a node SID has several
@@ -42,16 +43,26 @@ func (s *State) Heading(l *LSP) Path {
 	return s.pathOf(l.PCC, l.Latest())
 }
 
+// heading returns the booking of the path that an LSP is heading for.
+func (l *LSP) heading() booking {
+	if o := l.control.stored().GetOrder(); o != nil && (o.Kind.Routes() || o.Kind == events.Order_WITHDRAW) {
+		return l.control.target
+	}
+	return l.latestBooking()
+}
+
 // Demand returns the bandwidth that an LSP will have on an arc once it is where it is heading.
 func (l *LSP) Demand(a ted.ArcID) ted.Bandwidth {
-	b := l.heading()
-	if o := l.control.stored().GetOrder(); o != nil && (o.Kind.Routes() || o.Kind == events.Order_WITHDRAW) {
-		b = l.control.target
-	}
-	if contains(b.arcs, a) {
+	if b := l.heading(); contains(b.arcs, a) {
 		return b.bandwidth
 	}
 	return 0
+}
+
+// Stranded reports whether an LSP is heading for no path, or for one over a link that is out of service.
+func (s *State) Stranded(l *LSP) bool {
+	b := l.heading()
+	return len(b.arcs) == 0 || !s.inService(b.arcs)
 }
 
 // Ends returns the nodes at which a reported LSP begins and ends.
@@ -94,7 +105,7 @@ func (s *State) headEnd(pcc string, source netip.Addr) ted.NodeID {
 func (s *State) Trace(head ted.NodeID, route pcep.Route) Path { return s.follow(head, route).path() }
 
 func (s *State) follow(head ted.NodeID, route pcep.Route) *tracer {
-	t := &tracer{g: s.graph}
+	t := &tracer{g: s.graph, Path: Path{Route: route}}
 	t.follow(head, route)
 	return t
 }
@@ -125,7 +136,7 @@ type tracer struct {
 	lost bool
 	// branches are the arcs of ECMP branches, which may repeat those in Arcs.
 	branches []ted.ArcID
-	floats   bool
+	reach    uint64
 }
 
 func (t *tracer) path() Path {
@@ -134,7 +145,7 @@ func (t *tracer) path() Path {
 }
 
 func (t *tracer) booking(bandwidth uint64) booking {
-	return booking{ted.Bandwidth(bandwidth), t.used(), t.floats}
+	return booking{ted.Bandwidth(bandwidth), t.used(), t.reach}
 }
 
 // used returns every arc that carries the LSP's traffic, in ascending order.
@@ -148,7 +159,7 @@ func (t *tracer) follow(head ted.NodeID, route pcep.Route) {
 	if len(route) == 0 {
 		return
 	}
-	t.Nodes, t.Arcs = make([]ted.NodeID, 0, min(len(route), 32)+1), make([]ted.ArcID, 0, min(len(route), 32))
+	t.Nodes, t.Arcs = make([]ted.NodeID, 0, min(len(route), maxTraceArcs)+1), make([]ted.ArcID, 0, min(len(route), maxTraceArcs))
 	if t.Complete, t.lost = head != nowhere, true; t.Complete {
 		t.jump(head)
 	}
@@ -237,11 +248,15 @@ func (t *tracer) node(n ted.NodeID, loose bool) {
 		}
 	}
 	if !t.lost && loose {
-		t.floats = true
-		if first, all := t.g.IGPRoute(t.at, n); len(first) > 0 {
+		if first, all := t.g.IGPRoute(t.at, n); len(first) == 0 {
+			t.reach = ted.Unreachable
+		} else {
+			var length uint64
 			for _, a := range first {
 				t.cross(a)
+				length += uint64(t.g.Arc(a).IGPMetric)
 			}
+			t.reach = max(t.reach, length)
 			if len(all) > len(first) {
 				t.branches = append(t.branches, all...)
 			}
@@ -262,7 +277,7 @@ func (t *tracer) toNeighbour(n ted.NodeID) (arc ted.ArcID, ok bool) {
 		}
 	}
 	if links > 1 {
-		t.floats = true
+		t.reach = max(t.reach, 1)
 		if cheapest, ok := t.g.CheapestArc(t.at, n); ok {
 			return cheapest, true
 		}

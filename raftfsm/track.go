@@ -101,8 +101,8 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 		own, _ := l.viewOf(events.SessionID(c.Order.Session))
 		return own.delegation() == 0 && s.Session(events.SessionID(c.Order.Session)) != nil
 	case events.Order_WITHDRAW:
-		gone := l.Reported() && len(l.heading().arcs) == 0
-		return c.Answered && (!c.Order.Preempts || l.heading().bandwidth == 0) || c.Moves && gone
+		gone := l.Reported() && len(l.latestBooking().arcs) == 0
+		return c.Answered && (!c.Order.Preempts || l.latestBooking().bandwidth == 0) || c.Moves && gone
 	case events.Order_REFUSE:
 		return false
 	}
@@ -123,7 +123,7 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 			return false
 		}
 	}
-	switch now := l.heading(); {
+	switch now := l.latestBooking(); {
 	case c.Order.Kind == events.Order_INITIATE && len(c.Earlier) == 0:
 		// A backup may hear of the LSP before the session that it is delegated to.
 		return owned || c.Answered || final

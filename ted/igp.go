@@ -2,6 +2,7 @@ package ted
 
 import (
 	"math"
+	"slices"
 	"sync"
 )
 
@@ -13,7 +14,15 @@ const igpCacheBytes = 64 << 20
 
 type igpCache struct {
 	mu     sync.Mutex
-	toward map[NodeID][]uint64
+	toward map[NodeID]*spf
+}
+
+// spf is Dijkstra's search for the IGP distances to one node. It goes only as far
+// as it is asked to, since most segments are short.
+type spf struct {
+	mu    sync.Mutex
+	dist  []uint64
+	queue spfQueue
 }
 
 // InIGP reports whether routers forward over the link by themselves: it is a
@@ -36,29 +45,34 @@ func (g *Graph) CheapestArc(from, to NodeID) (best ArcID, ok bool) {
 
 // IGPDistances returns every node's IGP distance to dst, indexed by [NodeID].
 func (g *Graph) IGPDistances(dst NodeID) []uint64 {
+	s := g.toward(dst)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for len(s.queue) > 0 {
+		s.step(g)
+	}
+	return s.dist
+}
+
+func (g *Graph) toward(dst NodeID) *spf {
 	c := g.igp
 	c.mu.Lock()
-	dist := c.toward[dst]
-	c.mu.Unlock()
-	if dist != nil {
-		return dist
-	}
-
-	dist = g.spf(dst)
-
-	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.toward == nil {
-		c.toward = map[NodeID][]uint64{}
+	if s := c.toward[dst]; s != nil {
+		return s
 	}
-	if len(c.toward)*len(dist)*8 >= igpCacheBytes {
+	if c.toward == nil {
+		c.toward = map[NodeID]*spf{}
+	}
+	if len(c.toward)*g.NumNodes()*8 >= igpCacheBytes {
 		for victim := range c.toward {
 			delete(c.toward, victim)
 			break
 		}
 	}
-	c.toward[dst] = dist
-	return dist
+	s := &spf{dist: slices.Repeat([]uint64{Unreachable}, g.NumNodes()), queue: spfQueue{{node: dst}}}
+	s.dist[dst], c.toward[dst] = 0, s
+	return s
 }
 
 // IGPRoute says where a packet goes that src forwards to dst's node SID. all
@@ -66,7 +80,14 @@ func (g *Graph) IGPDistances(dst NodeID) []uint64 {
 // order: the one that takes the lowest arc ID at every fork. Both are empty if
 // src is dst or cannot reach it.
 func (g *Graph) IGPRoute(src, dst NodeID) (first, all []ArcID) {
-	dist := g.IGPDistances(dst)
+	s := g.toward(dst)
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	// A route passes only nodes that are nearer than src, and those are then final.
+	dist := s.dist
+	for len(s.queue) > 0 && s.queue[0].dist < dist[src] {
+		s.step(g)
+	}
 	if dist[src] == Unreachable {
 		return nil, nil
 	}
@@ -101,27 +122,18 @@ func (g *Graph) descends(a ArcID, dist []uint64) bool {
 	return dist[arc.To] != Unreachable && dist[arc.To]+uint64(arc.IGPMetric) == dist[arc.From] && g.InIGP(a.Link())
 }
 
-func (g *Graph) spf(dst NodeID) []uint64 {
-	dist := make([]uint64, g.NumNodes())
-	for n := range dist {
-		dist[n] = Unreachable
+func (s *spf) step(g *Graph) {
+	at := s.queue.take()
+	if at.dist > s.dist[at.node] {
+		return
 	}
-	dist[dst] = 0
-	queue := spfQueue{{node: dst}}
-	for len(queue) > 0 {
-		at := queue.take()
-		if at.dist > dist[at.node] {
-			continue
-		}
-		for _, out := range g.Out(at.node) {
-			in := &g.arcs[out.Reverse()]
-			if d := at.dist + uint64(in.IGPMetric); d < dist[in.From] && g.InIGP(out.Link()) {
-				dist[in.From] = d
-				queue.add(spfEntry{d, in.From})
-			}
+	for _, out := range g.Out(at.node) {
+		in := &g.arcs[out.Reverse()]
+		if d := at.dist + uint64(in.IGPMetric); d < s.dist[in.From] && g.InIGP(out.Link()) {
+			s.dist[in.From] = d
+			s.queue.add(spfEntry{d, in.From})
 		}
 	}
-	return dist
 }
 
 type spfEntry struct {

@@ -13,8 +13,10 @@ import (
 type urgency uint8
 
 const (
-	// changed is an LSP to which something has happened.
-	changed urgency = iota
+	// stranded is an LSP to which something has happened, and that has no path in service.
+	stranded urgency = iota
+	// changed is any other to which something has.
+	changed
 	// unseen is one that has yet to be looked at by this leader, or on this topology.
 	unseen
 	// troubled is one that could not be put right before.

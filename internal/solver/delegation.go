@@ -57,7 +57,7 @@ func (s *Solver) Return(ctx context.Context, state *raftfsm.State, l *raftfsm.LS
 
 func (s *Solver) command(ctx context.Context, state *raftfsm.State, l *raftfsm.LSP, kind events.Order_Kind, session events.SessionID, cause string) (*raftfsm.State, error) {
 	r := s.newRound(ctx, state)
-	subject := &subject{LSP: l, ctl: l.Control()}
+	subject := newSubject(state, l)
 	r.give(subject, r.bareOrder(subject, kind, session, cause))
 	taken, _, state, err := s.commit(ctx, r.steps)
 	if err == nil && len(taken) == 0 {

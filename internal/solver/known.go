@@ -72,7 +72,8 @@ func (p *planner) repeat() (out plan, ok bool) {
 	if len(p.members) > 1 || !m.again {
 		return out, false
 	}
-	heading, route, check := p.state.Heading(m.lsp), headingRoute(m.lsp), m.request
+	s := newSubject(p.state, m.lsp)
+	heading, route, check := s.path, s.route(), m.request
 	check.Held = m.lsp.Booked()
 	if !heading.Complete || check.MaxSIDs != 0 && len(route) > check.MaxSIDs ||
 		slices.ContainsFunc(heading.Used, func(a ted.ArcID) bool { return check.Held[a] < check.Bandwidth }) {

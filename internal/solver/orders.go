@@ -49,10 +49,10 @@ func (r *round) bareOrder(s *subject, kind events.Order_Kind, session events.Ses
 	ero := new(pcep.ERO)
 	if s.ordered() && s.ctl.Phase == raftfsm.Issued {
 		ero.Route = s.ctl.Order.Route()
-	} else if reported := s.Latest().Decode().ERO; reported != nil {
-		ero.Route = reported.Route
+	} else if s.report.ERO != nil {
+		ero.Route = s.report.ERO.Route
 	}
-	w, _ := r.wantsOf(r.State, s.LSP) // as much as can be read
+	w, _ := r.wantsOf(s) // as much as can be read
 	return r.order(s, kind, session, cause, append(pcep.Objects{s.lspObject(0), ero}, w.echoed(nil)...)...)
 }
 
@@ -63,10 +63,10 @@ func (r *round) refusal(s *subject, g raftfsm.Group, code pcep.ErrorCode) *event
 // pathOrder returns the order that gives a subject a path. Without one, it
 // repeats the route that the subject has.
 func (f *family) pathOrder(s *subject, path *pathcomp.Path, cause string) *events.Order {
-	ero := &pcep.ERO{Route: headingRoute(s.LSP)}
+	ero := &pcep.ERO{Route: s.route()}
 	if path != nil {
 		ero.Route = f.routeOf(*path, s.request.SR)
-	} else if report := s.Latest(); !s.ordered() && len(report.Decode().ERO.Route) == 0 && !s.request.SR {
+	} else if !s.ordered() && (s.report.ERO == nil || len(s.report.ERO.Route) == 0) && !s.request.SR {
 		ero.Route = f.routeOf(pathcomp.Path{Arcs: s.path.Arcs}, false) // a recorded route is no ERO
 	}
 	lsp, groups, attributes := s.lspObject(pcep.LSPDelegate), f.associations(s, false), s.echoed(func(m pathcomp.Metric) uint64 {

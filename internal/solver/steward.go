@@ -84,7 +84,9 @@ func (w *steward) consider(l *raftfsm.LSP, how urgency) {
 			concerns = concerns || w.state.Load(a) > w.state.Graph().Arc(a).Bandwidth
 		}
 	}
-	if concerns {
+	if concerns && w.state.Stranded(l) && (how == changed || l.Control().Finding.GetTrouble() == "") {
+		w.backlog.add(l, stranded)
+	} else if concerns {
 		w.backlog.add(l, how)
 	}
 }

@@ -19,6 +19,8 @@ type subject struct {
 	party
 	ctl  raftfsm.Control
 	path raftfsm.Path
+	// report is the latest, decoded.
+	report pcep.Report
 	// session can give the LSP a path now. If there is none, blocked may say why
 	// in a way that the operator should hear of.
 	session *raftfsm.Session
@@ -65,16 +67,15 @@ func partyOf(state *raftfsm.State, l *raftfsm.LSP, path raftfsm.Path) *party {
 }
 
 // wantsOf reads an LSP's constraints, or says why no path can be computed for it.
-func (n *network) wantsOf(state *raftfsm.State, l *raftfsm.LSP) (w wants, blocked string) {
-	if l.Intent() != nil {
-		return n.intended(l)
+func (n *network) wantsOf(s *subject) (w wants, blocked string) {
+	if s.Intent() != nil {
+		return n.intended(s.LSP)
 	}
-	report := l.Latest()
-	from, to, known := state.Ends(l)
-	if !known {
+	report := s.Latest()
+	if s.from < 0 {
 		return w, "the topology does not have its end points"
 	}
-	for _, o := range report.Decode().Intended() {
+	for _, o := range s.report.Intended() {
 		switch o := o.(type) {
 		case *pcep.SRP, *pcep.LSP, *pcep.ERO, *pcep.RRO, *pcep.Association, *pcep.Vendor, *pcep.EndPoints:
 		case *pcep.RawObject:
@@ -91,7 +92,7 @@ func (n *network) wantsOf(state *raftfsm.State, l *raftfsm.LSP) (w wants, blocke
 	if fault := cmp.Or(c.unsupported, a.unsupported); fault != nil {
 		return w, "it has a mandatory constraint that is not supported: " + fault.Detail
 	}
-	c.request.From, c.request.To, c.request.Split = from, to, pathcomp.Split{}
+	c.request.From, c.request.To, c.request.Split = s.from, s.to, pathcomp.Split{}
 	c.request.Bandwidth = cmp.Or(c.request.Bandwidth, ted.Bandwidth(report.Bandwidth))
 	w.impossible = !n.locate(&c, nil) || len(c.impossible) > 0
 	w.attributes = slices.DeleteFunc(w.attributes, func(o pcep.Object) bool { return slices.Contains(c.repeated, o) })
@@ -129,14 +130,20 @@ func (n *network) intended(l *raftfsm.LSP) (w wants, blocked string) {
 	return w, ""
 }
 
-// read returns an LSP as a subject. With pretend, one that nobody can order is judged all the same.
-func (r *round) read(l *raftfsm.LSP, pretend bool) *subject {
-	s := &subject{LSP: l, ctl: l.Control(), path: r.Heading(l)}
-	if s.ctl.Withdrawn && s.ctl.Order == nil && s.Reported() && s.Latest().Down() {
-		s.path = raftfsm.Path{}
+func newSubject(state *raftfsm.State, l *raftfsm.LSP) *subject {
+	s := &subject{LSP: l, ctl: l.Control(), path: state.Heading(l)}
+	if l.Reported() {
+		if s.report = l.Latest().Decode(); s.ctl.Withdrawn && s.ctl.Order == nil && l.Latest().Down() {
+			s.path = raftfsm.Path{}
+		}
 	}
-	s.party = *partyOf(r.State, l, s.path)
+	s.party = *partyOf(state, l, s.path)
+	return s
+}
 
+// read returns an LSP as a subject, judged. With pretend, so is one that nobody can order.
+func (r *round) read(l *raftfsm.LSP, pretend bool) *subject {
+	s := newSubject(r.State, l)
 	owner, _, owned := l.Owner()
 	session := r.Session(owner)
 	switch {
@@ -145,8 +152,8 @@ func (r *round) read(l *raftfsm.LSP, pretend bool) *subject {
 	case l.Reported() && !pretend && (!owned || !session.Synced):
 		return s
 	}
-	if s.wants, s.blocked = r.wantsOf(r.State, l); s.blocked != "" {
-		if l.Intent() == nil && s.from < 0 && len(headingRoute(l)) > 0 {
+	if s.wants, s.blocked = r.wantsOf(s); s.blocked != "" {
+		if l.Intent() == nil && s.from < 0 && len(s.route()) > 0 {
 			s.blocked = "" // it has a path, in a part of the network that we do not know
 		}
 		return s
@@ -186,21 +193,12 @@ func (s *subject) withdrawn() bool {
 
 func (s *subject) ordered() bool { return s.ctl.Order != nil && s.ctl.Order.Kind.Routes() }
 
-// headingRoute returns the explicit route of the path that an LSP is heading for, or failing that its recorded one.
-func headingRoute(l *raftfsm.LSP) pcep.Route {
-	if o := l.Control().Order; o != nil && o.Kind.Routes() {
-		return o.Route()
+// route returns the explicit route of the path that the LSP is heading for, or failing that its recorded one.
+func (s *subject) route() pcep.Route {
+	if !s.ordered() && s.report.ERO != nil && len(s.report.ERO.Route) > 0 {
+		return s.report.ERO.Route
 	}
-	if !l.Reported() {
-		return nil
-	}
-	switch report := l.Latest().Decode(); {
-	case report.ERO != nil && len(report.ERO.Route) > 0:
-		return report.ERO.Route
-	case report.RRO != nil:
-		return report.RRO.Route
-	}
-	return nil
+	return s.path.Route
 }
 
 // initiator picks the session on which to initiate an LSP. After a failure it is the router's next.
@@ -266,7 +264,7 @@ func (r *round) faultOf(s *subject) (fault string) {
 			fault = fmt.Sprintf("link %q is overbooked", r.graph.Link(a.Link()).Name)
 		}
 	}
-	route := headingRoute(s.LSP)
+	route := s.route()
 	switch {
 	case !s.Reported() && !s.ordered():
 		return "it is yet to be initiated"
@@ -319,11 +317,7 @@ func (n *network) inService(arcs []ted.ArcID) bool {
 // adminUp reports whether the LSP is meant to be up. One that an operator has
 // shut on its router stays shut.
 func (s *subject) adminUp() bool {
-	if s.Intent() != nil {
-		return true
-	}
-	lsp := s.Latest().Decode().LSP
-	return lsp != nil && lsp.Flags&pcep.LSPAdminUp != 0
+	return s.Intent() != nil || s.report.LSP != nil && s.report.LSP.Flags&pcep.LSPAdminUp != 0
 }
 
 // carries reports whether the LSP can have traffic on its path.
