@@ -7,7 +7,6 @@ import (
 	"io"
 	"net"
 	"net/netip"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -53,12 +52,7 @@ func TestFRRInstallsAPathAndMovesToItsBackup(t *testing.T) {
 	testnet.UntilEqual(t, "1 2 4 5 6 7", func() (string, error) {
 		return strings.Join(slices.Compact(slices.Sorted(slices.Values(wire.field("pcep", "pcep.msg")))), " "), nil
 	})
-	if err := wire.dumpcap.Signal(os.Interrupt); err != nil {
-		t.Fatal(err)
-	}
-	if bad := output(t, "tshark", "-r", wire.file, "-V", "-Y", "tcp.srcport == 4189 && pcep && (_ws.malformed || _ws.expert.group != Sequence)"); bad != "" {
-		t.Errorf("tshark finds fault with:\n%s", bad)
-	}
+	wire.wantNoFault("pcep")
 }
 
 // drawOtherMessages has the nodes send what FRR gives them no cause to.

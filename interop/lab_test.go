@@ -125,9 +125,25 @@ func startCapture(t *testing.T) capture {
 	return c
 }
 
+func (c capture) read(args ...string) string {
+	// The capture's last packet may be half written, which is an error to tshark.
+	out, _ := exec.Command("tshark", append([]string{"-r", c.file}, args...)...).Output()
+	return string(out)
+}
+
 // field returns a field of the packets that the nodes sent and the filter picks.
 func (c capture) field(filter, field string) []string {
-	// The capture's last packet may be half written, which is an error to tshark.
-	out, _ := exec.Command("tshark", "-r", c.file, "-Y", "tcp.srcport == 4189 && ("+filter+")", "-T", "fields", "-e", field).Output()
-	return strings.FieldsFunc(string(out), func(r rune) bool { return r == '\n' || r == ',' })
+	out := c.read("-Y", "tcp.srcport == 4189 && ("+filter+")", "-T", "fields", "-e", field)
+	return strings.FieldsFunc(out, func(r rune) bool { return r == '\n' || r == ',' })
+}
+
+// wantNoFault ends the capture, and has tshark judge the packets that the nodes sent and the filter picks.
+func (c capture) wantNoFault(filter string) {
+	c.t.Helper()
+	if err := c.dumpcap.Signal(os.Interrupt); err != nil {
+		c.t.Fatal(err)
+	}
+	if bad := output(c.t, "tshark", "-r", c.file, "-V", "-Y", "tcp.srcport == 4189 && ("+filter+") && (_ws.malformed || _ws.expert.group != Sequence)"); bad != "" {
+		c.t.Errorf("tshark finds fault with:\n%s", bad)
+	}
 }
