@@ -880,7 +880,9 @@ type OrderResult struct {
 	SrpId uint32                 `protobuf:"varint,3,opt,name=srp_id,json=srpId,proto3" json:"srp_id,omitempty"`
 	// The router's Error-Type and Error-value, or zero for an order that has been
 	// sent and needs no answer.
-	ErrorCode     uint32 `protobuf:"varint,4,opt,name=error_code,json=errorCode,proto3" json:"error_code,omitempty"`
+	ErrorCode uint32 `protobuf:"varint,4,opt,name=error_code,json=errorCode,proto3" json:"error_code,omitempty"`
+	// Or another LSP that was reported under the SRP-ID. That does not end the order.
+	Other         string `protobuf:"bytes,5,opt,name=other,proto3" json:"other,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -941,6 +943,13 @@ func (x *OrderResult) GetErrorCode() uint32 {
 		return x.ErrorCode
 	}
 	return 0
+}
+
+func (x *OrderResult) GetOther() string {
+	if x != nil {
+		return x.Other
+	}
+	return ""
 }
 
 var File_events_orders_proto protoreflect.FileDescriptor
@@ -1017,13 +1026,14 @@ const file_events_orders_proto_rawDesc = "" +
 	"\x04link\x18\x01 \x01(\tR\x04link\x12\x16\n" +
 	"\x06fields\x18\x02 \x01(\fR\x06fields\"\x1f\n" +
 	"\x05Pause\x12\x16\n" +
-	"\x06paused\x18\x01 \x01(\bR\x06paused\"m\n" +
+	"\x06paused\x18\x01 \x01(\bR\x06paused\"\x83\x01\n" +
 	"\vOrderResult\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x14\n" +
 	"\x05order\x18\x02 \x01(\x04R\x05order\x12\x15\n" +
 	"\x06srp_id\x18\x03 \x01(\rR\x05srpId\x12\x1d\n" +
 	"\n" +
-	"error_code\x18\x04 \x01(\rR\terrorCodeB#Z!github.com/pcenode/pcenode/eventsb\x06proto3"
+	"error_code\x18\x04 \x01(\rR\terrorCode\x12\x14\n" +
+	"\x05other\x18\x05 \x01(\tR\x05otherB#Z!github.com/pcenode/pcenode/eventsb\x06proto3"
 
 var (
 	file_events_orders_proto_rawDescOnce sync.Once

@@ -20,11 +20,12 @@ func (l *LSP) Arcs() (arcs []ted.ArcID) {
 	if len(bookings) == 1 {
 		return bookings[0].arcs
 	}
-	for _, b := range bookings {
-		arcs = append(arcs, b.arcs...)
+	claims := shared(bookings)
+	arcs = make([]ted.ArcID, len(claims))
+	for i, c := range claims {
+		arcs[i] = c.arc
 	}
-	slices.Sort(arcs)
-	return slices.Compact(arcs)
+	return arcs
 }
 
 func contains(ascending []ted.ArcID, a ted.ArcID) bool {
@@ -34,10 +35,10 @@ func contains(ascending []ted.ArcID, a ted.ArcID) bool {
 
 // indexArcs follows a change that the LSP-DB has had.
 func (f *fold) indexArcs(old, l *LSP) {
-	before, after := old.Arcs(), l.Arcs()
-	if slices.Equal(before, after) {
+	if slices.EqualFunc(old.allBookings(), l.allBookings(), booking.equal) {
 		return
 	}
+	before, after := old.Arcs(), l.Arcs()
 	key := new(l.Key)
 	for _, a := range after {
 		if !contains(before, a) {
@@ -49,11 +50,11 @@ func (f *fold) indexArcs(old, l *LSP) {
 		if contains(after, a) {
 			continue
 		}
-		const slack = 32
+		const factor, slack = 4, 64
 		p := f.postingsOf(a)
 		if p.live--; p.live == 0 {
 			p.keys = nil
-		} else if len(p.keys) > 2*p.live+slack {
+		} else if len(p.keys) > factor*p.live+slack {
 			p.keys, _ = f.sift(a)
 		}
 	}

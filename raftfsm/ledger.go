@@ -66,7 +66,16 @@ func (l *LSP) allBookings() []booking {
 
 // Booked returns the bandwidth that the LSP has on each arc, with any that is
 // held for its next path.
-func (l *LSP) Booked() map[ted.ArcID]ted.Bandwidth { return shared(l.allBookings()) }
+func (l *LSP) Booked() map[ted.ArcID]ted.Bandwidth {
+	claims := shared(l.allBookings())
+	booked := make(map[ted.ArcID]ted.Bandwidth, len(claims))
+	for _, c := range claims {
+		if c.bandwidth > 0 {
+			booked[c.arc] = c.bandwidth
+		}
+	}
+	return booked
+}
 
 // Has reports whether the LSP is reported with a bandwidth, give or take what a
 // router that counts in kilobytes makes of it.
@@ -76,18 +85,26 @@ func (l *LSP) Has(bandwidth ted.Bandwidth) bool {
 	return max(reported, bandwidth)-min(reported, bandwidth) <= max(rounding, bandwidth>>20)
 }
 
-// shared merges bookings of one LSP. Its paths share the links that they have
-// in common (RFC 3209 section 2.5), so each arc carries the greatest.
-func shared(bookings []booking) map[ted.ArcID]ted.Bandwidth {
-	booked := map[ted.ArcID]ted.Bandwidth{}
+// shared merges bookings of one LSP, in the order of their arcs. Its paths share
+// the links that they have in common (RFC 3209 section 2.5), so each arc carries the greatest.
+func shared(bookings []booking) (claims []claim) {
 	for _, b := range bookings {
+		merged, rest := make([]claim, 0, len(claims)+len(b.arcs)), claims
 		for _, a := range b.arcs {
-			if b.bandwidth > booked[a] {
-				booked[a] = b.bandwidth
+			c := claim{a, b.bandwidth}
+			for ; len(rest) > 0 && rest[0].arc <= a; rest = rest[1:] {
+				if rest[0].arc < a {
+					merged = append(merged, rest[0])
+				} else {
+					c.bandwidth = max(c.bandwidth, rest[0].bandwidth)
+				}
 			}
+			merged = append(merged, c)
 		}
+		merged = append(merged, rest...)
+		claims = merged
 	}
-	return booked
+	return claims
 }
 
 // claim is bandwidth on one arc.
@@ -96,11 +113,17 @@ type claim struct {
 	bandwidth ted.Bandwidth
 }
 
-// beyond returns what b needs on top of what an LSP has.
-func (b booking) beyond(has map[ted.ArcID]ted.Bandwidth) (claims []claim) {
+// beyond returns what b needs on top of an LSP's other bookings.
+func (b booking) beyond(others []booking) (claims []claim) {
 	for _, a := range b.arcs {
-		if b.bandwidth > has[a] {
-			claims = append(claims, claim{a, b.bandwidth - has[a]})
+		var has ted.Bandwidth
+		for _, o := range others {
+			if o.bandwidth > has && contains(o.arcs, a) {
+				has = o.bandwidth
+			}
+		}
+		if b.bandwidth > has {
+			claims = append(claims, claim{a, b.bandwidth - has})
 		}
 	}
 	return claims
@@ -136,9 +159,8 @@ func (l *ledger) release(bookings []booking) { l.change(bookings, sum.minus) }
 func (l *ledger) change(bookings []booking, by func(sum, ted.Bandwidth) sum) {
 	switch {
 	case len(bookings) > 1:
-		// Sums do not depend on the map's order.
-		for a, bandwidth := range shared(bookings) {
-			l.changeArc(claim{a, bandwidth}, by)
+		for _, c := range shared(bookings) {
+			l.changeArc(c, by)
 		}
 	case len(bookings) == 1 && bookings[0].bandwidth > 0:
 		for _, a := range bookings[0].arcs {

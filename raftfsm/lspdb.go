@@ -121,10 +121,12 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 		l.control = nil
 	}
 	if l.promise = nil; l.control.phase() == Staged {
-		l.promise = l.control.target.beyond(shared(l.firm()))
+		l.promise = l.control.target.beyond(l.firm())
 	}
-	f.ledger.release(old.firm())
-	f.ledger.book(l.firm())
+	if before, after := old.firm(), l.firm(); !slices.EqualFunc(before, after, booking.equal) {
+		f.ledger.release(before)
+		f.ledger.book(after)
+	}
 	for _, c := range old.promise {
 		f.promised.changeArc(c, sum.minus)
 	}

@@ -131,13 +131,13 @@ func (t *tally) take(m *move, now bool) bool {
 	if m.target.bandwidth == 0 {
 		return true
 	}
-	claims := m.target.beyond(m.lsp.Booked())
+	claims := m.target.beyond(m.lsp.allBookings())
 	for _, c := range claims {
 		if t.on(c.arc).plus(c.bandwidth).bandwidth() > t.graph.Arc(c.arc).Bandwidth {
 			return false
 		}
 	}
-	if now && m.lsp.promise != nil && !t.roomFor(m.target.beyond(shared(m.lsp.firm()))) {
+	if now && m.lsp.promise != nil && !t.roomFor(m.target.beyond(m.lsp.firm())) {
 		m.staged = true
 	}
 	for _, c := range claims {
@@ -209,7 +209,7 @@ func (f *fold) order(c *statepb.Control, m move) {
 	if m.staged {
 		c.Phase = uint32(Staged)
 	}
-	c.Serial, c.Deadline = f.eventIndex+1, f.now+m.Order.TimeoutNanos
+	c.Other, c.Serial, c.Deadline = "", f.eventIndex+1, f.now+m.Order.TimeoutNanos
 	if m.Order.Kind.Routes() || m.Order.Kind == events.Order_WITHDRAW {
 		c.Heat, c.Due = max(c.Heat, f.now)+int64(moveInterval), ""
 	}

@@ -1,6 +1,7 @@
 package raftfsm
 
 import (
+	"fmt"
 	"slices"
 	"time"
 
@@ -240,7 +241,10 @@ func (f *fold) expireOrders() {
 		case c.Answered:
 			f.fail(l, "the router answered, but did not do as it was told", 0)
 		default:
-			const reason = "the router did not answer"
+			reason := "the router did not answer"
+			if c.Other != "" {
+				reason = fmt.Sprintf("the router answered with its LSP %q, as FRR does for a second SR policy of one color and end point", c.Other)
+			}
 			f.conclude(l, events.TypeOrderFailed, reason, 0, func(c *statepb.Control) {
 				f.backOff(c, reason)
 				f.lapse(c)
@@ -258,6 +262,8 @@ func (f *fold) result(s *Session, r *events.OrderResult) {
 		return
 	}
 	switch o := l.control.Order; {
+	case r.Other != "":
+		f.edit(l.Key, func(c *statepb.Control) { c.Other = r.Other })
 	case r.ErrorCode != 0:
 		f.fail(l, "the router refused with "+pcep.ErrorCode(r.ErrorCode).String(), pcep.SRPID(r.SrpId))
 	case o != nil:

@@ -46,7 +46,10 @@ func (s *session) localOpen() pcep.Open {
 	if !s.params.denies(ObjectiveFunctions) {
 		open.TLVs = append(open.TLVs, pcep.ObjectiveList(s.srv.computer.Objectives()))
 	}
-	open.TLVs = append(open.TLVs, associationTypes, pcep.AssociationRanges{s.srv.cfg.GroupIDs.associationRange()})
+	open.TLVs = append(open.TLVs, associationTypes)
+	if ids := s.srv.cfg.GroupIDs; ids != (IDRange{}) {
+		open.TLVs = append(open.TLVs, pcep.AssociationRanges{ids.associationRange()})
+	}
 	if s.recall(); s.remembered.Session != 0 {
 		open.TLVs = append(open.TLVs, s.remembered.Version)
 	}

@@ -26,7 +26,8 @@ type Config struct {
 	Shared []netip.Prefix
 	// SpeakerID is our speaker entity ID, if we send one.
 	SpeakerID string
-	// GroupIDs are those of the disjoint groups that operators configure with us as the source.
+	// GroupIDs, unless it is zero, is advertised as the range of disjoint groups
+	// that operators configure. We create no others, so by default all are.
 	GroupIDs IDRange
 
 	// MaxSessions bounds the connections, whether their sessions are up or not.
@@ -90,7 +91,7 @@ func DefaultConfig() Config {
 			Keepalive: 30 * time.Second, DeadTimer: 120 * time.Second, Negotiate: true, SyncTimer: time.Minute,
 			MaxUnknownMessages: 5, MaxUnknownRequests: 5, MaxLSPs: 250_000,
 		},
-		GroupIDs: IDRange{1, pcep.AllAssociations - 1}, MaxSessions: 16384, MaxSetSize: 256, OverloadHigh: 8192, OverloadLow: 2048,
+		MaxSessions: 16384, MaxSetSize: 256, OverloadHigh: 8192, OverloadLow: 2048,
 		Log: slog.Default(),
 	}
 }

@@ -25,11 +25,18 @@ type IDRange struct{ First, Last uint16 }
 
 // MarshalText implements [encoding.TextMarshaler].
 func (r IDRange) MarshalText() ([]byte, error) {
+	if r == (IDRange{}) {
+		return nil, nil
+	}
 	return fmt.Appendf(nil, "%d-%d", r.First, r.Last), nil
 }
 
 // UnmarshalText implements [encoding.TextUnmarshaler].
 func (r *IDRange) UnmarshalText(text []byte) error {
+	if len(text) == 0 {
+		*r = IDRange{}
+		return nil
+	}
 	from, to, _ := strings.Cut(string(text), "-")
 	first, firstErr := strconv.ParseUint(from, 10, 16)
 	last, lastErr := strconv.ParseUint(to, 10, 16)

@@ -180,3 +180,29 @@ func (s *session) refused(objects pcep.Objects) {
 	}
 	flush()
 }
+
+// noteAnswer stops waiting for the router once it has no more to say of an order.
+func (s *session) noteAnswer(r *events.Report, asked sent, answers bool) {
+	id, exists := s.lsps.byName[r.Name]
+	if lsp := s.lsps.byID[id]; exists && answers && r.Delegate && (asked.kind == events.Order_INITIATE || asked.kind == events.Order_ADOPT) {
+		lsp.initiated = true
+		s.lsps.byID[id] = lsp
+	}
+	up := r.OperState() == pcep.OperUp || r.OperState() == pcep.OperActive
+	returned := asked.kind == events.Order_RETURN && !r.Delegate
+	if returned || answers && (up || !exists || asked.serial == 0 || !asked.kind.Routes()) || !exists && asked.kind != events.Order_INITIATE {
+		s.awaited.forget(r.Name)
+	}
+}
+
+// noteMistake tells of a report that has the SRP-ID of another LSP's initiation.
+// That is no answer, since a backup is also sent the SRP-IDs of the primary.
+func (s *session) noteMistake(name string, r pcep.Report) {
+	if r.SRP == nil {
+		return
+	}
+	if meant := s.awaited.names[r.SRP.ID]; meant != name && s.awaited.byName[meant].kind == events.Order_INITIATE {
+		result := &events.OrderResult{Name: meant, Order: s.awaited.byName[meant].serial, Other: name}
+		s.record(&events.SessionEvent{Kind: &events.SessionEvent_Result{Result: result}})
+	}
+}

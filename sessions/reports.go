@@ -99,24 +99,11 @@ func (s *session) handleReport(r pcep.Report, rest []pcep.Report) *pcep.Error {
 	revoked := s.lsps.byID[r.LSP.ID].initiated && !report.Delegate && !s.awaited.returned(name)
 	s.recordReport(report)
 	s.noteAnswer(report, asked, answers)
+	s.noteMistake(name, r)
 	if !removal {
 		s.complain(r, groupFault, revoked)
 	}
 	return nil
-}
-
-// noteAnswer stops waiting for the router once it has no more to say of an order.
-func (s *session) noteAnswer(r *events.Report, asked sent, answers bool) {
-	id, exists := s.lsps.byName[r.Name]
-	if lsp := s.lsps.byID[id]; exists && answers && r.Delegate && (asked.kind == events.Order_INITIATE || asked.kind == events.Order_ADOPT) {
-		lsp.initiated = true
-		s.lsps.byID[id] = lsp
-	}
-	up := r.OperState() == pcep.OperUp || r.OperState() == pcep.OperActive
-	returned := asked.kind == events.Order_RETURN && !r.Delegate
-	if returned || answers && (up || !exists || asked.serial == 0 || !asked.kind.Routes()) || !exists && asked.kind != events.Order_INITIATE {
-		s.awaited.forget(r.Name)
-	}
 }
 
 // setupTypeOf goes beyond the report where that does not say. A router from

@@ -51,7 +51,7 @@ func ParseLinkChange(name string, data []byte) (c LinkChange, err error) {
 // Then returns the one change that does what c and then next do.
 func (c LinkChange) Then(next LinkChange) LinkChange {
 	return LinkChange{
-		State: cmp.Or(next.State, c.State), Attributes: c.Attributes.then(next.Attributes), Reverse: reverseThen(c.Reverse, next.Reverse),
+		State: cmp.Or(next.State, c.State), Attributes: c.then(next.Attributes), Reverse: reverseThen(c.Reverse, next.Reverse),
 		SRLGs: cmp.Or(next.SRLGs, c.SRLGs), FRR: cmp.Or(next.FRR, c.FRR),
 	}
 }

@@ -33,7 +33,7 @@ func (o *pcepOptions) declare(f *pflag.FlagSet, c *sessions.Config) {
 	f.IntVar(&c.OverloadHigh, "overload-high", c.OverloadHigh, "`requests` in progress at which the node says that it is overloaded")
 	f.IntVar(&c.OverloadLow, "overload-low", c.OverloadLow, "`requests` in progress at which it ceases to be")
 	f.StringVar(&c.SpeakerID, "speaker-id", "", "speaker entity `ID` to send to routers")
-	f.TextVar(&c.GroupIDs, "group-ids", c.GroupIDs, "`range` of disjoint group IDs that routers are told is for operators to configure")
+	f.TextVar(&c.GroupIDs, "group-ids", c.GroupIDs, "`range` of disjoint group IDs, such as 1-999, to advertise as configured by operators")
 	f.StringVar(&o.cert, "pcep-cert", "", "PEM `file` of this node's certificate, for PCEP over TLS")
 	f.StringVar(&o.key, "pcep-key", "", "PEM `file` of its private key")
 	f.StringVar(&o.ca, "pcep-ca", "", "PEM `file` of the CAs that vouch for routers")

@@ -47,6 +47,10 @@ type Order struct {
 	Nodes []string `json:"nodes,omitempty" doc:"The path that it gives"`
 }
 
+// expectedRefusals is how many adoptions a router refuses in the 15 s in which it
+// may be waiting to delegate an orphan by itself. They are no news.
+const expectedRefusals = 4
+
 var phases = map[raftfsm.Phase]string{raftfsm.Staged: "staged", raftfsm.Issued: "issued", raftfsm.Lapsed: "lapsed"}
 
 func describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
@@ -57,6 +61,12 @@ func describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
 		Trouble: c.Finding.GetTrouble(), Error: c.Failure,
 	}
 	_, out.Owner, out.Delegated = l.Owner()
+	if l.Intent() != nil && l.Reported() && !out.Delegated && c.Failures <= expectedRefusals {
+		out.Error = ""
+	}
+	if state.Paused() && !l.Reported() && c.Order == nil {
+		out.Trouble = "the cluster is paused"
+	}
 	if c.Intent != nil {
 		in, _ := intent.Decode(c.Intent) // the LSP's trouble says so
 		out.Intent, out.Setup, out.From, out.To, out.Bandwidth = &in, in.Setup, l.PCC, in.To, c.Intent.Bandwidth
@@ -78,7 +88,7 @@ func describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
 			out.Order.Nodes = nodeNames(g, state.Heading(l))
 		}
 	}
-	if c.Failures > 0 && c.NotBefore.After(time.Now()) {
+	if out.Error != "" && c.NotBefore.After(time.Now()) {
 		out.RetryAt = new(c.NotBefore.UTC())
 	}
 	if c.Intent != nil {

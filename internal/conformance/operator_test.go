@@ -51,6 +51,10 @@ func (p *player) set(key, value string) {
 		params.Deny = append(params.Deny, sessions.Operation(value))
 	case key == "objective":
 		params.Objective = pcep.Objective(n)
+	case key == "group-ids":
+		if err := p.sessions.GroupIDs.UnmarshalText([]byte(value)); err != nil {
+			p.fail("%v", err)
+		}
 	case key == "connect":
 		peer.ConnectPort = uint16(n)
 	default:

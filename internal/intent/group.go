@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strings"
 
 	"github.com/pcenode/pcenode/pcep"
@@ -48,8 +49,27 @@ func encodeGroups(groups []Group) (encoded []byte, err error) {
 	return objects.AppendBinary(nil)
 }
 
+// spelledOut returns valid groups with their defaults filled in.
+func spelledOut(groups []Group) []Group {
+	groups = slices.Clone(groups)
+	for i := range groups {
+		g := &groups[i]
+		g.Type, g.Source = strings.ToLower(cmp.Or(g.Type, "disjoint")), g.source()
+		if g.Diverse = strings.Fields(strings.ToLower(strings.Join(g.Diverse, " "))); g.Type == "protection" {
+			g.Protection = strings.ToLower(cmp.Or(g.Protection, "1+1"))
+		}
+		slices.Sort(g.Diverse)
+		g.Diverse = slices.Compact(g.Diverse)
+	}
+	return groups
+}
+
+func (g Group) source() netip.Addr {
+	return cmp.Or(g.Source.Unmap().WithZone(""), netip.IPv4Unspecified())
+}
+
 func (g Group) association() (*pcep.Association, error) {
-	a := &pcep.Association{ID: g.ID, Source: cmp.Or(g.Source.Unmap().WithZone(""), netip.IPv4Unspecified())}
+	a := &pcep.Association{ID: g.ID, Source: g.source()}
 	var tlv pcep.TLV
 	var err error
 	switch kind := strings.ToLower(cmp.Or(g.Type, "disjoint")); {

@@ -20,8 +20,8 @@ import (
 )
 
 const (
-	// maxNameBytes is the longest symbolic name that FRR takes.
-	maxNameBytes = 255
+	// maxNameBytes is the longest symbolic name that FRR reports back whole.
+	maxNameBytes = 63
 	maxHops      = 254
 	maxGroups    = 16
 )
@@ -68,6 +68,13 @@ func (in Intent) Store(g *ted.Graph) (*events.IntentChange, error) {
 	if stored.Associations, err = encodeGroups(in.Groups); err != nil {
 		return nil, err
 	}
+	if p := stored.Priority; p != nil {
+		in.SetupPriority, in.HoldPriority = &p.Setup, &p.Hold
+	}
+	if in.Metric = strings.ToLower(strings.TrimSpace(in.Metric)); in.Metric == "te" {
+		in.Metric = ""
+	}
+	in.MaxPaths, in.Groups = 0, spelledOut(in.Groups)
 	stored.Spec, err = json.Marshal(in)
 	return &events.IntentChange{Pcc: in.From, Name: in.Name, Intent: stored}, err
 }
@@ -78,7 +85,7 @@ func (in *Intent) check() error {
 		return errors.New("name: a name is required")
 	case len(in.Name) > maxNameBytes:
 		return fmt.Errorf("name: it has %d bytes; the limit is %d", len(in.Name), maxNameBytes)
-	case strings.ContainsFunc(in.Name, unicode.IsControl), in.Name == ".", in.Name == "..":
+	case strings.ContainsFunc(in.Name, unicode.IsControl), strings.Trim(in.Name, "./") == "":
 		return fmt.Errorf("name: %q cannot name an LSP", in.Name)
 	case in.MaxPaths > 1 || in.MinBandwidth != 0:
 		return errors.New("max_paths: an intent is one LSP, and cannot be split")

@@ -100,7 +100,7 @@ var unreadable = []fault{
 
 var unstorable = []fault{
 	{`{}`, "name: a name is required"},
-	{named(strings.Repeat("é", 128)), "name: it has 256 bytes"},
+	{named(strings.Repeat("é", 32)), "name: it has 64 bytes"},
 	{named(`a\nb`), "name: "},
 	{named(`a\u0000`), "name: "},
 	{named("."), "name: "},
@@ -162,7 +162,7 @@ func TestEachErrorOfStoreNamesItsField(t *testing.T) {
 }
 
 var sound = []string{
-	named(strings.Repeat("n", 255)),
+	named(strings.Repeat("n", 63)),
 	named("Zürich → 東京/1"),
 	inGroups(16),
 	`{"name": "x", "from": "A", "to": "Six"}`,

@@ -168,7 +168,7 @@ func TestAnyNameThatIsStoredCanBeReadAndDeleted(t *testing.T) {
 	t.Parallel()
 	h := startOnSharedCore(t, 1)
 	a := h.router("A", 0)
-	for _, name := range []string{"a/b", "a//b/", "../x", "x/reoptimize", " two words ", "Zürich→東京", "50%2F?#+&", strings.Repeat("n", 255)} {
+	for _, name := range []string{"a/b", "a//b/", "../x", "x/reoptimize", " two words ", "Zürich→東京", "50%2F?#+&", strings.Repeat("n", 63)} {
 		route := "/v1/lsps/A/" + url.PathEscape(name)
 		h.intend(0, fmt.Sprintf(`{"name": %q, "from": "A", "to": "B"}`, name))
 		if l := h.awaitStatus(0, route, "up", ""); l.Name != name || len(a.LSPs()) != 1 || a.LSPs()[0].Name != name {
@@ -390,4 +390,33 @@ func TestEachFamilyOfRoutersIsInitiatedAndRerouted(t *testing.T) {
 			})
 		}
 	}
+}
+
+func TestAnIntentThatWaitsForAPauseSaysSo(t *testing.T) {
+	t.Parallel()
+	h := startOnSharedCore(t, 1)
+	h.router("A", 0)
+	h.pause(0, true)
+	h.intend(0, goldIntent)
+	h.converse(0, exchange{"GET", goldRoute, "", 200, "paused"})
+}
+
+func TestAnIntentWithItsDefaultsSpelledOutIsARepeat(t *testing.T) {
+	t.Parallel()
+	h := startOnSharedCore(t, 1)
+	h.intend(0, goldWith(`"setup_priority": 3`))
+	h.converse(0,
+		exchange{"POST", "/v1/lsps", goldWith(`"setup_priority": 3, "hold_priority": 3`), 200, ""},
+		exchange{"POST", "/v1/lsps", goldWith(`"setup_priority": 3, "metric": "te"`), 200, ""},
+	)
+}
+
+func TestIntentsThatCouldNotBeToldApartAreRefused(t *testing.T) {
+	t.Parallel()
+	h := startOnSharedCore(t, 1)
+	h.converse(0,
+		exchange{"POST", "/v1/lsps", `{"name": "/", "from": "A", "to": "B"}`, 422, "cannot name"},
+		exchange{"POST", "/v1/lsps", `{"name": "one", "from": "A", "to": "B", "setup": "sr", "color": 7}`, 201, ""},
+		exchange{"POST", "/v1/lsps", `{"name": "two", "from": "A", "to": "B", "setup": "sr", "color": 7}`, 409, "same color"},
+	)
 }

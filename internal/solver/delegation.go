@@ -65,21 +65,3 @@ func (s *Solver) command(ctx context.Context, state *raftfsm.State, l *raftfsm.L
 	}
 	return state, err
 }
-
-// Objection returns why an intent could not join its groups, or "". The fold does
-// not judge that, so it is for a timely error only.
-func Objection(state *raftfsm.State, change *events.IntentChange) string {
-	draft := state.Draft(time.Now())
-	if !draft.Store(change) {
-		return ""
-	}
-	l := draft.LSP(raftfsm.Key{PCC: change.Pcc, Name: change.Name})
-	s := &subject{LSP: l}
-	for _, g := range l.Groups() {
-		others := slices.DeleteFunc(rosterOf(state, g.Name), func(o seat) bool { return o.Key == l.Key })
-		if s.refuse(draft.State, others, g); len(s.refusals) > 0 {
-			return refusalText(g.Name, s.refusals[g.Name])
-		}
-	}
-	return ""
-}

@@ -1088,7 +1088,9 @@ type Control struct {
 	// When an initiation last went unanswered, or zero once the LSP has been reported.
 	Unanswered int64 `protobuf:"varint,24,opt,name=unanswered,proto3" json:"unanswered,omitempty"`
 	// The router has kept the path when it was preempted.
-	Clings        bool `protobuf:"varint,25,opt,name=clings,proto3" json:"clings,omitempty"`
+	Clings bool `protobuf:"varint,25,opt,name=clings,proto3" json:"clings,omitempty"`
+	// Another LSP that the router reported under the order's SRP-ID.
+	Other         string `protobuf:"bytes,26,opt,name=other,proto3" json:"other,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1298,6 +1300,13 @@ func (x *Control) GetClings() bool {
 	return false
 }
 
+func (x *Control) GetOther() string {
+	if x != nil {
+		return x.Other
+	}
+	return ""
+}
+
 var File_raftfsm_internal_statepb_state_proto protoreflect.FileDescriptor
 
 const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
@@ -1379,7 +1388,7 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\x04heat\x18\x03 \x01(\x03R\x04heat\"R\n" +
 	"\aReceipt\x12\x14\n" +
 	"\x05nonce\x18\x01 \x01(\x06R\x05nonce\x121\n" +
-	"\aoutcome\x18\x02 \x01(\v2\x17.pcenode.events.OutcomeR\aoutcome\"\xe1\x05\n" +
+	"\aoutcome\x18\x02 \x01(\v2\x17.pcenode.events.OutcomeR\aoutcome\"\xf7\x05\n" +
 	"\aControl\x12\x10\n" +
 	"\x03pcc\x18\x01 \x01(\tR\x03pcc\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12+\n" +
@@ -1410,7 +1419,8 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\n" +
 	"unanswered\x18\x18 \x01(\x03R\n" +
 	"unanswered\x12\x16\n" +
-	"\x06clings\x18\x19 \x01(\bR\x06clingsB5Z3github.com/pcenode/pcenode/raftfsm/internal/statepbb\x06proto3"
+	"\x06clings\x18\x19 \x01(\bR\x06clings\x12\x14\n" +
+	"\x05other\x18\x1a \x01(\tR\x05otherB5Z3github.com/pcenode/pcenode/raftfsm/internal/statepbb\x06proto3"
 
 var (
 	file_raftfsm_internal_statepb_state_proto_rawDescOnce sync.Once
