@@ -9,4 +9,8 @@
 // What is stored of an LSP is each session's view of it. Which router a view
 // belongs to, which view wins, who owns the LSP and what bandwidth it books
 // are all derived, and are derived again when the topology changes.
+//
+// Beside the views is an LSP's [Control]: its intent, and the order that the
+// leader has decided on. The fold takes an order only if its session may send it
+// and its bandwidth is free, and then tracks it to the router's answer.
 package raftfsm

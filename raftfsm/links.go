@@ -49,7 +49,7 @@ func (f *fold) changeLink(e *events.LinkChange) (*events.Outcome, error) {
 	}
 	was := f.graph.Link(id).State
 	if err := f.changeLinks(map[ted.LinkID]ted.LinkChange{id: change}); err != nil {
-		return rejected(events.Verdict_REFUSED, err.Error()), nil //nolint:nilerr // the entry is understood, and refused
+		return rejected(events.Verdict_REFUSED, err.Error()), nil
 	}
 
 	record := &statepb.Link{Name: e.Link}

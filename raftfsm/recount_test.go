@@ -119,6 +119,10 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 			}
 		}
 	}
+	return totals(tabs, arcs)
+}
+
+func totals(tabs map[Key]*tab, arcs int) (load, reserved []ted.Bandwidth) {
 	load, reserved = make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs)
 	for _, t := range tabs {
 		for a := range arcs {

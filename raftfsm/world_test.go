@@ -214,12 +214,12 @@ func (w *world) check() {
 		raftfsm.Audit(w.T, s, s.Index()%16 == 0)
 	}
 	w.states = nil
-	real := make([]uint64, 2*w.graph.NumLinks())
+	carried := make([]uint64, 2*w.graph.NumLinks())
 	for _, r := range w.routers {
 		for _, t := range r.tunnels {
 			for _, a := range w.State().Trace(r.id, t.route).Used {
-				if real[a] += t.bandwidth; real[a] > linkBandwidth {
-					w.Fatalf("the routers have %d on link %s:\n%s", real[a], w.graph.Link(a.Link()).Name, w.story())
+				if carried[a] += t.bandwidth; carried[a] > linkBandwidth {
+					w.Fatalf("the routers have %d on link %s:\n%s", carried[a], w.graph.Link(a.Link()).Name, w.story())
 				}
 			}
 		}

@@ -64,7 +64,7 @@ func (s *Solver) turn(ctx context.Context) (release func(), err error) {
 func (s *Solver) Reoptimize(ctx context.Context, state *raftfsm.State, lsps []*raftfsm.LSP, dryRun bool) (moves []Move, left int, err error) {
 	release, err := s.turn(ctx)
 	if err != nil {
-		return nil, len(lsps), nil //nolint:nilerr // the time is up, and nothing is done
+		return nil, len(lsps), nil // the time is up
 	}
 	defer release()
 	byPriority(lsps)
@@ -152,7 +152,7 @@ func (s *Solver) WhatIf(ctx context.Context, state *raftfsm.State, links []ted.L
 	}
 	release, err := s.turn(ctx)
 	if err != nil {
-		return nil, len(hit), nil //nolint:nilerr // as in Reoptimize
+		return nil, len(hit), nil // the time is up
 	}
 	defer release()
 	r := s.newRound(ctx, state)
