@@ -169,6 +169,37 @@ const (
 	CodeIncompatibleObjective ErrorCode = 10<<8 | 32
 )
 
+// The errors of RFC 8779.
+const (
+	CodeUnsupportedGeneralizedBandwidth ErrorCode = 4<<8 | 6
+	CodeUnsupportedEndpointType         ErrorCode = 4<<8 | 7
+	CodeUnsupportedEndpointTLV          ErrorCode = 4<<8 | 8
+	CodeUnsupportedGranularity          ErrorCode = 4<<8 | 9
+	CodeBadGeneralizedBandwidth         ErrorCode = 10<<8 | 24
+	CodeUnsupportedLSPProtection        ErrorCode = 10<<8 | 25
+	CodeUnsupportedSecondaryProtection  ErrorCode = 10<<8 | 26
+	CodeUnsupportedLinkProtection       ErrorCode = 10<<8 | 27
+	CodeOldLabelNotReoptimized          ErrorCode = 10<<8 | 28
+	CodeOldLabelLoose                   ErrorCode = 10<<8 | 29
+	CodeOldLabelFormat                  ErrorCode = 10<<8 | 30
+	CodeMissingGMPLSCapability          ErrorCode = 10<<8 | 31
+	CodeUnacceptableRequest             ErrorCode = 29<<8 | 1
+	CodeUnsupportedBandwidthValue       ErrorCode = 29<<8 | 2
+	CodeLabelSetNotMet                  ErrorCode = 29<<8 | 3
+	CodeLabelNotMet                     ErrorCode = 29<<8 | 4
+)
+
+// The errors of RFC 9504.
+const (
+	CodeMissingLabelRequest        ErrorCode = 6<<8 | 20
+	CodeNoStateToReoptimize        ErrorCode = 19<<8 | 23
+	CodeUnknownExcludedLSP         ErrorCode = 19<<8 | 24
+	CodeGMPLSUpdateNotAdvertised   ErrorCode = 19<<8 | 25
+	CodeGMPLSReportNotAdvertised   ErrorCode = 19<<8 | 26
+	CodeGMPLSInitiateNotAdvertised ErrorCode = 19<<8 | 27
+	CodeNotGMPLS                   ErrorCode = 19<<8 | 28
+)
+
 var errorMeanings = map[ErrorCode]string{
 	CodeInvalidOpen:            "invalid Open, or another message before Open",
 	CodeOpenWaitExpired:        "no Open before the OpenWait timer expired",
@@ -276,4 +307,29 @@ var errorMeanings = map[ErrorCode]string{
 	CodeUnsupportedProtection:         "protection type not supported",
 	CodeMissingDisjointness:           "DISJOINTNESS-CONFIGURATION TLV missing",
 	CodeIncompatibleObjective:         "the objective function is not one for disjointness",
+
+	CodeUnsupportedGeneralizedBandwidth: "generalized BANDWIDTH not supported",
+	CodeUnsupportedEndpointType:         "endpoint type not supported",
+	CodeUnsupportedEndpointTLV:          "TLV in END-POINTS not supported",
+	CodeUnsupportedGranularity:          "routing granularity not supported",
+	CodeBadGeneralizedBandwidth:         "bad generalized BANDWIDTH",
+	CodeUnsupportedLSPProtection:        "LSP protection flags not supported",
+	CodeUnsupportedSecondaryProtection:  "secondary LSP protection flags not supported",
+	CodeUnsupportedLinkProtection:       "link protection type not supported",
+	CodeOldLabelNotReoptimized:          "an old label in a request that is no reoptimization",
+	CodeOldLabelLoose:                   "a LABEL-SET is both old and loose",
+	CodeOldLabelFormat:                  "an old LABEL-SET is not an inclusive list of one label",
+	CodeMissingGMPLSCapability:          "GMPLS-CAPABILITY missing",
+	CodeUnacceptableRequest:             "unacceptable request",
+	CodeUnsupportedBandwidthValue:       "generalized bandwidth value not supported",
+	CodeLabelSetNotMet:                  "the label set constraint cannot be met",
+	CodeLabelNotMet:                     "the label constraint cannot be met",
+
+	CodeMissingLabelRequest:        "LABEL-REQUEST missing",
+	CodeNoStateToReoptimize:        "no LSP state for the reoptimization",
+	CodeUnknownExcludedLSP:         "the LSP to exclude is unknown",
+	CodeGMPLSUpdateNotAdvertised:   "GMPLS update without the capability",
+	CodeGMPLSReportNotAdvertised:   "GMPLS report without the capability",
+	CodeGMPLSInitiateNotAdvertised: "GMPLS initiation without the capability",
+	CodeNotGMPLS:                   "generalized END-POINTS for an LSP that is not GMPLS",
 }

@@ -14,6 +14,8 @@ const (
 	MetricDelay          MetricType = 12 // RFC 8233; microseconds
 	MetricDelayVariation MetricType = 13 // RFC 8233
 	MetricLoss           MetricType = 14 // RFC 8233
+	MetricAdaptations    MetricType = 18 // RFC 8282
+	MetricLayers         MetricType = 19 // RFC 8282
 )
 
 // MetricFlags are the flags of a METRIC object.

@@ -38,7 +38,14 @@ const (
 	UnknownDestination
 	UnknownSource
 
-	NoDisjointPath NoPathVector = 1 << (31 - 11) // RFC 8800 section 5.6
+	ProtectionMismatch     NoPathVector = 1 << (31 - 18) // RFC 8779 section 2.9.1
+	NoResource             NoPathVector = 1 << (31 - 17) // RFC 8779 section 2.9.1
+	UnsupportedGranularity NoPathVector = 1 << (31 - 16) // RFC 8779 section 2.9.1
+	NoEndpointLabel        NoPathVector = 1 << (31 - 15) // RFC 8779 section 2.9.1
+	NoEndpointLabelInRange NoPathVector = 1 << (31 - 14) // RFC 8779 section 2.9.1
+	NoLabelInRange         NoPathVector = 1 << (31 - 13) // RFC 8779 section 2.9.1
+	NoLoadBalancing        NoPathVector = 1 << (31 - 12) // RFC 8779 section 2.9.1
+	NoDisjointPath         NoPathVector = 1 << (31 - 11) // RFC 8800 section 5.6
 )
 
 // Type implements [TLV].
