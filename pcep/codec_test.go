@@ -21,11 +21,15 @@ var (
 	mandatory = Header{Process: true}
 )
 
-// layouts pairs bytes laid out from the RFCs' figures with what they mean.
-var layouts = []struct {
+// layout pairs bytes laid out from the RFCs' figures with what they mean.
+type layout struct {
 	name, wire string
 	want       Object
-}{
+}
+
+var layouts = slices.Concat(packetLayouts, gmplsLayouts)
+
+var packetLayouts = []layout{
 	{
 		"OPEN, RFC 5440 7.3, RFC 8408 3, RFC 8664 4.1.2",
 		`[1/1 20 1e 78 07 (16 #5) (34 00000002 0001 0000 (26 0000 02 0a)) (24 "pe1")]`,
@@ -56,7 +60,7 @@ var layouts = []struct {
 		&ERO{Route: Route{
 			HostHop(ip("10.0.0.1")),
 			PrefixHop{Loose: true, Prefix: netip.MustParsePrefix("2001:db8::/64")},
-			LabelHop{Flags: 0x80, CType: 2, Label: 77},
+			LabelHop{Flags: 0x80, CType: 2, Label: Label{77}},
 			UnnumberedHop{RouterID: ip("10.0.0.2"), Interface: 5},
 			ASHop{Loose: true, ASN: 64500},
 		}},
@@ -186,6 +190,11 @@ func TestMalformedBytesCarryCloseReason3(t *testing.T) {
 		`{3 [2/1 #0]}`:                      "ends before its last field",
 		`{3 [4/1 #1 #2 #3]}`:                "4 bytes follow",
 		`{10 [32/1 #0 00110008 #0]}`:        "TLV 17 has length 8",
+		`{3 [4/5]}`:                         "ends before its last field",
+		`{3 [4/5 #0 00270008 #0]}`:          "TLV 39 has length 8",
+		`{3 [36/1]}`:                        "ends before its last field",
+		`{3 [38/1 #0 #0]}`:                  "4 bytes follow",
+		`{4 [39/1]}`:                        "ends before its last field",
 		`{10 [7/1 01000000]}`:               "subobject 1 has length 0",
 		`{10 [7/1 <32 0001> 0106 #0 0000]}`: "subobject 2 has length 6",
 	} {
@@ -214,6 +223,11 @@ func TestWhatDoesNotFitIsNotEncoded(t *testing.T) {
 		"subobject":      {Objects{&ERO{Route: Route{RawSubobject{Body: make([]byte, 254)}}}}, true},
 		"PLSP-ID":        {Objects{&LSP{ID: 1 << 20}}, false},
 		"mixed families": {Objects{&EndPoints{Source: ip("::1"), Destination: ip("10.0.0.1")}}, false},
+		"no label":       {Objects{&ERO{Route: Route{LabelHop{}}}}, false},
+		"LSP name":       {Objects{&XRO{Route: Route{LSPHop{Symbol: SymbolicName(make([]byte, 249))}}}}, true},
+		"label type":     {Objects{&GeneralizedEndPoints{TLVs: TLVs{LabelSet{LabelType: 1 << 14}}}}, false},
+		"no spec":        {Objects{&GeneralizedBandwidth{}}, false},
+		"mixed specs":    {Objects{&GeneralizedBandwidth{Traffic: Traffic{SDHSpec{}, OTNSpec{}}}}, false},
 		"no prefix":      {Objects{&ERO{Route: Route{PrefixHop{}}}}, false},
 	} {
 		got, err := NewMessage(MsgReply, c.objects...).AppendBinary([]byte("kept"))

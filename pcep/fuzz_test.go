@@ -46,6 +46,8 @@ func dense(n int) (messages [][]byte) {
 		{"{10", "[33/9]", "}"}, {"{10", "[32/1 00001000]", "}"}, {"{10", "[7/1]", "}"},
 		{"{10 [32/1 #0", "(9999)", "]}"}, {"{1 [1/1 20000000", "(34 #1 01)", "]}"}, {"{1 [1/1 20000000 (4", "#1", ")]}"},
 		{"{10 [7/1", "<36 000c>", "]}"}, {"{3 [10/1", "<33 0000 <32 0001>>", "]}"},
+		{"{3", "[5/3]", "}"}, {"{3", "[14/2 #0 #0]", "}"}, {"{3 [37/1", "#1", "]}"}, {"{3 [17/1 #0", "<11 0000>", "]}"},
+		{"{3 [4/5 #0", "(43 #0)", "]}"}, {"{10 [7/1", "<3 0002 #1>", "]}"},
 	} {
 		count := n / len(wiretext.Must(c.unit))
 		messages = append(messages, wiretext.Must(c.before+" "+strings.Repeat(c.unit+" ", count)+c.after))
@@ -67,6 +69,8 @@ func addSeeds(f *testing.F) {
 		`{10 [33/1 #0 #1 (28 #1)] [32/1 00001013 (17 "a") (18 #1 #1 #1 #2)] [7/1 <36 0009 @16>] [5/1 ~1] [8/1 <36 0009 @16>] [5/1 ~2] [32/1 #0]}`,
 		`{11 [33/1 #0 #1] [32/1 00001001] [7/1 <36 1001 @16 #1>]}`,
 		`{12 [33/1 #0 #1] [32/1 #1 (17 "a")] [7/1] [33/1 #1 #2] [32/1 00001001]}`,
+		`{3 [2/1P 00018008 #1] [4/5P #0 (41 #1 #2) (42 0c6e0000) (43 00008002 #8 #1) (40 ::2) (43 02000002 #1 #2)] [5/3 0010 0000 04000000 ` + tenVC4s + `] [8/1]}`,
+		`{10 [33/1 #0 #1] [32/1 00001010 (64 f0000000) ` + identifiers + `]` + generalized + `[7/1 <3 8002 #8 #1>] [36/1 #7]}`,
 		`{2} {99 01} {7 [15/1 #1]} 200afffc`,
 		`{10 2010fffc #0}`, `{10 [32/1 #0 0011ffff]}`, `{10 [7/1 01fc0000]}`, `{1 [1/1 #0 (34 #255)]}`,
 	} {
@@ -130,6 +134,18 @@ func FuzzDecode(f *testing.F) {
 	})
 }
 
+func checkItem(t *testing.T, fault *Error, complete bool) {
+	t.Helper()
+	if fault == nil && !complete {
+		t.Fatal("an incomplete item was accepted")
+	}
+	if fault != nil {
+		if _, err := fault.Message().MarshalBinary(); err != nil {
+			t.Fatal(err)
+		}
+	}
+}
+
 // Each item is either complete or refused, with an error that can be sent.
 func FuzzGrammar(f *testing.F) {
 	addSeeds(f)
@@ -139,28 +155,29 @@ func FuzzGrammar(f *testing.F) {
 			return
 		}
 		checkGrammarAllocation(t, m, len(wire))
-		check := func(fault *Error, complete bool) {
-			if fault == nil && !complete {
-				t.Fatal("an incomplete item was accepted")
-			}
-			if fault != nil {
-				if _, err := fault.Message().MarshalBinary(); err != nil {
-					t.Fatal(err)
-				}
-			}
-		}
+		check := func(fault *Error, complete bool) { checkItem(t, fault, complete) }
 		_, requests := m.Requests()
 		for _, r := range requests {
-			check(r.Err, r.RP != nil && r.EndPoints != nil)
+			check(r.Err, r.RP != nil && (r.EndPoints == nil) != (r.Generalized == nil))
+			if r.Err == nil {
+				ends, fault := r.Ends()
+				check(fault, ends.Source.Addr.IsValid() && ends.Destination.Addr.IsValid())
+				check(r.CheckTraffic(), true)
+			}
 		}
 		for _, r := range m.Reports() {
 			check(r.Err, r.LSP != nil && len(r.Intended()) > 0)
+			if r.Err == nil {
+				ends, fault := r.Ends()
+				check(fault, (ends == nil) == (r.Generalized == nil))
+			}
 		}
 		for _, u := range m.Updates() {
 			check(u.Err, u.SRP != nil && u.LSP != nil)
 		}
 		for _, r := range m.Responses() {
-			check(nil, r.RP != nil)
+			_, paths := r.Paths()
+			check(nil, r.RP != nil && len(paths) == len(r.EROs))
 		}
 		open, fault := m.Open()
 		check(fault, open != nil)

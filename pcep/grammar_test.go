@@ -48,6 +48,14 @@ func TestEachRequestIsJudgedByItself(t *testing.T) {
 		`[2/1P #8 #1]` + ends + `[5/1 ~1e6]`: "6/2",
 		`[2/1P #8 #1]` + ends:                "ok",
 		good + `[8/1 <36 000c>]`:             "10/7",
+
+		`[2/1P #0 #1]` + generalized:                                 "ok",
+		`[2/1P #0 #1] [4/5 #0]`:                                      "10/1",
+		`[11/1 #1 #7]` + generalized:                                 "6/1",
+		good + `[5/3P #0]` + good:                                    "10/24, ok",
+		good + `[36/1P #7] [37/1P]`:                                  "ok",
+		good + `[36/2P #7]`:                                          "3/2",
+		`[2/1P #8 #1]` + generalized + `[5/3 0004 0000 08000000 #1]`: "6/2",
 	} {
 		_, requests := mustDecode(t, "{3 "+body+"}").Requests()
 		var got []string

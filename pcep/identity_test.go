@@ -97,6 +97,15 @@ func (g generator) object() Object {
 			return &LSP{h, PLSPID(g.u32() >> 12), LSPFlags(g.u16()) & lspFlagBits, OperState(g.u8() & 7), g.tlvs()}
 		},
 		func() Object { return &SRP{h, SRPFlags(g.u32()), SRPID(g.u32()), g.tlvs()} },
+		func() Object { return &GeneralizedEndPoints{h, g.u8(), g.tlvs()} },
+		func() Object { return &GeneralizedBandwidth{h, g.flag(), g.traffic(), g.tlvs()} },
+		func() Object { return &GeneralizedLoadBalancing{h, g.u8(), g.traffic(), g.tlvs()} },
+		func() Object { return &InterLayer{h, InterLayerFlags(g.u32())} },
+		func() Object {
+			return &SwitchLayer{h, repeated(g.IntN(3), func() LayerRule { return LayerRule{g.layer(), g.flag()} })}
+		},
+		func() Object { return &Adaptation{h, g.layer()} },
+		func() Object { return &ServerIndication{h, g.layer(), g.tlvs()} },
 		func() Object { return &Vendor{h, g.u32(), g.bytes(4 * g.IntN(3))} },
 		func() Object {
 			return &Association{h, g.u16(), AssociationType(g.u16()), g.u16(), g.addr(size), g.tlvs()}
@@ -117,6 +126,19 @@ func (g generator) tlv() TLV {
 		private,
 		func() TLV {
 			return RawTLV{oneOf(g, TLVLSPErrorCode, TLVDBVersion, TLVIPv4LSPIdentifiers), g.bytes(g.IntN(4))}
+		},
+		func() TLV { return GMPLSCapability(g.u32()) },
+		func() TLV { return EndpointAddress{g.addr(size)} },
+		func() TLV { return UnnumberedEndpoint{g.addr(ipv4Len), g.u32()} },
+		func() TLV { return LabelRequest{g.layer(), g.u16()} },
+		func() TLV {
+			return LabelSet{LabelAction(g.u8()), g.flag(), g.flag(), g.flag(), g.u16() >> 2, repeated(g.IntN(4), g.u32)}
+		},
+		func() TLV {
+			return ProtectionAttribute{
+				g.flag(), g.flag(), g.flag(), g.flag(), g.flag(), g.flag(),
+				ProtectionType(g.u8() >> 2), ProtectionType(g.u8() >> 2), LinkProtection(g.u8() >> 2),
+			}
 		},
 		func() TLV { return NoPathVector(g.u32()) },
 		func() TLV { return PathProtection(g.u32()) },
@@ -154,6 +176,27 @@ func (g generator) tlv() TLV {
 	return t
 }
 
+func (g generator) layer() Layer { return Layer{Switching(g.u8()), Encoding(g.u8())} }
+func (g generator) label() Label { return repeated(1+g.IntN(4), g.u32) }
+
+func (g generator) traffic() Traffic {
+	unknown := SpecType(8 + g.IntN(248))
+	ethernetTLV := func() EthernetTLV {
+		return oneOf(g, EthernetTLV{g.u16() | 4, g.anyBytes()}, EthernetProfile{g.u8(), g.u8(), Rate(g.f32()), g.f32(), Rate(g.f32()), g.f32()}.TLV())
+	}
+	spec := oneOf(g,
+		func() TrafficSpec { return IntservSpec{Rate(g.f32()), g.f32(), Rate(g.f32()), g.u32(), g.u32()} },
+		func() TrafficSpec { return SDHSpec{g.u8(), g.u8(), g.u16(), g.u16(), g.u16(), g.u32(), g.u32()} },
+		func() TrafficSpec { return G709Spec{g.u8(), g.u16(), g.u16(), g.u16()} },
+		func() TrafficSpec { return EthernetSpec{g.u16(), g.u16(), repeated(g.IntN(3), ethernetTLV)} },
+		func() TrafficSpec { return OTNSpec{g.u8(), g.u16(), g.u16(), Rate(g.f32())} },
+		func() TrafficSpec { return RawSpec{unknown, g.bytes(4 + 4*g.IntN(3))} },
+	)
+	t := Traffic{spec(), oneOf(g, nil, spec())}
+	g.note(reflect.TypeOf(t.Forward))
+	return t
+}
+
 func (g generator) route(in Class) Route {
 	return repeated(g.IntN(5), func() Subobject { return g.subobject(in) })
 }
@@ -165,7 +208,7 @@ func (g generator) subobject(in Class) Subobject {
 		func() Subobject { return UnnumberedHop{loose, g.u8(), Scope(g.u8()), g.addr(ipv4Len), g.u32()} },
 		func() Subobject { return ASHop{loose, uint32(g.u16()), false} },
 		func() Subobject { return ASHop{loose, g.u32(), true} },
-		func() Subobject { return LabelHop{loose, g.u8(), g.u8(), g.u32()} },
+		func() Subobject { return LabelHop{loose, g.u8(), g.u8(), g.label()} },
 		func() Subobject { return SRLGHop{loose, g.u32(), Scope(g.u8())} },
 		func() Subobject { return g.srHop(loose) },
 		func() Subobject { return RawSubobject{g.flag(), uint8(124 + g.IntN(4)), g.bytes(2 + 4*g.IntN(3))} },
@@ -173,7 +216,14 @@ func (g generator) subobject(in Class) Subobject {
 			return RawSubobject{g.flag(), oneOf[uint8](g, subIPv4, subIPv6, subUnnumbered), g.bytes(2)}
 		},
 	}
-	if in != ClassXRO {
+	if in == ClassIRO || in == ClassXRO {
+		makers = append(makers, func() Subobject { return LabelConstraint{loose, g.u8(), g.u8(), g.label()} })
+	}
+	if in == ClassXRO {
+		makers = append(makers, func() Subobject {
+			return LSPHop{loose, g.u8(), SymbolicName(bytes.TrimRight(g.anyBytes(), "\x00"))}
+		})
+	} else {
 		makers = append(makers, func() Subobject { return ExclusionHop{g.route(ClassXRO)} })
 	}
 	s := oneOf(g, makers...)()

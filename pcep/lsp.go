@@ -74,10 +74,14 @@ func (o *LSP) decode(d *decoder) {
 // routers count as part of it. It is empty if the object has none.
 func (o *LSP) Name() string {
 	name, _ := FindTLV[SymbolicName](o.TLVs)
-	if trimmed := strings.TrimRight(string(name), "\x00"); len(trimmed) < len(name) {
+	return name.trimmed()
+}
+
+func (n SymbolicName) trimmed() string {
+	if trimmed := strings.TrimRight(string(n), "\x00"); len(trimmed) < len(n) {
 		return strings.Clone(trimmed) // or whoever keeps it keeps the NULs too
 	}
-	return string(name)
+	return string(n)
 }
 
 // SymbolicName is the SYMBOLIC-PATH-NAME TLV (RFC 8231 section 7.3.2). It can
@@ -152,20 +156,11 @@ func (f ExtendedFlags) Has(flag uint) bool {
 }
 
 // Type implements [TLV].
-func (ExtendedFlags) Type() TLVType { return TLVExtendedFlags }
-
-func (f ExtendedFlags) encode(e *encoder) {
-	for _, word := range f {
-		e.u32(word)
-	}
-}
+func (ExtendedFlags) Type() TLVType       { return TLVExtendedFlags }
+func (f ExtendedFlags) encode(e *encoder) { e.words(f) }
 
 func decodeExtendedFlags(d *decoder) ExtendedFlags {
-	flags := ExtendedFlags{d.u32()}
-	for len(d.b) > 0 {
-		flags = append(flags, d.u32())
-	}
-	return flags
+	return append(ExtendedFlags{d.u32()}, d.words()...)
 }
 
 // SRPID numbers a PCE's update or initiation within one session. Zero marks a

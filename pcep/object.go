@@ -10,27 +10,31 @@ type Class uint8
 
 // The object classes that this package decodes.
 const (
-	ClassOpen          Class = 1  // RFC 5440
-	ClassRP            Class = 2  // RFC 5440
-	ClassNoPath        Class = 3  // RFC 5440
-	ClassEndPoints     Class = 4  // RFC 5440
-	ClassBandwidth     Class = 5  // RFC 5440
-	ClassMetric        Class = 6  // RFC 5440
-	ClassERO           Class = 7  // RFC 5440
-	ClassRRO           Class = 8  // RFC 5440
-	ClassLSPA          Class = 9  // RFC 5440
-	ClassIRO           Class = 10 // RFC 5440
-	ClassSVEC          Class = 11 // RFC 5440
-	ClassNotification  Class = 12 // RFC 5440
-	ClassError         Class = 13 // RFC 5440
-	ClassLoadBalancing Class = 14 // RFC 5440
-	ClassClose         Class = 15 // RFC 5440
-	ClassXRO           Class = 17 // RFC 5521
-	ClassOF            Class = 21 // RFC 5541
-	ClassLSP           Class = 32 // RFC 8231
-	ClassSRP           Class = 33 // RFC 8231
-	ClassVendor        Class = 34 // RFC 7470
-	ClassAssociation   Class = 40 // RFC 8697
+	ClassOpen             Class = 1  // RFC 5440
+	ClassRP               Class = 2  // RFC 5440
+	ClassNoPath           Class = 3  // RFC 5440
+	ClassEndPoints        Class = 4  // RFC 5440
+	ClassBandwidth        Class = 5  // RFC 5440
+	ClassMetric           Class = 6  // RFC 5440
+	ClassERO              Class = 7  // RFC 5440
+	ClassRRO              Class = 8  // RFC 5440
+	ClassLSPA             Class = 9  // RFC 5440
+	ClassIRO              Class = 10 // RFC 5440
+	ClassSVEC             Class = 11 // RFC 5440
+	ClassNotification     Class = 12 // RFC 5440
+	ClassError            Class = 13 // RFC 5440
+	ClassLoadBalancing    Class = 14 // RFC 5440
+	ClassClose            Class = 15 // RFC 5440
+	ClassXRO              Class = 17 // RFC 5521
+	ClassOF               Class = 21 // RFC 5541
+	ClassLSP              Class = 32 // RFC 8231
+	ClassSRP              Class = 33 // RFC 8231
+	ClassVendor           Class = 34 // RFC 7470
+	ClassInterLayer       Class = 36 // RFC 8282
+	ClassSwitchLayer      Class = 37 // RFC 8282
+	ClassAdaptation       Class = 38 // RFC 8282
+	ClassServerIndication Class = 39 // RFC 8282
+	ClassAssociation      Class = 40 // RFC 8697
 )
 
 var classNames = map[Class]string{
@@ -40,6 +44,8 @@ var classNames = map[Class]string{
 	ClassError: "PCEP-ERROR", ClassLoadBalancing: "LOAD-BALANCING", ClassClose: "CLOSE",
 	ClassOF: "OF", ClassLSP: "LSP", ClassSRP: "SRP", ClassXRO: "XRO",
 	ClassVendor: "VENDOR-INFORMATION", ClassAssociation: "ASSOCIATION",
+	ClassInterLayer: "INTER-LAYER", ClassSwitchLayer: "SWITCH-LAYER", ClassAdaptation: "REQ-ADAP-CAP",
+	ClassServerIndication: "SERVER-INDICATION",
 }
 
 func (c Class) String() string { return nameOf(classNames, c, "object class") }
@@ -71,7 +77,8 @@ type Object interface {
 	decode(*decoder)
 }
 
-// RawObject is an object of a class or type that this package does not know.
+// RawObject is an object of a class or type that this package does not know,
+// or a generalized BANDWIDTH or LOAD-BALANCING whose lengths do not add up.
 type RawObject struct {
 	Header
 	Class Class
@@ -91,6 +98,9 @@ func (o *RawObject) Code() ErrorCode {
 	if o.Class == bandwidthUtilization {
 		return CodeUnsupportedPerformance // RFC 8233 section 3.2.3.1
 	}
+	if o.Kind().carriesTraffic() {
+		return CodeBadGeneralizedBandwidth
+	}
 	if _, known := classNames[o.Class]; known {
 		return CodeUnknownObjectType
 	}
@@ -109,6 +119,12 @@ func newObject(k Kind) Object {
 		return new(EndPoints)
 	case Kind{ClassBandwidth, 1}, Kind{ClassBandwidth, 2}:
 		return new(Bandwidth)
+	case Kind{ClassEndPoints, 5}:
+		return new(GeneralizedEndPoints)
+	case Kind{ClassBandwidth, 3}, Kind{ClassBandwidth, 4}:
+		return new(GeneralizedBandwidth)
+	case Kind{ClassLoadBalancing, 2}:
+		return new(GeneralizedLoadBalancing)
 	case Kind{ClassMetric, 1}:
 		return new(Metric)
 	case Kind{ClassERO, 1}:
@@ -139,6 +155,14 @@ func newObject(k Kind) Object {
 		return new(XRO)
 	case Kind{ClassVendor, 1}:
 		return new(Vendor)
+	case Kind{ClassInterLayer, 1}:
+		return new(InterLayer)
+	case Kind{ClassSwitchLayer, 1}:
+		return new(SwitchLayer)
+	case Kind{ClassAdaptation, 1}:
+		return new(Adaptation)
+	case Kind{ClassServerIndication, 1}:
+		return new(ServerIndication)
 	case Kind{ClassAssociation, 1}, Kind{ClassAssociation, 2}:
 		return new(Association)
 	}
@@ -157,6 +181,17 @@ func First[T Object](objects Objects) T {
 	}
 	var none T
 	return none
+}
+
+// All returns the objects of type T, in wire order. A request's OF objects are
+// for its own layer and then for each one below (RFC 8282 section 4.1).
+func All[T Object](objects Objects) (all []T) {
+	for _, o := range objects {
+		if found, ok := o.(T); ok {
+			all = append(all, found)
+		}
+	}
+	return all
 }
 
 // AppendBinary appends the objects' wire form to b.
@@ -207,7 +242,10 @@ func decodeObjects(b []byte) (Objects, *Error) {
 		d = decoder{b: b[headerLen:length], objectType: k.Type}
 		o.decode(&d)
 		if !d.finish() {
-			return nil, malformed(fmt.Sprintf("object %d (%v): %s", len(objects)+1, k.Class, d.fault))
+			if !k.carriesTraffic() {
+				return nil, malformed(fmt.Sprintf("object %d (%v): %s", len(objects)+1, k.Class, d.fault))
+			}
+			o = &RawObject{*o.Common(), k.Class, k.Type, append([]byte(nil), b[headerLen:length]...)}
 		}
 		objects, b = append(objects, o), b[length:]
 	}

@@ -34,3 +34,52 @@ func (p PathProtection) Protection() ProtectionType { return ProtectionType(p >>
 // Type implements [TLV].
 func (PathProtection) Type() TLVType       { return TLVPathProtection }
 func (p PathProtection) encode(e *encoder) { e.u32(uint32(p)) }
+
+// LinkProtection is a set of link protection types (RFC 3471 section 7.1). The
+// empty set accepts any link.
+type LinkProtection uint8
+
+// The link protection types.
+const (
+	LinkExtraTraffic LinkProtection = 1 << iota
+	LinkUnprotected
+	LinkShared
+	LinkOneToOne
+	LinkOnePlusOne
+	LinkEnhanced
+)
+
+// ProtectionAttribute is the PROTECTION-ATTRIBUTE TLV of LSPA (RFC 8779 section 2.8).
+type ProtectionAttribute struct {
+	// These are the S, P, N and O flags of RFC 4872 section 14.1.
+	Secondary, Protecting, Notification, Operational bool
+	// These are the I and R flags of RFC 4873 section 6.1.
+	InPlace, Required bool
+	// LSP, Segment and Link have six bits each.
+	LSP, Segment ProtectionType
+	Link         LinkProtection
+}
+
+const protectionBits = 1<<6 - 1
+
+// Type implements [TLV].
+func (ProtectionAttribute) Type() TLVType { return TLVProtectionAttribute }
+
+func (t ProtectionAttribute) encode(e *encoder) {
+	e.u8(bit(t.Secondary, 0x80) | bit(t.Protecting, 0x40) | bit(t.Notification, 0x20) | bit(t.Operational, 0x10))
+	e.u8(uint8(t.LSP & protectionBits))
+	e.u16(uint16(t.Link & protectionBits))
+	e.u8(bit(t.InPlace, 0x80) | bit(t.Required, 0x40))
+	e.u8(uint8(t.Segment & protectionBits))
+	e.u16(0)
+}
+
+func decodeProtectionAttribute(d *decoder) ProtectionAttribute {
+	first, lsp, link, second, segment := d.u8(), d.u8(), d.u16(), d.u8(), d.u8()
+	d.skip(2)
+	return ProtectionAttribute{
+		Secondary: first&0x80 != 0, Protecting: first&0x40 != 0, Notification: first&0x20 != 0, Operational: first&0x10 != 0,
+		InPlace: second&0x80 != 0, Required: second&0x40 != 0,
+		LSP: ProtectionType(lsp & protectionBits), Segment: ProtectionType(segment & protectionBits), Link: LinkProtection(link & protectionBits),
+	}
+}

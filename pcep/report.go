@@ -12,6 +12,8 @@ type Report struct {
 	LSP *LSP
 	ERO *ERO
 	RRO *RRO
+	// Generalized is the END-POINTS of a GMPLS LSP, or nil. See [Report.Ends].
+	Generalized *GeneralizedEndPoints
 	// Objects are all of the report's objects, in wire order.
 	Objects Objects
 	// Err is set if the report must be refused.
@@ -31,6 +33,7 @@ func (m Message) Reports() []Report {
 	for i, group := range groups {
 		r := &reports[i]
 		*r = Report{SRP: First[*SRP](group), LSP: First[*LSP](group), ERO: First[*ERO](group), RRO: First[*RRO](group), Objects: group}
+		r.Generalized = First[*GeneralizedEndPoints](group)
 		r.Err = r.check()
 		if r.RRO != nil {
 			if code := r.RRO.Route.checkSR(CodeEmptySRRRO, CodeMixedRRO); code != 0 {
@@ -141,6 +144,8 @@ type Update struct {
 	SRP *SRP
 	LSP *LSP
 	ERO *ERO
+	// Generalized is the END-POINTS of a GMPLS LSP, or nil. See [Update.Ends].
+	Generalized *GeneralizedEndPoints
 	// Objects are all of the item's objects, in wire order.
 	Objects Objects
 	// Err is set if the item must be refused.
@@ -153,6 +158,7 @@ func (m Message) Updates() []Update {
 	var updates []Update
 	for _, group := range m.Objects.splitLSPs() {
 		u := Update{SRP: First[*SRP](group), LSP: First[*LSP](group), ERO: First[*ERO](group), Objects: group}
+		u.Generalized = First[*GeneralizedEndPoints](group)
 		if code := u.fault(m.Type == MsgInitiate); code != 0 {
 			u.Err = &Error{Code: code, SRP: u.SRP}
 		}

@@ -14,9 +14,11 @@ type Vector struct {
 
 // Request is one request of a PCReq.
 type Request struct {
-	// RP and EndPoints are nil only if Err is not.
-	RP        *RP
-	EndPoints *EndPoints
+	// RP is nil only if Err is not.
+	RP *RP
+	// Unless Err is set, exactly one form of END-POINTS is: the one that came first.
+	EndPoints   *EndPoints
+	Generalized *GeneralizedEndPoints
 	// Objects are all of the request's objects, in wire order.
 	Objects Objects
 	// Err is set if the request must be refused. If RP is nil, it names no request.
@@ -91,9 +93,20 @@ func (objects Objects) mandatoryUnknown() *RawObject {
 }
 
 func newRequest(objects Objects) Request {
-	r := Request{RP: First[*RP](objects), EndPoints: First[*EndPoints](objects), Objects: objects}
+	r := Request{RP: First[*RP](objects), Objects: objects}
+	for i := 0; i < len(objects) && !r.hasEndPoints(); i++ {
+		r.EndPoints, _ = objects[i].(*EndPoints)
+		r.Generalized, _ = objects[i].(*GeneralizedEndPoints)
+	}
 	r.Err = r.check()
 	return r
+}
+
+func (r Request) hasEndPoints() bool { return r.EndPoints != nil || r.Generalized != nil }
+
+// RFC 5440 section 7.4.1 excuses only an LSP of no bandwidth.
+func (r Request) needsRRO() bool {
+	return r.RP.Flags&RPReoptimize != 0 && (r.ExistingRate() > 0 || r.ExistingTraffic() != nil)
 }
 
 func (r Request) check() *Error {
@@ -101,7 +114,7 @@ func (r Request) check() *Error {
 	switch {
 	case r.RP == nil && unknown != nil && unknown.Class == ClassRP:
 		return r.refuseUnknown(unknown)
-	case r.RP == nil && r.EndPoints == nil:
+	case r.RP == nil && !r.hasEndPoints():
 		return &Error{Code: CodeMissingRP, More: []ErrorCode{CodeMissingEndPoints}}
 	case r.RP == nil:
 		return &Error{Code: CodeMissingRP}
@@ -111,13 +124,13 @@ func (r Request) check() *Error {
 		return r.Refuse(CodeUnknownRequest, "request ID 0")
 	case unknown != nil:
 		return r.refuseUnknown(unknown)
-	case r.EndPoints == nil:
+	case !r.hasEndPoints():
 		err := r.Refuse(CodeMissingEndPoints, "")
-		if r.RP.Flags&RPReoptimize != 0 && r.ExistingRate() > 0 && First[*RRO](r.Objects) == nil {
+		if r.needsRRO() && First[*RRO](r.Objects) == nil {
 			err.More = []ErrorCode{CodeMissingRRO}
 		}
 		return err
-	case !r.EndPoints.Process:
+	case r.EndPoints != nil && !r.EndPoints.Process, r.Generalized != nil && !r.Generalized.Process:
 		return r.Refuse(CodeBadPFlag, "END-POINTS")
 	}
 	rro := First[*RRO](r.Objects)
@@ -125,7 +138,7 @@ func (r Request) check() *Error {
 		if code := rro.Route.checkSR(CodeEmptySRRRO, CodeMixedRRO); code != 0 {
 			return r.Refuse(code, "RRO")
 		}
-	} else if r.RP.Flags&RPReoptimize != 0 && r.ExistingRate() > 0 {
+	} else if r.needsRRO() {
 		return r.Refuse(CodeMissingRRO, "")
 	} else if xro := First[*XRO](r.Objects); xro != nil && xro.Flags&XROFailed != 0 {
 		return r.Refuse(CodeMissingRRO, "the XRO's F flag") // RFC 5521 section 2.1.1
@@ -190,6 +203,28 @@ type Response struct {
 	Objects Objects
 }
 
+// Path is one path of a response.
+type Path struct {
+	ERO *ERO
+	// Attributes are the objects up to the next ERO. A [ServerIndication] among
+	// them makes this a path of a server layer, and no answer by itself.
+	Attributes Objects
+}
+
+// Paths returns the attributes of the whole response, which are all that is
+// between its RP and its first ERO, and each path with its own (RFC 8282 section 5).
+func (r Response) Paths() (common Objects, paths []Path) {
+	for _, group := range r.Objects.split(func(_ Objects, next Class) bool { return next == ClassERO }) {
+		switch first := group[0].(type) {
+		case *RP:
+			common = group[1:]
+		case *ERO:
+			paths = append(paths, Path{first, group[1:]})
+		}
+	}
+	return common, paths
+}
+
 // Responses takes a PCRep apart (RFC 5440 section 6.5). Objects before the
 // first RP are left out.
 func (m Message) Responses() []Response {
@@ -199,13 +234,7 @@ func (m Message) Responses() []Response {
 		if !ok {
 			continue
 		}
-		r := Response{RP: rp, NoPath: First[*NoPath](group), Objects: group}
-		for _, o := range group {
-			if ero, ok := o.(*ERO); ok {
-				r.EROs = append(r.EROs, ero)
-			}
-		}
-		responses = append(responses, r)
+		responses = append(responses, Response{RP: rp, NoPath: First[*NoPath](group), EROs: All[*ERO](group), Objects: group})
 	}
 	return responses
 }

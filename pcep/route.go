@@ -38,7 +38,7 @@ func (o *RRO) decode(d *decoder) { o.Route = d.route(decodeRecordedSubobject) }
 // Kind implements [Object].
 func (*IRO) Kind() Kind          { return Kind{ClassIRO, 1} }
 func (o *IRO) encode(e *encoder) { e.route(o.Route) }
-func (o *IRO) decode(d *decoder) { o.Route = d.route(decodeSubobject) }
+func (o *IRO) decode(d *decoder) { o.Route = d.route(decodeIncludedSubobject) }
 
 // Route is a list of subobjects in wire order.
 type Route []Subobject
@@ -53,15 +53,17 @@ type Subobject interface {
 }
 
 const (
-	subIPv4       = 1  // RFC 3209
-	subIPv6       = 2  // RFC 3209
-	subLabel      = 3  // RFC 3209, RFC 3473
-	subUnnumbered = 4  // RFC 3477
-	subWideAS     = 5  // RFC 7897
-	subAS         = 32 // RFC 3209
-	subEXRS       = 33 // RFC 5521
-	subSRLG       = 34 // RFC 5521
-	subSR         = 36 // RFC 8664
+	subIPv4            = 1  // RFC 3209
+	subIPv6            = 2  // RFC 3209
+	subLabel           = 3  // RFC 3209, RFC 3473
+	subUnnumbered      = 4  // RFC 3477
+	subWideAS          = 5  // RFC 7897
+	subLabelConstraint = 10 // RFC 8779
+	subLSP             = 11 // RFC 9504
+	subAS              = 32 // RFC 3209
+	subEXRS            = 33 // RFC 5521
+	subSRLG            = 34 // RFC 5521
+	subSR              = 36 // RFC 8664
 
 	looseBit = 0x80
 )
@@ -152,23 +154,6 @@ func (s ASHop) encode(e *encoder) {
 	e.u32(s.ASN)
 }
 
-// LabelHop is a label subobject of one word (RFC 3209 section 4.4.1.3,
-// RFC 3473 section 5.1.1). It belongs to the hop before it.
-type LabelHop struct {
-	Loose bool
-	Flags uint8
-	CType uint8
-	Label uint32
-}
-
-func (s LabelHop) lead() uint8 { return bit(s.Loose, looseBit) | subLabel }
-
-func (s LabelHop) encode(e *encoder) {
-	e.u8(s.Flags)
-	e.u8(s.CType)
-	e.u32(s.Label)
-}
-
 func (e *encoder) route(r Route) {
 	for _, s := range r {
 		start := len(e.b)
@@ -213,6 +198,16 @@ func decodeRecordedSubobject(lead uint8, d decoder) Subobject {
 	return decodeSubobject(lead, d)
 }
 
+func decodeIncludedSubobject(lead uint8, d decoder) Subobject {
+	if lead&^looseBit != subLabelConstraint {
+		return decodeSubobject(lead, d)
+	}
+	if s := decodeLabelHop(lead&looseBit != 0, &d); d.finish() {
+		return LabelConstraint(s)
+	}
+	return nil
+}
+
 func decodeSubobject(lead uint8, d decoder) Subobject {
 	var s Subobject
 	switch loose := lead&looseBit != 0; lead &^ looseBit {
@@ -221,7 +216,7 @@ func decodeSubobject(lead uint8, d decoder) Subobject {
 	case subIPv6:
 		s = PrefixHop{loose, d.prefix(ipv6Len), d.u8()}
 	case subLabel:
-		s = LabelHop{loose, d.u8(), d.u8(), d.u32()}
+		s = decodeLabelHop(loose, &d)
 	case subUnnumbered:
 		s = UnnumberedHop{loose, d.u8(), Scope(d.u8()), d.addr(ipv4Len), d.u32()}
 	case subAS:

@@ -27,8 +27,29 @@ func (s UnnumberedHop) String() string {
 	return hopText(s.Loose, fmt.Sprintf("%v#%d", s.RouterID, s.Interface))
 }
 
-func (s ASHop) String() string    { return hopText(s.Loose, fmt.Sprintf("AS%d", s.ASN)) }
-func (s LabelHop) String() string { return fmt.Sprintf("label %d", s.Label) }
+func (s ASHop) String() string  { return hopText(s.Loose, fmt.Sprintf("AS%d", s.ASN)) }
+func (s LSPHop) String() string { return hopText(s.Loose, fmt.Sprintf("LSP %q", s.Name())) }
+
+func (s LabelHop) String() string {
+	if s.Flags&LabelUpstream != 0 {
+		return "upstream label " + s.Label.String()
+	}
+	return "label " + s.Label.String()
+}
+
+func (s LabelConstraint) String() string { return hopText(s.Loose, LabelHop(s).String()) }
+
+// String gives one word in decimal, and more in hex.
+func (l Label) String() string {
+	if len(l) == 1 {
+		return fmt.Sprint(l[0])
+	}
+	words := make([]string, len(l))
+	for i, word := range l {
+		words[i] = fmt.Sprintf("%08x", word)
+	}
+	return strings.Join(words, ":")
+}
 
 func (s SRHop) String() string {
 	var words []string

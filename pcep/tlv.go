@@ -31,6 +31,13 @@ const (
 	TLVSetupTypeCapability     TLVType = 34 // RFC 8408
 	TLVAssociationTypes        TLVType = 35 // RFC 8697
 	TLVPathProtection          TLVType = 38 // RFC 8745
+	TLVIPv4Address             TLVType = 39 // RFC 8779
+	TLVIPv6Address             TLVType = 40 // RFC 8779
+	TLVUnnumberedEndpoint      TLVType = 41 // RFC 8779
+	TLVLabelRequest            TLVType = 42 // RFC 8779
+	TLVLabelSet                TLVType = 43 // RFC 8779
+	TLVProtectionAttribute     TLVType = 44 // RFC 8779
+	TLVGMPLSCapability         TLVType = 45 // RFC 8779
 	TLVDisjointness            TLVType = 46 // RFC 8800
 	TLVDisjointnessStatus      TLVType = 47 // RFC 8800
 	TLVExtendedFlags           TLVType = 64 // RFC 9357
@@ -46,6 +53,9 @@ var tlvNames = map[TLVType]string{
 	TLVExtendedAssociationID: "EXTENDED-ASSOCIATION-ID", TLVSetupTypeCapability: "PATH-SETUP-TYPE-CAPABILITY",
 	TLVAssociationTypes: "ASSOC-TYPE-LIST", TLVPathProtection: "PATH-PROTECTION-ASSOCIATION", TLVDisjointness: "DISJOINTNESS-CONFIGURATION",
 	TLVDisjointnessStatus: "DISJOINTNESS-STATUS", TLVExtendedFlags: "LSP-EXTENDED-FLAG",
+	TLVIPv4Address: "IPV4-ADDRESS", TLVIPv6Address: "IPV6-ADDRESS", TLVUnnumberedEndpoint: "UNNUMBERED-ENDPOINT",
+	TLVLabelRequest: "LABEL-REQUEST", TLVLabelSet: "LABEL-SET", TLVProtectionAttribute: "PROTECTION-ATTRIBUTE",
+	TLVGMPLSCapability: "GMPLS-CAPABILITY",
 }
 
 func (t TLVType) String() string { return nameOf(tlvNames, t, "TLV") }
@@ -170,6 +180,20 @@ func decodeTLV(t TLVType, d decoder) TLV {
 		tlv = AssociationTypes(decodeList[AssociationType](&d))
 	case TLVPathProtection:
 		tlv = PathProtection(d.u32())
+	case TLVIPv4Address:
+		tlv = EndpointAddress{d.addr(ipv4Len)}
+	case TLVIPv6Address:
+		tlv = EndpointAddress{d.addr(ipv6Len)}
+	case TLVUnnumberedEndpoint:
+		tlv = UnnumberedEndpoint{d.addr(ipv4Len), d.u32()}
+	case TLVLabelRequest:
+		tlv = decodeLabelRequest(&d)
+	case TLVLabelSet:
+		tlv = decodeLabelSet(&d)
+	case TLVProtectionAttribute:
+		tlv = decodeProtectionAttribute(&d)
+	case TLVGMPLSCapability:
+		tlv = GMPLSCapability(d.u32())
 	case TLVDisjointness:
 		tlv = Disjointness(d.u32())
 	case TLVDisjointnessStatus:

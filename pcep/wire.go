@@ -51,6 +51,14 @@ func (d *decoder) addr(size int) netip.Addr {
 	return addr
 }
 
+// words reads to the end of the decoder.
+func (d *decoder) words() (words []uint32) {
+	for len(d.b) > 0 {
+		words = append(words, d.u32())
+	}
+	return words
+}
+
 // addrLen is for objects whose type 1 is IPv4 and whose type 2 is IPv6.
 func (d *decoder) addrLen() int {
 	if d.objectType == 2 {
@@ -94,6 +102,12 @@ func (e *encoder) u16(v uint16)   { e.b = be.AppendUint16(e.b, v) }
 func (e *encoder) u32(v uint32)   { e.b = be.AppendUint32(e.b, v) }
 func (e *encoder) f32(v float32)  { e.u32(math.Float32bits(v)) }
 func (e *encoder) bytes(v []byte) { e.b = append(e.b, v...) }
+
+func (e *encoder) words(words []uint32) {
+	for _, word := range words {
+		e.u32(word)
+	}
+}
 
 // addr appends an address of the given size. The zero Addr is all zeros.
 func (e *encoder) addr(a netip.Addr, size int) {

@@ -1,5 +1,7 @@
 package pcep
 
+import "bytes"
+
 // XROFailed is the F flag of XRO: the request is for an LSP that has failed,
 // whose route is in its RRO.
 const XROFailed uint16 = 0x01
@@ -54,6 +56,33 @@ func (s SRLGHop) encode(e *encoder) {
 	e.u16(uint16(s.Scope))
 }
 
+// LSPHop is the LSP subobject of an exclusion (RFC 9504 section 6.2.2): all
+// that another LSP of the same router uses.
+type LSPHop struct {
+	Loose bool
+	Flags uint8
+	// Symbol has at most 248 bytes. See [LSPHop.Name].
+	Symbol SymbolicName
+}
+
+// Name returns the name to look up, which compares with [LSP.Name].
+func (s LSPHop) Name() string { return s.Symbol.trimmed() }
+
+func (s LSPHop) lead() uint8 { return bit(s.Loose, looseBit) | subLSP }
+
+func (s LSPHop) encode(e *encoder) {
+	e.u16(uint16(s.Flags))
+	s.Symbol.encode(e)
+}
+
+// The name has no length of its own. Only the NULs that can be padding are taken
+// off, so that it is encoded again as it came.
+func decodeLSPHop(loose bool, d *decoder) LSPHop {
+	flags, name := uint8(d.u16()), d.rest()
+	length := max(len(bytes.TrimRight(name, "\x00")), len(name)-3)
+	return LSPHop{loose, flags, SymbolicName(name[:length])}
+}
+
 // ExclusionHop is the EXRS subobject (RFC 5521 section 2.2): what an IRO
 // excludes between the hops before and after it.
 type ExclusionHop struct{ Route Route }
@@ -66,10 +95,13 @@ func (s ExclusionHop) encode(e *encoder) {
 }
 
 func decodeExcludedSubobject(lead uint8, d decoder) Subobject {
-	if lead&^looseBit == subEXRS {
+	switch lead &^ looseBit {
+	case subEXRS:
 		return nil
+	case subLSP:
+		return decodeLSPHop(lead&looseBit != 0, &d)
 	}
-	return decodeSubobject(lead, d)
+	return decodeIncludedSubobject(lead, d)
 }
 
 // SubobjectType returns a subobject's type, and its L or X flag.

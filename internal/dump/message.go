@@ -1,6 +1,7 @@
 package dump
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -47,15 +48,27 @@ func problems(m pcep.Message) (found []fields) {
 		_, requests := m.Requests()
 		for i, r := range requests {
 			note("request", i, r.Err)
+			if r.Err == nil {
+				_, fault := r.Ends()
+				note("request", i, cmp.Or(fault, r.CheckTraffic()))
+			}
 		}
 	case pcep.MsgReport:
 		for i, r := range m.Reports() {
 			note("report", i, r.Err)
 			note("report", i, r.BadRRO)
+			if r.Err == nil {
+				_, fault := r.Ends()
+				note("report", i, cmp.Or(fault, r.CheckTraffic()))
+			}
 		}
 	case pcep.MsgUpdate, pcep.MsgInitiate:
 		for i, u := range m.Updates() {
 			note("update", i, u.Err)
+			if u.Err == nil {
+				_, fault := u.Ends()
+				note("update", i, cmp.Or(fault, u.CheckTraffic()))
+			}
 		}
 	}
 	return found

@@ -26,10 +26,10 @@ func objectFields(o pcep.Object) fields {
 			{"dead_timer", number(o.DeadTimer)}, {"session_id", number(o.SessionID)}, tlvs(o.TLVs),
 		}
 	case *pcep.RP:
-		return fields{
-			{"request_id", number(o.ID)}, {"priority", number(o.Flags & pcep.RPPriority)},
-			{"flags", flags(o.Flags&^pcep.RPPriority, rpFlags)}, tlvs(o.TLVs),
-		}
+		return slices.Concat(
+			fields{{"request_id", number(o.ID)}, {"priority", number(o.Flags & pcep.RPPriority)}}, granularity(o.Flags.Granularity()),
+			fields{{"flags", flags(o.Flags.WithGranularity(0)&^pcep.RPPriority, rpFlags)}, tlvs(o.TLVs)},
+		)
 	case *pcep.NoPath:
 		return append(coded("nature", o.Nature, noPathNatures), field{"flags", flags(o.Flags, noPathFlags)}, tlvs(o.TLVs))
 	case *pcep.EndPoints:
@@ -77,6 +77,22 @@ func objectFields(o pcep.Object) fields {
 		return slices.Concat(coded("association", o.Type, associationTypes), fields{
 			{"id", number(o.ID)}, {"source", text(o.Source.String())}, {"flags", flags(o.Flags, associationFlags)}, tlvs(o.TLVs),
 		})
+	case *pcep.GeneralizedEndPoints:
+		return append(coded("endpoint_type", o.EndpointType, endpointTypes), tlvs(o.TLVs))
+	case *pcep.GeneralizedBandwidth:
+		return slices.Concat(fields{{"existing", boolean(o.Existing)}}, trafficFields(o.Traffic), fields{tlvs(o.TLVs)})
+	case *pcep.GeneralizedLoadBalancing:
+		return slices.Concat(fields{{"max_lsps", number(o.MaxLSPs)}}, trafficFields(o.Min), fields{tlvs(o.TLVs)})
+	case *pcep.InterLayer:
+		return fields{{"flags", flags(o.Flags, interLayerFlags)}}
+	case *pcep.SwitchLayer:
+		return fields{{"layers", list(o.Rules, func(r pcep.LayerRule) value {
+			return append(layerFields(r.Layer), field{"include", boolean(r.Include)}).json()
+		})}}
+	case *pcep.Adaptation:
+		return layerFields(o.Layer)
+	case *pcep.ServerIndication:
+		return append(layerFields(o.Layer), tlvs(o.TLVs))
 	case *pcep.RawObject:
 		return fields{{"hex", hexText(o.Body)}}
 	}

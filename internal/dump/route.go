@@ -42,7 +42,11 @@ func (k routeKind) subobjectFields(s pcep.Subobject) (name string, body fields) 
 	case pcep.ASHop:
 		return "as", fields{{"asn", number(s.ASN)}}
 	case pcep.LabelHop:
-		return "label", fields{{"label", number(s.Label)}, {"c_type", number(s.CType)}, {"flags", flags(s.Flags, labelFlags)}}
+		return "label", labelFields(s)
+	case pcep.LabelConstraint:
+		return "label", labelFields(pcep.LabelHop(s))
+	case pcep.LSPHop:
+		return "lsp", fields{{"name", text(string(s.Symbol))}, {"flags", flags(s.Flags, nil)}}
 	case pcep.SRLGHop:
 		return "srlg", append(fields{{"srlg", number(s.SRLG)}}, k.attributes(0, s.Scope)...)
 	case pcep.ExclusionHop:
@@ -63,6 +67,14 @@ func (k routeKind) attributes(set uint8, scope pcep.Scope) fields {
 		return coded("scope", scope, scopes)
 	}
 	return nil
+}
+
+func labelFields(s pcep.LabelHop) fields {
+	label := field{"label_words", list(s.Label, number)}
+	if len(s.Label) == 1 {
+		label = field{"label", number(s.Label[0])}
+	}
+	return fields{label, {"c_type", number(s.CType)}, {"flags", flags(s.Flags, labelFlags)}}
 }
 
 func sidFields(s pcep.SRHop) fields {

@@ -70,7 +70,25 @@ func tlvFields(t pcep.TLV) fields {
 				set = append(set, bit)
 			}
 		}
-		return fields{{"bits", list(set, number)}}
+		if !t.GMPLS() {
+			return fields{{"bits", list(set, number)}}
+		}
+		return append(fields{{"bits", list(set, number)}, {"gmpls", boolean(true)}, {"bidirectional", boolean(t.Bidirectional())}}, granularity(t.Granularity())...)
+	case pcep.GMPLSCapability:
+		return fields{{"flags", flags(t, gmplsFlags)}}
+	case pcep.EndpointAddress:
+		return fields{{"address", text(t.Addr.String())}}
+	case pcep.UnnumberedEndpoint:
+		return fields{{"router_id", text(t.RouterID.String())}, {"interface", number(t.Interface)}}
+	case pcep.LabelRequest:
+		return append(layerFields(t.Layer), field{"g_pid", number(t.Payload)})
+	case pcep.LabelSet:
+		return append(coded("action", t.Action, labelActions), fields{
+			{"loose", boolean(t.Loose)}, {"old", boolean(t.Old)}, {"upstream", boolean(t.Upstream)},
+			{"label_type", number(t.LabelType)}, {"subchannels", list(t.Subchannels, number)},
+		}...)
+	case pcep.ProtectionAttribute:
+		return protectionFields(t)
 	case pcep.RawTLV:
 		return fields{{"hex", hexText(t.Value)}}
 	}
