@@ -79,6 +79,7 @@ func build(t Topology) (*Graph, []fault) {
 			nodeBySID:  map[Label]NodeID{},
 			linkByName: make(map[string]LinkID, len(t.Links)),
 			arcByAddr:  map[netip.Addr]ArcID{},
+			riders:     map[LinkID][]LinkID{},
 		},
 		interfaces: map[localID]LinkID{},
 		adjSIDs:    map[localID]LinkID{},
@@ -91,10 +92,11 @@ func build(t Topology) (*Graph, []fault) {
 		b.list, b.index = "links", i
 		b.addLink(LinkID(i), &t.Links[i])
 	}
-	if len(b.faults) > 0 {
+	b.nameLinks()
+	if b.indexRides(); len(b.faults) > 0 {
 		return nil, b.faults
 	}
-	b.nameLinks()
+	b.inherit()
 	b.indexArcs()
 	return b.Graph, nil
 }
@@ -273,6 +275,9 @@ func (b *builder) checkKind(l *Link) {
 	}
 	if l.Slots != 0 && l.Layer != TDM && l.Layer != OTN {
 		b.fail("slots", fmt.Sprintf("a %v link has no slots: set layer to tdm or otn", l.Layer))
+	}
+	if l.Slots > maxSlots {
+		b.fail("slots", fmt.Sprintf("the limit is %d", maxSlots))
 	}
 	c := l.Channels
 	if c == nil {

@@ -76,12 +76,15 @@ func (g *Graph) Changed(changes map[LinkID]LinkChange) (*Graph, error) {
 	next.topology.Links, next.arcs = slices.Clone(g.topology.Links), slices.Clone(g.arcs)
 	var b builder
 	for _, id := range slices.Sorted(maps.Keys(changes)) {
-		c, l, a := changes[id], next.Link(id), id.Forward()
+		c, l, a := changes[id], &next.topology.Links[id], id.Forward()
 		l.Attributes, l.Reverse = l.then(c.Attributes), reverseThen(l.Reverse, c.Reverse)
 		l.State, l.SRLGs, l.FRR = *cmp.Or(c.State, &l.State), *cmp.Or(c.SRLGs, &l.SRLGs), *cmp.Or(c.FRR, &l.FRR)
 		b.checkLink(l)
 		copy(next.arcs[a:], l.arcs(g.arcs[a].From, g.arcs[a].To))
-		if next.InIGP(id) != g.InIGP(id) || next.arcs[a].IGPMetric != g.arcs[a].IGPMetric || next.arcs[a+1].IGPMetric != g.arcs[a+1].IGPMetric {
+	}
+	next.inherit()
+	for _, id := range g.WithRiders(slices.Collect(maps.Keys(changes))...) {
+		if a := id.Forward(); next.InIGP(id) != g.InIGP(id) || next.arcs[a].IGPMetric != g.arcs[a].IGPMetric || next.arcs[a+1].IGPMetric != g.arcs[a+1].IGPMetric {
 			next.igp = new(igpCache)
 		}
 	}

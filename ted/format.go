@@ -19,7 +19,7 @@ var (
 		attributeKeys,
 		[]string{
 			"reverse", "srlgs", "from_adj_sid", "to_adj_sid", "protection", "frr",
-			"layer", "virtual", "channels", "slots", "state",
+			"layer", "virtual", "channels", "slots", "rides", "state",
 		})
 	channelKeys = []string{"spacing_ghz", "first", "last", "busy"}
 )
@@ -133,6 +133,8 @@ func (r *reader) link(v *document.Value) (l Link) {
 			l.Channels = r.channels(v)
 		case "slots":
 			l.Slots = scalar(r, v, parseUint32[uint32])
+		case "rides":
+			l.Rides = scalars(r, v, parseName)
 		case "state":
 			l.State = scalar(r, v, parseEnum[LinkState])
 		default:

@@ -44,7 +44,10 @@ type Arc struct {
 // change what its methods return.
 type Graph struct {
 	topology Topology
-	arcs     []Arc
+	// links are the topology's, with what they inherit. riders is by server link.
+	links  []Link
+	riders map[LinkID][]LinkID
+	arcs   []Arc
 	// The arcs that leave node n are out[firstOut[n]:firstOut[n+1]].
 	firstOut []int32
 	out      []ArcID
@@ -70,8 +73,10 @@ func (g *Graph) NumLinks() int { return len(g.topology.Links) }
 // Node returns a node.
 func (g *Graph) Node(n NodeID) *Node { return &g.topology.Nodes[n] }
 
-// Link returns a link.
-func (g *Graph) Link(l LinkID) *Link { return &g.topology.Links[l] }
+// Link returns a link as it is in effect. One that rides others has their SRLGs too,
+// and is down or drained if one of them is. One that is ridden and has no SRLG
+// gets one of its own, counted down from the greatest number.
+func (g *Graph) Link(l LinkID) *Link { return &g.links[l] }
 
 // Arc returns a direction of a link.
 func (g *Graph) Arc(a ArcID) *Arc { return &g.arcs[a] }
@@ -193,4 +198,20 @@ func (g *Graph) indexArcs() {
 		g.firstOut[from]--
 		g.out[g.firstOut[from]] = ArcID(i)
 	}
+}
+
+// Switches reports whether a node has a link of a layer, or adapts that layer into another.
+func (g *Graph) Switches(n NodeID, l Layer) bool {
+	return slices.ContainsFunc(g.Out(n), func(a ArcID) bool { return g.Link(a.Link()).Layer == l }) ||
+		slices.ContainsFunc(g.Node(n).Adaptations, func(a Adaptation) bool { return a.Client == l })
+}
+
+// CircuitLayer returns the lowest layer that two nodes both switch. That is the
+// one that a GMPLS LSP between them is taken to be in, if nothing says.
+func (g *Graph) CircuitLayer(from, to NodeID) Layer {
+	l := LSC
+	for l > PSC && !(g.Switches(from, l) && g.Switches(to, l)) {
+		l--
+	}
+	return l
 }

@@ -66,7 +66,9 @@ type Link struct {
 	Virtual  bool      `json:"virtual,omitempty"`
 	Channels *Channels `json:"channels,omitempty"`
 	// Slots counts VC-4s on a TDM link, or 1.25G tributary slots on an OTN link.
-	Slots uint32    `json:"slots,omitempty"`
+	Slots uint32 `json:"slots,omitempty"`
+	// Rides names the links of lower layers that carry this one.
+	Rides []string  `json:"rides,omitempty"`
 	State LinkState `json:"state,omitempty"`
 }
 

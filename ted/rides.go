@@ -1,0 +1,79 @@
+package ted
+
+import (
+	"fmt"
+	"math"
+	"slices"
+)
+
+// indexRides finds the links that each names as its servers. A server is of a
+// lower layer, so none can ride itself.
+func (b *builder) indexRides() {
+	b.list = "links"
+	for i := range b.topology.Links {
+		b.index = i
+		rider := &b.topology.Links[i]
+		for _, name := range rider.Rides {
+			switch server, ok := b.linkByName[name]; {
+			case !ok:
+				b.fail("rides", fmt.Sprintf("no link is named %q", name))
+			case b.topology.Links[server].Layer <= rider.Layer:
+				b.fail("rides", fmt.Sprintf("%q is a %v link, which cannot carry a %v link", name, b.topology.Links[server].Layer, rider.Layer))
+			case !slices.Contains(b.riders[server], LinkID(i)):
+				b.riders[server] = append(b.riders[server], LinkID(i))
+			}
+		}
+	}
+}
+
+// inherit sets g.links: those of the topology, with what they have from their servers.
+func (g *Graph) inherit() {
+	if g.links = g.topology.Links; len(g.riders) == 0 {
+		return
+	}
+	g.links = slices.Clone(g.links)
+	taken := map[SRLG]bool{}
+	for i := range g.links {
+		for _, srlg := range g.links[i].SRLGs {
+			taken[srlg] = true
+		}
+	}
+	spare := SRLG(math.MaxUint32)
+	for layer := LSC; layer > PSC; layer-- {
+		for id := range LinkID(len(g.links)) {
+			server := &g.links[id]
+			if server.Layer != layer || g.riders[id] == nil {
+				continue
+			}
+			if len(server.SRLGs) == 0 {
+				for taken[spare] {
+					spare--
+				}
+				server.SRLGs, taken[spare] = []SRLG{spare}, true
+			}
+			for _, rider := range g.riders[id] {
+				g.links[rider].ride(server)
+			}
+		}
+	}
+}
+
+func (l *Link) ride(server *Link) {
+	l.SRLGs = slices.Compact(slices.Sorted(slices.Values(slices.Concat(l.SRLGs, server.SRLGs))))
+	if server.State == Down || l.State == Up {
+		l.State = server.State
+	}
+}
+
+// WithRiders returns links, and all that ride them directly or through others, in order.
+func (g *Graph) WithRiders(links ...LinkID) []LinkID {
+	all := slices.Clone(links)
+	for range LSC {
+		for _, l := range all {
+			all = append(all, g.riders[l]...)
+		}
+		slices.Sort(all)
+		all = slices.Compact(all)
+	}
+	return all
+}
