@@ -38,16 +38,49 @@ type AnswerPath struct {
 	// path carries. They are set if any request of the query may be split.
 	Request   *int          `json:"request,omitempty"`
 	Bandwidth ted.Bandwidth `json:"bandwidth,omitempty"`
+
+	// The rest is set only if the request speaks of GMPLS or layers.
+	Signal string `json:"signal,omitempty"`
+	// LinkLayers has the layer of each link, and Layers all that the path enters, from the top down.
+	LinkLayers  []string `json:"link_layers,omitempty"`
+	Layers      []string `json:"layers,omitempty"`
+	Adaptations uint64   `json:"adaptations,omitempty"`
+	// Labels has the channel or the slots of each link, and UpstreamLabels those
+	// of the way back. Each is left out if no link has any.
+	Labels         [][]ted.Slot `json:"labels,omitempty"`
+	UpstreamLabels [][]ted.Slot `json:"upstream_labels,omitempty"`
 }
 
-// Answer solves q as [Engine.Solve] does. reserved is [Problem.Reserved], and
-// may be nil. The error is only for an invalid query.
-func (e *Engine) Answer(ctx context.Context, q Query, reserved func(ted.ArcID) ted.Bandwidth) (Answer, error) {
+func (p *AnswerPath) layOut(path *Path) {
+	if path.Layout == nil {
+		return
+	}
+	p.Signal, p.Adaptations = path.Signal.String(), path.Adaptations()
+	for _, l := range path.Layout.Layers {
+		p.Layers = append(p.Layers, l.String())
+	}
+	var down, up [][]ted.Slot
+	for _, step := range path.Layout.Steps {
+		p.LinkLayers = append(p.LinkLayers, step.Layers[len(step.Layers)-1].String())
+		down, up = append(down, append([]ted.Slot{}, step.Down...)), append(up, append([]ted.Slot{}, step.Up...))
+	}
+	if len(slices.Concat(down...)) > 0 {
+		p.Labels = down
+	}
+	if len(slices.Concat(up...)) > 0 {
+		p.UpstreamLabels = up
+	}
+}
+
+// Answer solves q as [Engine.Solve] does. booked may be nil. The error is only for an invalid query.
+func (e *Engine) Answer(ctx context.Context, q Query, booked Bookings) (Answer, error) {
 	p, err := q.Problem(e.graph)
 	if err != nil {
 		return Answer{}, err
 	}
-	p.Reserved = reserved
+	if booked != nil {
+		p.Reserved, p.Taken = booked.Reserved, booked.Taken
+	}
 	result, err := e.Solve(ctx, p)
 	if err != nil {
 		return Answer{}, err
@@ -57,7 +90,7 @@ func (e *Engine) Answer(ctx context.Context, q Query, reserved func(ted.ArcID) t
 	for _, path := range result.Paths {
 		named := AnswerPath{Nodes: make([]string, 1, len(path.Arcs)+1), Links: make([]string, 0, len(path.Arcs)), Cost: path.Cost}
 		named.Nodes[0] = e.graph.Node(p.Requests[path.Request].From).Name
-		if splits {
+		if named.layOut(&path); splits {
 			named.Request, named.Bandwidth = new(path.Request), path.Bandwidth
 		}
 		for i, x := range p.Requests[path.Request].Shun {

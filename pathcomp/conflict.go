@@ -25,6 +25,8 @@ const (
 	// banEarly forbids being at a node with up to some progress, and banLate with more.
 	banEarly
 	banLate
+	// banSlot takes a slot of an arc, which it has in place of a progress.
+	banSlot
 )
 
 // ban takes something away from one request.
@@ -53,6 +55,8 @@ func (s *solver) impose(b ban) {
 		s.narrow(ted.NodeID(b.id), window{first: b.progress + 1, last: math.MaxInt32})
 	case banLate:
 		s.narrow(ted.NodeID(b.id), window{last: b.progress})
+	case banSlot:
+		s.withheld[ted.ArcID(b.id)] = append(s.withheld[ted.ArcID(b.id)], ted.Slot(b.progress))
 	}
 }
 
@@ -89,13 +93,16 @@ func (s *solver) conflicts(requests []int, walks []*walk, limit int) []conflict 
 			found = append(found, c)
 		}
 	}
+	if len(found) == 0 && s.layered {
+		return s.slotConflicts(requests, walks, limit)
+	}
 	return found
 }
 
 // appendLoops adds a conflict for each return of a walk to a node. It returns
 // with other progress, or the route search would have left the loop out.
 func (s *solver) appendLoops(found []conflict, member int, d *demand, w *walk) []conflict {
-	if len(d.Via) == 0 || d.SR {
+	if len(d.Via) == 0 || d.SR || d.layered() {
 		return found
 	}
 	s.nodeMarks.reset()
@@ -169,13 +176,13 @@ func addBandwidth(a, b ted.Bandwidth) ted.Bandwidth { return a + min(b, ted.Unli
 
 // eachLoad reports what r puts on each arc by taking w, if it has one yet.
 func (r *Request) eachLoad(w *walk, report func(ted.ArcID, ted.Bandwidth)) {
-	if r.Bandwidth == 0 || w == nil {
+	if !r.loads() || w == nil {
 		return
 	}
 	for _, a := range w.used {
 		report(a, r.need(a))
 		if r.Bidirectional {
-			report(a.Reverse(), r.need(a.Reverse()))
+			report(a.Reverse(), r.needBack(a))
 		}
 	}
 }
@@ -217,11 +224,12 @@ type user struct {
 func (s *solver) usersOf(a ted.ArcID, requests []int, walks []*walk) (users []user) {
 	for m, i := range requests {
 		switch d := s.demands[i]; {
-		case d.need(a) == 0:
-		case d.Bidirectional && (walks[m].uses(a) || walks[m].uses(a.Reverse())):
+		case d.need(a) > 0 && d.symmetric() && (walks[m].uses(a) || walks[m].uses(a.Reverse())):
 			users = append(users, user{remedy{m, ban{id: int32(a.Link()), kind: banLink}}, d.need(a)})
-		case walks[m].uses(a):
+		case d.need(a) > 0 && walks[m].uses(a):
 			users = append(users, user{remedy{m, ban{id: int32(a)}}, d.need(a)})
+		case d.needBack(a.Reverse()) > 0 && walks[m].uses(a.Reverse()):
+			users = append(users, user{remedy{m, ban{id: int32(a.Reverse())}}, d.needBack(a.Reverse())})
 		}
 	}
 	return users

@@ -17,14 +17,16 @@ func (s *solver) keepCurrent(out outcome) (kept outcome, pinned []bool) {
 	candidates := make([]bool, len(all))
 	for i, d := range s.demands {
 		path := s.problem.Requests[i].Current
-		if candidates[i] = s.admitsBranch(d, path); candidates[i] && s.expressible(d, path) {
-			current[i] = s.newWalk(d, path)
+		if candidates[i] = s.admitsBranch(d, path); candidates[i] {
+			current[i] = s.walkAlong(d, path)
+			candidates[i] = d.SR || current[i] != nil
 		}
 	}
 	adopt := func(paths []*walk) bool {
 		if paths == nil || slices.Contains(paths, nil) {
 			return false
 		}
+		paths = s.settled(all, paths)
 		cost := s.costOf(all, paths)
 		if cost > out.cost || len(s.conflicts(all, paths, 1)) > 0 {
 			return false

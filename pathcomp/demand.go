@@ -2,6 +2,7 @@ package pathcomp
 
 import (
 	"maps"
+	"reflect"
 	"slices"
 
 	"github.com/pcenode/pcenode/ted"
@@ -29,15 +30,48 @@ type demand struct {
 	laborious bool
 	// tight is kept for [solver.tightened].
 	tight *demand
+	layering
+}
+
+// layering is what the searches of a layered demand have worked out so far.
+type layering struct {
+	// unlit takes no slots, and so has no regard to wavelength continuity.
+	unlit     bool
+	shifts    map[nodeStack][]shift
+	choices   map[side][]ted.Slot
+	channels  map[side]channelSet
+	preferred []int
+	// watched has a bit for each node that a walk has passed twice.
+	watched map[ted.NodeID]uint64
+}
+
+// bareDemand returns a demand that as yet has no arcs.
+func (s *solver) bareDemand(r *Request, id int32) *demand {
+	d := &demand{Request: r, itinerary: s.newItinerary(r), id: id, allowed: s.words(len(s.usable)), tracked: []Metric{r.Metric}}
+	clear(d.allowed)
+	for m := range d.limit {
+		d.limit[m] = infinite
+	}
+	for _, b := range r.Bounds {
+		d.limit[b.Metric] = min(d.limit[b.Metric], b.Max)
+		if !slices.Contains(d.tracked, b.Metric) {
+			d.tracked = append(d.tracked, b.Metric)
+		}
+	}
+	if r.layered() {
+		d.layering = layering{
+			shifts: map[nodeStack][]shift{}, choices: map[side][]ted.Slot{}, channels: map[side]channelSet{}, watched: map[ted.NodeID]uint64{},
+		}
+	}
+	return d
 }
 
 func (s *solver) newDemand(r *Request, id int32, pinned bool) *demand {
-	d := &demand{Request: r, itinerary: s.newItinerary(r), id: id, pinned: pinned, allowed: s.words(len(s.usable)), tracked: []Metric{r.Metric}}
-	if !s.charge(8*len(d.allowed)) || !s.poll() {
-		clear(d.allowed)
+	d := s.bareDemand(r, id)
+	if d.pinned = pinned; !s.charge(8*len(d.allowed)) || !s.poll() {
 		return d
 	}
-	copy(d.allowed, s.usable)
+	copy(d.allowed, s.usableBy(r))
 	for _, f := range filters {
 		f.apply(s, r, d.allowed)
 	}
@@ -53,15 +87,6 @@ func (s *solver) newDemand(r *Request, id int32, pinned bool) *demand {
 			d.allowed.add(a)
 		}
 	}
-	for m := range d.limit {
-		d.limit[m] = infinite
-	}
-	for _, b := range r.Bounds {
-		d.limit[b.Metric] = min(d.limit[b.Metric], b.Max)
-		if !slices.Contains(d.tracked, b.Metric) {
-			d.tracked = append(d.tracked, b.Metric)
-		}
-	}
 	return d
 }
 
@@ -73,7 +98,7 @@ func (r *Request) equivalent(o *Request) bool {
 		r.Protected == o.Protected && r.SR == o.SR && r.MaxSIDs == o.MaxSIDs &&
 		slices.Equal(r.AvoidNodes, o.AvoidNodes) && slices.Equal(r.AvoidLinks, o.AvoidLinks) &&
 		slices.Equal(r.AvoidSRLGs, o.AvoidSRLGs) && slices.Equal(r.closed, o.closed) && r.weight == o.weight &&
-		slices.EqualFunc(r.Via, o.Via, Waypoint.equivalent)
+		slices.EqualFunc(r.Via, o.Via, Waypoint.equivalent) && (r.Transport == o.Transport || reflect.DeepEqual(r.Transport, o.Transport))
 }
 
 // times is how often r's cost counts.
@@ -81,7 +106,23 @@ func (r *Request) times() uint64 { return max(r.weight, 1) }
 
 func (r *Request) endsAt(n ted.NodeID) bool { return n == r.From || n == r.To }
 
-// need returns the bandwidth that r must find free on an arc that it loads.
+// need returns the bandwidth that r must find free on an arc of its path.
 func (r *Request) need(a ted.ArcID) ted.Bandwidth {
 	return r.Bandwidth - min(r.Bandwidth, r.Held[a])
+}
+
+// needBack returns what r must find free on the reverse of an arc of its path.
+func (r *Request) needBack(a ted.ArcID) ted.Bandwidth {
+	if !r.Bidirectional {
+		return 0
+	}
+	back := r.traffic(true).Bandwidth
+	return back - min(back, r.Held[a.Reverse()])
+}
+
+// loads reports whether r has a bandwidth either way.
+func (r *Request) loads() bool { return r.Bandwidth > 0 || r.traffic(true).Bandwidth > 0 }
+
+func (r *Request) symmetric() bool {
+	return r.Bidirectional && r.traffic(true).Bandwidth == r.Bandwidth
 }

@@ -80,7 +80,7 @@ func (e *Engine) solveDirect(ctx context.Context, p *Problem) (Result, bool) {
 func directQuery(p *Problem) (direct.Query, bool) {
 	r := &p.Requests[0]
 	q := direct.Query{From: r.From, To: r.To, Count: len(p.Requests)}
-	if p.Objective != MinCost || r.SR || len(r.Via) > 0 || r.weight > 1 {
+	if p.Objective != MinCost || r.SR || r.Transport != nil || len(r.Via) > 0 || r.weight > 1 {
 		return q, false
 	}
 	for i := range p.Requests {
@@ -121,7 +121,8 @@ func (e *Engine) withinBounds(r *Request, paths [][]ted.ArcID) bool {
 func directResult(mesh *direct.Mesh, r *Request, paths [][]ted.ArcID) Result {
 	result := Result{Paths: make([]Path, len(paths)), Optimal: true}
 	for i, arcs := range paths {
-		result.Paths[i] = Path{Bandwidth: r.Bandwidth, Arcs: slices.Clone(arcs), Cost: mesh.Cost(arcs)}
+		result.Paths[i] = Path{Arcs: slices.Clone(arcs), Cost: mesh.Cost(arcs)}
+		result.Paths[i].carry(r)
 		result.Cost += result.Paths[i].Cost
 	}
 	slices.SortFunc(result.Paths, func(a, b Path) int {

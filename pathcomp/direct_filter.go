@@ -19,7 +19,7 @@ type directFilter struct {
 
 // filtersArcs reports whether a usable arc can fail r.
 func (r *Request) filtersArcs() bool {
-	return r.Bandwidth > 0 || r.ExcludeAny|r.IncludeAny|r.IncludeAll != 0 || r.Protected ||
+	return r.loads() || r.ExcludeAny|r.IncludeAny|r.IncludeAll != 0 || r.Protected ||
 		len(r.AvoidNodes)+len(r.AvoidLinks)+len(r.AvoidSRLGs)+len(r.closed) > 0
 }
 
@@ -65,17 +65,18 @@ func (f *directFilter) Allows(a ted.ArcID) bool {
 			}
 		}
 	}
-	return f.allowsDirection(a) && (!f.request.Bidirectional || f.allowsDirection(a.Reverse()))
+	r := f.request
+	return f.allowsDirection(a, r.need(a)) && (!r.Bidirectional || f.allowsDirection(a.Reverse(), r.needBack(a)))
 }
 
-func (f *directFilter) allowsDirection(a ted.ArcID) bool {
+func (f *directFilter) allowsDirection(a ted.ArcID, need ted.Bandwidth) bool {
 	r, arc := f.request, f.graph.Arc(a)
 	switch groups := arc.AdminGroups; {
 	case len(f.avoided) > 0 && f.avoided.has(a),
 		groups&r.ExcludeAny != 0, r.IncludeAny != 0 && groups&r.IncludeAny == 0, r.IncludeAll&^groups != 0:
 		return false
-	case r.Bandwidth == 0:
+	case need == 0:
 		return true
 	}
-	return r.need(a) <= freeOn(f.graph, f.reserved, a)
+	return need <= freeOn(f.graph, f.reserved, a)
 }

@@ -67,14 +67,54 @@ var filters = []filter{
 			s.keep(r, arcs, func(a ted.ArcID) bool { return s.graph.Link(a.Link()).FRR })
 		}
 	}),
+	linkFilter("does not give the protection that is asked for", func(s *solver, r *Request, arcs bitset) {
+		s.keepTransport(r, arcs, func(a ted.ArcID) bool { return r.protects(s.graph.Link(a.Link())) })
+	}),
+	linkFilter("has no channels or slots in the topology, and so no labels", func(s *solver, r *Request, arcs bitset) {
+		s.keepTransport(r, arcs, func(a ted.ArcID) bool {
+			link := s.graph.Link(a.Link())
+			_, _, slotted := link.SlotRange()
+			return slotted || link.Layer < ted.TDM || !r.Transport.Labelled
+		})
+	}),
 	{
 		apply: func(s *solver, r *Request, arcs bitset) {
-			if r.Bandwidth > 0 {
-				s.keep(r, arcs, func(a ted.ArcID) bool { return r.need(a) <= s.free(a) })
+			s.keepTransport(r, arcs, func(a ted.ArcID) bool { return s.hasSlots(r, a, false) })
+		},
+		blame: func(s *solver, r *Request, _ bitset, route []ted.ArcID) string {
+			a := route[max(0, slices.IndexFunc(route, func(a ted.ArcID) bool { return !s.hasSlots(r, a, false) }))]
+			return fmt.Sprintf("crosses a link that does not have %s free, such as %s", r.slotsWanted(s.graph.Link(a.Link())), s.linkName(a))
+		},
+	},
+	linkFilter("has too few of the allowed labels free", func(s *solver, r *Request, arcs bitset) {
+		s.keepTransport(r, arcs, func(a ted.ArcID) bool { return len(r.Transport.Rules) == 0 || s.hasSlots(r, a, true) })
+	}),
+	{
+		apply: func(s *solver, r *Request, arcs bitset) {
+			if !r.loads() {
+				return
+			}
+			for a := range ted.ArcID(len(s.head)) {
+				if r.need(a) > s.free(a) || r.Bidirectional && r.needBack(a) > s.free(a.Reverse()) {
+					arcs.remove(a)
+				}
 			}
 		},
 		blame: (*solver).blameBandwidth,
 	},
+}
+
+// keepTransport removes the arcs that fail a test, if r has a Transport. Once the
+// budget is spent, they all do.
+func (s *solver) keepTransport(r *Request, arcs bitset, passes func(ted.ArcID) bool) {
+	if r.Transport == nil {
+		return
+	}
+	for a := range ted.ArcID(len(s.head)) {
+		if arcs.has(a) && (!s.tick() || len(r.Transport.Rules) > 0 && !s.poll() || !passes(a)) {
+			arcs.remove(a)
+		}
+	}
 }
 
 // linkFilter makes a filter that blames the first link of a route that fails it.
@@ -82,7 +122,7 @@ func linkFilter(fault string, apply func(*solver, *Request, bitset)) filter {
 	return filter{apply, func(s *solver, r *Request, before bitset, route []ted.ArcID) string {
 		after := slices.Clone(before)
 		apply(s, r, after)
-		i := slices.IndexFunc(route, func(a ted.ArcID) bool { return !after.has(a) })
+		i := max(0, slices.IndexFunc(route, func(a ted.ArcID) bool { return !after.has(a) }))
 		return fmt.Sprintf("crosses a link that %s, such as %s", fault, s.linkName(route[i]))
 	}}
 }

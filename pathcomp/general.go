@@ -12,7 +12,7 @@ func (e *Engine) solveGeneral(ctx context.Context, p Problem) Result {
 	defer s.release()
 
 	out, pinned := s.keepCurrent(s.cheapestFirst(s.solve(infinite)))
-	if out.proven {
+	if out.paths = s.settled(s.everyRequest(), out.paths); out.proven {
 		s.shortenLists(out.paths, pinned)
 	}
 	if s.sharing.capped && len(out.paths) > 0 && len(s.sharedBy(out.paths)) > 0 {
@@ -66,8 +66,8 @@ func (s *solver) result(out outcome) Result {
 	}
 	for i, w := range out.paths {
 		d := s.demands[i]
-		path := Path{Request: i, Bandwidth: d.Bandwidth, Arcs: slices.Clone(w.arcs), Cost: s.total(d.Metric, w.arcs)}
-		if d.SR {
+		path := Path{Request: i, Arcs: slices.Clone(w.arcs), Cost: w.cost / d.times(), Layout: w.layout}
+		if path.carry(d.Request); d.SR {
 			path.Segments = slices.Clone(s.listOf(w))
 		}
 		if w.spreads() {

@@ -38,12 +38,18 @@ func (x *search) routeInOrder(members []*variant, conceded []int32, hint []*walk
 		x.openFor(d, members[m].bans)
 		for _, earlier := range order[:at] {
 			x.closeAround(x.requests[m], x.requests[earlier], paths[earlier])
+			x.withheld.add(paths[earlier])
 		}
 		x.closeFull(d)
 		if hint != nil && hint[m] != nil && hint[m].within(x.open) {
-			paths[m] = hint[m]
-		} else if paths[m] = x.routeApart(m, order[:at], paths, conceded); paths[m] == nil {
-			return at
+			if paths[m] = hint[m]; d.layered() {
+				paths[m] = x.withSlots(d, hint[m], x.withheld)
+			}
+		}
+		if paths[m] == nil {
+			if paths[m] = x.routeApart(m, order[:at], paths, conceded); paths[m] == nil {
+				return at
+			}
 		}
 		d.eachLoad(paths[m], x.addLoad)
 	}
@@ -94,9 +100,9 @@ func (s *solver) closeFull(d *demand) {
 	for _, a := range s.loaded {
 		if addBandwidth(s.load[a], d.need(a)) > s.free(a) {
 			s.open.remove(a)
-			if d.Bidirectional {
-				s.open.remove(a.Reverse())
-			}
+		}
+		if d.Bidirectional && addBandwidth(s.load[a], d.needBack(a.Reverse())) > s.free(a) {
+			s.open.remove(a.Reverse())
 		}
 	}
 }

@@ -67,7 +67,7 @@ func (s *solver) newItinerary(r *Request) *itinerary {
 func (s *solver) newStretch(via []Waypoint, k int) stretch {
 	w := via[k]
 	cross, stay := bitset(s.words(len(s.usable))), bitset(s.words(len(s.usable)))
-	copy(cross, s.usable)
+	copy(cross, s.up)
 	for _, l := range w.Avoid.Links {
 		cross.removeLink(l)
 	}

@@ -35,7 +35,7 @@ func (d *demand) isLegs() bool {
 			return false
 		}
 	}
-	return len(d.Via) > 0 && len(d.Bounds) == 0 && !d.SR
+	return len(d.Via) > 0 && len(d.Bounds) == 0 && !d.SR && !d.layered()
 }
 
 // stops lists the ends, and the waypoints between them that leave no choice.

@@ -19,7 +19,8 @@ type network struct {
 	graph  *ted.Graph
 	head   []ted.NodeID         // by arc
 	weight [numMetrics][]uint32 // by arc
-	usable bitset               // the arcs that may carry a path
+	up     bitset               // the arcs that may carry a path
+	usable bitset               // those of them that are real packet links
 	inIGP  bitset               // the arcs that routers forward over by themselves
 
 	// SRLGs are renumbered from zero as risks, so that they can index arrays.
@@ -31,6 +32,8 @@ type network struct {
 	// whole is the sum of each metric over all arcs, which no path exceeds.
 	whole [numMetrics]uint64
 	igp   func() *igpCache
+
+	spectrum func() *spectrum
 }
 
 func newNetwork(g *ted.Graph) *network {
@@ -38,20 +41,24 @@ func newNetwork(g *ted.Graph) *network {
 	n := &network{
 		graph:  g,
 		head:   make([]ted.NodeID, arcs),
+		up:     make(bitset, bitsetWords(arcs)),
 		usable: make(bitset, bitsetWords(arcs)),
 		inIGP:  make(bitset, bitsetWords(arcs)),
 		risks:  make([][]int32, g.NumLinks()),
 		riskOf: map[ted.SRLG]int32{},
 	}
 	n.igp = sync.OnceValue(func() *igpCache { return newIGPCache(n) })
+	n.spectrum = sync.OnceValue(func() *spectrum { return newSpectrum(g) })
 	for m := range n.weight {
 		n.weight[m] = make([]uint32, arcs)
 	}
 	for a := range ted.ArcID(arcs) {
 		arc := g.Arc(a)
 		n.head[a] = arc.To
-		if l := g.Link(a.Link()); l.Layer == ted.PSC && !l.Virtual && l.State == ted.Up {
-			n.usable.add(a)
+		if l := g.Link(a.Link()); l.State == ted.Up {
+			if n.up.add(a); l.Layer == ted.PSC && !l.Virtual {
+				n.usable.add(a)
+			}
 		}
 		for m, weight := range arcWeights {
 			n.weight[m][a] = weight(arc)

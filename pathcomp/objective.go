@@ -11,8 +11,11 @@ import (
 
 // solveObjective solves a valid problem that has no Shun.
 func (e *Engine) solveObjective(ctx context.Context, p Problem) Result {
+	if len(p.LayerObjectives) > 0 {
+		return e.solveLayers(ctx, p)
+	}
 	switch p.Objective {
-	case MinLoad, MaxResidual, MinPeakLoad, MinDepth:
+	case MinLoad, MaxResidual, MinPeakLoad, MinDepth, MinAdaptations, MinLayers:
 		return e.solveBottleneck(ctx, p)
 	case MinConsumption:
 		return e.solveConsumption(ctx, p)
@@ -24,12 +27,12 @@ func (e *Engine) solveObjective(ctx context.Context, p Problem) Result {
 // solveBottleneck asks for the cheapest answer that beats the last one's worst
 // arc or SID list, until there is none. The last is then the cheapest of the best.
 func (e *Engine) solveBottleneck(ctx context.Context, p Problem) Result {
-	best := e.solveSplit(ctx, Problem{Requests: p.Requests, Groups: p.Groups, Reserved: p.Reserved})
+	best := e.solveSplit(ctx, p.asking(p.Requests, p.Groups))
 	floor := fraction{0, 1}
 	switch p.Objective {
 	case MinPeakLoad:
 		floor = e.peakLoad(p, nil)
-	case MinDepth:
+	case MinDepth, MinLayers:
 		floor.over = 1
 	default:
 	}
@@ -51,17 +54,21 @@ func (e *Engine) solveBottleneck(ctx context.Context, p Problem) Result {
 
 // below returns the problem of the least cost among p's answers of a value below worst.
 func (e *Engine) below(p Problem, worst fraction) Problem {
-	tighter := Problem{Requests: slices.Clone(p.Requests), Groups: p.Groups, Reserved: p.Reserved}
+	tighter := p.asking(slices.Clone(p.Requests), p.Groups)
 	if p.Objective == MinPeakLoad {
 		tighter.Reserved = e.reservedBelow(p, worst)
 		return tighter
 	}
 	for i := range tighter.Requests {
-		r := &tighter.Requests[i]
-		if depth := int(worst.over) - 1; p.Objective != MinDepth {
+		switch r, most := &tighter.Requests[i], worst.over-1; {
+		case p.Objective == MinLoad || p.Objective == MaxResidual:
 			r.closed = e.arcsAtLeast(p, r, worst)
-		} else if r.SR {
-			r.MaxSIDs = min(cmp.Or(r.MaxSIDs, depth), depth)
+		case p.Objective == MinDepth && r.SR:
+			r.MaxSIDs = min(cmp.Or(r.MaxSIDs, int(most)), int(most))
+		case p.Objective == MinAdaptations && r.layered():
+			r.editTransport(func(t *Transport) { t.MaxAdaptations = new(min(most, *cmp.Or(t.MaxAdaptations, &most))) })
+		case p.Objective == MinLayers && r.layered():
+			r.editTransport(func(t *Transport) { t.MaxLayers = new(min(most, *cmp.Or(t.MaxLayers, &most))) })
 		}
 	}
 	return tighter
@@ -79,6 +86,16 @@ func (e *Engine) arcsAtLeast(p Problem, r *Request, worst fraction) (arcs []ted.
 // strain is how bad an arc is for MinLoad or MaxResidual. What the request
 // itself holds there does not count against it.
 func (e *Engine) strain(p Problem, r *Request, a ted.ArcID) fraction {
+	if p.otherLayers.has(e.graph.Link(a.Link()).Layer) {
+		return fraction{0, 1}
+	}
+	if r.layered() {
+		return greater(e.slotStrain(p, r, a), e.bandwidthStrain(p, r, a))
+	}
+	return e.bandwidthStrain(p, r, a)
+}
+
+func (e *Engine) bandwidthStrain(p Problem, r *Request, a ted.ArcID) fraction {
 	capacity, booked := e.graph.Arc(a).Bandwidth, p.reserved(a)
 	booked -= min(booked, r.Held[a])
 	if p.Objective == MinLoad {

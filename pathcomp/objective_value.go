@@ -73,6 +73,14 @@ func (e *Engine) value(p Problem, paths []Path) fraction {
 		for i := range paths {
 			value.over = max(value.over, uint64(len(paths[i].Segments)))
 		}
+	case MinAdaptations:
+		for i := range paths {
+			value.over = max(value.over, paths[i].Adaptations())
+		}
+	case MinLayers:
+		for i := range paths {
+			value.over = max(value.over, paths[i].NumLayers())
+		}
 	case MinSharedLinks, MinSharedSRLGs, MinSharedNodes:
 		value.over = uint64(e.countShared(p, paths))
 	}
@@ -82,10 +90,7 @@ func (e *Engine) value(p Problem, paths []Path) fraction {
 func (e *Engine) peakLoad(p Problem, paths []Path) fraction {
 	added := map[ted.ArcID]ted.Bandwidth{}
 	for i := range paths {
-		r := &p.Requests[paths[i].Request]
-		for _, a := range r.loaded(&paths[i]) {
-			added[a] += r.need(a)
-		}
+		p.Requests[paths[i].Request].eachLoad(&walk{used: paths[i].Used()}, func(a ted.ArcID, need ted.Bandwidth) { added[a] += need })
 	}
 	peak := fraction{0, 1}
 	for a := range ted.ArcID(2 * e.graph.NumLinks()) {
@@ -157,7 +162,9 @@ func (p *Path) costliest(g *ted.Graph, m Metric) (branch []ted.ArcID, total uint
 		return rest[n]
 	}
 	start := g.Arc(p.Arcs[0]).From
-	total = from(start)
+	if total = from(start); p.Layout != nil && m.adaptable() {
+		total += p.Layout.AdaptationCost
+	}
 	for n := start; len(out[n]) > 0 && len(branch) < len(p.Used()); n = g.Arc(next[n]).To {
 		branch = append(branch, next[n])
 	}

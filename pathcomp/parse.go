@@ -31,6 +31,7 @@ func ParseQuery(data []byte) (Query, error) {
 		newField("diverse", diverse, &q.Diverse),
 		newField("groups", "a list of groups", &groups),
 		newField("objective", `a string such as "mcp"`, &q.Objective),
+		newField("layer_objectives", `a list such as ["lsc:mlp"]`, &q.LayerObjectives),
 	})
 	if err == nil {
 		err = checkRequestCount(len(requests))
@@ -55,22 +56,23 @@ func ParseQuery(data []byte) (Query, error) {
 	return q, nil
 }
 
+const wholeNumber = "a whole number, not negative"
+
 func (q *QueryRequest) fields() []field {
 	const (
-		node   = "a name or an address in quotes"
-		names  = "a list of names"
-		number = "a whole number, not negative"
-		mask   = "a bit mask, as a number of up to 32 bits"
+		node  = "a name or an address in quotes"
+		names = "a list of names"
+		mask  = "a bit mask, as a number of up to 32 bits"
 	)
-	return []field{
+	return append([]field{
 		newField("from", node, &q.From),
 		newField("to", node, &q.To),
 		newField("bandwidth", "a bandwidth", &q.Bandwidth),
 		newField("metric", `a string such as "te"`, &q.Metric),
-		newField("max_te", number, &q.MaxTE),
-		newField("max_igp", number, &q.MaxIGP),
-		newField("max_delay_us", number, &q.MaxDelayUS),
-		newField("max_hops", number, &q.MaxHops),
+		newField("max_te", wholeNumber, &q.MaxTE),
+		newField("max_igp", wholeNumber, &q.MaxIGP),
+		newField("max_delay_us", wholeNumber, &q.MaxDelayUS),
+		newField("max_hops", wholeNumber, &q.MaxHops),
 		newField("exclude_any", mask, &q.ExcludeAny),
 		newField("include_any", mask, &q.IncludeAny),
 		newField("include_all", mask, &q.IncludeAll),
@@ -79,11 +81,12 @@ func (q *QueryRequest) fields() []field {
 		newField("via", names, &q.Via),
 		newField("avoid", names, &q.Avoid),
 		newField("prefer_avoid", names, &q.PreferAvoid),
-		newField("max_paths", number, &q.MaxPaths),
+		newField("max_paths", wholeNumber, &q.MaxPaths),
 		newField("min_bandwidth", "a bandwidth", &q.MinBandwidth),
-		newField("setup", `"rsvp" or "sr"`, &q.Setup),
-		newField("max_sids", number, &q.MaxSIDs),
-	}
+		newField("setup", `"rsvp", "sr" or "gmpls"`, &q.Setup),
+		newField("max_sids", wholeNumber, &q.MaxSIDs),
+		newField("avoid_lsps", names, &q.AvoidLSPs),
+	}, q.QueryTransport.fields()...)
 }
 
 // field reads one member of an object. Decoding into a struct would match names
@@ -93,12 +96,29 @@ type field struct {
 	parse func(json.RawMessage) error
 }
 
-func newField[T []json.RawMessage | []string | []int | string | bool | int | *uint64 | ted.Bandwidth | ted.AdminGroups](name, want string, into *T) field {
+func newField[T []json.RawMessage | []string | []int | string | bool | int | *uint64 | ted.Bandwidth | *ted.Bandwidth | ted.AdminGroups](name, want string, into *T) field {
 	return field{name, func(raw json.RawMessage) error {
 		// Programs that have only floating-point numbers write 9 as 9.0.
 		err := json.Unmarshal(bytes.TrimSuffix(raw, []byte(".0")), into)
 		if _, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 			return fmt.Errorf("%s is not %s", excerpt(raw), want)
+		}
+		return err
+	}}
+}
+
+// numbersField reads a list of texts, of which those that are numbers need no quotes.
+func numbersField(name, want string, into *[]string) field {
+	var items []json.RawMessage
+	list := newField(name, want, &items)
+	return field{name, func(raw json.RawMessage) error {
+		err := list.parse(raw)
+		for _, item := range items {
+			text := string(bytes.TrimSuffix(item, []byte(".0")))
+			if item[0] == '"' {
+				err = cmp.Or(err, json.Unmarshal(item, &text))
+			}
+			*into = append(*into, text)
 		}
 		return err
 	}}

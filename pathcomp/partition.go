@@ -27,6 +27,13 @@ func newPartition(s *solver) *partition {
 			}
 		}
 	}
+	// Slots are not tried part by part, since first fit makes all paths over a link collide.
+	first := slices.IndexFunc(s.demands, func(d *demand) bool { return d.layered() })
+	for i, d := range s.demands {
+		if d.layered() {
+			sets.join(first, i)
+		}
+	}
 	if s.sharing.penalty > 0 {
 		for i := range s.demands {
 			sets.join(0, i)

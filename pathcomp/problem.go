@@ -40,14 +40,17 @@ type Exclusion struct {
 	Nodes []ted.NodeID
 	Links []ted.LinkID
 	SRLGs []ted.SRLG
+	// Slots are rules to keep. They count only in [Request.Shun].
+	Slots []SlotRule
 }
 
 // Split lets a request's bandwidth be spread over several paths.
 type Split struct {
 	// MaxPaths of 0 or 1 means one path.
 	MaxPaths int
-	// MinBandwidth is the least that each path carries.
-	MinBandwidth ted.Bandwidth
+	// MinBandwidth is the least that each path carries, and MinReverse the least
+	// of [Transport.Reverse]. A circuit is split into whole signals or slots.
+	MinBandwidth, MinReverse ted.Bandwidth
 }
 
 // Request asks for a path without loops. Every constraint but Shun is mandatory.
@@ -91,6 +94,9 @@ type Request struct {
 	// MaxSIDs is the head end's SID depth. Zero means no limit.
 	MaxSIDs int
 
+	// Transport is nil for a path over real packet links, with nothing to say of layers.
+	Transport *Transport
+
 	// The searches that serve an [Objective] set these. closed arcs are not
 	// used in that direction, and the cost counts weight times, or once for 0.
 	closed []ted.ArcID
@@ -122,7 +128,7 @@ type Group struct {
 type Objective uint8
 
 // The objectives, with their names in RFC 5541 and RFC 8800. The load of an arc
-// is its booked share of its bandwidth.
+// is its booked share of its bandwidth or, for MinLoad, of its slots if that is more.
 const (
 	// MinCost is the sum of costs alone: MCP and MCC.
 	MinCost Objective = iota
@@ -144,16 +150,39 @@ const (
 	// MinSharedNodes is the number of nodes that two paths share, other than
 	// as an end of both: MSN.
 	MinSharedNodes
+	// MinAdaptations is the most changes of layer that any path has, and MinLayers
+	// the most layers (RFC 8282 section 3.4).
+	MinAdaptations
+	MinLayers
 	numObjectives
 )
+
+// LayerObjective is how the links of a server layer are chosen: for [MinCost], [MinLoad] or [MaxResidual].
+type LayerObjective struct {
+	Layer     ted.Layer
+	Objective Objective
+}
 
 // Problem is a set of requests to solve together. They share each arc's free bandwidth.
 type Problem struct {
 	Requests  []Request
 	Groups    []Group
 	Objective Objective
-	// Reserved returns what is already booked on an arc. Nil means nothing is.
+	// LayerObjectives then choose among the ways through their layers, from the top
+	// down, without taking other links above them.
+	LayerObjectives []LayerObjective
+	// Reserved returns the bandwidth that is already booked on an arc, and Taken
+	// the slots. Nil means nothing is.
 	Reserved func(ted.ArcID) ted.Bandwidth
+	Taken    func(ted.ArcID) []ted.Slot
+
+	// otherLayers are those whose links the Objective does not weigh.
+	otherLayers layerSet
+}
+
+// asking returns a problem of the least cost in the same network.
+func (p Problem) asking(requests []Request, groups []Group) Problem {
+	return Problem{Requests: requests, Groups: groups, Reserved: p.Reserved, Taken: p.Taken}
 }
 
 // Segment is one SID of a segment list.
@@ -169,9 +198,11 @@ type Segment struct {
 // Path is a request's path, or one of those that it is split over.
 type Path struct {
 	// Request is a position in Problem.Requests, and Bandwidth what this path
-	// carries of it.
+	// carries of it, as Signal. Reverse is what it carries back, if it is bidirectional.
 	Request   int
 	Bandwidth ted.Bandwidth
+	Signal    ted.Signal
+	Reverse   Traffic
 
 	Arcs []ted.ArcID
 	// Cost is the path's total in the request's metric.
@@ -182,6 +213,15 @@ type Path struct {
 	// Otherwise Spread is nil.
 	Segments []Segment
 	Spread   []ted.ArcID
+	// Layout is set if the request has a Transport, and is not SR.
+	Layout *Layout
+}
+
+// carry says what the path carries, as that of r.
+func (p *Path) carry(r *Request) {
+	if p.Bandwidth, p.Signal = r.Bandwidth, r.traffic(false).Signal; r.Bidirectional {
+		p.Reverse = r.traffic(true)
+	}
 }
 
 // Used returns every arc that carries the path's traffic.

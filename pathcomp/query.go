@@ -23,8 +23,11 @@ type Query struct {
 	// Groups make only some of the requests diverse. They may overlap.
 	Groups []QueryGroup `json:"groups,omitempty"`
 	// Objective is "mcp", which is the default, "mlp", "mbp", "mbc", "mll",
-	// "mcc", "msl", "mss", "msn" or "sids". [Objective] says what they mean.
+	// "mcc", "msl", "mss", "msn", "sids", "adaptations" or "layers". [Objective]
+	// says what they mean.
 	Objective string `json:"objective,omitempty"`
+	// LayerObjectives give server layers objectives of their own, as "lsc:mlp".
+	LayerObjectives []string `json:"layer_objectives,omitempty"`
 }
 
 // QueryGroup is a [Group].
@@ -65,19 +68,23 @@ type QueryRequest struct {
 	// MaxPaths lets Bandwidth be split over so many paths, each with at least MinBandwidth.
 	MaxPaths     int           `json:"max_paths,omitempty"`
 	MinBandwidth ted.Bandwidth `json:"min_bandwidth,omitempty"`
-	// Setup is "rsvp", which is the default, or "sr".
+	// Setup is "rsvp", which is the default, "sr" or "gmpls".
 	Setup string `json:"setup,omitempty"`
 	// MaxSIDs is the SID depth of an "sr" request. Zero means no limit.
 	MaxSIDs int `json:"max_sids,omitempty"`
+	// AvoidLSPs names LSPs of From whose links and transit nodes are to be avoided.
+	// An [Engine] knows of no LSPs, so its caller must turn them into Avoid.
+	AvoidLSPs []string `json:"avoid_lsps,omitempty"`
+	QueryTransport
 }
 
 var (
 	metricNames    = []string{TE: "te", IGP: "igp", Hops: "hops", Delay: "delay"}
 	diversityNames = []string{"link", "node", "srlg"} // by bit
-	setupNames     = []string{"rsvp", "sr"}
+	setupNames     = []string{"rsvp", "sr", "gmpls"}
 	objectiveNames = []string{
 		MinCost: "mcp", MinLoad: "mlp", MaxResidual: "mbp", MinConsumption: "mbc", MinPeakLoad: "mll", MinDepth: "sids",
-		MinSharedLinks: "msl", MinSharedSRLGs: "mss", MinSharedNodes: "msn",
+		MinSharedLinks: "msl", MinSharedSRLGs: "mss", MinSharedNodes: "msn", MinAdaptations: "adaptations", MinLayers: "layers",
 	}
 )
 
@@ -95,6 +102,9 @@ func (q Query) Problem(g *ted.Graph) (Problem, error) {
 		return Problem{}, fmt.Errorf("objective: %w", err)
 	}
 	p := Problem{Objective: Objective(objective)}
+	if p.LayerObjectives, err = resolveLayerObjectives(q.LayerObjectives); err != nil {
+		return Problem{}, err
+	}
 	all := QueryGroup{Diverse: q.Diverse}
 	for i := range q.Requests {
 		r, err := q.Requests[i].resolve(g)
@@ -140,7 +150,7 @@ func (q QueryGroup) resolve() (Group, error) {
 
 func (q *QueryRequest) resolve(g *ted.Graph) (r Request, err error) {
 	r = Request{
-		Bandwidth: q.Bandwidth, Bidirectional: q.Bidirectional, Split: Split{q.MaxPaths, q.MinBandwidth}, MaxSIDs: q.MaxSIDs,
+		Bandwidth: q.Bandwidth, Bidirectional: q.Bidirectional, Split: Split{MaxPaths: q.MaxPaths, MinBandwidth: q.MinBandwidth}, MaxSIDs: q.MaxSIDs,
 		ExcludeAny: q.ExcludeAny, IncludeAny: q.IncludeAny, IncludeAll: q.IncludeAll, Protected: q.Protected,
 	}
 	if r.From, err = findNode(g, q.From); err != nil {
@@ -163,6 +173,12 @@ func (q *QueryRequest) resolve(g *ted.Graph) (r Request, err error) {
 	}
 	if q.MinBandwidth != 0 && q.MaxPaths == 0 {
 		return r, errors.New("min_bandwidth: it applies only with max_paths")
+	}
+	if len(q.AvoidLSPs) > 0 {
+		return r, errors.New("avoid_lsps: only a running cluster knows of LSPs")
+	}
+	if err := q.QueryTransport.resolve(g, &r, setupNames[setup] == "gmpls"); err != nil {
+		return r, err
 	}
 	for m, most := range []*uint64{TE: q.MaxTE, IGP: q.MaxIGP, Hops: q.MaxHops, Delay: q.MaxDelayUS} {
 		if most != nil {

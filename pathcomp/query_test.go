@@ -150,10 +150,17 @@ func TestParseQueryReadsEveryField(t *testing.T) {
 		From: "A", To: "B", Bandwidth: 1, Metric: "igp", MaxDelayUS: new(uint64(0)), MaxHops: new(uint64(2)),
 		ExcludeAny: 3, IncludeAny: 4, IncludeAll: 5, Via: []string{"C"}, Avoid: []string{"D"}, Setup: "sr", MaxSIDs: 6,
 		MaxTE: new(uint64(7)), MaxIGP: new(uint64(8)), Protected: true, Bidirectional: true, PreferAvoid: []string{"E"}, MaxPaths: 9, MinBandwidth: 10,
-	}}}
-	for field, value := range reflect.ValueOf(want.Requests[0]).Fields() {
-		if value.IsZero() {
-			t.Errorf("this test does not set %s", field.Name)
+		AvoidLSPs: []string{"F"}, QueryTransport: pathcomp.QueryTransport{
+			Layer: "tdm", Signal: "VC-4", MinSignal: "VC-3", ReverseBandwidth: new(ted.Bandwidth(0)), ReverseSignal: "VC-12", InterLayer: "multi",
+			IncludeLayers: []string{"otn"}, ExcludeLayers: []string{"lsc"}, MaxAdaptations: new(uint64(11)), MaxLayers: new(uint64(12)), Client: "psc",
+			LinkProtection: []string{"shared"}, Labels: []string{"1..2"}, AvoidLabels: []string{"3"}, PreferLabels: []string{"up:4@to"},
+		},
+	}}, LayerObjectives: []string{"lsc:mlp"}}
+	for _, part := range []any{want, want.Requests[0], want.Requests[0].QueryTransport} {
+		for field, value := range reflect.ValueOf(part).Fields() {
+			if value.IsZero() {
+				t.Errorf("this test does not set %s", field.Name)
+			}
 		}
 	}
 	text, _ := json.Marshal(want)

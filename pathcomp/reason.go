@@ -1,6 +1,7 @@
 package pathcomp
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"sort"
@@ -13,7 +14,7 @@ import (
 // constraints one at a time, and blames the one that removes the last route.
 func (s *solver) explain(d *demand) string {
 	routes := "every route " + s.ends(d.Request)
-	arcs := slices.Clone(s.usable)
+	arcs := slices.Clone(s.usableBy(d.Request))
 	route := s.anyRoute(d.From, d.To, arcs.has)
 	if route == nil {
 		return s.explainApart(d.Request)
@@ -38,6 +39,9 @@ func (s *solver) explain(d *demand) string {
 			return fmt.Sprintf("%s has at least %s; the limit is %d", routes, amount(m, least), d.limit[m])
 		}
 	}
+	if d.layered() {
+		return cmp.Or(s.explainLayers(d), s.explainTogether(d))
+	}
 	if s.openFor(d, nil); d.SR {
 		if arcs := s.cheapestArcs(d, infinite); s.admitsBranch(d, arcs) {
 			return s.explainSIDs(d, arcs)
@@ -51,16 +55,22 @@ func (s *solver) explainApart(r *Request) string {
 	if route == nil {
 		return fmt.Sprintf("no links join %s to %s", s.nodeName(r.From), s.nodeName(r.To))
 	}
-	a := route[slices.IndexFunc(route, func(a ted.ArcID) bool { return !s.usable.has(a) })]
-	l := s.graph.Link(a.Link())
+	a := route[slices.IndexFunc(route, func(a ted.ArcID) bool { return !r.mayUse(s.graph.Link(a.Link())) })]
+	l, own, kind := s.graph.Link(a.Link()), ted.PSC, "packet links"
+	if r.layered() && r.Transport.Crossing == ServerLayers {
+		kind = "links of the allowed layers"
+	} else if r.layered() && r.Transport.Layer != ted.PSC {
+		own, kind = r.Transport.Layer, r.Transport.Layer.String()+" links"
+	}
 	fault := l.State.String()
 	switch {
-	case l.Layer != ted.PSC:
+	case l.State != ted.Up && r.layered():
+	case l.Layer != own:
 		fault = "in the " + l.Layer.String() + " layer"
 	case l.Virtual:
 		fault = "virtual"
 	}
-	return fmt.Sprintf("no route %s has only packet links that are up: %s is %s", s.ends(r), s.linkName(a), fault)
+	return fmt.Sprintf("no route %s has only %s that are up: %s is %s", s.ends(r), kind, s.linkName(a), fault)
 }
 
 // explainWaypoints blames one waypoint if that one is out of reach by itself.
@@ -112,7 +122,7 @@ func (s *solver) explainTogether(d *demand) string {
 			needs = append(needs, "has at most "+amount(m, d.limit[m]))
 		}
 	}
-	switch {
+	switch needs = append(needs, d.layerNeeds()...); {
 	case d.SR && d.MaxSIDs > 0:
 		needs = append(needs, "can be written in "+count(d.MaxSIDs, "SID"))
 	case d.SR:
@@ -122,7 +132,11 @@ func (s *solver) explainTogether(d *demand) string {
 }
 
 // blameBandwidth finds the widest route, by bisecting the widths of the arcs.
-func (s *solver) blameBandwidth(r *Request, arcs bitset, _ []ted.ArcID) string {
+func (s *solver) blameBandwidth(r *Request, arcs bitset, route []ted.ArcID) string {
+	if r.Bidirectional && !r.symmetric() {
+		i := slices.IndexFunc(route, func(a ted.ArcID) bool { return r.need(a) > s.free(a) || r.needBack(a) > s.free(a.Reverse()) })
+		return fmt.Sprintf("is too narrow: the request needs %v, and %v back, which %s lacks", r.Bandwidth, r.traffic(true).Bandwidth, s.linkName(route[i]))
+	}
 	width := make([]ted.Bandwidth, len(s.head))
 	for a := range ted.ArcID(len(width)) {
 		width[a] = addBandwidth(s.free(a), r.Held[a])
@@ -135,7 +149,7 @@ func (s *solver) blameBandwidth(r *Request, arcs bitset, _ []ted.ArcID) string {
 	}
 	widths := slices.Compact(slices.Sorted(slices.Values(width)))
 	widest := widths[sort.Search(len(widths), func(i int) bool { return routeOf(widths[i]) == nil })-1]
-	route := routeOf(widest)
+	route = routeOf(widest)
 	narrowest := route[slices.IndexFunc(route, func(a ted.ArcID) bool { return width[a] == widest })]
 	return fmt.Sprintf("is too narrow: the request needs %v; the widest route has %v, at %s", r.Bandwidth, widest, s.linkName(narrowest))
 }

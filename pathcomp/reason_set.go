@@ -37,7 +37,9 @@ func (x *search) explain() string {
 	if diversity != 0 {
 		needs = append(needs, "be "+diversity.adjective())
 	}
-	if slices.ContainsFunc(root, func(v *variant) bool { return v.demand.Bandwidth > 0 }) {
+	if x.layered {
+		needs = append(needs, "fit in the free bandwidth, channels and slots together")
+	} else if slices.ContainsFunc(root, func(v *variant) bool { return v.demand.loads() }) {
 		needs = append(needs, "fit in the free bandwidth together")
 	}
 	return fmt.Sprintf("no paths that meet the constraints of %s can %s; their cheapest paths collide at %s",
@@ -59,6 +61,9 @@ func (x *search) explainUnavoidable(c conflict) string {
 	reason := fmt.Sprintf("%s cannot meet their constraints without %s", x.requestNames(requests), x.banName(b))
 	if diversity := x.between(requests[0], requests[1]); diversity != 0 && len(requests) == 2 {
 		return reason + ", so they cannot be " + diversity.adjective()
+	}
+	if x.layered {
+		return reason + ", which has too little free for them together"
 	}
 	return reason + ", which has too little free bandwidth for them together"
 }
@@ -119,7 +124,7 @@ func (s *solver) requestNames(requests []int) string {
 
 func (n *network) banName(b ban) string {
 	switch b.kind {
-	case banArc:
+	case banArc, banSlot:
 		return "link " + n.linkName(ted.ArcID(b.id))
 	case banLink:
 		return "link " + n.linkName(ted.LinkID(b.id).Forward())

@@ -34,6 +34,7 @@ func (s *solver) openFor(d *demand, bans []ban) {
 		s.windows[n] = anyProgress
 	}
 	s.narrowed = s.narrowed[:0]
+	clear(s.withheld)
 	for _, b := range bans {
 		s.impose(b)
 	}
@@ -54,6 +55,9 @@ func (s *solver) route(d *demand, below uint64) *walk {
 		return nil
 	}
 	ceiling := (below - 1) / d.times()
+	if d.layered() {
+		return s.routeLayers(d, s.open, s.withheld, ceiling)
+	}
 	if !d.SR || !d.pinned {
 		guide := d
 		if d.laborious && !slices.Equal(s.open, d.allowed) {

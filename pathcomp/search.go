@@ -119,6 +119,10 @@ func (x *search) expand(n *node) []*node {
 	}
 	walks := walksOf(n.members)
 	conflicts := x.conflicts(x.requests, walks, maxConflicts)
+	if len(conflicts) > 0 && conflicts[0][0].ban.kind == banSlot {
+		walks = x.settled(x.requests, walks)
+		conflicts = x.slotConflicts(x.requests, walks, maxConflicts)
+	}
 	overlaps := x.overlaps(x.requests, walks, n.conceded)
 	if len(conflicts) == 0 {
 		if x.offer(walks); len(overlaps) == 0 {

@@ -36,7 +36,7 @@ func (s *solver) newSharing() sharingRule {
 	greatest := uint64(1<<61) / uint64(resources+1)
 	o.penalty = 1
 	for _, d := range s.demands {
-		high, most := bits.Mul64(d.times(), s.whole[d.Metric])
+		high, most := bits.Mul64(d.times(), s.mostOf(d))
 		if high > 0 || most > greatest-o.penalty {
 			return sharingRule{o.kind, greatest, true}
 		}
@@ -157,4 +157,16 @@ func (x *search) surcharge(b *bundle, n *node, kind banKind, id int32) int64 {
 		}
 	}
 	return sum
+}
+
+// mostOf returns a cost that no path of d exceeds. At a node it can come up out
+// of an adaptation, and go down into it again.
+func (s *solver) mostOf(d *demand) uint64 {
+	most := s.whole[d.Metric]
+	for n := 0; n < s.graph.NumNodes() && d.layered(); n++ {
+		for _, a := range s.graph.Node(ted.NodeID(n)).Adaptations {
+			most += 2 * uint64(a.Cost)
+		}
+	}
+	return most
 }

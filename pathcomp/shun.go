@@ -148,6 +148,9 @@ func (s *shunning) try(granted []int) Result {
 			nodes, links, srlgs = &x.Nodes, &x.Links, &x.SRLGs
 		}
 		*nodes, *links, *srlgs = slices.Concat(*nodes, w.Nodes), slices.Concat(*links, w.Links), slices.Concat(*srlgs, w.SRLGs)
+		if len(w.Slots) > 0 && w.waypoint < 0 && r.Transport != nil {
+			r.editTransport(func(t *Transport) { t.Rules = slices.Concat(t.Rules, w.Slots) })
+		}
 	}
 	r := s.solveObjective(s.ctx, p)
 	s.cut = s.cut || !r.Optimal

@@ -18,6 +18,8 @@ type solver struct {
 	// includes LinkDiverse.
 	diversity []Diversity
 	sharing   sharingRule
+	// layered says that some request is.
+	layered bool
 	// firstUser is scratch for [solver.overlaps].
 	firstUser map[int32]int
 	// ownRoutes has the IGP routes for which the engine had no room.
@@ -48,6 +50,7 @@ func (e *Engine) newPinnedSolver(p Problem, b budget, pinned []bool) *solver {
 	}
 	for i := range p.Requests {
 		r, pin := &p.Requests[i], pinned != nil && pinned[i]
+		s.layered = s.layered || r.layered()
 		if j := slices.IndexFunc(s.demands, func(d *demand) bool { return !pin && !d.pinned && d.equivalent(r) }); j >= 0 {
 			s.demands = append(s.demands, s.demands[j])
 		} else {
@@ -121,11 +124,14 @@ func (s *solver) solve(below uint64) outcome {
 
 // findCheapest sets d.cheapest, or says why there is none.
 func (s *solver) findCheapest(d *demand) (reason string) {
+	if reason := s.contradiction(d.Request); reason != "" {
+		return reason
+	}
 	if d.SR && len(d.Via) > 0 && !d.pinned {
 		// Flows keep paths free of loops faster than a search over lists can.
 		plain := s.solveWithoutSR(d)
 		if plain.paths != nil && s.expressible(d, plain.paths[0].arcs) {
-			d.cheapest = plain.paths[0]
+			d.cheapest = s.newWalk(d, plain.paths[0].arcs)
 		}
 		if s.spent = s.spent || !plain.proven; plain.paths == nil {
 			return plain.reason
@@ -144,8 +150,10 @@ func (s *solver) findCheapest(d *demand) (reason string) {
 
 func (s *solver) solveWithoutSR(d *demand) outcome {
 	r := *d.Request
-	r.SR = false
-	other := s.engine.newSolver(Problem{Requests: []Request{r}, Reserved: s.problem.Reserved}, s.budget)
+	if r.SR = false; r.Transport != nil {
+		r.editTransport(func(t *Transport) { t.Crossing = OneLayer })
+	}
+	other := s.engine.newSolver(s.problem.asking([]Request{r}, nil), s.budget)
 	defer other.release()
 	return other.solve(infinite)
 }

@@ -12,7 +12,7 @@ import (
 // maxOpenShares bounds the nodes that wait in the search for a split.
 const maxOpenShares = 1 << 12
 
-// share is the range of bandwidth that one path of a request may carry.
+// share is the range of bandwidth that one path of a request may carry, in the request's quanta.
 type share struct {
 	request     int
 	least, most ted.Bandwidth
@@ -23,6 +23,8 @@ type share struct {
 type sharing struct {
 	shares []share
 	result Result
+	// tight says that its paths have not turned out to carry more than the least.
+	tight bool
 }
 
 // splitting is a branch and bound on the paths' bandwidths. A node's paths are
@@ -102,13 +104,15 @@ func sum(counts []int) (total int) {
 	return total
 }
 
-func (r *Request) leastShare() ted.Bandwidth { return min(r.Bandwidth, max(r.Split.MinBandwidth, 1)) }
+func (r *Request) leastShare() ted.Bandwidth {
+	return min(r.whole(), max(r.quanta(r.Split.MinBandwidth), 1))
+}
 
 func (r *Request) mostPaths() int {
 	if r.Split.MaxPaths <= 1 || r.Bandwidth == 0 {
 		return 1
 	}
-	return int(min(ted.Bandwidth(r.Split.MaxPaths), r.Bandwidth/r.leastShare()))
+	return int(min(ted.Bandwidth(r.Split.MaxPaths), r.whole()/r.leastShare()))
 }
 
 func (s *splitting) oneMore(counts [][]int) (next [][]int) {
@@ -133,17 +137,15 @@ func (s *splitting) firstShares(count []int) (shares []share) {
 	for i, paths := range count {
 		r := &s.problem.Requests[i]
 		for k := range ted.Bandwidth(paths) {
-			shares = append(shares, share{i, r.leastShare(), r.Bandwidth / (k + 1)})
+			shares = append(shares, share{i, r.leastShare(), r.whole() / (k + 1)})
 		}
 		first := &shares[len(shares)-paths]
-		first.least = max(first.least, ceilDiv(r.Bandwidth, paths))
+		first.least = max(first.least, ceilDiv(r.whole(), ted.Bandwidth(paths)))
 	}
 	return shares
 }
 
-func ceilDiv(b ted.Bandwidth, n int) ted.Bandwidth {
-	return b/ted.Bandwidth(n) + min(1, b%ted.Bandwidth(n))
-}
+func ceilDiv(b, n ted.Bandwidth) ted.Bandwidth { return b/n + min(1, b%n) }
 
 // of returns the shares of one request, and the position of the first.
 func of(shares []share, request int) (own []share, at int) {
@@ -186,16 +188,16 @@ func (s *splitting) search() {
 		}
 		amounts, short := s.fill(n, func(sh share) ted.Bandwidth { return sh.least })
 		own, at := of(n.shares, short)
-		missing := s.problem.Requests[short].Bandwidth
+		missing := s.problem.Requests[short].whole()
 		for _, amount := range amounts[at : at+len(own)] {
 			missing -= amount
 		}
-		step, rest := ceilDiv(missing, len(own)), slices.Clone(n.shares)
+		step, rest := ceilDiv(missing, ted.Bandwidth(len(own))), slices.Clone(n.shares)
 		for i := at; i < at+len(own) && !s.cut; i++ {
 			shares := slices.Clone(rest)
 			shares[i].least = amounts[i] + step
 			rest[i].most = min(rest[i].most, shares[i].least-1)
-			if narrow(shares[at:at+len(own)], s.problem.Requests[short].Bandwidth) {
+			if narrow(shares[at:at+len(own)], s.problem.Requests[short].whole()) {
 				s.weigh(shares)
 			}
 		}
@@ -208,7 +210,7 @@ func (s *splitting) beaten(r Result) bool {
 
 // weigh routes the least of each share, and keeps the node as an answer or to branch on.
 func (s *splitting) weigh(shares []share) {
-	n := sharing{shares, s.solvePlain(s.ctx, s.asRequests(shares))}
+	n := sharing{shares: shares, result: s.solvePlain(s.ctx, s.asRequests(shares))}
 	s.cut = s.cut || !n.result.Optimal || len(s.open) >= maxOpenShares
 	if len(n.result.Paths) == 0 || s.beaten(n.result) {
 		return
@@ -218,26 +220,48 @@ func (s *splitting) weigh(shares []share) {
 	if short >= 0 {
 		amounts, short = s.fill(n, func(sh share) ted.Bandwidth { return sh.least })
 	}
-	if short >= 0 {
-		// Of equal bounds the newest is taken first, which goes deep.
-		i, _ := slices.BinarySearchFunc(s.open, n, func(a, b sharing) int { return cmp.Or(cmp.Compare(b.result.Cost, a.result.Cost), -1) })
-		s.open = slices.Insert(s.open, i, n)
+	if short < 0 && s.accept(n, amounts) {
 		return
 	}
-	s.best = n.result
-	for i := range s.best.Paths {
-		s.best.Paths[i].Request, s.best.Paths[i].Bandwidth = shares[i].request, amounts[i]
+	if n.tight = short < 0; n.tight {
+		if amounts, short = s.fill(n, func(sh share) ted.Bandwidth { return sh.least }); short < 0 {
+			s.accept(n, amounts)
+			return
+		}
 	}
+	// Of equal bounds the newest is taken first, which goes deep.
+	i, _ := slices.BinarySearchFunc(s.open, n, func(a, b sharing) int { return cmp.Or(cmp.Compare(b.result.Cost, a.result.Cost), -1) })
+	s.open = slices.Insert(s.open, i, n)
+}
+
+// accept records an answer that carries the given amounts, and reports whether
+// it is as cheap as the node's bound.
+func (s *splitting) accept(n sharing, amounts []ted.Bandwidth) bool {
+	exact := slices.Clone(n.shares)
+	for i := range exact {
+		exact[i].least = amounts[i]
+	}
+	problem, answer := s.asRequests(exact), n.result
+	if problem.needsProof() && !slices.Equal(exact, n.shares) {
+		answer = s.solvePlain(s.ctx, problem)
+		if s.cut = s.cut || !answer.Optimal; len(answer.Paths) == 0 || s.beaten(answer) {
+			return false
+		}
+	}
+	s.best = answer
+	for i := range s.best.Paths {
+		s.best.Paths[i].Request = exact[i].request
+		s.best.Paths[i].carry(&problem.Requests[i])
+	}
+	return answer.Cost == n.result.Cost
 }
 
 // asRequests makes each share a request. The paths of one request need not be
 // diverse from each other, so each group becomes its pairs.
 func (s *splitting) asRequests(shares []share) Problem {
-	p := Problem{Reserved: s.problem.Reserved}
+	p := s.problem.asking(nil, nil)
 	for _, sh := range shares {
-		r := s.problem.Requests[sh.request]
-		r.Bandwidth, r.Split = sh.least, Split{}
-		p.Requests = append(p.Requests, r)
+		p.Requests = append(p.Requests, s.problem.Requests[sh.request].portion(sh.least))
 	}
 	n := len(s.problem.Requests)
 	if len(shares) == n {
@@ -260,27 +284,34 @@ func (s *splitting) fill(n sharing, start func(share) ted.Bandwidth) (amounts []
 	added := map[ted.ArcID]ted.Bandwidth{}
 	missing := make([]ted.Bandwidth, len(s.problem.Requests))
 	for i := range missing {
-		missing[i] = s.problem.Requests[i].Bandwidth
+		missing[i] = s.problem.Requests[i].whole()
 	}
 	for i, sh := range n.shares {
-		r := s.problem.Requests[sh.request]
+		r := &s.problem.Requests[sh.request]
+		amount := r.whole()
 		if r.mostPaths() > 1 {
-			r.Bandwidth = start(sh)
+			amount = start(sh)
 		}
-		amounts, missing[sh.request] = append(amounts, r.Bandwidth), missing[sh.request]-r.Bandwidth
-		for _, a := range r.loaded(&n.result.Paths[i]) {
-			added[a] += r.need(a)
-		}
+		amounts, missing[sh.request] = append(amounts, amount), missing[sh.request]-amount
+		part := r.portion(amount)
+		part.eachLoad(&walk{used: n.result.Paths[i].Used()}, func(a ted.ArcID, need ted.Bandwidth) { added[a] += need })
 	}
 	for i, sh := range n.shares {
-		more, arcs := missing[sh.request], s.problem.Requests[sh.request].loaded(&n.result.Paths[i])
+		r := &s.problem.Requests[sh.request]
+		more, arcs := missing[sh.request], n.result.Paths[i].Used()
+		if more == 0 || n.tight {
+			continue
+		}
+		if r.symmetric() {
+			arcs = r.loaded(&n.result.Paths[i])
+		}
 		for _, a := range arcs {
-			if free := freeOn(s.graph, s.problem.Reserved, a); free != ted.Unlimited {
-				more = min(more, free-min(free, added[a]))
+			if room := s.problem.room(s.graph, r, a); room != ted.Unlimited {
+				more = min(more, room-min(room, r.quanta(added[a])))
 			}
 		}
 		for _, a := range arcs {
-			added[a] += more
+			added[a] += more * r.quantum()
 		}
 		amounts[i], missing[sh.request] = amounts[i]+more, missing[sh.request]-more
 	}

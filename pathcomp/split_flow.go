@@ -13,7 +13,7 @@ func (s *splitting) thinnest() Problem {
 	shares := make([]share, len(s.problem.Requests))
 	for i := range shares {
 		r := &s.problem.Requests[i]
-		if shares[i] = (share{request: i, least: r.Bandwidth}); r.mostPaths() > 1 {
+		if shares[i] = (share{request: i, least: r.whole()}); r.mostPaths() > 1 {
 			shares[i].least = r.leastShare()
 		}
 	}
@@ -31,18 +31,18 @@ func (s *splitting) byFlow() (fewest []int, guess []share, impossible string) {
 	complete := true
 	for i := range s.problem.Requests {
 		r := &s.problem.Requests[i]
-		amounts := []ted.Bandwidth{r.Bandwidth}
+		amounts := []ted.Bandwidth{r.whole()}
 		if r.mostPaths() > 1 && r.From != r.To {
 			x.trimToBounds(x.demands[i])
 			var flow []ted.Bandwidth
 			for _, leg := range legsOf(r) {
 				var sent, widest ted.Bandwidth
-				flow, sent, widest = x.spreadFlow(&demand{Request: &leg, allowed: x.demands[i].allowed}, r.Bandwidth)
+				flow, sent, widest = x.spreadFlow(&demand{Request: &leg, allowed: x.demands[i].allowed}, r.whole())
 				if x.spent || sent == 0 { // refute has the better reason
 					return fewest, nil, ""
 				}
-				paths := (r.Bandwidth-1)/widest + 1
-				if sent < r.Bandwidth || paths > ted.Bandwidth(r.mostPaths()) {
+				paths := ceilDiv(r.whole(), widest)
+				if sent < r.whole() || paths > ted.Bandwidth(r.mostPaths()) {
 					return nil, nil, x.aboutRequest(i, x.explainSplit(&leg, sent, widest, paths))
 				}
 				fewest[i] = max(fewest[i], int(paths))
@@ -110,14 +110,15 @@ func (s *solver) explainSplit(r *Request, sent, widest, paths ted.Bandwidth) str
 	if len(r.Bounds) > 0 {
 		ends += " within the bounds"
 	}
-	if sent < r.Bandwidth {
-		return fmt.Sprintf("the request needs %v; all routes %s have %v together", r.Bandwidth, ends, sent)
+	if sent < r.whole() {
+		return fmt.Sprintf("the request needs %s; all routes %s have %s together", r.amount(r.whole()), ends, r.amount(sent))
 	}
 	limit := fmt.Sprintf("the limit is %d", r.Split.MaxPaths)
 	if r.mostPaths() < r.Split.MaxPaths {
-		limit = fmt.Sprintf("each is to carry at least %v", r.leastShare())
+		limit = "each is to carry at least " + r.amount(r.leastShare())
 	}
-	return fmt.Sprintf("the request needs %v, and the widest route %s has %v: that takes at least %d paths, but %s", r.Bandwidth, ends, widest, uint64(paths), limit)
+	return fmt.Sprintf("the request needs %s, and the widest route %s has %s: that takes at least %d paths, but %s",
+		r.amount(r.whole()), ends, r.amount(widest), uint64(paths), limit)
 }
 
 // refute returns a reason that holds for every number of paths, or "". Without
@@ -154,7 +155,7 @@ func (r *Request) fitAmounts(amounts []ted.Bandwidth) []ted.Bandwidth {
 	return amounts
 }
 
-// spreadFlow sends up to want by widest augmenting paths, and returns what each
+// spreadFlow sends up to want quanta by widest augmenting paths, and returns what each
 // arc carries. widest is the most that any one route could.
 func (s *solver) spreadFlow(d *demand, want ted.Bandwidth) (flow []ted.Bandwidth, sent, widest ted.Bandwidth) {
 	flow = make([]ted.Bandwidth, len(s.head))
@@ -162,9 +163,9 @@ func (s *solver) spreadFlow(d *demand, want ted.Bandwidth) (flow []ted.Bandwidth
 		if !d.allowed.has(a) {
 			return flow[a.Reverse()]
 		}
-		free := min(s.free(a), want)
-		if d.Bidirectional {
-			free = min(free, s.free(a.Reverse()))
+		free := min(s.problem.room(s.graph, d.Request, a), want)
+		if d.symmetric() {
+			free = min(free, s.problem.room(s.graph, d.Request, a.Reverse()))
 		}
 		return free - flow[a] + flow[a.Reverse()]
 	}

@@ -143,7 +143,8 @@ func (u *untangler) finish(i int) bool {
 		}
 	}
 	d := u.demands[u.requests[m]]
-	valid, w := u.admits(d, path), u.newWalk(d, path)
+	w := u.walkAlong(d, path)
+	valid := w != nil
 	for _, t := range strands[:i] {
 		if valid && t.member != m {
 			u.shared(u.requests[m], u.requests[t.member], w, u.paths[t.member], func(ban) { valid = false })

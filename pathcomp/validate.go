@@ -21,11 +21,18 @@ func (p Problem) validate(g *ted.Graph) error {
 	if p.Objective >= numObjectives {
 		return fmt.Errorf("objective: %d is not an objective", p.Objective)
 	}
+	var ruled layerSet
+	for _, aim := range p.LayerObjectives {
+		if aim.Layer == ted.PSC || aim.Layer > ted.LSC || ruled.has(aim.Layer) || aim.Objective > MaxResidual {
+			return fmt.Errorf("layer_objectives: %v must be a server layer, listed once, with mcp, mlp or mbp", aim.Layer)
+		}
+		ruled |= layersOf(aim.Layer)
+	}
 	for i := range p.Requests {
 		if err := p.Requests[i].validate(g); err != nil {
 			return fmt.Errorf("requests[%d].%w", i, err)
 		}
-		if p.Requests[i].Split.MaxPaths > 1 && p.Objective != MinCost {
+		if p.Requests[i].Split.MaxPaths > 1 && (p.Objective != MinCost || len(p.LayerObjectives) > 0) {
 			return fmt.Errorf("requests[%d].max_paths: a request can be split only for the least cost", i)
 		}
 	}
@@ -87,12 +94,13 @@ func (r *Request) validate(g *ted.Graph) error {
 		checkIDs("avoid_nodes", nodes, r.AvoidNodes...),
 		checkIDs("avoid_links", links, r.AvoidLinks...),
 		checkShun(g, r.Shun),
+		r.Transport.validate(g, r),
 	)
 }
 
 func checkShun(g *ted.Graph, shun []Exclusion) error {
 	for i, x := range shun {
-		if err := cmp.Or(checkIDs("nodes", g.NumNodes(), x.Nodes...), checkIDs("links", g.NumLinks(), x.Links...)); err != nil {
+		if err := cmp.Or(checkIDs("nodes", g.NumNodes(), x.Nodes...), checkIDs("links", g.NumLinks(), x.Links...), checkRules(g, x.Slots)); err != nil {
 			return fmt.Errorf("shun[%d].%w", i, err)
 		}
 	}

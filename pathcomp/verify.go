@@ -14,7 +14,7 @@ var metricWords = [numMetrics]string{TE: "TE metric", IGP: "IGP metric", Hops: "
 // "" if it does. used holds the path's arcs in any order, with those of every
 // branch of a list of SIDs; each branch must then meet the request, and the
 // cost is the dearest one's. The length of such a list is the caller's to check.
-// reserved is [Problem.Reserved].
+// reserved is [Problem.Reserved], and the path's slots are [Transport.Owned].
 func (e *Engine) Verify(r *Request, used []ted.ArcID, reserved func(ted.ArcID) ted.Bandwidth) (cost uint64, fault string) {
 	if fault := e.verifyArcs(r, used, reserved); fault != "" {
 		return 0, fault
@@ -37,7 +37,44 @@ func (e *Engine) Verify(r *Request, used []ted.ArcID, reserved func(ted.ArcID) t
 			return 0, fmt.Sprintf("its %s is %d, above its bound of %d", metricWords[b.Metric], total, b.Max)
 		}
 	}
+	if r.Transport != nil {
+		return e.verifyTransport(r, used, end.totals[r.Metric])
+	}
 	return end.totals[r.Metric], ""
+}
+
+// verifyTransport takes a path that exists as proof that its channels go
+// together, and judges only the slots that it is known to have.
+func (e *Engine) verifyTransport(r *Request, used []ted.ArcID, linkCost uint64) (cost uint64, fault string) {
+	if fault := e.network().contradiction(r); fault != "" || r.SR {
+		return linkCost, fault
+	}
+	for _, a := range used {
+		link := e.graph.Link(a.Link())
+		first, last, _ := link.SlotRange()
+		for _, up := range r.directions() {
+			has := r.Transport.Owned[facing(a, up)]
+			good := slices.DeleteFunc(slices.Clone(has), func(slot ted.Slot) bool { return slot < first || slot > last })
+			if good, _ = r.permitted(e.graph, side{a, up}, good); len(good) < len(has) {
+				return 0, fmt.Sprintf("it has a label on link %q that it may not have", link.Name)
+			}
+			if len(has) > 0 && len(has) < r.footprint(link, up).Slots() {
+				return 0, fmt.Sprintf("it has too few slots on link %q", link.Name)
+			}
+		}
+	}
+	s := e.newSolver(Problem{}, budget{ctx: context.Background(), bytes: maxSearchBytes})
+	defer s.release()
+	d := s.bareDemand(r, 0)
+	for _, a := range used {
+		d.allowed.add(a)
+	}
+	d.unlit = true
+	s.measure(d, d.allowed)
+	if w := s.routeLayers(d, d.allowed, nil, infinite); w != nil {
+		return w.cost, ""
+	}
+	return 0, "its path changes layer where it cannot, or not as it must"
 }
 
 func (e *Engine) verifyArcs(r *Request, used []ted.ArcID, reserved func(ted.ArcID) ted.Bandwidth) string {
@@ -52,11 +89,11 @@ func (e *Engine) verifyArcs(r *Request, used []ted.ArcID, reserved func(ted.ArcI
 		}
 	}
 	for _, a := range used {
-		switch name := e.graph.Link(a.Link()).Name; {
-		case r.need(a) > freeOn(e.graph, reserved, a):
-			return fmt.Sprintf("link %q lacks the bandwidth", name)
-		case !e.network().usable.has(a) || !w.filter.Allows(a):
-			return fmt.Sprintf("its constraints rule out link %q", name)
+		switch link := e.graph.Link(a.Link()); {
+		case r.need(a) > freeOn(e.graph, reserved, a) || r.Bidirectional && r.needBack(a) > freeOn(e.graph, reserved, a.Reverse()):
+			return fmt.Sprintf("link %q lacks the bandwidth", link.Name)
+		case !r.mayUse(link) || !r.protects(link) || !w.filter.Allows(a):
+			return fmt.Sprintf("its constraints rule out link %q", link.Name)
 		}
 	}
 	return ""

@@ -13,6 +13,8 @@ type walk struct {
 	arcs, used []ted.ArcID
 	// list is set if the walk was found as a list of SIDs.
 	list []Segment
+	// layout is set if its request is layered.
+	layout *Layout
 	// cost is what the walk adds to the sum that is minimised.
 	cost uint64
 }

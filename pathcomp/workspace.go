@@ -16,6 +16,8 @@ type workspace struct {
 	open     bitset
 	windows  []window // by node
 	narrowed []ted.NodeID
+	// withheld are the slots that it may not take.
+	withheld slotUse
 	// ceiling is the most that the current route search may find.
 	ceiling uint64
 	staying bitset // the arcs of the stage being measured
@@ -39,6 +41,7 @@ func newWorkspace(n *network) *workspace {
 	nodes := n.graph.NumNodes()
 	return &workspace{
 		open:      make(bitset, len(n.usable)),
+		withheld:  slotUse{},
 		windows:   slices.Repeat([]window{anyProgress}, nodes),
 		nodeMarks: newMarks(nodes),
 		linkMarks: newMarks(n.graph.NumLinks()),

@@ -1,0 +1,264 @@
+package pathcomp
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/pcenode/pcenode/ted"
+)
+
+// side is one direction of a path that takes an arc.
+type side struct {
+	arc ted.ArcID
+	up  bool
+}
+
+// slotUse holds slots by the arc that they are of.
+type slotUse map[ted.ArcID][]ted.Slot
+
+// add adds the slots of a walk, which may have none.
+func (u slotUse) add(w *walk) {
+	w.eachSide(func(s side, slots []ted.Slot) {
+		u[facing(s.arc, s.up)] = append(u[facing(s.arc, s.up)], slots...)
+	})
+}
+
+func (w *walk) eachSide(report func(side, []ted.Slot)) {
+	if w.layout == nil {
+		return
+	}
+	for i, step := range w.layout.Steps {
+		if len(step.Down) > 0 {
+			report(side{w.arcs[i], false}, step.Down)
+		}
+		if len(step.Up) > 0 {
+			report(side{w.arcs[i], true}, step.Up)
+		}
+	}
+}
+
+func (r *Request) footprint(l *ted.Link, up bool) ted.Footprint {
+	traffic := r.traffic(up)
+	return l.Footprint(traffic.Signal, traffic.Bandwidth)
+}
+
+// freeSlots returns those of an arc that are free for r, ascending.
+func (p Problem) freeSlots(g *ted.Graph, r *Request, a ted.ArcID) []ted.Slot {
+	link := g.Link(a.Link())
+	first, last, ok := link.SlotRange()
+	if !ok {
+		return nil
+	}
+	used := make([]bool, last-first+1)
+	mark := func(slots []ted.Slot, value bool) {
+		for _, slot := range slots {
+			if first <= slot && slot <= last {
+				used[slot-first] = value
+			}
+		}
+	}
+	if link.Channels != nil {
+		for _, c := range link.Channels.Busy {
+			used[ted.Slot(c)-first] = true
+		}
+	}
+	if p.Taken != nil {
+		mark(p.Taken(a), true)
+	}
+	if r.Transport != nil {
+		mark(r.Transport.Owned[a], false)
+	}
+	free := make([]ted.Slot, 0, len(used))
+	for i, used := range used {
+		if !used {
+			free = append(free, first+ted.Slot(i))
+		}
+	}
+	return free
+}
+
+// appliesTo reports whether the rule is about one side of r's path.
+func (rule *SlotRule) appliesTo(g *ted.Graph, r *Request, s side) bool {
+	switch link := g.Link(s.arc.Link()); {
+	case rule.Upstream != s.up:
+		return false
+	case rule.Place == FirstLink:
+		return g.Arc(s.arc).From == r.From
+	case rule.Place == LastLink:
+		return g.Arc(s.arc).To == r.To
+	case rule.Place == OnLink:
+		return s.arc.Link() == rule.Link
+	default:
+		_, _, slotted := link.SlotRange()
+		return slotted && (rule.Layer == ted.PSC || rule.Layer == link.Layer)
+	}
+}
+
+// position returns that of the first range that has a slot of the link, or -1.
+func (rule *SlotRule) position(l *ted.Link, slot ted.Slot) int {
+	if rule.Layer != ted.PSC && rule.Layer != l.Layer {
+		return -1
+	}
+	return slices.IndexFunc(rule.Ranges, func(r SlotRange) bool {
+		return r.First <= slot && slot <= r.Last && (r.SpacingGHz == 0 || l.Channels != nil && l.Channels.SpacingGHz == r.SpacingGHz)
+	})
+}
+
+// permitted drops from slots those that r's rules forbid on a side. demanded says
+// that a rule wants the side to have slots.
+func (r *Request) permitted(g *ted.Graph, s side, slots []ted.Slot) (kept []ted.Slot, demanded bool) {
+	link := g.Link(s.arc.Link())
+	for i := range r.Transport.Rules {
+		if rule := &r.Transport.Rules[i]; rule.Kind != Prefer && rule.appliesTo(g, r, s) {
+			slots = slices.DeleteFunc(slots, func(slot ted.Slot) bool { return (rule.position(link, slot) >= 0) != (rule.Kind == Only) })
+			demanded = demanded || rule.Kind == Only
+		}
+	}
+	return slots, demanded
+}
+
+// hasSlots reports whether r finds all the slots that it needs on an arc, under its rules if ruled is set.
+func (s *solver) hasSlots(r *Request, a ted.ArcID, ruled bool) bool {
+	for _, up := range r.directions() {
+		free, demanded := s.problem.freeSlots(s.graph, r, facing(a, up)), false
+		if ruled {
+			free, demanded = r.permitted(s.graph, side{a, up}, free)
+		}
+		if need := r.footprint(s.graph.Link(a.Link()), up); need.Parts == 0 && demanded || need.Parts > 0 && fit(need, free) == nil {
+			return false
+		}
+	}
+	return true
+}
+
+// choicesOf returns the slots that d may take on one side of an arc, ascending.
+func (s *solver) choicesOf(d *demand, a ted.ArcID, up bool) []ted.Slot {
+	slots, known := d.choices[side{a, up}]
+	if !known {
+		slots, _ = d.permitted(s.graph, side{a, up}, s.problem.freeSlots(s.graph, d.Request, facing(a, up)))
+		d.choices[side{a, up}] = slots
+		s.charge(mapEntryBytes + 4*cap(slots))
+	}
+	return slots
+}
+
+func hasSlot(ascending []ted.Slot, slot ted.Slot) bool {
+	_, found := slices.BinarySearch(ascending, slot)
+	return found
+}
+
+func without(slots, drop []ted.Slot) []ted.Slot {
+	drop = slices.Sorted(slices.Values(drop))
+	return slices.DeleteFunc(slices.Clone(slots), func(slot ted.Slot) bool { return hasSlot(drop, slot) })
+}
+
+// fit takes a footprint from the first of choices that will do, and returns its
+// slots in ascending order, or nil.
+func fit(need ted.Footprint, choices []ted.Slot) (slots []ted.Slot) {
+	if len(choices) < need.Slots() {
+		return nil
+	}
+	if !need.Adjacent {
+		return slices.Sorted(slices.Values(choices[:need.Slots()]))
+	}
+	ascending, width := slices.Sorted(slices.Values(choices)), ted.Slot(need.Width)
+	for _, first := range choices {
+		i, _ := slices.BinarySearch(ascending, first)
+		if end := i + need.Width; (first-1)%width == 0 && end <= len(ascending) && ascending[end-1] == first+width-1 {
+			if slots = append(slots, ascending[i:end]...); len(slots) == need.Slots() {
+				return slices.Sorted(slices.Values(slots))
+			}
+		}
+	}
+	return nil
+}
+
+// stretches returns the positions of w's arcs that have slots, grouped by those that must have the same.
+func (s *solver) stretches(w *walk) (all [][]int) {
+	open := false
+	for i, step := range w.layout.Steps {
+		link := s.graph.Link(w.arcs[i].Link())
+		open = open && link.Layer == ted.LSC && step.Kept == len(step.Layers) && step.Kept == len(w.layout.Steps[i-1].Layers) &&
+			!s.graph.Node(s.tail(w.arcs[i])).ConvertsWavelength
+		switch _, _, slotted := link.SlotRange(); {
+		case !slotted:
+		case open:
+			all[len(all)-1] = append(all[len(all)-1], i)
+		default:
+			all, open = append(all, []int{i}), link.Layer == ted.LSC
+		}
+	}
+	return all
+}
+
+// withSlots returns w with the best slots that are not withheld, or nil if they
+// are too few. The best are those that the LSP has, then those that it prefers,
+// then those that are the same both ways, and then the lowest.
+func (s *solver) withSlots(d *demand, w *walk, withheld slotUse) *walk {
+	if d.unlit {
+		return w
+	}
+	lit, layout := *w, *w.layout
+	lit.layout, layout.Steps = &layout, slices.Clone(layout.Steps)
+	for _, stretch := range s.stretches(w) {
+		arcs := make([]ted.ArcID, len(stretch))
+		for i, at := range stretch {
+			arcs[i] = w.arcs[at]
+		}
+		var back, up []ted.Slot
+		if d.Bidirectional {
+			back = s.common(d, arcs, true, withheld)
+		}
+		down := s.choose(d, arcs, false, s.common(d, arcs, false, withheld), back)
+		if d.Bidirectional {
+			up = s.choose(d, arcs, true, back, down)
+		}
+		if down == nil || d.Bidirectional && up == nil {
+			return nil
+		}
+		for _, at := range stretch {
+			layout.Steps[at].Down, layout.Steps[at].Up = down, up
+		}
+	}
+	return &lit
+}
+
+// common returns the slots that d may take on all of arcs, ascending.
+func (s *solver) common(d *demand, arcs []ted.ArcID, up bool, withheld slotUse) []ted.Slot {
+	slots := s.choicesOf(d, arcs[0], up)
+	for _, a := range arcs {
+		slots = slices.DeleteFunc(without(slots, withheld[facing(a, up)]), func(slot ted.Slot) bool { return !hasSlot(s.choicesOf(d, a, up), slot) })
+	}
+	return slots
+}
+
+func (s *solver) choose(d *demand, arcs []ted.ArcID, up bool, choices, otherWay []ted.Slot) []ted.Slot {
+	const plain = math.MaxInt - 1
+	rank := make(map[ted.Slot]int, len(choices))
+	for _, slot := range choices {
+		if rank[slot] = plain + 1; hasSlot(otherWay, slot) {
+			rank[slot] = plain
+		}
+	}
+	for _, a := range arcs {
+		for _, slot := range d.Transport.Owned[facing(a, up)] {
+			rank[slot] = -1
+		}
+		before := 0
+		for i := range d.Transport.Rules {
+			rule := &d.Transport.Rules[i]
+			if rule.Kind != Prefer || !rule.appliesTo(s.graph, d.Request, side{a, up}) {
+				continue
+			}
+			for _, slot := range choices {
+				if at := rule.position(s.graph.Link(a.Link()), slot); at >= 0 {
+					rank[slot] = min(rank[slot], before+at)
+				}
+			}
+			before += len(rule.Ranges)
+		}
+	}
+	ordered := slices.SortedStableFunc(slices.Values(choices), func(a, b ted.Slot) int { return cmp.Compare(rank[a], rank[b]) })
+	return fit(d.footprint(s.graph.Link(arcs[0].Link()), up), ordered)
+}
