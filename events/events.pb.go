@@ -717,8 +717,15 @@ type SessionUp struct {
 	// The router may be sent ASSOCIATION objects of these types.
 	DisjointGroups   bool `protobuf:"varint,19,opt,name=disjoint_groups,json=disjointGroups,proto3" json:"disjoint_groups,omitempty"`
 	ProtectionGroups bool `protobuf:"varint,20,opt,name=protection_groups,json=protectionGroups,proto3" json:"protection_groups,omitempty"`
-	unknownFields    protoimpl.UnknownFields
-	sizeCache        protoimpl.SizeCache
+	// Both sides have sent GMPLS-CAPABILITY, and with it the R, the U and the I flag.
+	Gmpls         bool `protobuf:"varint,21,opt,name=gmpls,proto3" json:"gmpls,omitempty"`
+	GmplsReport   bool `protobuf:"varint,22,opt,name=gmpls_report,json=gmplsReport,proto3" json:"gmpls_report,omitempty"`
+	GmplsUpdate   bool `protobuf:"varint,23,opt,name=gmpls_update,json=gmplsUpdate,proto3" json:"gmpls_update,omitempty"`
+	GmplsInitiate bool `protobuf:"varint,24,opt,name=gmpls_initiate,json=gmplsInitiate,proto3" json:"gmpls_initiate,omitempty"`
+	// The routing granularity that policy gives all its GMPLS paths, or zero.
+	Granularity   uint32 `protobuf:"varint,25,opt,name=granularity,proto3" json:"granularity,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *SessionUp) Reset() {
@@ -891,6 +898,41 @@ func (x *SessionUp) GetProtectionGroups() bool {
 	return false
 }
 
+func (x *SessionUp) GetGmpls() bool {
+	if x != nil {
+		return x.Gmpls
+	}
+	return false
+}
+
+func (x *SessionUp) GetGmplsReport() bool {
+	if x != nil {
+		return x.GmplsReport
+	}
+	return false
+}
+
+func (x *SessionUp) GetGmplsUpdate() bool {
+	if x != nil {
+		return x.GmplsUpdate
+	}
+	return false
+}
+
+func (x *SessionUp) GetGmplsInitiate() bool {
+	if x != nil {
+		return x.GmplsInitiate
+	}
+	return false
+}
+
+func (x *SessionUp) GetGranularity() uint32 {
+	if x != nil {
+		return x.Granularity
+	}
+	return 0
+}
+
 // Report is one state report of a PCRpt.
 type Report struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -917,7 +959,9 @@ type Report struct {
 	// The order whose SRP-ID the report carries, or zero.
 	Answers uint64 `protobuf:"varint,15,opt,name=answers,proto3" json:"answers,omitempty"`
 	// Absent if the report has no LSPA.
-	Priority      *Priority `protobuf:"bytes,16,opt,name=priority,proto3" json:"priority,omitempty"`
+	Priority *Priority `protobuf:"bytes,16,opt,name=priority,proto3" json:"priority,omitempty"`
+	// It is a GMPLS LSP (RFC 9504).
+	Gmpls         bool `protobuf:"varint,17,opt,name=gmpls,proto3" json:"gmpls,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1062,6 +1106,13 @@ func (x *Report) GetPriority() *Priority {
 		return x.Priority
 	}
 	return nil
+}
+
+func (x *Report) GetGmpls() bool {
+	if x != nil {
+		return x.Gmpls
+	}
+	return false
 }
 
 // SyncStarted says that the router is to report all its LSPs again.
@@ -1297,9 +1348,11 @@ type Decision struct {
 	// Numbers the session's computations, so that a repeat is recognised.
 	Job uint64 `protobuf:"varint,2,opt,name=job,proto3" json:"job,omitempty"`
 	// The log index of the topology that the arcs belong to.
-	Topology      uint64  `protobuf:"varint,3,opt,name=topology,proto3" json:"topology,omitempty"`
-	HoldNanos     int64   `protobuf:"varint,4,opt,name=hold_nanos,json=holdNanos,proto3" json:"hold_nanos,omitempty"`
-	Holds         []*Hold `protobuf:"bytes,5,rep,name=holds,proto3" json:"holds,omitempty"`
+	Topology  uint64  `protobuf:"varint,3,opt,name=topology,proto3" json:"topology,omitempty"`
+	HoldNanos int64   `protobuf:"varint,4,opt,name=hold_nanos,json=holdNanos,proto3" json:"hold_nanos,omitempty"`
+	Holds     []*Hold `protobuf:"bytes,5,rep,name=holds,proto3" json:"holds,omitempty"`
+	// How long a hold with slots lasts.
+	SlotHoldNanos int64 `protobuf:"varint,6,opt,name=slot_hold_nanos,json=slotHoldNanos,proto3" json:"slot_hold_nanos,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1369,7 +1422,14 @@ func (x *Decision) GetHolds() []*Hold {
 	return nil
 }
 
-// Hold is the bandwidth promised to one request.
+func (x *Decision) GetSlotHoldNanos() int64 {
+	if x != nil {
+		return x.SlotHoldNanos
+	}
+	return 0
+}
+
+// Hold is the bandwidth and the slots promised to one request.
 type Hold struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The known LSP that the request is about, with which the hold shares links.
@@ -1378,7 +1438,14 @@ type Hold struct {
 	// In ascending order.
 	Arcs []int32 `protobuf:"varint,3,rep,packed,name=arcs,proto3" json:"arcs,omitempty"`
 	// The PCEP objects of the response, so that a repeat gets the same.
-	Response      []byte `protobuf:"bytes,4,opt,name=response,proto3" json:"response,omitempty"`
+	Response []byte `protobuf:"bytes,4,opt,name=response,proto3" json:"response,omitempty"`
+	// The reverse of each arc is held too, with reverse_bandwidth.
+	Bidirectional    bool   `protobuf:"varint,5,opt,name=bidirectional,proto3" json:"bidirectional,omitempty"`
+	ReverseBandwidth uint64 `protobuf:"varint,6,opt,name=reverse_bandwidth,json=reverseBandwidth,proto3" json:"reverse_bandwidth,omitempty"`
+	// In the ascending order of their arcs.
+	Slots []*HeldSlots `protobuf:"bytes,7,rep,name=slots,proto3" json:"slots,omitempty"`
+	// The response has no labels, so the router may take other slots.
+	Untold        bool `protobuf:"varint,8,opt,name=untold,proto3" json:"untold,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1441,6 +1508,89 @@ func (x *Hold) GetResponse() []byte {
 	return nil
 }
 
+func (x *Hold) GetBidirectional() bool {
+	if x != nil {
+		return x.Bidirectional
+	}
+	return false
+}
+
+func (x *Hold) GetReverseBandwidth() uint64 {
+	if x != nil {
+		return x.ReverseBandwidth
+	}
+	return 0
+}
+
+func (x *Hold) GetSlots() []*HeldSlots {
+	if x != nil {
+		return x.Slots
+	}
+	return nil
+}
+
+func (x *Hold) GetUntold() bool {
+	if x != nil {
+		return x.Untold
+	}
+	return false
+}
+
+// HeldSlots are channels, timeslots or tributary slots of one arc. A number from
+// 2^20 on is a tributary port: its TPN is the low 12 bits.
+type HeldSlots struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Arc   int32                  `protobuf:"varint,1,opt,name=arc,proto3" json:"arc,omitempty"`
+	// In ascending order.
+	Slots         []int32 `protobuf:"zigzag32,2,rep,packed,name=slots,proto3" json:"slots,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *HeldSlots) Reset() {
+	*x = HeldSlots{}
+	mi := &file_events_events_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *HeldSlots) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*HeldSlots) ProtoMessage() {}
+
+func (x *HeldSlots) ProtoReflect() protoreflect.Message {
+	mi := &file_events_events_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use HeldSlots.ProtoReflect.Descriptor instead.
+func (*HeldSlots) Descriptor() ([]byte, []int) {
+	return file_events_events_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *HeldSlots) GetArc() int32 {
+	if x != nil {
+		return x.Arc
+	}
+	return 0
+}
+
+func (x *HeldSlots) GetSlots() []int32 {
+	if x != nil {
+		return x.Slots
+	}
+	return nil
+}
+
 // Purge is an operator's word that a router's stale LSPs are gone.
 type Purge struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -1451,7 +1601,7 @@ type Purge struct {
 
 func (x *Purge) Reset() {
 	*x = Purge{}
-	mi := &file_events_events_proto_msgTypes[13]
+	mi := &file_events_events_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1463,7 +1613,7 @@ func (x *Purge) String() string {
 func (*Purge) ProtoMessage() {}
 
 func (x *Purge) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[13]
+	mi := &file_events_events_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1476,7 +1626,7 @@ func (x *Purge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Purge.ProtoReflect.Descriptor instead.
 func (*Purge) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{13}
+	return file_events_events_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Purge) GetPcc() string {
@@ -1495,7 +1645,7 @@ type Tick struct {
 
 func (x *Tick) Reset() {
 	*x = Tick{}
-	mi := &file_events_events_proto_msgTypes[14]
+	mi := &file_events_events_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1507,7 +1657,7 @@ func (x *Tick) String() string {
 func (*Tick) ProtoMessage() {}
 
 func (x *Tick) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[14]
+	mi := &file_events_events_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1520,7 +1670,7 @@ func (x *Tick) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tick.ProtoReflect.Descriptor instead.
 func (*Tick) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{14}
+	return file_events_events_proto_rawDescGZIP(), []int{15}
 }
 
 // Outcome is what the fold made of an entry.
@@ -1541,7 +1691,7 @@ type Outcome struct {
 
 func (x *Outcome) Reset() {
 	*x = Outcome{}
-	mi := &file_events_events_proto_msgTypes[15]
+	mi := &file_events_events_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1553,7 +1703,7 @@ func (x *Outcome) String() string {
 func (*Outcome) ProtoMessage() {}
 
 func (x *Outcome) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[15]
+	mi := &file_events_events_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1566,7 +1716,7 @@ func (x *Outcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Outcome.ProtoReflect.Descriptor instead.
 func (*Outcome) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{15}
+	return file_events_events_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *Outcome) GetIndex() uint64 {
@@ -1646,7 +1796,7 @@ const file_events_events_proto_rawDesc = "" +
 	"\x04down\x18\x05 \x01(\v2\x1b.pcenode.events.SessionDownH\x00R\x04down\x12@\n" +
 	"\fsync_started\x18\x06 \x01(\v2\x1b.pcenode.events.SyncStartedH\x00R\vsyncStarted\x125\n" +
 	"\x06result\x18\a \x01(\v2\x1b.pcenode.events.OrderResultH\x00R\x06resultB\x06\n" +
-	"\x04kind\"\xc5\x04\n" +
+	"\x04kind\"\xea\x05\n" +
 	"\tSessionUp\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\tR\x04peer\x12\x18\n" +
 	"\aspeaker\x18\x02 \x01(\tR\aspeaker\x12\x1c\n" +
@@ -1670,7 +1820,12 @@ const file_events_events_proto_rawDesc = "" +
 	"\x03md5\x18\x11 \x01(\bR\x03md5\x12\x19\n" +
 	"\bmax_lsps\x18\x12 \x01(\x04R\amaxLsps\x12'\n" +
 	"\x0fdisjoint_groups\x18\x13 \x01(\bR\x0edisjointGroups\x12+\n" +
-	"\x11protection_groups\x18\x14 \x01(\bR\x10protectionGroups\"\xcc\x03\n" +
+	"\x11protection_groups\x18\x14 \x01(\bR\x10protectionGroups\x12\x14\n" +
+	"\x05gmpls\x18\x15 \x01(\bR\x05gmpls\x12!\n" +
+	"\fgmpls_report\x18\x16 \x01(\bR\vgmplsReport\x12!\n" +
+	"\fgmpls_update\x18\x17 \x01(\bR\vgmplsUpdate\x12%\n" +
+	"\x0egmpls_initiate\x18\x18 \x01(\bR\rgmplsInitiate\x12 \n" +
+	"\vgranularity\x18\x19 \x01(\rR\vgranularity\"\xe2\x03\n" +
 	"\x06Report\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x17\n" +
 	"\aplsp_id\x18\x02 \x01(\rR\x06plspId\x12\x15\n" +
@@ -1690,7 +1845,8 @@ const file_events_events_proto_rawDesc = "" +
 	"db_version\x18\r \x01(\x04R\tdbVersion\x12\"\n" +
 	"\fassociations\x18\x0e \x01(\fR\fassociations\x12\x18\n" +
 	"\aanswers\x18\x0f \x01(\x04R\aanswers\x124\n" +
-	"\bpriority\x18\x10 \x01(\v2\x18.pcenode.events.PriorityR\bpriority\"\r\n" +
+	"\bpriority\x18\x10 \x01(\v2\x18.pcenode.events.PriorityR\bpriority\x12\x14\n" +
+	"\x05gmpls\x18\x11 \x01(\bR\x05gmpls\"\r\n" +
 	"\vSyncStarted\"G\n" +
 	"\bSyncDone\x12\x1d\n" +
 	"\n" +
@@ -1704,19 +1860,27 @@ const file_events_events_proto_rawDesc = "" +
 	"\x04part\x18\x02 \x01(\rR\x04part\x12\x14\n" +
 	"\x05parts\x18\x03 \x01(\rR\x05parts\x12\x12\n" +
 	"\x04data\x18\x04 \x01(\fR\x04data\x12$\n" +
-	"\x0eonly_if_absent\x18\x05 \x01(\bR\fonlyIfAbsent\"\x9d\x01\n" +
+	"\x0eonly_if_absent\x18\x05 \x01(\bR\fonlyIfAbsent\"\xc5\x01\n" +
 	"\bDecision\x12\x18\n" +
 	"\asession\x18\x01 \x01(\x06R\asession\x12\x10\n" +
 	"\x03job\x18\x02 \x01(\x04R\x03job\x12\x1a\n" +
 	"\btopology\x18\x03 \x01(\x04R\btopology\x12\x1d\n" +
 	"\n" +
 	"hold_nanos\x18\x04 \x01(\x03R\tholdNanos\x12*\n" +
-	"\x05holds\x18\x05 \x03(\v2\x14.pcenode.events.HoldR\x05holds\"f\n" +
+	"\x05holds\x18\x05 \x03(\v2\x14.pcenode.events.HoldR\x05holds\x12&\n" +
+	"\x0fslot_hold_nanos\x18\x06 \x01(\x03R\rslotHoldNanos\"\x82\x02\n" +
 	"\x04Hold\x12\x10\n" +
 	"\x03lsp\x18\x01 \x01(\tR\x03lsp\x12\x1c\n" +
 	"\tbandwidth\x18\x02 \x01(\x04R\tbandwidth\x12\x12\n" +
 	"\x04arcs\x18\x03 \x03(\x05R\x04arcs\x12\x1a\n" +
-	"\bresponse\x18\x04 \x01(\fR\bresponse\"\x19\n" +
+	"\bresponse\x18\x04 \x01(\fR\bresponse\x12$\n" +
+	"\rbidirectional\x18\x05 \x01(\bR\rbidirectional\x12+\n" +
+	"\x11reverse_bandwidth\x18\x06 \x01(\x04R\x10reverseBandwidth\x12/\n" +
+	"\x05slots\x18\a \x03(\v2\x19.pcenode.events.HeldSlotsR\x05slots\x12\x16\n" +
+	"\x06untold\x18\b \x01(\bR\x06untold\"3\n" +
+	"\tHeldSlots\x12\x10\n" +
+	"\x03arc\x18\x01 \x01(\x05R\x03arc\x12\x14\n" +
+	"\x05slots\x18\x02 \x03(\x11R\x05slots\"\x19\n" +
 	"\x05Purge\x12\x10\n" +
 	"\x03pcc\x18\x01 \x01(\tR\x03pcc\"\x06\n" +
 	"\x04Tick\"\x9c\x01\n" +
@@ -1747,7 +1911,7 @@ func file_events_events_proto_rawDescGZIP() []byte {
 }
 
 var file_events_events_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_events_events_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
+var file_events_events_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
 var file_events_events_proto_goTypes = []any{
 	(Verdict)(0),         // 0: pcenode.events.Verdict
 	(*Entry)(nil),        // 1: pcenode.events.Entry
@@ -1763,15 +1927,16 @@ var file_events_events_proto_goTypes = []any{
 	(*TopologyPart)(nil), // 11: pcenode.events.TopologyPart
 	(*Decision)(nil),     // 12: pcenode.events.Decision
 	(*Hold)(nil),         // 13: pcenode.events.Hold
-	(*Purge)(nil),        // 14: pcenode.events.Purge
-	(*Tick)(nil),         // 15: pcenode.events.Tick
-	(*Outcome)(nil),      // 16: pcenode.events.Outcome
-	(*Plan)(nil),         // 17: pcenode.events.Plan
-	(*IntentChange)(nil), // 18: pcenode.events.IntentChange
-	(*LinkChange)(nil),   // 19: pcenode.events.LinkChange
-	(*Pause)(nil),        // 20: pcenode.events.Pause
-	(*OrderResult)(nil),  // 21: pcenode.events.OrderResult
-	(*Priority)(nil),     // 22: pcenode.events.Priority
+	(*HeldSlots)(nil),    // 14: pcenode.events.HeldSlots
+	(*Purge)(nil),        // 15: pcenode.events.Purge
+	(*Tick)(nil),         // 16: pcenode.events.Tick
+	(*Outcome)(nil),      // 17: pcenode.events.Outcome
+	(*Plan)(nil),         // 18: pcenode.events.Plan
+	(*IntentChange)(nil), // 19: pcenode.events.IntentChange
+	(*LinkChange)(nil),   // 20: pcenode.events.LinkChange
+	(*Pause)(nil),        // 21: pcenode.events.Pause
+	(*OrderResult)(nil),  // 22: pcenode.events.OrderResult
+	(*Priority)(nil),     // 23: pcenode.events.Priority
 }
 var file_events_events_proto_depIdxs = []int32{
 	2,  // 0: pcenode.events.Entry.stream_opened:type_name -> pcenode.events.StreamOpened
@@ -1779,27 +1944,28 @@ var file_events_events_proto_depIdxs = []int32{
 	4,  // 2: pcenode.events.Entry.batch:type_name -> pcenode.events.Batch
 	11, // 3: pcenode.events.Entry.topology_part:type_name -> pcenode.events.TopologyPart
 	12, // 4: pcenode.events.Entry.decision:type_name -> pcenode.events.Decision
-	15, // 5: pcenode.events.Entry.tick:type_name -> pcenode.events.Tick
-	14, // 6: pcenode.events.Entry.purge:type_name -> pcenode.events.Purge
-	17, // 7: pcenode.events.Entry.plan:type_name -> pcenode.events.Plan
-	18, // 8: pcenode.events.Entry.intent:type_name -> pcenode.events.IntentChange
-	19, // 9: pcenode.events.Entry.link:type_name -> pcenode.events.LinkChange
-	20, // 10: pcenode.events.Entry.pause:type_name -> pcenode.events.Pause
+	16, // 5: pcenode.events.Entry.tick:type_name -> pcenode.events.Tick
+	15, // 6: pcenode.events.Entry.purge:type_name -> pcenode.events.Purge
+	18, // 7: pcenode.events.Entry.plan:type_name -> pcenode.events.Plan
+	19, // 8: pcenode.events.Entry.intent:type_name -> pcenode.events.IntentChange
+	20, // 9: pcenode.events.Entry.link:type_name -> pcenode.events.LinkChange
+	21, // 10: pcenode.events.Entry.pause:type_name -> pcenode.events.Pause
 	5,  // 11: pcenode.events.Batch.events:type_name -> pcenode.events.SessionEvent
 	6,  // 12: pcenode.events.SessionEvent.up:type_name -> pcenode.events.SessionUp
 	7,  // 13: pcenode.events.SessionEvent.report:type_name -> pcenode.events.Report
 	9,  // 14: pcenode.events.SessionEvent.sync_done:type_name -> pcenode.events.SyncDone
 	10, // 15: pcenode.events.SessionEvent.down:type_name -> pcenode.events.SessionDown
 	8,  // 16: pcenode.events.SessionEvent.sync_started:type_name -> pcenode.events.SyncStarted
-	21, // 17: pcenode.events.SessionEvent.result:type_name -> pcenode.events.OrderResult
-	22, // 18: pcenode.events.Report.priority:type_name -> pcenode.events.Priority
+	22, // 17: pcenode.events.SessionEvent.result:type_name -> pcenode.events.OrderResult
+	23, // 18: pcenode.events.Report.priority:type_name -> pcenode.events.Priority
 	13, // 19: pcenode.events.Decision.holds:type_name -> pcenode.events.Hold
-	0,  // 20: pcenode.events.Outcome.verdict:type_name -> pcenode.events.Verdict
-	21, // [21:21] is the sub-list for method output_type
-	21, // [21:21] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	14, // 20: pcenode.events.Hold.slots:type_name -> pcenode.events.HeldSlots
+	0,  // 21: pcenode.events.Outcome.verdict:type_name -> pcenode.events.Verdict
+	22, // [22:22] is the sub-list for method output_type
+	22, // [22:22] is the sub-list for method input_type
+	22, // [22:22] is the sub-list for extension type_name
+	22, // [22:22] is the sub-list for extension extendee
+	0,  // [0:22] is the sub-list for field type_name
 }
 
 func init() { file_events_events_proto_init() }
@@ -1835,7 +2001,7 @@ func file_events_events_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_events_events_proto_rawDesc), len(file_events_events_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   16,
+			NumMessages:   17,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -54,6 +54,14 @@ func (o *Order) Route() pcep.Route {
 	return nil
 }
 
+// BookedRoute returns the route that the order books, which can say more than the router is told.
+func (o *Order) BookedRoute() pcep.Route {
+	if len(o.Booked) == 0 {
+		return o.Route()
+	}
+	return (&Order{Objects: o.Booked}).Route()
+}
+
 // PublishedOrder is a decoded order.
 type PublishedOrder struct {
 	Kind    string   `json:"kind" enum:"update,withdraw,request,return,initiate,remove,adopt,refuse"`

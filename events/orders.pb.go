@@ -354,7 +354,13 @@ type Order struct {
 	// How long the router has to carry it out.
 	TimeoutNanos int64 `protobuf:"varint,7,opt,name=timeout_nanos,json=timeoutNanos,proto3" json:"timeout_nanos,omitempty"`
 	// Of a withdrawal: another LSP needs the bandwidth, so an answer is not enough.
-	Preempts      bool `protobuf:"varint,8,opt,name=preempts,proto3" json:"preempts,omitempty"`
+	Preempts bool `protobuf:"varint,8,opt,name=preempts,proto3" json:"preempts,omitempty"`
+	// It is about a GMPLS LSP (RFC 9504).
+	Gmpls bool `protobuf:"varint,9,opt,name=gmpls,proto3" json:"gmpls,omitempty"`
+	// An ERO with every link and label of the path, if the one that is sent has less.
+	Booked []byte `protobuf:"bytes,10,opt,name=booked,proto3" json:"booked,omitempty"`
+	// The path is remembered, but nothing is held on it.
+	Released      bool `protobuf:"varint,11,opt,name=released,proto3" json:"released,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -441,6 +447,27 @@ func (x *Order) GetTimeoutNanos() int64 {
 func (x *Order) GetPreempts() bool {
 	if x != nil {
 		return x.Preempts
+	}
+	return false
+}
+
+func (x *Order) GetGmpls() bool {
+	if x != nil {
+		return x.Gmpls
+	}
+	return false
+}
+
+func (x *Order) GetBooked() []byte {
+	if x != nil {
+		return x.Booked
+	}
+	return nil
+}
+
+func (x *Order) GetReleased() bool {
+	if x != nil {
+		return x.Released
 	}
 	return false
 }
@@ -968,7 +995,7 @@ const file_events_orders_proto_rawDesc = "" +
 	"\x05order\x18\x04 \x01(\v2\x15.pcenode.events.OrderR\x05order\x121\n" +
 	"\afinding\x18\x05 \x01(\v2\x17.pcenode.events.FindingR\afinding\x12\x16\n" +
 	"\x06settle\x18\x06 \x01(\bR\x06settle\x12\x18\n" +
-	"\aabandon\x18\a \x01(\bR\aabandon\"\xeb\x02\n" +
+	"\aabandon\x18\a \x01(\bR\aabandon\"\xb5\x03\n" +
 	"\x05Order\x12.\n" +
 	"\x04kind\x18\x01 \x01(\x0e2\x1a.pcenode.events.Order.KindR\x04kind\x12\x18\n" +
 	"\asession\x18\x02 \x01(\x06R\asession\x12\x1d\n" +
@@ -978,7 +1005,11 @@ const file_events_orders_proto_rawDesc = "" +
 	"\aobjects\x18\x05 \x01(\fR\aobjects\x12\x14\n" +
 	"\x05cause\x18\x06 \x01(\tR\x05cause\x12#\n" +
 	"\rtimeout_nanos\x18\a \x01(\x03R\ftimeoutNanos\x12\x1a\n" +
-	"\bpreempts\x18\b \x01(\bR\bpreempts\"j\n" +
+	"\bpreempts\x18\b \x01(\bR\bpreempts\x12\x14\n" +
+	"\x05gmpls\x18\t \x01(\bR\x05gmpls\x12\x16\n" +
+	"\x06booked\x18\n" +
+	" \x01(\fR\x06booked\x12\x1a\n" +
+	"\breleased\x18\v \x01(\bR\breleased\"j\n" +
 	"\x04Kind\x12\n" +
 	"\n" +
 	"\x06UPDATE\x10\x00\x12\f\n" +

@@ -3,6 +3,7 @@ package events
 import (
 	"net/netip"
 
+	"github.com/pcenode/pcenode/internal/gmpls"
 	"github.com/pcenode/pcenode/pcep"
 )
 
@@ -16,12 +17,23 @@ func NewReport(name string, r pcep.Report) (*Report, error) {
 	}
 	ids, _ := pcep.FindTLV[pcep.LSPIdentifiers](r.LSP.TLVs)
 	bandwidth, _ := r.Rate().BitsPerSecond()
+	if traffic := r.Traffic(); traffic != nil {
+		if load, ok := gmpls.ReadSpec(traffic.Forward); ok {
+			bandwidth = uint64(load.Bandwidth)
+		}
+	}
+	if r.Generalized != nil {
+		if ends, fault := r.Generalized.Ends(); fault == nil {
+			ids.Sender, ids.Endpoint = ends.Source.Addr, ends.Destination.Addr
+		}
+	}
 	var priority *Priority
 	if lspa := pcep.First[*pcep.LSPA](r.Objects); lspa != nil {
 		priority = &Priority{Setup: uint32(lspa.SetupPriority), Hold: uint32(lspa.HoldingPriority)}
 	}
 	return &Report{
 		Priority:    priority,
+		Gmpls:       r.Generalized != nil,
 		Name:        name,
 		PlspId:      uint32(r.LSP.ID),
 		LspId:       uint32(ids.LSPID),

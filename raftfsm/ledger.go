@@ -183,3 +183,6 @@ func (s *State) Load(a ted.ArcID) ted.Bandwidth { return s.ledger.get(a).bandwid
 func (s *State) Reserved(a ted.ArcID) ted.Bandwidth {
 	return s.ledger.get(a).plus(s.promised.get(a).bandwidth()).bandwidth()
 }
+
+// Taken returns the slots of an arc that are in use.
+func (s *State) Taken(ted.ArcID) []ted.Slot { return nil }

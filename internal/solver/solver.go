@@ -72,7 +72,7 @@ func (s *Solver) Query(ctx context.Context, state *raftfsm.State, q pathcomp.Que
 	ctx, cancel := context.WithTimeout(ctx, s.cfg.Budget+patience)
 	defer cancel()
 	err = s.lanes.run(ctx, 0, func(ctx context.Context) (err error) {
-		answer, err = s.networkOf(state.Graph()).engine.Answer(ctx, q, state.Reserved)
+		answer, err = s.networkOf(state.Graph()).engine.Answer(ctx, q, state)
 		return err
 	})
 	return answer, err
