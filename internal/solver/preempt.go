@@ -29,8 +29,9 @@ func (f *family) preempt(z *puzzle, moving []*subject) (placement, bool) {
 	x := preemption{family: f, pool: f.pool(moving), candidates: map[ted.ArcID][]*raftfsm.LSP{}}
 	var most ted.Bandwidth
 	for _, s := range moving {
-		setup, _ := s.Priority()
-		x.setup, most = max(x.setup, setup), most+min(s.request.Bandwidth, ted.Unlimited/pathcomp.MaxRequests)
+		if setup, _ := s.Priority(); s.adminUp() {
+			x.setup, most = max(x.setup, setup), most+min(s.request.Bandwidth, ted.Unlimited/pathcomp.MaxRequests)
+		}
 	}
 	if most == 0 || x.setup == events.LowestPriority || f.extra != nil {
 		return placement{}, false
@@ -104,6 +105,11 @@ func (x *preemption) evict(moving []*subject, problem pathcomp.Problem, result p
 		load := x.reserved(a) + needed[a]
 		if load > capacity {
 			excess[a], victims = load-capacity, x.choose(a, load-capacity, victims)
+		}
+	}
+	for i, path := range result.Paths {
+		if !moving[i].adminUp() && slices.ContainsFunc(path.Used(), func(a ted.ArcID) bool { return excess[a] > 0 }) {
+			return placement{}, false
 		}
 	}
 	victims = spare(victims, excess)

@@ -282,6 +282,9 @@ func (r *round) faultOf(s *subject) (fault string) {
 	if !check.SR {
 		check.AvoidLinks = check.AvoidLinks[:len(check.AvoidLinks)-len(r.unnamed)]
 	}
+	if !s.adminUp() && s.Latest().Down() {
+		check.Bandwidth = 0 // it is shut, and needs none
+	}
 	var broken string
 	if s.cost, broken = r.engine.Verify(&check, s.path.Used, r.Reserved); broken != "" && (fault == "" || !r.inService(s.used)) {
 		return broken
