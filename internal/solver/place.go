@@ -182,7 +182,7 @@ func (f *family) placeAll(moving, standing []*subject, force bool) (p placement,
 	}
 	if !failure.proven {
 		failure.reason = "the search for a path ran out of budget"
-	} else if p, ok := f.preempt(z, moving); ok {
+	} else if p, ok := f.preempt(z, moving, failure); ok {
 		return p, nil
 	}
 	return p, failure

@@ -22,11 +22,13 @@ type preemption struct {
 	setup      uint32
 	pool       map[ted.ArcID]ted.Bandwidth
 	candidates map[ted.ArcID][]*raftfsm.LSP
+	// failure is why those that take have no place, should the preemption be given up.
+	failure *leftOut
 }
 
-func (f *family) preempt(z *puzzle, moving []*subject) (placement, bool) {
+func (f *family) preempt(z *puzzle, moving []*subject, failure *leftOut) (placement, bool) {
 	base := f.problem(moving)
-	x := preemption{family: f, pool: f.pool(moving), candidates: map[ted.ArcID][]*raftfsm.LSP{}}
+	x := preemption{family: f, pool: f.pool(moving), candidates: map[ted.ArcID][]*raftfsm.LSP{}, failure: failure}
 	var most ted.Bandwidth
 	for _, s := range moving {
 		if setup, _ := s.Priority(); s.adminUp() {
@@ -66,7 +68,7 @@ func (x *preemption) candidatesOn(a ted.ArcID) []*raftfsm.LSP {
 	}
 	var lsps []*raftfsm.LSP
 	for _, l := range x.lspsOn(a) {
-		if _, hold := l.Priority(); hold > x.setup && x.yields(x.LSP(l.Key)) && l.Demand(a) > 0 {
+		if _, hold := l.Priority(); hold > x.setup && l.Demand(a) > 0 && x.yields(x.LSP(l.Key)) {
 			lsps = append(lsps, l)
 		}
 	}
@@ -83,7 +85,14 @@ func (x *preemption) yields(l *raftfsm.LSP) bool {
 	owner, _, owned := l.Owner()
 	c := l.Control()
 	return owned && x.Session(owner).Synced && c.Phase == raftfsm.Idle && c.Failures < stubborn && !c.Withdrawn && !c.Clings && !c.Removing &&
-		!slices.ContainsFunc(slices.Concat(x.members, x.neighbours), func(s *subject) bool { return s.Key == l.Key })
+		!slices.ContainsFunc(slices.Concat(x.members, x.neighbours), func(s *subject) bool { return s.Key == l.Key }) && x.restorable(l)
+}
+
+// restorable reports whether an LSP could be given a path again, were there room.
+func (x *preemption) restorable(l *raftfsm.LSP) bool {
+	s := newSubject(x.State, l)
+	w, blocked := x.wantsOf(s)
+	return blocked == "" && !w.impossible && s.path.Complete && !s.doomed()
 }
 
 // evict picks the LSPs that must make room for a result, and finds them other paths.
@@ -125,7 +134,11 @@ func (x *preemption) evict(moving []*subject, problem pathcomp.Problem, result p
 		return cmp.Compare(first, second)
 	})
 	for _, l := range victims {
-		p.evictions = append(p.evictions, x.displace(x.LSP(l.Key), cause, extra))
+		change := x.displace(x.LSP(l.Key), cause, extra)
+		if change == nil {
+			return placement{}, false
+		}
+		p.evictions = append(p.evictions, change)
 	}
 	return p, true
 }
@@ -185,6 +198,7 @@ func spare(victims []*raftfsm.LSP, excess map[ted.ArcID]ted.Bandwidth) []*raftfs
 
 // displace returns the change that takes a victim elsewhere, or failing that
 // down. extra is what the step takes so far, and gains the victim's new path.
+// It returns nil if the preemption is to be given up.
 func (x *preemption) displace(l *raftfsm.LSP, cause string, extra map[ted.ArcID]ted.Bandwidth) *events.Change {
 	s := x.read(l, false)
 	change, f := s.change(), x.gather(s)
@@ -203,6 +217,9 @@ func (x *preemption) displace(l *raftfsm.LSP, cause string, extra map[ted.ArcID]
 			}
 			s.used = path.Used()
 			change.Order = f.pathOrder(s, &path, cause)
+		} else if !failure.proven {
+			*x.failure = leftOut{reason: "the search for a path for an LSP that it would preempt ran out of budget"}
+			return nil
 		}
 	}
 	if change.Order == nil {
