@@ -138,6 +138,11 @@ func (x *preemption) evict(moving []*subject, problem pathcomp.Problem, result p
 		if change == nil {
 			return placement{}, false
 		}
+		// A router that keeps refusing the path would have the victim go down and up with each try.
+		if change.Order.GetKind() == events.Order_WITHDRAW && slices.ContainsFunc(moving, func(s *subject) bool { return s.ctl.Failures >= stubborn }) {
+			x.failure.reason += "; its orders have failed too often for another LSP to be taken down for it"
+			return placement{}, false
+		}
 		p.evictions = append(p.evictions, change)
 	}
 	return p, true
