@@ -22,6 +22,8 @@ type preemption struct {
 	setup      uint32
 	pool       map[ted.ArcID]ted.Bandwidth
 	candidates map[ted.ArcID][]*raftfsm.LSP
+	// displaced holds the arcs that the victims so far are to use.
+	displaced map[raftfsm.Key][]ted.ArcID
 	// failure is why those that take have no place, should the preemption be given up.
 	failure *leftOut
 }
@@ -133,6 +135,7 @@ func (x *preemption) evict(moving []*subject, problem pathcomp.Problem, result p
 		second, _ := b.Priority()
 		return cmp.Compare(first, second)
 	})
+	x.displaced = map[raftfsm.Key][]ted.ArcID{}
 	for _, l := range victims {
 		change := x.displace(x.LSP(l.Key), cause, extra)
 		if change == nil {
@@ -215,6 +218,11 @@ func (x *preemption) displace(l *raftfsm.LSP, cause string, extra map[ted.ArcID]
 		})
 		s.fault, f.extra = cause, extra
 		others := slices.DeleteFunc(slices.Concat(f.members, f.neighbours), func(o *subject) bool { return o == s })
+		for _, o := range others {
+			if used, displaced := x.displaced[o.Key]; displaced {
+				o.used = used
+			}
+		}
 		if p, failure := f.placeAll([]*subject{s}, others, false); failure == nil {
 			path := p.paths[s]
 			for _, a := range path.Used() {
@@ -229,8 +237,9 @@ func (x *preemption) displace(l *raftfsm.LSP, cause string, extra map[ted.ArcID]
 	}
 	if change.Order == nil {
 		owner, _, _ := s.Owner()
-		s.session = x.Session(owner)
+		s.session, s.used = x.Session(owner), nil
 		change.Order = f.withdrawal(s, cause+", and it has no other path", false)
 	}
+	x.displaced[s.Key] = s.used
 	return change
 }

@@ -52,7 +52,7 @@ func TestAVictimIsWithdrawnOnlyIfItIsProvenToHaveNoOtherPath(t *testing.T) {
 	for _, cut := range []bool{false, true} {
 		r := (&Solver{cfg: Config{Budget: time.Minute}}).newRound(t.Context(), oneLSP(t))
 		r.hurried, r.cut = cut, cut
-		x := preemption{family: &family{round: r}, failure: &leftOut{proven: true}}
+		x := preemption{family: &family{round: r}, displaced: map[raftfsm.Key][]ted.ArcID{}, failure: &leftOut{proven: true}}
 		change := x.displace(r.LSP(raftfsm.Key{PCC: "A", Name: "low"}), "preempted", map[ted.ArcID]ted.Bandwidth{0: 8e9})
 		if withdrawn := change != nil && change.Order.Kind == events.Order_WITHDRAW; withdrawn == cut || x.failure.proven == cut {
 			t.Errorf("with the search cut short: %v, the change is %v and the failure %+v", cut, change, x.failure)
