@@ -233,7 +233,7 @@ func (f *family) decide(s *subject, change *events.Change, p placement, moving b
 	case !moving && s.blocked != "":
 		return s.blocked
 	case !moving && s.away():
-		return s.ctl.Finding.GetTrouble()
+		return cmp.Or(s.ctl.Finding.GetTrouble(), f.stuck(s))
 	case !moving:
 	case moved:
 		change.Order = f.pathOrder(s, &path, f.cause(s, p))
@@ -249,6 +249,9 @@ func (f *family) decide(s *subject, change *events.Change, p placement, moving b
 		if lacking := shortfall(f.graph, f.ties, &s.party, g.Name); lacking != 0 {
 			return fmt.Sprintf("it is not %s diverse in group %s", diversityText(lacking), g.Name)
 		}
+	}
+	if change.Order == nil {
+		return f.stuck(s)
 	}
 	return ""
 }

@@ -3,6 +3,7 @@ package solver
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"log/slog"
 	"slices"
 	"time"
@@ -51,6 +52,8 @@ type round struct {
 	later map[raftfsm.Key]time.Time
 	// orphans holds since when initiated LSPs have had no owner. It outlives the round.
 	orphans map[raftfsm.Key]time.Time
+	// relieved holds the arcs whose surplus has been woken. It lasts until the state changes.
+	relieved map[ted.ArcID]bool
 
 	on      map[ted.ArcID][]*raftfsm.LSP
 	surplus map[ted.ArcID]map[raftfsm.Key]bool
@@ -62,7 +65,7 @@ func (s *Solver) newRound(ctx context.Context, state *raftfsm.State) *round {
 	return &round{
 		network: s.networkOf(state.Graph()), Draft: state.Draft(now), cfg: s.cfg, log: s.cfg.Log, now: now,
 		ctx: ctx, budget: s.cfg.Budget, flapping: state.Flapping(now),
-		done: map[raftfsm.Key]bool{}, later: map[raftfsm.Key]time.Time{},
+		done: map[raftfsm.Key]bool{}, later: map[raftfsm.Key]time.Time{}, relieved: map[ted.ArcID]bool{},
 		on: map[ted.ArcID][]*raftfsm.LSP{}, surplus: map[ted.ArcID]map[raftfsm.Key]bool{},
 	}
 }
@@ -183,12 +186,14 @@ func (r *round) surplusOn(a ted.ArcID) map[raftfsm.Key]bool {
 	return surplus
 }
 
-// relieve has the LSPs looked at that must leave a link which l has overbooked.
+// relieve has the LSPs looked at that must leave a link which l has overbooked. It does so
+// once for each state, or two that cannot leave would wake each other for ever.
 func (r *round) relieve(l *raftfsm.LSP) {
 	for _, a := range l.Arcs() {
-		if _, known := r.surplus[a]; known || r.Load(a) <= r.graph.Arc(a).Bandwidth {
+		if r.relieved[a] || r.Load(a) <= r.graph.Arc(a).Bandwidth {
 			continue
 		}
+		r.relieved[a] = true
 		for k := range r.surplusOn(a) {
 			if c := r.LSP(k).Control(); k != l.Key && c.Phase == raftfsm.Idle && c.Finding.GetTrouble() == "" && !c.NotBefore.After(r.now) {
 				if _, _, owned := r.LSP(k).Owner(); owned {
@@ -197,4 +202,25 @@ func (r *round) relieve(l *raftfsm.LSP) {
 			}
 		}
 	}
+}
+
+// stuck returns the trouble of an LSP that is too many for a link and cannot be moved off it, or "".
+func (r *round) stuck(s *subject) string {
+	var why string
+	switch owner, _, owned := s.Owner(); {
+	case !owned:
+		return ""
+	case !r.Session(owner).Synced:
+		why = "its router has yet to report its LSPs"
+	case s.from < 0 || !s.path.Complete:
+		why = "the topology does not have all of its path"
+	default:
+		return ""
+	}
+	for _, a := range s.used {
+		if r.Load(a) > r.graph.Arc(a).Bandwidth && r.surplusOn(a)[s.Key] {
+			return fmt.Sprintf("link %q is overbooked; %s", r.graph.Link(a.Link()).Name, why)
+		}
+	}
+	return ""
 }

@@ -29,6 +29,9 @@ type steward struct {
 	state   *raftfsm.State
 	backlog *backlog
 	orphans map[raftfsm.Key]time.Time
+	// relieved is that of the rounds at one log index.
+	relieved      map[ted.ArcID]bool
+	relievedIndex uint64
 
 	// The troubled LSPs were last tried on this graph, and at this log index.
 	triedGraph *ted.Graph
@@ -126,7 +129,10 @@ func (w *steward) wait(ctx context.Context, until time.Time) {
 // work does one round of the backlog, and commits it.
 func (w *steward) work(ctx context.Context) {
 	r := w.newRound(ctx, w.state)
-	r.orphans = w.orphans
+	if w.relievedIndex != w.state.Index() {
+		w.relieved, w.relievedIndex = r.relieved, w.state.Index()
+	}
+	r.orphans, r.relieved = w.orphans, w.relieved
 	for first := true; r.bytes < roundBytes && r.age() < roundTime && ctx.Err() == nil; first = false {
 		t, ok := w.backlog.tasks.Min()
 		if !ok || t.urgency == hard && !first {
