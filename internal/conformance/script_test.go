@@ -58,6 +58,7 @@ import (
 //	delete PCC/NAME            delete an intent
 //	pause, resume              stop all orders, and let them go again
 //	reoptimize [PCC/NAME]      move an LSP, or all, to the best path; dry-run only looks
+//	what-if LINK               ask what the loss of a link would do
 //	control, return PCC/NAME   ask for a delegation, or give it back
 //	refused COMMAND            one of the commands from link on, which must be refused
 //	lsps, sessions, reserved, groups, orders, troubles, failures, intents

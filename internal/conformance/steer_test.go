@@ -39,6 +39,13 @@ func (p *player) steer(verb, rest string) error {
 		}
 		_, _, err := p.computer.Reoptimize(ctx, state, lsps, verb == "dry-run")
 		return err
+	case "what-if":
+		link, ok := state.Graph().FindLink(rest)
+		if !ok {
+			p.fail("there is no link %q", rest)
+		}
+		_, _, err := p.computer.WhatIf(ctx, state, []ted.LinkID{link})
+		return err
 	case "control":
 		return p.computer.AskForControl(ctx, state, lsp)
 	case "return":

@@ -50,8 +50,10 @@ func (r *round) chore(s *subject) bool {
 // forget lets go of a deleted intent whose initiation had no answer, once the router
 // has listed its LSPs since, or has long been silent about it.
 func (r *round) forget(s *subject) {
+	// This is no back-off, so an impatient round waits as well.
+	until := s.ctl.Unanswered.Add(answerTime)
 	for session := range r.SessionsOf(s.PCC) {
-		if session.Synced && session.Up.Stateful && (session.Since.After(s.ctl.Unanswered) || !r.postponed(s.Key, s.ctl.Unanswered.Add(answerTime))) {
+		if session.Synced && session.Up.Stateful && (session.Since.After(s.ctl.Unanswered) || !r.postponed(s.Key, until) && !until.After(r.now)) {
 			change := s.change()
 			change.Abandon, change.Settle = true, true
 			r.take(change)

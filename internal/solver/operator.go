@@ -62,6 +62,7 @@ func (s *Solver) turn(ctx context.Context) (release func(), err error) {
 // returns how many it has not come to. Decisions are worked out on this node, and
 // the fold checks them as it does the leader's.
 func (s *Solver) Reoptimize(ctx context.Context, state *raftfsm.State, lsps []*raftfsm.LSP, dryRun bool) (moves []Move, left int, err error) {
+	lsps = slices.DeleteFunc(slices.Clone(lsps), (*raftfsm.LSP).Deleted)
 	release, err := s.turn(ctx)
 	if err != nil {
 		return nil, len(lsps), nil // the time is up
@@ -144,7 +145,7 @@ func (s *Solver) WhatIf(ctx context.Context, state *raftfsm.State, links []ted.L
 		changes[link] = ted.LinkChange{State: new(ted.Down)}
 		for _, a := range []ted.ArcID{link.Forward(), link.Forward().Reverse()} {
 			for _, l := range state.LSPsOn(a) {
-				if hit[l.Key] == nil && slices.Contains(state.Heading(l).Used, a) {
+				if hit[l.Key] == nil && !l.Deleted() && slices.Contains(state.Heading(l).Used, a) {
 					hit[l.Key] = l
 				}
 			}
