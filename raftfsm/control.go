@@ -146,7 +146,7 @@ func (f *fold) edit(k Key, change func(*statepb.Control)) *LSP {
 	stored.Pcc, stored.Name = k.PCC, k.Name
 	l := *old
 	l.control = f.newControl(&l, stored, old.control)
-	if l.Intent().GetBandwidth() != old.Intent().GetBandwidth() {
+	if l.terms() != old.terms() {
 		l.bookings = f.bookingsOf(&l)
 	}
 	return f.replaceLSP(old, &l)

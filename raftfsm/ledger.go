@@ -35,10 +35,22 @@ func (s *State) bookingsOf(l *LSP) []booking {
 			bookings[i].bandwidth = 0
 		} else if r.Bandwidth == 0 {
 			// Some routers do not repeat the bandwidth that they were given.
-			bookings[i].bandwidth = ted.Bandwidth(l.Intent().GetBandwidth())
+			bookings[i].bandwidth = l.terms().granted
 		}
 	}
 	return bookings
+}
+
+// terms is all that [State.bookingsOf] takes from an LSP's control.
+type terms struct {
+	granted ted.Bandwidth
+}
+
+func (l *LSP) terms() (t terms) {
+	if l.Intent() != nil {
+		t.granted = ted.Bandwidth(l.control.Granted)
+	}
+	return t
 }
 
 func (s *State) bookingOf(l *LSP, o *events.Order) booking {

@@ -214,6 +214,10 @@ func (f *fold) order(c *statepb.Control, m move) {
 		c.Heat, c.Due = max(c.Heat, f.now)+int64(moveInterval), ""
 	}
 	if m.Order.Kind == events.Order_INITIATE {
+		if c.Unanswered == 0 {
+			c.Granted = 0 // no earlier initiation can still be answered
+		}
+		c.Granted = max(c.Granted, m.Order.Bandwidth)
 		if c.Initiating = c.Intent.GetIdentity(); c.Unanswered == 0 || c.Initiated == c.Initiating {
 			c.Initiated = c.Initiating
 		} else {

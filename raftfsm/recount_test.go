@@ -101,8 +101,8 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 			for _, o := range slices.DeleteFunc(append(c.Earlier, c.Order), func(o *events.Order) bool { return o == nil }) {
 				tabOf(l.Key).add(s.traceOrder(l, o).used(), o.Bandwidth, o == c.Order && Phase(c.Phase) == Staged)
 			}
-			if c.Initiated != "" {
-				intended[l.Key] = c.Intent.GetBandwidth()
+			if c.Initiated != "" && c.Intent != nil {
+				intended[l.Key] = c.Granted
 			}
 		}
 		if h := r.GetHold(); h != nil {

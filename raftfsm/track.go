@@ -155,6 +155,15 @@ func (f *fold) finish(l *LSP, srp pcep.SRPID) {
 		if kind := c.Order.Kind; kind.Routes() || kind == events.Order_WITHDRAW {
 			c.Withdrawn, c.Amended, c.Clings = !kind.Routes(), c.Amended && !c.Carries, false
 		}
+		switch {
+		case c.Intent == nil || !c.Order.Kind.Routes():
+		case c.Carries:
+			c.Granted = c.Intent.Bandwidth // an order that has lapsed may have let go of its own
+		case c.Order.Kind == events.Order_UPDATE && Phase(c.Phase) == Issued:
+			c.Granted = c.Order.Bandwidth
+		default:
+			c.Granted = max(c.Granted, c.Order.Bandwidth)
+		}
 		forgive(c)
 		dropOrder(c)
 	})
@@ -181,10 +190,26 @@ func (f *fold) fail(l *LSP, reason string, srp pcep.SRPID) {
 		if c.Order.GetKind() == events.Order_INITIATE && c.Unanswered == 0 && !l.Reported() {
 			c.Initiated = ""
 		}
+		if c.Intent != nil {
+			c.Granted = max(c.Granted, l.carriedOut())
+		}
 		c.Clings = c.Clings || c.Order.GetPreempts() && c.Answered
 		f.backOff(c, reason)
 		dropOrder(c)
 	})
+}
+
+// carriedOut returns the most bandwidth that an LSP whose order fails may have been
+// given all the same: by an overtaken order, or an answered one, whose path it is on.
+func (l *LSP) carriedOut() (bandwidth uint64) {
+	c := l.control
+	for i, b := range c.held {
+		taken := i < len(c.Earlier) || c.Answered && l.Reported() && l.Latest().Fault() == ""
+		if taken && slices.Equal(b.arcs, l.latestBooking().arcs) {
+			bandwidth = max(bandwidth, uint64(b.bandwidth))
+		}
+	}
+	return bandwidth
 }
 
 // lapse keeps an order's path, in case the router has it or is yet to take it.

@@ -1090,7 +1090,10 @@ type Control struct {
 	// The router has kept the path when it was preempted.
 	Clings bool `protobuf:"varint,25,opt,name=clings,proto3" json:"clings,omitempty"`
 	// Another LSP that the router reported under the order's SRP-ID.
-	Other         string `protobuf:"bytes,26,opt,name=other,proto3" json:"other,omitempty"`
+	Other string `protobuf:"bytes,26,opt,name=other,proto3" json:"other,omitempty"`
+	// The bandwidth of the last order that the router has, or may have, carried out
+	// for the intent. It is booked if the router's reports state none.
+	Granted       uint64 `protobuf:"varint,27,opt,name=granted,proto3" json:"granted,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1307,6 +1310,13 @@ func (x *Control) GetOther() string {
 	return ""
 }
 
+func (x *Control) GetGranted() uint64 {
+	if x != nil {
+		return x.Granted
+	}
+	return 0
+}
+
 var File_raftfsm_internal_statepb_state_proto protoreflect.FileDescriptor
 
 const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
@@ -1388,7 +1398,7 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\x04heat\x18\x03 \x01(\x03R\x04heat\"R\n" +
 	"\aReceipt\x12\x14\n" +
 	"\x05nonce\x18\x01 \x01(\x06R\x05nonce\x121\n" +
-	"\aoutcome\x18\x02 \x01(\v2\x17.pcenode.events.OutcomeR\aoutcome\"\xf7\x05\n" +
+	"\aoutcome\x18\x02 \x01(\v2\x17.pcenode.events.OutcomeR\aoutcome\"\x91\x06\n" +
 	"\aControl\x12\x10\n" +
 	"\x03pcc\x18\x01 \x01(\tR\x03pcc\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12+\n" +
@@ -1420,7 +1430,8 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"unanswered\x18\x18 \x01(\x03R\n" +
 	"unanswered\x12\x16\n" +
 	"\x06clings\x18\x19 \x01(\bR\x06clings\x12\x14\n" +
-	"\x05other\x18\x1a \x01(\tR\x05otherB5Z3github.com/pcenode/pcenode/raftfsm/internal/statepbb\x06proto3"
+	"\x05other\x18\x1a \x01(\tR\x05other\x12\x18\n" +
+	"\agranted\x18\x1b \x01(\x04R\agrantedB5Z3github.com/pcenode/pcenode/raftfsm/internal/statepbb\x06proto3"
 
 var (
 	file_raftfsm_internal_statepb_state_proto_rawDescOnce sync.Once
