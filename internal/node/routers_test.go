@@ -84,7 +84,7 @@ func (r *familyRun) synchronize() {
 	r.t.Cleanup(r.a.Close)
 	r.awaitSessions(r.primary, r.backup)
 	if !r.getsItsPath {
-		r.want("down", "AB 1G", r.primary)
+		r.want("up A-B-C-D", "AB 7G, BC 6G, CD 6G", r.primary) // by a PCUpd
 	}
 }
 
@@ -148,7 +148,9 @@ func (r *familyRun) wantAfterRequests(owner int) {
 }
 
 func (r *familyRun) shutAndRemove() {
-	r.a.Set(r.main(r.over("ABCD"), pcep.OperDown))
+	shut := r.main(r.over("ABCD"), pcep.OperDown)
+	shut.Shut = true
+	r.a.Set(shut)
 	r.want("down A-B-C-D", "AB 1G", r.owner())
 	r.a.Remove("main")
 	r.wantLSPs(r.watcher, "A/fixed A-B")

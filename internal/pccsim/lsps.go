@@ -20,6 +20,8 @@ type LSP struct {
 	Route     pcep.Route
 	Oper      pcep.OperState
 	Delegate  bool
+	// Shut clears the A flag, as for an LSP that an operator has taken down.
+	Shut bool
 	// Attributes are further intended attributes, such as LSPA, METRIC, IRO and XRO.
 	Attributes pcep.Objects
 	// Groups are the association groups that the LSP is in (RFC 8697).

@@ -106,6 +106,9 @@ func (cfg *Config) lspObject(s *session, c change) *pcep.LSP {
 	d, p := cfg.Profile.dialect, c.path
 	id, first := s.number(p.Name)
 	object := &pcep.LSP{ID: id, Flags: c.flags | pcep.LSPAdminUp, Oper: p.Oper}
+	if p.Shut {
+		object.Flags &^= pcep.LSPAdminUp
+	}
 	if p.Initiated || d.claimsCreated && p.Delegate {
 		object.Flags |= pcep.LSPCreate
 	}
