@@ -22,8 +22,8 @@ func (b booking) equal(o booking) bool {
 	return b.bandwidth == o.bandwidth && slices.Equal(b.arcs, o.arcs)
 }
 
-// bookingsOf returns what each of an LSP's reported paths books. One that is
-// down books nothing, and an SR path books its full bandwidth on every ECMP branch.
+// bookingsOf returns what each of an LSP's reported paths books. One that is down books
+// nothing unless it is dormant, and an SR path books its full bandwidth on every ECMP branch.
 func (s *State) bookingsOf(l *LSP) []booking {
 	if !l.Reported() {
 		return nil
@@ -31,7 +31,7 @@ func (s *State) bookingsOf(l *LSP) []booking {
 	reports := l.winner().reports
 	bookings := make([]booking, len(reports))
 	for i, r := range reports {
-		if bookings[i] = s.trace(l.PCC, r).booking(r.Bandwidth); r.OperState() == pcep.OperDown {
+		if bookings[i] = s.trace(l.PCC, r).booking(r.Bandwidth); r.OperState() == pcep.OperDown && !l.dormant(r) {
 			bookings[i].bandwidth = 0
 		} else if r.Bandwidth == 0 {
 			// Some routers do not repeat the bandwidth that they were given.
@@ -41,15 +41,30 @@ func (s *State) bookingsOf(l *LSP) []booking {
 	return bookings
 }
 
+// dormant reports whether a path that is down can come up without a word from us.
+// An SR path is not signalled, so no admission by the routers would stop it.
+func (l *LSP) dormant(r *events.Report) bool {
+	t := l.terms()
+	if r.Setup() != pcep.SetupSR || r != l.Latest() || t.withdrawn || r.Fault() != "" {
+		return false
+	}
+	lsp := r.Decode().LSP
+	return t.intended || r.Delegate && lsp != nil && lsp.Flags&pcep.LSPAdminUp != 0
+}
+
 // terms is all that [State.bookingsOf] takes from an LSP's control.
 type terms struct {
 	granted ted.Bandwidth
+	// withdrawn says that the router has heard that there is no path.
+	intended, withdrawn bool
 }
 
 func (l *LSP) terms() (t terms) {
-	if l.Intent() != nil {
-		t.granted = ted.Bandwidth(l.control.Granted)
+	c := l.control.stored()
+	if t.intended = l.Intent() != nil; t.intended {
+		t.granted = ted.Bandwidth(c.Granted)
 	}
+	t.withdrawn = c.GetWithdrawn() || c.GetAnswered() && c.Order.GetKind() == events.Order_WITHDRAW
 	return t
 }
 

@@ -88,7 +88,7 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 		return tabs[k]
 	}
 	delegation := func(v *statepb.View) uint64 { return map[bool]uint64{false: v.GetDelegatedAt()}[v.GetStale()] }
-	winners, intended := map[Key]*statepb.View{}, map[Key]uint64{}
+	winners, intended, withdrawn := map[Key]*statepb.View{}, map[Key]uint64{}, map[Key]bool{}
 	for _, r := range records {
 		if v := r.GetView(); v != nil {
 			k := Key{s.pccOf(v.Origin), v.Reports[0].Name}
@@ -101,6 +101,7 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 			for _, o := range slices.DeleteFunc(append(c.Earlier, c.Order), func(o *events.Order) bool { return o == nil }) {
 				tabOf(l.Key).add(s.traceOrder(l, o).used(), o.Bandwidth, o == c.Order && Phase(c.Phase) == Staged)
 			}
+			withdrawn[l.Key] = c.Withdrawn || c.Answered && c.Order.GetKind() == events.Order_WITHDRAW
 			if c.Initiated != "" && c.Intent != nil {
 				intended[l.Key] = c.Granted
 			}
@@ -113,13 +114,20 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 		}
 	}
 	for k, v := range winners {
-		for _, r := range v.Reports {
-			if r.OperState() != pcep.OperDown {
+		_, ours := intended[k]
+		for i, r := range v.Reports {
+			if r.OperState() != pcep.OperDown || !withdrawn[k] && booksWhileDown(v, i, ours) {
 				tabOf(k).add(s.trace(k.PCC, r).used(), cmp.Or(r.Bandwidth, intended[k]), false)
 			}
 		}
 	}
 	return totals(tabs, arcs)
+}
+
+func booksWhileDown(v *statepb.View, i int, intended bool) bool {
+	r := v.Reports[i]
+	wanted := intended || r.Delegate && r.Decode().LSP.Flags&pcep.LSPAdminUp != 0
+	return wanted && r.Setup() == pcep.SetupSR && r.Fault() == "" && i == view{reports: v.Reports}.latest()
 }
 
 func totals(tabs map[Key]*tab, arcs int) (load, reserved []ted.Bandwidth) {
