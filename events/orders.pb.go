@@ -603,6 +603,7 @@ type Intent struct {
 	// As the API takes it, in JSON.
 	Spec []byte `protobuf:"bytes,1,opt,name=spec,proto3" json:"spec,omitempty"`
 	// What a PCUpd cannot change. An LSP that differs in it is initiated anew.
+	// It ends with the name of the tail, in quotes.
 	Identity  string    `protobuf:"bytes,2,opt,name=identity,proto3" json:"identity,omitempty"`
 	Bandwidth uint64    `protobuf:"varint,3,opt,name=bandwidth,proto3" json:"bandwidth,omitempty"`
 	Priority  *Priority `protobuf:"bytes,4,opt,name=priority,proto3" json:"priority,omitempty"`

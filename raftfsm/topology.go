@@ -130,9 +130,13 @@ func (f *fold) addView(v view) {
 // moveControl files what the cluster wants of an LSP under the LSP's new key. If
 // the topology makes two LSPs one, the first intent stands.
 func (f *fold) moveControl(old *ted.Graph, l *LSP) {
-	k := l.Key
+	k, rename := l.Key, renaming{old, f.graph}
 	if l.Reported() {
 		k.PCC = f.pccOf(l.winner().origin)
+	} else if asked := f.Session(events.SessionID(l.control.stored().GetOrder().GetSession())); asked != nil {
+		k.PCC = asked.PCC
+	} else {
+		k.PCC = rename.router(k.PCC)
 	}
 	if c := l.control; c != nil {
 		f.sum.remove(c.digest)
@@ -140,6 +144,7 @@ func (f *fold) moveControl(old *ted.Graph, l *LSP) {
 			f.edit(k, func(moved *statepb.Control) {
 				moved.Reset()
 				proto.Merge(moved, c.Control)
+				rename.control(moved)
 			})
 			f.track(k, nil)
 		} else if c.Intent != nil {
@@ -151,11 +156,11 @@ func (f *fold) moveControl(old *ted.Graph, l *LSP) {
 	}
 }
 
-// sameArc finds an arc of one graph in another, by the names of its ends and,
-// among parallel links, of the link.
+// sameArc finds an arc of one graph in another, by its ends and, among
+// parallel links, by the name of the link.
 func sameArc(from, to *ted.Graph, a ted.ArcID) (same ted.ArcID, ok bool) {
-	head, headOK := to.FindNode(from.Node(from.Arc(a).From).Name)
-	tail, tailOK := to.FindNode(from.Node(from.Arc(a).To).Name)
+	head, headOK := sameNode(from, to, from.Arc(a).From)
+	tail, tailOK := sameNode(from, to, from.Arc(a).To)
 	if !headOK || !tailOK {
 		return 0, false
 	}

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"encoding/json"
 	"fmt"
 	"io"
 	"net"
@@ -36,6 +37,7 @@ import (
 //	restart NODE               the node dies and comes back
 //	counts KEY=N...            compare the current peer's counters
 //	topology FILE | none       load another topology, or start with none
+//	rename OLD NEW...          load the topology again, with other names for nodes
 //	connect NAME ADDR [NODE]   open a connection, and make it the current one
 //	on NAME                    change the current connection
 //	open [WIRE]                go through the handshake with this Open, or $OPEN
@@ -232,6 +234,8 @@ func (p *player) do(verb, rest string) {
 		p.set(args[0], args[1])
 	case "topology":
 		p.topology(rest)
+	case "rename":
+		p.rename(args)
 	case "connect":
 		p.connect(args)
 	case "on":
@@ -296,6 +300,21 @@ func (p *player) topology(file string) {
 		return
 	}
 	g, err := ted.ReadFile(filepath.Join("testdata", file))
+	if err != nil {
+		p.fail("%v", err)
+	}
+	p.loadTopology(g)
+}
+
+func (p *player) rename(pairs []string) {
+	for i := range pairs {
+		pairs[i] = strconv.Quote(pairs[i])
+	}
+	text, err := json.Marshal(p.cluster.fsm.State().Graph().Topology())
+	if err != nil {
+		p.fail("%v", err)
+	}
+	g, err := ted.Parse("renamed.json", []byte(strings.NewReplacer(pairs...).Replace(string(text))))
 	if err != nil {
 		p.fail("%v", err)
 	}

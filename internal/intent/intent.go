@@ -26,7 +26,8 @@ const (
 	maxGroups    = 16
 )
 
-// Intent is an LSP that an operator wants. Its JSON is a stored format.
+// Intent is an LSP that an operator wants. Its JSON is a stored format. A field
+// that names nodes must be known to raftfsm, which follows them across a rename.
 type Intent struct {
 	Name string `json:"name" doc:"The LSP's symbolic name"`
 	pathcomp.QueryRequest
