@@ -77,6 +77,7 @@ func (f *fold) decide(d *events.Decision) *events.Outcome {
 		}
 	}
 	f.State, f.events, f.touched = trial.State, append(f.events, trial.events...), append(f.touched, trial.touched...)
+	f.eased = f.eased || trial.eased
 	return applied()
 }
 
@@ -152,6 +153,7 @@ func (f *fold) removeHold(h *hold, reason string) {
 	} else {
 		f.ledger.release([]booking{h.booking})
 		f.byPath.Delete(h)
+		f.eased = true
 	}
 	f.emit(h.event(events.TypeHoldRemoved, reason))
 }

@@ -100,6 +100,7 @@ func (f *fold) pause(paused bool) {
 	if f.paused = paused; paused {
 		f.emit(events.Committed{Type: events.TypePaused})
 	} else {
+		f.eased = true
 		f.emit(events.Committed{Type: events.TypeResumed})
 	}
 }

@@ -117,7 +117,7 @@ func (f *fold) changeLinks(changes map[ted.LinkID]ted.LinkChange) error {
 		}
 	}
 
-	f.graph = graph
+	f.graph, f.eased = graph, true
 	for _, k := range slices.SortedFunc(maps.Keys(affected), Key.Compare) {
 		l := f.LSP(k)
 		if f.touched = append(f.touched, k); !l.floats() {

@@ -122,10 +122,12 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 	}
 	if l.promise = nil; l.control.phase() == Staged {
 		l.promise = l.control.target.beyond(l.firm())
+		f.eased = true
 	}
 	if before, after := old.firm(), l.firm(); !slices.EqualFunc(before, after, booking.equal) {
 		f.ledger.release(before)
 		f.ledger.book(after)
+		f.eased = f.eased || slices.ContainsFunc(before, func(b booking) bool { return len(b.beyond(after)) > 0 })
 	}
 	for _, c := range old.promise {
 		f.promised.changeArc(c, sum.minus)

@@ -250,9 +250,10 @@ func (f *fold) orderEvent(l *LSP, t events.Type) events.Committed {
 	return e
 }
 
-// releaseStaged issues the orders that room has been made for.
+// releaseStaged issues the orders that room has been made for. It leaves none that
+// could go, so only the entry at hand can have changed that, and a snapshot need not say.
 func (f *fold) releaseStaged() {
-	if f.paused || f.agenda.staged.Len() == 0 {
+	if !f.eased || f.paused || f.agenda.staged.Len() == 0 {
 		return
 	}
 	var staged []Key

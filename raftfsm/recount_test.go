@@ -50,6 +50,9 @@ func Audit(t testing.TB, s *State, restored bool) {
 	}
 	scanned := map[ted.ArcID][]*LSP{}
 	for l := range s.LSPs(Key{}) {
+		if !s.paused && l.control.phase() == Staged && s.roomFor(l.promise) && s.inService(l.control.target.arcs) {
+			t.Fatalf("at index %d the order of %v is staged, though there is room for it", s.Index(), l.Key)
+		}
 		for _, a := range copied.LSP(l.Key).Arcs() {
 			scanned[a] = append(scanned[a], l)
 		}

@@ -185,6 +185,8 @@ type fold struct {
 	touched    []Key
 	touchedAll bool
 	draft      bool
+	// eased says that the entry may have cleared the way for a staged order.
+	eased bool
 }
 
 func (f *fold) emit(e events.Committed) {
