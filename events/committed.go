@@ -179,6 +179,9 @@ func (r *Report) Published() *PublishedReport {
 		p.Associations = append(p.Associations, PublishGroup(a.Group()))
 	}
 	decoded := r.Decode()
+	if r.Gmpls {
+		p.Setup = "gmpls"
+	}
 	if decoded.SRP != nil {
 		p.SRPID = uint32(decoded.SRP.ID)
 	}

@@ -74,8 +74,12 @@ type PublishedOrder struct {
 
 // Published returns the order in its published form.
 func (o *Order) Published(nodes []string) *PublishedOrder {
+	setup := pcep.SetupType(o.SetupType).String()
+	if o.Gmpls {
+		setup = "gmpls"
+	}
 	return &PublishedOrder{
-		Kind: strings.ToLower(o.Kind.String()), Cause: o.Cause, Setup: pcep.SetupType(o.SetupType).String(),
+		Kind: strings.ToLower(o.Kind.String()), Cause: o.Cause, Setup: setup,
 		Nodes: nodes, ERO: hopTexts(o.Route()), Objects: hex.EncodeToString(o.Objects),
 	}
 }

@@ -608,7 +608,9 @@ type Intent struct {
 	Bandwidth uint64    `protobuf:"varint,3,opt,name=bandwidth,proto3" json:"bandwidth,omitempty"`
 	Priority  *Priority `protobuf:"bytes,4,opt,name=priority,proto3" json:"priority,omitempty"`
 	// An ASSOCIATION object for each of its groups.
-	Associations  []byte `protobuf:"bytes,5,opt,name=associations,proto3" json:"associations,omitempty"`
+	Associations []byte `protobuf:"bytes,5,opt,name=associations,proto3" json:"associations,omitempty"`
+	// It is for a GMPLS LSP.
+	Gmpls         bool `protobuf:"varint,6,opt,name=gmpls,proto3" json:"gmpls,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -676,6 +678,13 @@ func (x *Intent) GetAssociations() []byte {
 		return x.Associations
 	}
 	return nil
+}
+
+func (x *Intent) GetGmpls() bool {
+	if x != nil {
+		return x.Gmpls
+	}
+	return false
 }
 
 // Priority is that of an LSPA, from 0, the highest, to 7.
@@ -1038,13 +1047,14 @@ const file_events_orders_proto_rawDesc = "" +
 	"\n" +
 	"\x06PLACED\x10\x01\x12\v\n" +
 	"\aWAITING\x10\x02\x12\v\n" +
-	"\aREFUSED\x10\x03\"\xb0\x01\n" +
+	"\aREFUSED\x10\x03\"\xc6\x01\n" +
 	"\x06Intent\x12\x12\n" +
 	"\x04spec\x18\x01 \x01(\fR\x04spec\x12\x1a\n" +
 	"\bidentity\x18\x02 \x01(\tR\bidentity\x12\x1c\n" +
 	"\tbandwidth\x18\x03 \x01(\x04R\tbandwidth\x124\n" +
 	"\bpriority\x18\x04 \x01(\v2\x18.pcenode.events.PriorityR\bpriority\x12\"\n" +
-	"\fassociations\x18\x05 \x01(\fR\fassociations\"4\n" +
+	"\fassociations\x18\x05 \x01(\fR\fassociations\x12\x14\n" +
+	"\x05gmpls\x18\x06 \x01(\bR\x05gmpls\"4\n" +
 	"\bPriority\x12\x14\n" +
 	"\x05setup\x18\x01 \x01(\rR\x05setup\x12\x12\n" +
 	"\x04hold\x18\x02 \x01(\rR\x04hold\"~\n" +

@@ -1,7 +1,6 @@
 package raftfsm
 
 import (
-	"bytes"
 	"cmp"
 	"iter"
 	"slices"
@@ -12,7 +11,6 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
-	"github.com/pcenode/pcenode/ted"
 )
 
 // Phase is how far an LSP's order has come. The values are stored.
@@ -123,12 +121,12 @@ func (f *fold) newControl(l *LSP, stored *statepb.Control, old *control) *contro
 		c.held = append(c.held, f.bookingOf(l, o))
 	}
 	if stored.Order != nil && stored.Order.Kind.Routes() {
-		if before := old.stored().GetOrder(); before != nil && before.Kind.Routes() && bytes.Equal(before.Objects, stored.Order.Objects) {
+		if before := old.stored().GetOrder(); proto.Equal(before, stored.Order) {
 			c.target = old.target
 		} else {
 			c.target = f.bookingOf(l, stored.Order)
 		}
-		if c.target.bandwidth = ted.Bandwidth(stored.Order.Bandwidth); c.phase() != Staged {
+		if c.phase() != Staged {
 			c.held = append(c.held, c.target)
 		}
 	}

@@ -15,7 +15,7 @@ const (
 	maxHoldsPerPCC = 1 << 14
 )
 
-// hold is bandwidth that a reply has promised and no report has yet claimed.
+// hold is bandwidth and slots that a reply has promised and no report has yet claimed.
 type hold struct {
 	booking
 	pcc      string
@@ -25,6 +25,8 @@ type hold struct {
 	expires  int64
 	lsp      string // the known LSP that it belongs to, if any
 	response []byte
+	// untold says that the response has no labels.
+	untold bool
 }
 
 func (h *hold) compare(o *hold) int {
@@ -68,7 +70,11 @@ func (f *fold) decide(d *events.Decision) *events.Outcome {
 
 	trial := &fold{State: f.fork(), now: f.now, hasher: f.hasher}
 	for i, wanted := range d.Holds {
-		h, ok := f.newHold(&statepb.Hold{Origin: s.origin, Job: d.Job, Member: uint32(i), Expires: f.now + d.HoldNanos, Hold: wanted})
+		lasts := d.HoldNanos
+		if len(wanted.Slots) > 0 {
+			lasts = max(lasts, d.SlotHoldNanos)
+		}
+		h, ok := f.newHold(&statepb.Hold{Origin: s.origin, Job: d.Job, Member: uint32(i), Expires: f.now + lasts, Hold: wanted})
 		if !ok {
 			return rejected(events.Verdict_REFUSED, "a hold's arcs are not those of the topology, in order")
 		}
@@ -88,10 +94,25 @@ func (s *State) newHold(r *statepb.Hold) (*hold, bool) {
 			return nil, false
 		}
 	}
+	var claims []slotClaim
+	for _, held := range r.Hold.GetSlots() {
+		c := slotClaim{arc: ted.ArcID(held.Arc)}
+		for _, slot := range held.Slots {
+			c.slots = append(c.slots, ted.Slot(slot))
+		}
+		if !contains(arcs, c.arc) && !contains(arcs, c.arc.Reverse()) || !slices.IsSorted(c.slots) {
+			return nil, false
+		}
+		claims = append(claims, c)
+	}
+	var back *ted.Bandwidth
+	if r.Hold.GetBidirectional() {
+		back = new(ted.Bandwidth(r.Hold.ReverseBandwidth))
+	}
 	return &hold{
-		booking: booking{bandwidth: ted.Bandwidth(r.Hold.GetBandwidth()), arcs: arcs},
+		booking: booking{bandwidth: ted.Bandwidth(r.Hold.GetBandwidth()), arcs: arcs}.withCircuit(back, claims),
 		pcc:     s.pccOf(r.Origin), origin: r.Origin, job: r.Job, member: r.Member, expires: r.Expires,
-		lsp: r.Hold.GetLsp(), response: r.Hold.GetResponse(),
+		lsp: r.Hold.GetLsp(), response: r.Hold.GetResponse(), untold: r.Hold.GetUntold(),
 	}, true
 }
 
@@ -101,23 +122,28 @@ func (f *fold) place(h *hold) *events.Outcome {
 	if !f.inService(h.arcs) {
 		return rejected(events.Verdict_CONFLICT, "a link has gone out of service")
 	}
-	before := make([]ted.Bandwidth, len(h.arcs))
-	for i, a := range h.arcs {
-		before[i] = f.Reserved(a)
+	claims := shared([]booking{h.booking})
+	before := make([]ted.Bandwidth, len(claims))
+	for i, c := range claims {
+		before[i] = f.Reserved(c.arc)
 	}
+	var own []booking
 	if h.lsp != "" {
 		l := f.LSP(Key{h.pcc, h.lsp})
 		if l == nil || !l.Reported() {
 			return rejected(events.Verdict_CONFLICT, "the LSP is gone")
 		}
-		if l.hold != nil {
+		if own = l.allBookings(); l.hold != nil {
 			f.removeHold(l.hold, "a newer reply replaced it")
 		}
 	}
+	if a, clashes := f.slots.clash(h.booking, own); clashes {
+		return rejected(events.Verdict_CONFLICT, fmt.Sprintf("a label of link %q has been taken", f.graph.Link(a.Link()).Name))
+	}
 	f.addHold(h)
-	for i, a := range h.arcs {
-		if after := f.Reserved(a); after > before[i] && after > f.graph.Arc(a).Bandwidth {
-			return rejected(events.Verdict_CONFLICT, fmt.Sprintf("link %q has filled up", f.graph.Link(a.Link()).Name))
+	for i, c := range claims {
+		if after := f.Reserved(c.arc); after > before[i] && after > f.graph.Arc(c.arc).Bandwidth {
+			return rejected(events.Verdict_CONFLICT, fmt.Sprintf("link %q has filled up", f.graph.Link(c.arc.Link()).Name))
 		}
 	}
 	f.emit(h.event(events.TypeHoldPlaced, ""))
@@ -140,6 +166,7 @@ func (f *fold) addHold(h *hold) {
 		f.setHold(l, h)
 	} else {
 		f.ledger.book([]booking{h.booking})
+		f.slots.rebook(nil, []booking{h.booking})
 		f.byPath.ReplaceOrInsert(h)
 	}
 }
@@ -152,6 +179,7 @@ func (f *fold) removeHold(h *hold, reason string) {
 		f.setHold(l, nil)
 	} else {
 		f.ledger.release([]booking{h.booking})
+		f.slots.rebook([]booking{h.booking}, nil)
 		f.byPath.Delete(h)
 		f.eased = true
 	}
@@ -171,7 +199,7 @@ func (f *fold) expireHolds() {
 }
 
 // redeemHolds removes the holds that an LSP's paths have taken over. A reply
-// names no LSP, so a hold is matched by its path and bandwidth, and only to a
+// names no LSP, so a hold is matched by its path and its bandwidth or labels, and only to a
 // path that the LSP did not have before: an LSP that is merely reported again
 // must not free what was promised to another.
 func (f *fold) redeemHolds(old, l *LSP) {
@@ -180,20 +208,64 @@ func (f *fold) redeemHolds(old, l *LSP) {
 	}
 	const reason = "the router reported the LSP"
 	for _, b := range l.bookings {
-		if l.hold != nil && l.hold.equal(b) {
+		if l.hold != nil && l.hold.takenOverBy(b, true) {
 			f.removeHold(l.hold, reason)
 			return
 		}
 		if slices.ContainsFunc(old.bookings, b.equal) {
 			continue
 		}
-		var match *hold
-		f.byPath.AscendGreaterOrEqual(&hold{booking: b, pcc: l.PCC, origin: &statepb.Origin{}}, func(h *hold) bool {
-			match = h
-			return false
-		})
-		if match != nil && match.pcc == l.PCC && match.equal(b) {
+		fresh := !slices.ContainsFunc(old.bookings, func(o booking) bool { return o.takes() && slices.Equal(o.arcs, b.arcs) })
+		if match := cmp.Or(f.holdFor(l.PCC, b, false), f.holdFor(l.PCC, b, fresh)); match != nil {
 			f.removeHold(match, reason)
 		}
 	}
+}
+
+// matchedBy is the bandwidth that a report must have to take a hold over. One with slots goes by those.
+func (h *hold) matchedBy() ted.Bandwidth {
+	if len(h.circuit.claims()) > 0 {
+		return 0
+	}
+	return h.bandwidth
+}
+
+// takenOverBy reports whether b is what was promised. With anySlots, a router that was told no labels may have chosen its own.
+func (h *hold) takenOverBy(b booking, anySlots bool) bool {
+	if len(h.circuit.claims()) == 0 {
+		return h.equal(b)
+	}
+	same, compared := h.circuit.agrees(b.circuit)
+	return slices.Equal(h.arcs, b.arcs) && (same && compared || anySlots && h.untold && len(b.circuit.claims()) > 0)
+}
+
+func (s *State) holdFor(pcc string, b booking, anySlots bool) (match *hold) {
+	if anySlots && len(b.circuit.claims()) == 0 {
+		return nil
+	}
+	first := &hold{booking: b, pcc: pcc, origin: &statepb.Origin{}}
+	s.byPath.AscendGreaterOrEqual(first, func(h *hold) bool {
+		if h.pcc != pcc || h.matchedBy() != first.matchedBy() || !slices.Equal(h.arcs, b.arcs) {
+			return false
+		}
+		if h.takenOverBy(b, anySlots) {
+			match = h
+		}
+		return match == nil
+	})
+	return match
+}
+
+// moved returns a hold's booking in the next topology, as far as that has its links.
+func (h *hold) moved(from, to *ted.Graph) booking {
+	b := booking{bandwidth: h.bandwidth, arcs: sameArcs(from, to, h.arcs)}
+	var claims []slotClaim
+	for _, c := range h.circuit.claims() {
+		if same, ok := sameArc(from, to, c.arc); ok && (contains(b.arcs, same) || contains(b.arcs, same.Reverse())) {
+			if _, _, slotted := to.Link(same.Link()).SlotRange(); slotted {
+				claims = append(claims, slotClaim{arc: same, slots: c.slots})
+			}
+		}
+	}
+	return b.withCircuit(h.circuit.backBandwidth(), claims)
 }

@@ -17,7 +17,7 @@ type postings struct {
 // Arcs returns the arcs of all of an LSP's paths, present and ordered, ascending.
 func (l *LSP) Arcs() (arcs []ted.ArcID) {
 	bookings := l.allBookings()
-	if len(bookings) == 1 {
+	if len(oneWay(bookings)) == 1 {
 		return bookings[0].arcs
 	}
 	claims := shared(bookings)
@@ -74,7 +74,7 @@ func (f *fold) postingsOf(a ted.ArcID) *postings {
 func (s *State) sift(a ted.ArcID) (keys []*Key, lsps []*LSP) {
 	all := slices.SortedFunc(slices.Values(s.byArc.get(a).keys), func(a, b *Key) int { return a.Compare(*b) })
 	for _, k := range slices.CompactFunc(all, func(a, b *Key) bool { return *a == *b }) {
-		if l := s.LSP(*k); l != nil && slices.ContainsFunc(l.allBookings(), func(b booking) bool { return contains(b.arcs, a) }) {
+		if l := s.LSP(*k); l != nil && slices.ContainsFunc(oneWay(l.allBookings()), func(b booking) bool { return contains(b.arcs, a) }) {
 			keys, lsps = append(keys, k), append(lsps, l)
 		}
 	}

@@ -1,6 +1,7 @@
 package raftfsm
 
 import (
+	"cmp"
 	"math/bits"
 	"slices"
 
@@ -16,10 +17,12 @@ type booking struct {
 	// reach, unless it is zero, says that the route leaves choices to the routers.
 	// A link that starts nearer than that to the path, in the IGP, can draw it away.
 	reach uint64
+	// circuit is nil unless there are slots, or a way back.
+	circuit *circuit
 }
 
 func (b booking) equal(o booking) bool {
-	return b.bandwidth == o.bandwidth && slices.Equal(b.arcs, o.arcs)
+	return b.bandwidth == o.bandwidth && slices.Equal(b.arcs, o.arcs) && b.circuit.equal(o.circuit)
 }
 
 // bookingsOf returns what each of an LSP's reported paths books. One that is down books
@@ -31,11 +34,10 @@ func (s *State) bookingsOf(l *LSP) []booking {
 	reports := l.winner().reports
 	bookings := make([]booking, len(reports))
 	for i, r := range reports {
-		if bookings[i] = s.trace(l.PCC, r).booking(r.Bandwidth); r.OperState() == pcep.OperDown && !l.dormant(r) {
-			bookings[i].bandwidth = 0
-		} else if r.Bandwidth == 0 {
-			// Some routers do not repeat the bandwidth that they were given.
-			bookings[i].bandwidth = l.terms().granted
+		// Some routers do not repeat the bandwidth that they were given.
+		bookings[i] = s.trace(l.PCC, r).booking(cmp.Or(ted.Bandwidth(r.Bandwidth), l.terms().granted))
+		if r.OperState() == pcep.OperDown && !l.dormant(r) {
+			bookings[i] = bookings[i].released()
 		}
 	}
 	return bookings
@@ -69,7 +71,11 @@ func (l *LSP) terms() (t terms) {
 }
 
 func (s *State) bookingOf(l *LSP, o *events.Order) booking {
-	return s.traceOrder(l, o).booking(o.Bandwidth)
+	b := s.traceOrder(l, o).booking(ted.Bandwidth(o.Bandwidth))
+	if o.Released {
+		return b.released()
+	}
+	return b
 }
 
 // firm returns the bookings that count in the ledger: all but a staged order's.
@@ -115,7 +121,7 @@ func (l *LSP) Has(bandwidth ted.Bandwidth) bool {
 // shared merges bookings of one LSP, in the order of their arcs. Its paths share
 // the links that they have in common (RFC 3209 section 2.5), so each arc carries the greatest.
 func shared(bookings []booking) (claims []claim) {
-	for _, b := range bookings {
+	for _, b := range oneWay(bookings) {
 		merged, rest := make([]claim, 0, len(claims)+len(b.arcs)), claims
 		for _, a := range b.arcs {
 			c := claim{a, b.bandwidth}
@@ -142,6 +148,9 @@ type claim struct {
 
 // beyond returns what b needs on top of an LSP's other bookings.
 func (b booking) beyond(others []booking) (claims []claim) {
+	if others = oneWay(others); b.circuit.backBandwidth() != nil {
+		claims = b.circuit.back.beyond(others)
+	}
 	for _, a := range b.arcs {
 		var has ted.Bandwidth
 		for _, o := range others {
@@ -184,7 +193,7 @@ func (l *ledger) book(bookings []booking)    { l.change(bookings, sum.plus) }
 func (l *ledger) release(bookings []booking) { l.change(bookings, sum.minus) }
 
 func (l *ledger) change(bookings []booking, by func(sum, ted.Bandwidth) sum) {
-	switch {
+	switch bookings = oneWay(bookings); {
 	case len(bookings) > 1:
 		for _, c := range shared(bookings) {
 			l.changeArc(c, by)
@@ -210,6 +219,3 @@ func (s *State) Load(a ted.ArcID) ted.Bandwidth { return s.ledger.get(a).bandwid
 func (s *State) Reserved(a ted.ArcID) ted.Bandwidth {
 	return s.ledger.get(a).plus(s.promised.get(a).bandwidth()).bandwidth()
 }
-
-// Taken returns the slots of an arc that are in use.
-func (s *State) Taken(ted.ArcID) []ted.Slot { return nil }

@@ -18,14 +18,14 @@ import (
 // unsteadyHeat, which takes four failures in ten seconds, it counts as flapping.
 const failureHeat, unsteadyHeat, maxHeat = 15 * time.Second, 50 * time.Second, 110 * time.Second
 
-// Flapping returns the links that are up, but have failed too often of late.
+// Flapping returns the links that are up, but have failed too often of late, with those that ride them.
 func (s *State) Flapping(now time.Time) (links []ted.LinkID) {
 	for _, hot := range s.hot {
 		if l, ok := s.graph.FindLink(hot.Name); ok && hot.Heat > now.Add(unsteadyHeat).UnixNano() && s.graph.Link(l).State == ted.Up {
 			links = append(links, l)
 		}
 	}
-	return links
+	return s.graph.WithRiders(links...)
 }
 
 // decodeChange refuses a field that this build does not know, since it may be a constraint.
@@ -105,7 +105,7 @@ func (f *fold) changeLinks(changes map[ted.LinkID]ted.LinkChange) error {
 		return err
 	}
 	affected := map[Key]bool{}
-	for id := range changes {
+	for _, id := range graph.WithRiders(slices.Collect(maps.Keys(changes))...) {
 		for _, a := range []ted.ArcID{id.Forward(), id.Forward().Reverse()} {
 			for _, l := range f.LSPsOn(a) {
 				affected[l.Key] = true

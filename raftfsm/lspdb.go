@@ -129,6 +129,9 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 		f.ledger.book(after)
 		f.eased = f.eased || slices.ContainsFunc(before, func(b booking) bool { return len(b.beyond(after)) > 0 })
 	}
+	if f.slotted {
+		f.slots.rebook(old.allBookings(), l.allBookings())
+	}
 	for _, c := range old.promise {
 		f.promised.changeArc(c, sum.minus)
 	}

@@ -10,19 +10,19 @@ const arcsPerPage = 128
 
 // paged has a value for each arc, in pages that are copied on their first
 // write after a fork.
-type paged[T sum | postings] struct {
+type paged[T sum | postings | slotUse] struct {
 	pages []*page[T] // nil where nothing was ever written
 	// generation marks the pages that this table alone refers to.
 	generation uint64
 	ownsTable  bool
 }
 
-type page[T sum | postings] struct {
+type page[T sum | postings | slotUse] struct {
 	generation uint64
 	values     [arcsPerPage]T
 }
 
-func newPaged[T sum | postings](arcs int) paged[T] {
+func newPaged[T sum | postings | slotUse](arcs int) paged[T] {
 	return paged[T]{pages: make([]*page[T], (arcs+arcsPerPage-1)/arcsPerPage), ownsTable: true}
 }
 

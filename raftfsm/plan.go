@@ -56,11 +56,27 @@ func (f *fold) step(step *events.Step) bool {
 			return false
 		}
 	}
-	if !f.sequence(moves) {
+	if !f.slotsFree(moves) || !f.sequence(moves) {
 		return false
 	}
 	for _, m := range moves {
 		f.change(m)
+	}
+	return true
+}
+
+// slotsFree reports whether no move takes a slot that another LSP has, or is given in the same step.
+func (s *State) slotsFree(moves []move) bool {
+	if !s.slotted {
+		return true
+	}
+	trial := slotLedger{s.slots.fork()}
+	for _, m := range moves {
+		own := m.lsp.allBookings()
+		if _, clashes := trial.clash(m.target, own); clashes {
+			return false
+		}
+		trial.rebook(own, append(slices.Clip(own), m.target))
 	}
 	return true
 }
@@ -76,9 +92,9 @@ func (s *State) mayOrder(l *LSP, o *events.Order) bool {
 	case session == nil || session.PCC != l.PCC || o.Kind.NeedsOwner() && !l.ownedBy(session.ID):
 		return false
 	case o.Kind.Message() == pcep.MsgInitiate:
-		return session.Up.Initiate && l.control.stored().GetIntent() != nil
+		return session.Up.Initiate && (!o.Gmpls || session.Up.GmplsInitiate) && l.control.stored().GetIntent() != nil
 	}
-	return session.Up.Update || o.Kind == events.Order_REFUSE
+	return session.Up.Update && (!o.Gmpls || session.Up.GmplsUpdate) || o.Kind == events.Order_REFUSE
 }
 
 // sequence reports whether there is a sequence in which every order finds its
@@ -128,7 +144,7 @@ func (t *tally) on(a ted.ArcID) sum {
 // take books a move's new path, if it fits. What the LSP has only been promised
 // is no use to an order that is to go now.
 func (t *tally) take(m *move, now bool) bool {
-	if m.target.bandwidth == 0 {
+	if !m.target.takes() {
 		return true
 	}
 	claims := m.target.beyond(m.lsp.allBookings())
@@ -149,10 +165,7 @@ func (t *tally) take(m *move, now bool) bool {
 // leave frees what a move's LSP no longer has once it is on its new path.
 func (t *tally) leave(m *move) {
 	for a, had := range m.lsp.Booked() {
-		if contains(m.target.arcs, a) {
-			had -= min(had, m.target.bandwidth)
-		}
-		t.changed[a] = t.on(a).minus(had)
+		t.changed[a] = t.on(a).minus(had - min(had, m.target.on(a)))
 	}
 }
 
@@ -197,7 +210,7 @@ func (f *fold) change(m move) {
 
 // order gives an LSP an order, whose event must be the next.
 func (f *fold) order(c *statepb.Control, m move) {
-	if old := m.lsp.control; c.Order != nil && old.phase() != Staged && old.target.bandwidth > 0 && !old.target.equal(m.target) {
+	if old := m.lsp.control; c.Order != nil && old.phase() != Staged && old.target.takes() && !old.target.equal(m.target) {
 		c.Earlier = append(c.Earlier[max(0, len(c.Earlier)+1-maxEarlier):], c.Order)
 	}
 	if c.Order != nil && c.Order.Kind == events.Order_UPDATE {

@@ -117,20 +117,23 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 		}
 	}
 	for k, v := range winners {
-		_, ours := intended[k]
-		for i, r := range v.Reports {
-			if r.OperState() != pcep.OperDown || !withdrawn[k] && booksWhileDown(v, i, ours) {
-				tabOf(k).add(s.trace(k.PCC, r).used(), cmp.Or(r.Bandwidth, intended[k]), false)
-			}
+		granted, ours := intended[k]
+		for _, r := range bookedReports(v, ours, withdrawn[k]) {
+			tabOf(k).add(s.trace(k.PCC, r).used(), cmp.Or(r.Bandwidth, granted), false)
 		}
 	}
 	return totals(tabs, arcs)
 }
 
-func booksWhileDown(v *statepb.View, i int, intended bool) bool {
-	r := v.Reports[i]
-	wanted := intended || r.Delegate && r.Decode().LSP.Flags&pcep.LSPAdminUp != 0
-	return wanted && r.Setup() == pcep.SetupSR && r.Fault() == "" && i == view{reports: v.Reports}.latest()
+func bookedReports(v *statepb.View, intended, withdrawn bool) (booked []*events.Report) {
+	for i, r := range v.Reports {
+		wanted := intended || r.Delegate && r.Decode().LSP.Flags&pcep.LSPAdminUp != 0
+		dormant := wanted && !withdrawn && r.Setup() == pcep.SetupSR && r.Fault() == "" && i == view{reports: v.Reports}.latest()
+		if r.OperState() != pcep.OperDown || dormant {
+			booked = append(booked, r)
+		}
+	}
+	return booked
 }
 
 func totals(tabs map[Key]*tab, arcs int) (load, reserved []ted.Bandwidth) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/gmpls"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -21,6 +22,9 @@ type Path struct {
 	Complete bool
 	// Used has the arcs of every branch, in ascending order.
 	Used []ted.ArcID
+	// Slots has, by arc, what its labels stand for. Upstream ones are under the reverse arc.
+	Slots         map[ted.ArcID][]ted.Slot
+	Bidirectional bool
 }
 
 // Path returns an LSP's path: the recorded route if the router reported one,
@@ -53,8 +57,15 @@ func (l *LSP) heading() booking {
 
 // Demand returns the bandwidth that an LSP will have on an arc once it is where it is heading.
 func (l *LSP) Demand(a ted.ArcID) ted.Bandwidth {
-	if b := l.heading(); contains(b.arcs, a) {
+	return l.heading().on(a)
+}
+
+func (b booking) on(a ted.ArcID) ted.Bandwidth {
+	if contains(b.arcs, a) {
 		return b.bandwidth
+	}
+	if back := b.circuit.backBandwidth(); back != nil && contains(b.arcs, a.Reverse()) {
+		return *back
 	}
 	return 0
 }
@@ -101,27 +112,38 @@ func (s *State) headEnd(pcc string, source netip.Addr) ted.NodeID {
 	return nowhere
 }
 
-// Trace follows a route from head.
-func (s *State) Trace(head ted.NodeID, route pcep.Route) Path { return s.follow(head, route).path() }
+// Trace follows a route from head. objects are those of the message that it came in.
+func (s *State) Trace(head ted.NodeID, route pcep.Route, objects ...pcep.Object) Path {
+	return s.follow(head, route, gmpls.Describe(objects)).path()
+}
 
-func (s *State) follow(head ted.NodeID, route pcep.Route) *tracer {
-	t := &tracer{g: s.graph, Path: Path{Route: route}}
+func (s *State) follow(head ted.NodeID, route pcep.Route, lsp gmpls.LSP) *tracer {
+	t := &tracer{g: s.graph, Path: Path{Route: route, Bidirectional: lsp.Bidirectional}, lsp: lsp, slotted: s.slotted}
 	t.follow(head, route)
 	return t
 }
 
 func (s *State) trace(pcc string, r *events.Report) *tracer {
-	var route pcep.Route
-	if report := r.Decode(); report.RRO != nil && len(report.RRO.Route) > 0 {
-		route = report.RRO.Route
-	} else if report.ERO != nil {
-		route = report.ERO.Route
-	}
+	report := r.Decode()
 	source, _ := r.Ends()
-	return s.follow(s.headEnd(pcc, source), route)
+	head, lsp := s.headEnd(pcc, source), gmpls.Describe(report.Objects)
+	var explicit pcep.Route
+	if report.ERO != nil {
+		explicit = report.ERO.Route
+	}
+	if report.RRO == nil || len(report.RRO.Route) == 0 {
+		return s.follow(head, explicit, lsp)
+	}
+	t := s.follow(head, report.RRO.Route, lsp)
+	if s.slotted && slices.ContainsFunc(explicit, func(hop pcep.Subobject) bool { _, isLabel := hop.(pcep.LabelHop); return isLabel }) {
+		t.intended = s.follow(head, explicit, lsp)
+	}
+	return t
 }
 
-func (s *State) traceOrder(l *LSP, o *events.Order) *tracer { return s.follow(headOf(s, l), o.Route()) }
+func (s *State) traceOrder(l *LSP, o *events.Order) *tracer {
+	return s.follow(headOf(s, l), o.BookedRoute(), gmpls.Describe(o.Decode()))
+}
 
 // maxTraceArcs bounds the work that one report can cause: a route of thousands
 // of node SIDs would expand to millions of arcs.
@@ -137,15 +159,19 @@ type tracer struct {
 	// branches are the arcs of ECMP branches, which may repeat those in Arcs.
 	branches []ted.ArcID
 	reach    uint64
+
+	lsp gmpls.LSP
+	// slotted says that some link of the topology has slots.
+	slotted      bool
+	labels       map[side]pcep.Label
+	labelFollows bool
+	// intended is the explicit route, whose labels stand where a recorded one has none.
+	intended *tracer
 }
 
 func (t *tracer) path() Path {
-	t.Used = t.used()
+	t.Used, t.Slots = t.used(), t.slots()
 	return t.Path
-}
-
-func (t *tracer) booking(bandwidth uint64) booking {
-	return booking{ted.Bandwidth(bandwidth), t.used(), t.reach}
 }
 
 // used returns every arc that carries the LSP's traffic, in ascending order.
@@ -163,8 +189,8 @@ func (t *tracer) follow(head ted.NodeID, route pcep.Route) {
 	if t.Complete, t.lost = head != nowhere, true; t.Complete {
 		t.jump(head)
 	}
-	for _, hop := range route {
-		if len(t.Nodes)+len(t.branches) > maxTraceArcs {
+	for i, hop := range route {
+		if _, t.labelFollows = generalized(route, i+1); len(t.Nodes)+len(t.branches) > maxTraceArcs {
 			t.lose()
 			return
 		}
@@ -175,6 +201,8 @@ func (t *tracer) follow(head ted.NodeID, route pcep.Route) {
 			t.unnumbered(hop.RouterID, hop.Interface, hop.Loose)
 		case pcep.SRHop:
 			t.segment(hop)
+		case pcep.LabelHop:
+			t.label(i)
 		case pcep.ASHop:
 			t.lose()
 		}
@@ -236,7 +264,7 @@ func (t *tracer) iface(in ted.ArcID, loose bool) {
 	}
 }
 
-// node takes a hop that names a node but no link. A loose one follows the IGP.
+// node takes a hop that names a node but no link. A loose one of a packet LSP follows the IGP.
 func (t *tracer) node(n ted.NodeID, loose bool) {
 	if !t.lost && t.at == n {
 		return
@@ -247,7 +275,7 @@ func (t *tracer) node(n ted.NodeID, loose bool) {
 			return
 		}
 	}
-	if !t.lost && loose {
+	if !t.lost && loose && t.lsp.Layer == ted.PSC && !t.lsp.InterLayer {
 		if first, all := t.g.IGPRoute(t.at, n); len(first) == 0 {
 			t.reach = ted.Unreachable
 		} else {
@@ -270,6 +298,9 @@ func (t *tracer) node(n ted.NodeID, loose bool) {
 // toNeighbour returns the link that a router takes to a neighbour. If all are
 // down it is one of those, so that the LSP is seen to be on it.
 func (t *tracer) toNeighbour(n ted.NodeID) (arc ted.ArcID, ok bool) {
+	if t.lsp.Layer != ted.PSC || t.lsp.InterLayer {
+		return t.toCircuitNeighbour(n)
+	}
 	links := 0
 	for _, a := range t.g.Out(t.at) {
 		if link := t.g.Link(a.Link()); t.g.Arc(a).To == n && link.Layer == ted.PSC && !link.Virtual {

@@ -62,9 +62,15 @@ func (v view) record() *statepb.Record {
 }
 
 func (h *hold) record() *statepb.Record {
-	held := &events.Hold{Lsp: h.lsp, Bandwidth: uint64(h.bandwidth), Response: h.response}
+	held := &events.Hold{Lsp: h.lsp, Bandwidth: uint64(h.bandwidth), Response: h.response, Untold: h.untold}
 	for _, a := range h.arcs {
 		held.Arcs = append(held.Arcs, int32(a))
+	}
+	if back := h.circuit.backBandwidth(); back != nil {
+		held.Bidirectional, held.ReverseBandwidth = true, uint64(*back)
+	}
+	for _, c := range h.circuit.claims() {
+		held.Slots = append(held.Slots, events.NewHeldSlots(c.arc, c.slots))
 	}
 	return &statepb.Record{Kind: &statepb.Record_Hold{Hold: &statepb.Hold{
 		Origin: h.origin, Job: h.job, Member: h.member, Expires: h.expires, Hold: held,

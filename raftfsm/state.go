@@ -30,6 +30,7 @@ type State struct {
 
 	topology *statepb.Topology // nil until there is one
 	graph    *ted.Graph
+	slotted  bool                         // some link has slots
 	links    *btree.BTreeG[*statepb.Link] // by name
 	hot      []*statepb.Link              // those that may be flapping
 	uploads  []*statepb.Upload            // oldest first
@@ -46,6 +47,7 @@ type State struct {
 
 	// These follow from the LSPs. promised is what staged orders are waiting for.
 	ledger, promised ledger
+	slots            slotLedger
 	byArc            paged[postings]
 	byGroup          *btree.BTreeG[membership]
 	agenda           agenda
@@ -72,10 +74,14 @@ func (s *State) clearDerived() {
 	s.holds = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.pcc, b.pcc), a.compare(b)) < 0 })
 	s.expiries = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.expires, b.expires), a.compare(b)) < 0 })
 	s.byPath = btree.NewG(treeDegree, func(a, b *hold) bool {
-		return cmp.Or(cmp.Compare(a.pcc, b.pcc), cmp.Compare(a.bandwidth, b.bandwidth), slices.Compare(a.arcs, b.arcs), a.compare(b)) < 0
+		return cmp.Or(cmp.Compare(a.pcc, b.pcc), cmp.Compare(a.matchedBy(), b.matchedBy()), slices.Compare(a.arcs, b.arcs), a.compare(b)) < 0
 	})
 	arcs := 2 * s.graph.NumLinks()
 	s.ledger, s.promised, s.byArc = ledger{newPaged[sum](arcs)}, ledger{newPaged[sum](arcs)}, newPaged[postings](arcs)
+	s.slots, s.slotted = slotLedger{newPaged[slotUse](arcs)}, slices.ContainsFunc(s.graph.Topology().Links, func(l ted.Link) bool {
+		_, _, slotted := l.SlotRange()
+		return slotted
+	})
 	s.byGroup, s.agenda, s.intents, s.deleted = btree.NewG(treeDegree, membership.less), newAgenda(), 0, 0
 }
 
@@ -92,7 +98,7 @@ func (s *State) fork() *State {
 	next.holds, next.expiries, next.byPath = s.holds.Clone(), s.expiries.Clone(), s.byPath.Clone()
 	next.links, next.absences, next.receipts = s.links.Clone(), s.absences.fork(), s.receipts.fork()
 	next.ledger, next.promised, next.byArc = ledger{s.ledger.fork()}, ledger{s.promised.fork()}, s.byArc.fork()
-	next.byGroup, next.agenda = s.byGroup.Clone(), s.agenda.fork()
+	next.slots, next.byGroup, next.agenda = slotLedger{s.slots.fork()}, s.byGroup.Clone(), s.agenda.fork()
 	return &next
 }
 

@@ -111,7 +111,7 @@ func (f *fold) setTopology(t *statepb.Topology) error {
 	old.holds.Ascend(func(h *hold) bool {
 		f.forget(h.record())
 		moved := *h
-		moved.pcc, moved.arcs = f.pccOf(h.origin), sameArcs(old.graph, graph, h.arcs)
+		moved.pcc, moved.booking = f.pccOf(h.origin), h.moved(old.graph, graph)
 		if l := f.LSP(Key{moved.pcc, moved.lsp}); l == nil || !l.Reported() || l.hold != nil {
 			moved.lsp = "" // the new names have parted it from its LSP
 		}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/gmpls"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 )
@@ -132,11 +133,17 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 		return false
 	case c.Answered:
 		// The recorded route may name hops in ways that the topology does not.
-		ero := r.Decode().ERO
-		return slices.Equal(now.arcs, c.target.arcs) || ero != nil && slices.Equal(s.follow(headOf(s, l), ero.Route).used(), c.target.arcs)
+		report := r.Decode()
+		return c.reached(now) || report.ERO != nil && c.reached(s.follow(headOf(s, l), report.ERO.Route, gmpls.Describe(report.Objects)).booking(0))
 	default:
-		return c.Moves && slices.Equal(now.arcs, c.target.arcs) && (now.bandwidth == c.target.bandwidth || c.Order.Bandwidth == 0)
+		return c.Moves && c.reached(now) && (now.bandwidth == c.target.bandwidth || c.Order.Bandwidth == 0)
 	}
+}
+
+// reached reports whether a booking is of the order's path, and of its labels if it told of any.
+func (c *control) reached(b booking) bool {
+	same, _ := b.circuit.agrees(c.target.circuit)
+	return slices.Equal(b.arcs, c.target.arcs) && (same || len(c.Order.Booked) > 0)
 }
 
 func dropOrder(c *statepb.Control) {
@@ -220,7 +227,7 @@ func (f *fold) lapse(c *statepb.Control) {
 		dropOrder(c)
 		return
 	case Phase(c.Phase) == Staged:
-		c.Order.Bandwidth = 0
+		c.Order.Bandwidth, c.Order.Released = 0, true
 	}
 	if c.Phase, c.Deadline = uint32(Lapsed), f.now+int64(lapseTime); c.Order.Kind == events.Order_INITIATE {
 		c.Deadline, c.Unanswered = 0, f.now // only the router can say whether the LSP exists
@@ -246,7 +253,7 @@ func (f *fold) lose(l *LSP, reason string) {
 func (f *fold) revoke(l *LSP) {
 	f.conclude(l, events.TypeOrderFailed, "the router revoked the delegation", 0, func(c *statepb.Control) {
 		if f.lapse(c); c.Order != nil {
-			c.Order.Bandwidth, c.Earlier, c.Deadline = 0, nil, f.now+c.Order.TimeoutNanos
+			c.Order.Bandwidth, c.Order.Released, c.Earlier, c.Deadline = 0, true, nil, f.now+c.Order.TimeoutNanos
 		}
 	})
 }

@@ -13,8 +13,6 @@ const (
 	// firstPort is where tributary port numbers begin among slots. They are booked as
 	// slots are, since no two LSPs may have one, and lie beyond those of any link.
 	firstPort ted.Slot = 1 << 20
-	// maxLabelWords is what a subobject has room for.
-	maxLabelWords = 62
 	// maxSlots is more than any link has.
 	maxSlots = 1 << 12
 )
@@ -135,8 +133,8 @@ func NewWriter(g *ted.Graph, taken func(ted.ArcID) []ted.Slot) *Writer {
 	return &Writer{g, taken, map[ted.ArcID][]ted.Slot{}}
 }
 
-// Label returns the label for some slots of an arc, or nil if it is too long for a
-// subobject, and all that it books. owned is what the LSP has of the arc already.
+// Label returns the label for some slots of an arc, and all that it books.
+// owned is what the LSP has of the arc already.
 func (w *Writer) Label(a ted.ArcID, load Load, slots, owned []ted.Slot) (label pcep.Label, booked []ted.Slot) {
 	link := w.graph.Link(a.Link())
 	booked = slices.Clone(slots)
@@ -160,9 +158,7 @@ func (w *Writer) Label(a ted.ArcID, load Load, slots, owned []ted.Slot) (label p
 			}
 		}
 	}
-	if slices.Sort(booked); len(label) > maxLabelWords {
-		return nil, booked
-	}
+	slices.Sort(booked)
 	return label, booked
 }
 

@@ -103,7 +103,8 @@ func readOTN(s pcep.OTNSpec) (Load, bool) {
 	case s.Signal == flexResizable || s.Signal == flexGFP:
 		// Its rate is one of those of so many slots (RFC 7139 section 5.2).
 		slots := 1
-		for ; slots <= mostGFPSlots && load.Bandwidth > gfpRate(slots)+gfpRate(slots)/5000; slots++ {
+		for slots <= mostGFPSlots && load.Bandwidth > gfpRate(slots)+gfpRate(slots)/5000 {
+			slots++
 		}
 		load.Bandwidth = ted.Bandwidth(slots) * ted.OTN.SlotRate()
 		return load, ok && s.Rate > 0 && slots <= mostGFPSlots

@@ -1,0 +1,127 @@
+package raftfsm
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pcenode/pcenode/internal/gmpls"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// side is one direction of the arc at a position of a path.
+type side struct {
+	at int
+	up bool
+}
+
+func generalized(route pcep.Route, i int) (pcep.LabelHop, bool) {
+	if i < 0 || i >= len(route) {
+		return pcep.LabelHop{}, false
+	}
+	hop, ok := route[i].(pcep.LabelHop)
+	return hop, ok && hop.CType == pcep.LabelGeneralized && len(hop.Label) > 0
+}
+
+// label notes the label at a position of the route. It is for the link that the route has last
+// named, by either end. Several in a row are one, which is too long for a subobject.
+func (t *tracer) label(i int) {
+	hop, ok := generalized(t.Route, i)
+	if !ok || !t.slotted || t.lost || len(t.Arcs) == 0 || t.g.Arc(t.Arcs[len(t.Arcs)-1]).To != t.at {
+		return
+	}
+	if t.labels == nil {
+		t.labels = map[side]pcep.Label{}
+	}
+	s := side{len(t.Arcs) - 1, hop.Flags&pcep.LabelUpstream != 0}
+	before, follows := generalized(t.Route, i-1)
+	if t.labels[s] == nil || follows && before.Flags == hop.Flags && t.g.Link(t.Arcs[s.at].Link()).Layer != ted.LSC {
+		t.labels[s] = append(t.labels[s], hop.Label...)
+	}
+}
+
+// slots returns what the labels stand for, by arc. An upstream label that is left
+// out is taken to be the downstream one, if as much goes both ways.
+func (t *tracer) slots() map[ted.ArcID][]ted.Slot {
+	if len(t.labels) == 0 && t.intended == nil {
+		return nil
+	}
+	var intended map[ted.ArcID][]ted.Slot
+	if t.intended != nil {
+		intended = t.intended.slots()
+	}
+	slots := map[ted.ArcID][]ted.Slot{}
+	for i, a := range t.Arcs {
+		link, back := t.g.Link(a.Link()), cmp.Or(t.lsp.Reverse, &gmpls.Load{Signal: t.lsp.Signal})
+		down, up := gmpls.Slots(link, t.lsp.Signal, t.labels[side{i, false}]), gmpls.Slots(link, back.Signal, t.labels[side{i, true}])
+		if up == nil && t.lsp.Bidirectional && t.lsp.Reverse == nil && intended[a.Reverse()] == nil {
+			up = down
+		}
+		for arc, has := range map[ted.ArcID][]ted.Slot{a: down, a.Reverse(): up} {
+			if has == nil {
+				has = intended[arc]
+			}
+			if has != nil {
+				slots[arc] = has
+			}
+		}
+	}
+	return slots
+}
+
+// booking returns what the route books for a bandwidth: that, the way back, and
+// on each link with slots those that its label names, or else as many as it needs.
+func (t *tracer) booking(bandwidth ted.Bandwidth) booking {
+	b := booking{bandwidth: bandwidth, arcs: t.used(), reach: t.reach}
+	if !t.slotted && !t.lsp.Bidirectional {
+		return b
+	}
+	forward := gmpls.Load{Bandwidth: bandwidth, Signal: t.lsp.Signal}
+	back := cmp.Or(t.lsp.Reverse, &forward)
+	var claims []slotClaim
+	slots := t.slots()
+	for _, a := range b.arcs {
+		link := t.g.Link(a.Link())
+		claims = append(claims, claimOf(a, slots[a], link.Footprint(forward.Signal, forward.Bandwidth))...)
+		if t.lsp.Bidirectional || slots[a.Reverse()] != nil {
+			claims = append(claims, claimOf(a.Reverse(), slots[a.Reverse()], link.Footprint(back.Signal, back.Bandwidth))...)
+		}
+	}
+	if !t.lsp.Bidirectional {
+		return b.withCircuit(nil, claims)
+	}
+	return b.withCircuit(&back.Bandwidth, claims)
+}
+
+func claimOf(a ted.ArcID, slots []ted.Slot, need ted.Footprint) []slotClaim {
+	switch {
+	case len(slots) > 0:
+		return []slotClaim{{arc: a, slots: slots}}
+	case need.Parts > 0:
+		return []slotClaim{{arc: a, unknown: need.Slots()}}
+	}
+	return nil
+}
+
+// toCircuitNeighbour is [tracer.toNeighbour] for a GMPLS or inter-layer LSP. It takes a link
+// with slots if a label follows, then one of the LSP's layer, one that is up, and the cheapest.
+func (t *tracer) toCircuitNeighbour(n ted.NodeID) (ted.ArcID, bool) {
+	arcs := slices.DeleteFunc(slices.Clone(t.g.Out(t.at)), func(a ted.ArcID) bool { return t.g.Arc(a).To != n })
+	if len(arcs) == 0 {
+		return 0, false
+	}
+	if len(arcs) > 1 {
+		t.reach = max(t.reach, 1)
+	}
+	rank := func(a ted.ArcID) (rank uint64) {
+		link := t.g.Link(a.Link())
+		_, _, slotted := link.SlotRange()
+		for _, bad := range []bool{t.labelFollows && !slotted, link.Layer != t.lsp.Layer, link.Virtual, link.State == ted.Down} {
+			if rank <<= 1; bad {
+				rank++
+			}
+		}
+		return rank<<32 | uint64(t.g.Arc(a).TEMetric)
+	}
+	return slices.MinFunc(arcs, func(a, b ted.ArcID) int { return cmp.Compare(rank(a), rank(b)) }), true
+}
