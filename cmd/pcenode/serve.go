@@ -72,6 +72,7 @@ func (o *serveOptions) declare(f *pflag.FlagSet) {
 	f.Var(hostList(&c.Join), "join", "other nodes' gossip `hosts`, each with or without a port")
 	f.StringVar(&o.topology, "topology", "", "topology `file`, loaded only if the cluster has none")
 	f.DurationVar(&c.HoldTime, "hold-time", c.HoldTime, "how long a reply's bandwidth is held for its report; 0 turns holds off")
+	f.DurationVar(&c.LabelHoldTime, "label-hold-time", c.LabelHoldTime, "the same for a reply with channels or slots, if it is longer")
 	f.DurationVar(&c.UpdateTimeout, "update-timeout", c.UpdateTimeout, "how long a router has to carry out an update or an initiation")
 	f.DurationVar(&c.Budget, "budget", c.Budget, "how long one search may run")
 	f.DurationVar(&c.IsolationGrace, "isolation-grace", c.IsolationGrace, "how long the node keeps its sessions while it cannot commit")

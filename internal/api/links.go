@@ -30,7 +30,8 @@ type LinkUse struct {
 	Name     string    `json:"name"`
 	From     string    `json:"from"`
 	To       string    `json:"to"`
-	State    string    `json:"state" enum:"up,down,drained"`
+	Layer    string    `json:"layer" enum:"psc,l2sc,tdm,otn,lsc"`
+	State    string    `json:"state" enum:"up,down,drained" doc:"A link that rides another is down or drained when that is"`
 	Flapping bool      `json:"flapping" doc:"It has failed so often of late that new paths keep off it if they can"`
 	Forward  Direction `json:"forward"`
 	Reverse  Direction `json:"reverse"`
@@ -38,9 +39,19 @@ type LinkUse struct {
 
 // Direction is one direction of a link.
 type Direction struct {
-	Bandwidth  *uint64 `json:"bandwidth" doc:"Bits a second, or null if it is unlimited"`
-	Reserved   uint64  `json:"reserved" doc:"What LSPs, holds and orders have booked"`
-	Overbooked bool    `json:"overbooked"`
+	Bandwidth  *uint64  `json:"bandwidth" doc:"Bits a second, or null if it is unlimited"`
+	Reserved   uint64   `json:"reserved" doc:"What LSPs, holds and orders have booked"`
+	Overbooked bool     `json:"overbooked" doc:"Routers have taken more bandwidth or slots than there are, or one slot twice"`
+	Slots      *SlotUse `json:"slots,omitempty" doc:"Of a link that has channels or slots"`
+}
+
+// SlotUse is how the channels or slots of one direction are used.
+type SlotUse struct {
+	Total   int        `json:"total"`
+	Free    int        `json:"free"`
+	Booked  []ted.Slot `json:"booked" doc:"Those that LSPs, holds and orders have"`
+	Twice   []ted.Slot `json:"twice,omitempty" doc:"Those that more than one LSP is reported with"`
+	Unknown int        `json:"unknown,omitempty" doc:"How many more are in use by LSPs that are reported without labels"`
 }
 
 type linkQuery struct {
@@ -143,8 +154,33 @@ func describeLink(state *raftfsm.State, l ted.LinkID, flapping []ted.LinkID) Lin
 		if capacity != ted.Unlimited {
 			d.Bandwidth = new(uint64(capacity))
 		}
+		if d.Slots = describeSlots(state, a); d.Slots != nil {
+			d.Overbooked, d.Slots.Free = d.Overbooked || d.Slots.Free < 0 || len(d.Slots.Twice) > 0, max(d.Slots.Free, 0)
+		}
 		return d
 	}
 	link := state.Graph().Link(l)
-	return LinkUse{link.Name, link.From, link.To, link.State.String(), slices.Contains(flapping, l), direction(l.Forward()), direction(l.Forward().Reverse())}
+	return LinkUse{
+		link.Name, link.From, link.To, link.Layer.String(), link.State.String(),
+		slices.Contains(flapping, l), direction(l.Forward()), direction(l.Forward().Reverse()),
+	}
+}
+
+// describeSlots returns nil if the arc has none. Free is negative if too many are in use.
+func describeSlots(state *raftfsm.State, a ted.ArcID) *SlotUse {
+	link := state.Graph().Link(a.Link())
+	first, last, ok := link.SlotRange()
+	if !ok {
+		return nil
+	}
+	booked, twice, unknown := state.SlotUse(a)
+	used := slices.DeleteFunc(slices.Clone(booked), func(slot ted.Slot) bool { return slot < first || slot > last })
+	if link.Channels != nil {
+		for _, c := range link.Channels.Busy {
+			used = append(used, ted.Slot(c))
+		}
+	}
+	slices.Sort(used)
+	total := int(last-first) + 1
+	return &SlotUse{total, total - len(slices.Compact(used)) - unknown, append([]ted.Slot{}, booked...), twice, unknown}
 }

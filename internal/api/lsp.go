@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/gmpls"
 	"github.com/pcenode/pcenode/internal/intent"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
@@ -14,22 +15,25 @@ import (
 
 // LSP is an entry of the LSP-DB.
 type LSP struct {
-	PCC          string                  `json:"pcc" doc:"The router's name in the topology, else its address"`
-	Name         string                  `json:"name"`
-	Delegated    bool                    `json:"delegated"`
-	Owner        string                  `json:"owner" doc:"The node that the LSP is delegated to, or empty"`
-	Oper         string                  `json:"oper" doc:"The reported state, or pending for an intent that its router has not reported"`
-	Stale        bool                    `json:"stale" doc:"Every session that knew the LSP has ended"`
-	Setup        string                  `json:"setup"`
-	From         string                  `json:"from,omitempty"`
-	To           string                  `json:"to,omitempty"`
-	Bandwidth    uint64                  `json:"bandwidth" doc:"Bits a second"`
-	Nodes        []string                `json:"nodes" doc:"The path by name, as far as the topology knows it"`
-	Links        []string                `json:"links"`
-	Resolved     bool                    `json:"resolved" doc:"The topology knows every hop of the path"`
-	ERO          []string                `json:"ero"`
-	RRO          []string                `json:"rro,omitempty"`
-	Associations []events.PublishedGroup `json:"associations,omitempty" doc:"The groups that the router says the LSP is in"`
+	PCC            string                  `json:"pcc" doc:"The router's name in the topology, else its address"`
+	Name           string                  `json:"name"`
+	Delegated      bool                    `json:"delegated"`
+	Owner          string                  `json:"owner" doc:"The node that the LSP is delegated to, or empty"`
+	Oper           string                  `json:"oper" doc:"The reported state, or pending for an intent that its router has not reported"`
+	Stale          bool                    `json:"stale" doc:"Every session that knew the LSP has ended"`
+	Setup          string                  `json:"setup"`
+	From           string                  `json:"from,omitempty"`
+	To             string                  `json:"to,omitempty"`
+	Bandwidth      uint64                  `json:"bandwidth" doc:"Bits a second"`
+	Nodes          []string                `json:"nodes" doc:"The path by name, as far as the topology knows it"`
+	Links          []string                `json:"links"`
+	Bidirectional  bool                    `json:"bidirectional,omitempty"`
+	Labels         [][]ted.Slot            `json:"labels,omitempty" doc:"The channel or the slots of each link, if any has them"`
+	UpstreamLabels [][]ted.Slot            `json:"upstream_labels,omitempty" doc:"The same for the way back"`
+	Resolved       bool                    `json:"resolved" doc:"The topology knows every hop of the path"`
+	ERO            []string                `json:"ero"`
+	RRO            []string                `json:"rro,omitempty"`
+	Associations   []events.PublishedGroup `json:"associations,omitempty" doc:"The groups that the router says the LSP is in"`
 
 	Intent  *intent.Intent `json:"intent,omitempty"`
 	Status  string         `json:"status,omitempty" enum:"pending,signalled,up,failed,removing" doc:"Of an intent"`
@@ -61,6 +65,7 @@ func describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
 		Trouble: c.Finding.GetTrouble(), Error: c.Failure,
 	}
 	_, out.Owner, out.Delegated = l.Owner()
+	out.Bidirectional, out.Labels, out.UpstreamLabels = path.Bidirectional, labelsOf(path, false), labelsOf(path, true)
 	if l.Intent() != nil && l.Reported() && !out.Delegated && c.Failures <= expectedRefusals {
 		out.Error = ""
 	}
@@ -128,4 +133,19 @@ func linkNames(g *ted.Graph, path raftfsm.Path) []string {
 		names[i] = g.Link(a.Link()).Name
 	}
 	return names
+}
+
+func labelsOf(path raftfsm.Path, upstream bool) (labels [][]ted.Slot) {
+	some := false
+	for _, a := range path.Arcs {
+		if upstream {
+			a = a.Reverse()
+		}
+		slots := gmpls.WithoutPorts(path.Slots[a])
+		labels, some = append(labels, append([]ted.Slot{}, slots...)), some || len(slots) > 0
+	}
+	if !some {
+		return nil
+	}
+	return labels
 }

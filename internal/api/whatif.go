@@ -21,7 +21,7 @@ type Failure struct {
 
 // WhatIf is what a failure would do.
 type WhatIf struct {
-	Links      []string `json:"links" doc:"The links that would be down"`
+	Links      []string `json:"links" doc:"The links that would be down, with those that ride them"`
 	Hit        int      `json:"hit" doc:"How many LSPs are on them"`
 	Stranded   int      `json:"stranded" doc:"How many LSPs would be left without a path"`
 	Unfinished int      `json:"unfinished" doc:"How many of those hit were not looked at, within a minute"`
@@ -111,6 +111,5 @@ func (f Failure) links(g *ted.Graph) (links []ted.LinkID, err error) {
 			return nil, fmt.Errorf("srlgs[%d]: no link is in SRLG %d", i, srlg)
 		}
 	}
-	slices.Sort(links)
-	return slices.Compact(links), nil
+	return g.WithRiders(links...), nil
 }

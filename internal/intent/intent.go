@@ -36,6 +36,8 @@ type Intent struct {
 	HoldPriority  *uint32  `json:"hold_priority,omitempty" doc:"The default is the setup priority if that is given, and else 0"`
 	Color         uint32   `json:"color,omitempty" doc:"The color of an SR policy"`
 	Groups        []Group  `json:"groups,omitempty"`
+	Granularity   string   `json:"granularity,omitempty" enum:"node,link,label" doc:"How much a GMPLS LSP's ERO says. The default is label"`
+	Payload       uint16   `json:"payload,omitempty" doc:"The G-PID of a GMPLS LSP"`
 }
 
 // Decode reads a stored intent. A field that this build does not know is an
@@ -52,9 +54,10 @@ func Decode(stored *events.Intent) (in Intent, err error) {
 // Store checks the intent against a topology, and returns the change that stores it.
 // Two that ask for the same in different words are stored alike, as far as can be told.
 func (in Intent) Store(g *ted.Graph) (*events.IntentChange, error) {
-	in.Setup = strings.ToLower(strings.TrimSpace(cmp.Or(in.Setup, "rsvp")))
+	in.Setup = strings.ToLower(strings.TrimSpace(cmp.Or(in.Setup, in.defaultSetup())))
+	in.Granularity = strings.ToLower(strings.TrimSpace(in.Granularity))
 	r, err := in.Request(g)
-	if err = cmp.Or(in.check(), err); err != nil {
+	if err = cmp.Or(in.check(), err, in.checkGMPLS(&r)); err != nil {
 		return nil, err
 	}
 	if _, err := EndPoints(g, r.From, r.To); err != nil {
@@ -63,6 +66,11 @@ func (in Intent) Store(g *ted.Graph) (*events.IntentChange, error) {
 	in.From, in.To = g.Node(r.From).Name, g.Node(r.To).Name
 	stored := &events.Intent{Identity: fmt.Sprintf("%s %d %q", in.Setup, in.Color, in.To)}
 	_, stored.Bandwidth = pcep.RateWithin(uint64(in.Bandwidth))
+	if stored.Gmpls = in.GMPLS(); stored.Gmpls {
+		// The layer may have followed from the topology, which can change.
+		in.Layer, stored.Bandwidth = r.Transport.Layer.String(), uint64(r.Bandwidth)
+		stored.Identity = fmt.Sprintf("%s %s %t %d %q", in.Setup, in.Layer, in.Bidirectional, in.Payload, in.To)
+	}
 	if stored.Priority, err = in.priority(); err != nil {
 		return nil, err
 	}
@@ -88,10 +96,8 @@ func (in *Intent) check() error {
 		return fmt.Errorf("name: it has %d bytes; the limit is %d", len(in.Name), maxNameBytes)
 	case strings.ContainsFunc(in.Name, unicode.IsControl), strings.Trim(in.Name, "./") == "":
 		return fmt.Errorf("name: %q cannot name an LSP", in.Name)
-	case in.MaxPaths > 1 || in.MinBandwidth != 0:
+	case in.MaxPaths > 1 || in.MinBandwidth != 0 || in.MinSignal != "":
 		return errors.New("max_paths: an intent is one LSP, and cannot be split")
-	case in.Bidirectional:
-		return errors.New("bidirectional: an RSVP-TE or SR LSP goes one way; store an intent for each")
 	case in.Color != 0 && in.Setup != "sr":
 		return errors.New(`color: it applies only when setup is "sr"`)
 	}
@@ -113,9 +119,11 @@ func (in *Intent) priority() (*events.Priority, error) {
 	return p, nil
 }
 
-// Request looks up the intent's names in g.
+// Request looks up the intent's names in g. The LSPs to avoid are left to the caller.
 func (in *Intent) Request(g *ted.Graph) (r pathcomp.Request, err error) {
-	problem, err := pathcomp.Query{Requests: []pathcomp.QueryRequest{in.QueryRequest}}.Problem(g)
+	query := in.QueryRequest
+	query.AvoidLSPs = nil
+	problem, err := pathcomp.Query{Requests: []pathcomp.QueryRequest{query}}.Problem(g)
 	if err != nil {
 		return r, unnested(err)
 	}
@@ -129,6 +137,9 @@ func (in *Intent) Request(g *ted.Graph) (r pathcomp.Request, err error) {
 		err = fmt.Errorf("path: it has %d hops; the limit is %d", len(in.Path), maxHops)
 	default:
 		r.Via, err = explicit(g, r.From, r.To, in.Path)
+	}
+	if err == nil && in.GMPLS() {
+		err = signalled(&r)
 	}
 	return r, err
 }

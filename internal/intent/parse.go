@@ -32,6 +32,8 @@ func Parse(data []byte) (in Intent, err error) {
 		take(fields, "setup_priority", "a number from 0 to 7", &in.SetupPriority),
 		take(fields, "hold_priority", "a number from 0 to 7", &in.HoldPriority),
 		take(fields, "color", "a number of up to 32 bits", &in.Color),
+		take(fields, "granularity", `"node", "link" or "label"`, &in.Granularity),
+		take(fields, "payload", "a number of up to 16 bits", &in.Payload),
 		take(fields, "groups", "a list of groups", &groups),
 	)
 	for i := 0; i < len(groups) && i <= maxGroups && err == nil; i++ {

@@ -49,9 +49,9 @@ type Config struct {
 	// Topology, if it is set, is loaded if the cluster has none.
 	Topology *ted.Graph
 
-	HoldTime, UpdateTimeout, Budget, IsolationGrace time.Duration
-	Sessions                                        sessions.Config
-	SnapshotEntries                                 uint64
+	HoldTime, LabelHoldTime, UpdateTimeout, Budget, IsolationGrace time.Duration
+	Sessions                                                       sessions.Config
+	SnapshotEntries                                                uint64
 
 	Log *slog.Logger
 }
@@ -60,7 +60,8 @@ type Config struct {
 func Defaults() Config {
 	return Config{
 		ID: "n1", DataDir: "pcenode-data",
-		HoldTime: 10 * time.Second, UpdateTimeout: 10 * time.Second, Budget: pathcomp.DefaultBudget, IsolationGrace: 5 * time.Second,
+		HoldTime: 10 * time.Second, LabelHoldTime: time.Minute, UpdateTimeout: 10 * time.Second,
+		Budget: pathcomp.DefaultBudget, IsolationGrace: 5 * time.Second,
 		Sessions: sessions.DefaultConfig(), SnapshotEntries: 8192,
 	}
 }
@@ -96,6 +97,7 @@ func (c *Config) Check() []*SettingError {
 	check(c.DataDir != "", "data", "a directory is required")
 	check(0 <= c.Expect && c.Expect <= 9, "expect", fmt.Sprintf("%d is not a number of nodes from 1 to 9", c.Expect))
 	within("hold-time", c.HoldTime, 0, 24*time.Hour)
+	within("label-hold-time", c.LabelHoldTime, 0, 24*time.Hour)
 	within("update-timeout", c.UpdateTimeout, 100*time.Millisecond, time.Hour)
 	within("budget", c.Budget, time.Millisecond, time.Minute)
 	within("isolation-grace", c.IsolationGrace, time.Second, 24*time.Hour)

@@ -71,7 +71,7 @@ func Start(cfg Config) (*Node, error) {
 		return nil, errors.Join(err, pcepListener.Close(), httpListener.Close())
 	}
 
-	paths := solver.New(solver.Config{HoldTime: cfg.HoldTime, Budget: cfg.Budget, UpdateTimeout: cfg.UpdateTimeout, Log: cfg.Log}, n.cluster)
+	paths := solver.New(solver.Config{HoldTime: cfg.HoldTime, LabelHoldTime: cfg.LabelHoldTime, Budget: cfg.Budget, UpdateTimeout: cfg.UpdateTimeout, Log: cfg.Log}, n.cluster)
 	n.sessions = sessions.NewServer(cfg.Sessions, pcepListener, paths)
 	n.http = &http.Server{
 		Handler:           api.New(n.cluster, paths, n.sessions, n.Ready),

@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 
@@ -14,6 +15,9 @@ var (
 		pcep.MinConsumption: pathcomp.MinConsumption, pcep.MinPeakLoad: pathcomp.MinPeakLoad, pcep.MinCumulativeCost: pathcomp.MinCost,
 		pcep.MinSharedLinks: pathcomp.MinSharedLinks, pcep.MinSharedSRLGs: pathcomp.MinSharedSRLGs, pcep.MinSharedNodes: pathcomp.MinSharedNodes,
 	}
+	metricObjectives = map[pcep.MetricType]pathcomp.Objective{
+		pcep.MetricSIDDepth: pathcomp.MinDepth, pcep.MetricAdaptations: pathcomp.MinAdaptations, pcep.MetricLayers: pathcomp.MinLayers,
+	}
 	cumulative = map[pcep.MetricType]pathcomp.Metric{pcep.MetricCumulativeIGP: pathcomp.IGP, pcep.MetricCumulativeTE: pathcomp.TE}
 )
 
@@ -26,6 +30,8 @@ type aims struct {
 	objective pathcomp.Objective
 	// code is what a reply says was used.
 	code pcep.Objective
+	// lower are the OFs of the lower layers.
+	lower []*pcep.OF
 	// metric is for the requests that name none.
 	metric pathcomp.Metric
 	// bounds are on the sum of the costs.
@@ -47,7 +53,8 @@ func aimOf(o pcep.Object) aim {
 	if of, ok := o.(*pcep.OF); ok {
 		return aim{objective: objectives[of.Code], code: of.Code, mandatory: of.Process}
 	}
-	return aim{objective: pathcomp.MinDepth, mandatory: o.Common().Process}
+	metric, _ := o.(*pcep.Metric)
+	return aim{objective: metricObjectives[metric.Type], mandatory: metric.Process}
 }
 
 func readAims(vectors []pcep.Vector, requests []pcep.Request) aims {
@@ -60,8 +67,31 @@ func readAims(vectors []pcep.Vector, requests []pcep.Request) aims {
 		members[i] = readConstraints(r.Objects)
 	}
 	a.chooseObjective(wishes(vectors, requests, members), slices.ContainsFunc(members, constraints.splits))
+	a.chooseLower(members)
 	a.readMetrics(vectors, requests, members)
 	return a
+}
+
+// chooseLower takes the OFs of the lower layers if every request has the same (RFC 8282 section 4.1).
+func (a *aims) chooseLower(members []constraints) {
+	if len(members) == 0 {
+		return
+	}
+	alike := !slices.ContainsFunc(members, func(m constraints) bool {
+		return m.splits() || !slices.EqualFunc(m.lowerAims, members[0].lowerAims, func(a, b *pcep.OF) bool { return a.Code == b.Code })
+	})
+	if alike {
+		a.lower = members[0].lowerAims
+	}
+	for _, m := range members {
+		for _, of := range m.lowerAims {
+			if aim, ok := layerObjective(of); of.Process && !ok {
+				a.refuse(fmt.Sprintf("objective function %d for a lower layer", of.Code))
+			} else if of.Process && !alike && aim != pathcomp.MinCost {
+				a.refuse("an objective for a lower layer of a split, or of only part of a set")
+			}
+		}
+	}
 }
 
 func (c constraints) splits() bool { return c.request.Split.MaxPaths > 1 }
@@ -124,7 +154,7 @@ func (a *aims) chooseObjective(all []aim, splits bool) {
 // readMetrics reads the cumulative metrics of RFC 5541 section 5. One can be
 // minimised if no request has another, and bounded if it is all that is minimised.
 func (a *aims) readMetrics(vectors []pcep.Vector, requests []pcep.Request, members []constraints) {
-	onlyCost := a.objective == pathcomp.MinCost && !slices.ContainsFunc(members, func(m constraints) bool { return m.splits() || m.desires() }) &&
+	onlyCost := a.objective == pathcomp.MinCost && len(a.lower) == 0 && !slices.ContainsFunc(members, func(m constraints) bool { return m.splits() || m.desires() }) &&
 		!slices.ContainsFunc(vectors, func(v pcep.Vector) bool {
 			xro := pcep.First[*pcep.XRO](v.Objects)
 			return xro != nil && slices.ContainsFunc(xro.Route, desired)

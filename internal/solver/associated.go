@@ -26,7 +26,7 @@ func (p *planner) associate(members []member) (a association, fault *pcep.Error)
 	rosters, named := map[string]roster{}, map[string]int{}
 	var names []string
 	for _, m := range members {
-		own := &party{from: m.request.From, to: m.request.To}
+		own := &party{from: m.request.From, to: m.request.To, guard: m.protection}
 		for _, g := range m.groups() {
 			r, known := rosters[g.Name]
 			if named[g.Name]++; !known {
@@ -103,7 +103,7 @@ func (p *planner) solveTied(ctx context.Context, problem pathcomp.Problem) (resu
 	for _, r := range z.rungs() {
 		tied := z.problem(problem, r)
 		if splits {
-			tied.Objective = pathcomp.MinCost
+			tied.Objective, tied.LayerObjectives = pathcomp.MinCost, nil
 		}
 		if result, err = p.engine.Solve(ctx, tied); err != nil || len(result.Paths) > 0 || !result.Optimal {
 			break

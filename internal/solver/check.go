@@ -8,6 +8,9 @@ import (
 
 // CheckRequest implements [sessions.Computer].
 func (*Solver) CheckRequest(r pcep.Request, maxSIDs int) *pcep.Error {
+	if _, fault := r.Ends(); fault != nil {
+		return fault
+	}
 	c := readConstraints(r.Objects)
 	if c.unsupported != nil {
 		c.unsupported.RPs = []*pcep.RP{r.RP}

@@ -35,7 +35,7 @@ func (r *round) chore(s *subject) bool {
 		return false
 	case !s.Reported():
 		r.forget(s)
-	case !r.Session(owner).Up.Initiate:
+	case !takesInitiations(r.Session(owner), s.LSP):
 		r.flag(s, "its router no longer takes PCInitiate, so it cannot be removed")
 	case r.Session(owner).Synced && (s.ctl.Failures == 0 || !r.postponed(s.Key, s.ctl.NotBefore)):
 		cause := "its intent has been deleted"
@@ -79,7 +79,9 @@ func (r *round) flag(s *subject, trouble string) {
 // adopt asks for an orphan (RFC 8281 section 6). If the router thinks that a
 // node which we have lost still has it, only a request for control can work.
 func (r *round) adopt(s *subject) bool {
-	able := slices.DeleteFunc(s.Sessions(), func(id events.SessionID) bool { return !r.Session(id).Synced || !r.Session(id).Up.Initiate })
+	able := slices.DeleteFunc(s.Sessions(), func(id events.SessionID) bool {
+		return !r.Session(id).Synced || !takesInitiations(r.Session(id), s.LSP)
+	})
 	if len(able) == 0 || r.orphans == nil {
 		return false
 	}

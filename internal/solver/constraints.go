@@ -22,7 +22,8 @@ var metrics = map[pcep.MetricType]pathcomp.Metric{
 type constraints struct {
 	request          pathcomp.Request
 	include, exclude pcep.Route
-	// aims are the objects that ask for an objective: an OF, or a METRIC of SID depth.
+	circuit
+	// aims are the objects that ask for an objective: an OF, or a METRIC that does not add up.
 	aims pcep.Objects
 	// namesMetric says that a METRIC chose request.Metric.
 	namesMetric bool
@@ -65,6 +66,7 @@ func readConstraints(objects pcep.Objects) constraints {
 		}
 		seen[k] = true
 	}
+	c.finishCircuit(objects)
 	slices.SortFunc(c.request.Bounds, func(a, b pathcomp.Bound) int { return cmp.Compare(a.Metric, b.Metric) })
 	return c
 }
@@ -97,7 +99,8 @@ func (c *constraints) object(object pcep.Object) {
 	case *pcep.LSPA:
 		r := &c.request
 		r.ExcludeAny, r.IncludeAny, r.IncludeAll = ted.AdminGroups(o.ExcludeAny), ted.AdminGroups(o.IncludeAny), ted.AdminGroups(o.IncludeAll)
-		if r.Protected = o.Flags&pcep.LSPALocalProtection != 0; r.Protected || r.ExcludeAny|r.IncludeAny|r.IncludeAll != 0 {
+		c.protectionAttribute(o)
+		if r.Protected = o.Flags&pcep.LSPALocalProtection != 0; r.Protected || r.ExcludeAny|r.IncludeAny|r.IncludeAll != 0 || c.protection.Link != 0 {
 			c.limits = append(c.limits, o)
 		}
 	case *pcep.IRO:
@@ -126,8 +129,8 @@ func (c *constraints) object(object pcep.Object) {
 	case *pcep.LoadBalancing:
 		c.loadBalancing(o)
 	default:
-		// It has no place in a request, and would mislead in a reply.
-		if o.Common().Process {
+		// Any other has no place in a request, and would mislead in a reply.
+		if !c.circuitObject(o) && o.Common().Process {
 			c.reject(o, pcep.CodeUnsupportedObjectClass, o.Kind().Class.String())
 		}
 	}
@@ -168,6 +171,8 @@ func (c *constraints) metric(m *pcep.Metric) {
 	switch {
 	case m.Type == pcep.MetricDelayVariation || m.Type == pcep.MetricLoss:
 		c.refuse(m, pcep.CodeUnsupportedPerformance, fmt.Sprintf("metric type %d", m.Type)) // RFC 8233 section 3.1.4
+	case m.Type == pcep.MetricAdaptations || m.Type == pcep.MetricLayers:
+		c.layerMetric(m)
 	case !additive && m.Type != pcep.MetricSIDDepth:
 		c.refuse(m, pcep.CodeUnsupportedParameter, fmt.Sprintf("metric type %d", m.Type))
 	case !bound && c.namesMetric:

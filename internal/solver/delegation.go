@@ -23,7 +23,9 @@ func (s *Solver) AskForControl(ctx context.Context, state *raftfsm.State, l *raf
 	if owned(l) || l.Control().Phase == raftfsm.Issued {
 		return nil
 	}
-	able := slices.DeleteFunc(l.Sessions(), func(id events.SessionID) bool { return !state.Session(id).Synced || !state.Session(id).Up.Update })
+	able := slices.DeleteFunc(l.Sessions(), func(id events.SessionID) bool {
+		return !state.Session(id).Synced || !takesUpdates(state.Session(id), l)
+	})
 	if len(able) == 0 {
 		return fmt.Errorf("%w: no synchronized session with the update capability knows the LSP", ErrConflict)
 	}
@@ -41,6 +43,9 @@ func (s *Solver) Return(ctx context.Context, state *raftfsm.State, l *raftfsm.LS
 		owner, _, ok := l.Owner()
 		if !ok || slices.Contains(returned, owner) {
 			break
+		}
+		if !takesUpdates(state.Session(owner), l) {
+			return fmt.Errorf("%w: the router does not take updates of GMPLS LSPs", ErrConflict)
 		}
 		if state, err = s.command(ctx, state, l, events.Order_RETURN, owner, "an operator has returned the delegation"); err != nil {
 			return err

@@ -32,7 +32,11 @@ func checkXRO(route pcep.Route) string {
 	if len(route) > maxExcluded {
 		return "an XRO of so many subobjects"
 	}
-	if s := unreadable(route); s != nil {
+	others := slices.DeleteFunc(slices.Clone(route), func(s pcep.Subobject) bool {
+		_, isLSP := s.(pcep.LSPHop)
+		return isLSP || isLabel(s)
+	})
+	if s := unreadable(others); s != nil {
 		return s.String() + " in the XRO"
 	}
 	return ""
@@ -63,7 +67,10 @@ func (c *constraints) desires() bool {
 
 // exclusions looks up the subobjects of an XRO or an EXRS.
 func exclusions(g *ted.Graph, route pcep.Route) (avoid pathcomp.Exclusion, shun []pathcomp.Exclusion) {
-	for _, s := range route {
+	for i, s := range route {
+		if i+1 < len(route) && isLabel(route[i+1]) {
+			continue // it only says whose labels are excluded
+		}
 		if !desired(s) {
 			exclude(g, s, &avoid)
 			continue

@@ -11,6 +11,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/gmpls"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
@@ -37,6 +38,8 @@ type family struct {
 	pooled bool
 	// extra is bandwidth that the step in the making takes beyond the draft's.
 	extra map[ted.ArcID]ted.Bandwidth
+	// labels writes those of the step in the making.
+	labels *gmpls.Writer
 }
 
 func (r *round) roster(group string) roster {
@@ -110,7 +113,7 @@ func compareFlags(a, b bool) int {
 }
 
 func (s *subject) protecting() bool {
-	return slices.ContainsFunc(s.groups, func(g raftfsm.Group) bool {
+	return s.guard.Protecting || slices.ContainsFunc(s.groups, func(g raftfsm.Group) bool {
 		return g.Type == pcep.AssociationProtection && pcep.PathProtection(g.Terms)&pcep.Protecting != 0
 	})
 }
@@ -193,6 +196,7 @@ func (f *family) changes(moving []*subject, p placement) (changes []*events.Chan
 		}
 	}()
 
+	f.labels = gmpls.NewWriter(f.graph, f.Taken)
 	var urgent, latest time.Time
 	for _, s := range f.members {
 		change := s.change()
@@ -259,6 +263,9 @@ func (f *family) decide(s *subject, change *events.Change, p placement, moving b
 func (f *family) cause(s *subject, p placement) string {
 	if !s.Reported() {
 		return cmp.Or(f.demand, "an operator has asked for it")
+	}
+	if s.same != nil {
+		return s.resend
 	}
 	return cmp.Or(s.fault, s.due, p.cause)
 }

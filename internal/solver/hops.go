@@ -3,25 +3,12 @@ package solver
 import (
 	"cmp"
 	"net/netip"
+	"slices"
 
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )
-
-// routeOf returns a path as the hops of an ERO.
-func (n *network) routeOf(path pathcomp.Path, sr bool) (route pcep.Route) {
-	if sr {
-		for _, s := range path.Segments {
-			route = append(route, pcep.LabelSegment(uint32(s.Label), segmentNAI(n.graph, s)))
-		}
-		return route
-	}
-	for _, a := range path.Arcs {
-		route = append(route, strictHop(n.graph, a))
-	}
-	return route
-}
 
 // strictHop names an arc by its far end: its address, its unnumbered
 // interface, or failing those the far node.
@@ -53,8 +40,7 @@ func unnamedLinks(g *ted.Graph) (links []ted.LinkID) {
 		if arc.ToAddr.IsValid() || arc.ToIf != 0 && g.Node(arc.To).RouterID.IsValid() {
 			return true
 		}
-		preferred, _ := g.CheapestArc(arc.From, arc.To)
-		return preferred == a && nodeAddr(g.Node(arc.To)).IsValid()
+		return impliedByNode(g, a)
 	}
 	for l := range ted.LinkID(g.NumLinks()) {
 		if !named(l.Forward()) || !named(l.Forward().Reverse()) {
@@ -62,6 +48,22 @@ func unnamedLinks(g *ted.Graph) (links []ted.LinkID) {
 		}
 	}
 	return links
+}
+
+// impliedByNode reports whether a router that is given only an arc's far node takes
+// that arc: the cheapest real packet link, or the only link of its layer.
+func impliedByNode(g *ted.Graph, a ted.ArcID) bool {
+	arc, link := g.Arc(a), g.Link(a.Link())
+	if !nodeAddr(g.Node(arc.To)).IsValid() {
+		return false
+	}
+	if link.Layer == ted.PSC && !link.Virtual {
+		preferred, _ := g.CheapestArc(arc.From, arc.To)
+		return preferred == a
+	}
+	return !slices.ContainsFunc(g.Out(arc.From), func(o ted.ArcID) bool {
+		return o != a && g.Arc(o).To == arc.To && g.Link(o.Link()).Layer == link.Layer
+	})
 }
 
 // segmentNAI identifies a segment's node or link, so that the router can show

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pcenode/pcenode/internal/gmpls"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
@@ -41,14 +42,22 @@ func knownLSP(state *raftfsm.State, pcc, name string, r pcep.Request, c *constra
 	}
 
 	if rro := r.Replaces(); rro != nil {
-		arcs := state.Trace(c.request.From, rro.Route).Arcs
+		old := state.Trace(c.request.From, rro.Route, r.Objects...)
 		bandwidth, _ := r.ExistingRate().BitsPerSecond()
+		if traffic := r.ExistingTraffic(); traffic != nil {
+			load, _ := gmpls.ReadSpec(traffic.Forward) // one that is not understood matches none
+			bandwidth = uint64(load.Bandwidth)
+		}
 		return only(func(l *raftfsm.LSP) bool {
-			return l.Report().Bandwidth == bandwidth && slices.Equal(state.Path(l).Arcs, arcs)
+			return l.Report().Bandwidth == bandwidth && c.recognises(state.Path(l), old)
 		}, func(_, _ *raftfsm.LSP) bool { return false }), false
 	}
+	// Two circuits between the same nodes look alike, and to confuse them would give both one label.
+	if c.request.Transport != nil {
+		return nil, false
+	}
 	l = only(func(l *raftfsm.LSP) bool {
-		if _, _, delegated := l.Owner(); !delegated || l.Report().Setup() != r.RP.SetupType() {
+		if _, _, delegated := l.Owner(); !delegated || l.Report().Gmpls || l.Report().Setup() != r.RP.SetupType() {
 			return false
 		}
 		its := readConstraints(l.Report().Decode().Intended())
@@ -57,6 +66,13 @@ func knownLSP(state *raftfsm.State, pcc, name string, r pcep.Request, c *constra
 		return justHandedOver(a) && justHandedOver(b) && slices.Equal(state.Heading(a).Used, state.Heading(b).Used)
 	})
 	return l, l != nil && justHandedOver(l)
+}
+
+// lacksState reports whether a request asks to reoptimize an LSP that it only
+// names, or says nothing of (RFC 9504 section 7.2).
+func (m *member) lacksState() bool {
+	named := pcep.First[*pcep.LSP](m.Objects) != nil
+	return m.RP.Flags&pcep.RPReoptimize != 0 && (named || m.Replaces() == nil && len(m.old) == 0)
 }
 
 func justHandedOver(l *raftfsm.LSP) bool {
@@ -82,6 +98,7 @@ func (p *planner) repeat() (out plan, ok bool) {
 	if _, fault := p.engine.Verify(&check, heading.Used, p.state.Reserved); fault != "" {
 		return out, false
 	}
-	path := pathcomp.Path{Arcs: heading.Arcs, Bandwidth: check.Bandwidth}
-	return plan{responses: []pcep.Objects{append(responseHead(m.Request, pcep.RPSupplyOF), p.pathObjects(m, path, route, true)...)}}, true
+	same := offer{explicit: &explicit{Path: &pathcomp.Path{Arcs: heading.Arcs, Bandwidth: check.Bandwidth}, graph: p.graph}, route: route}
+	p.tread([]pathcomp.Path{*same.Path})
+	return plan{responses: []pcep.Objects{p.response(0, []offer{same})}}, true
 }

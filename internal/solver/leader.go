@@ -39,7 +39,8 @@ func (s *Solver) relay(ctx context.Context, job sessions.Job) ([]pcep.Objects, e
 		return nil, err
 	}
 	request, err := proto.Marshal(&RelayedJob{
-		Session: uint64(job.Session), Number: job.Number, Objects: wire, Lsps: job.LSPs, HoldNanos: int64(s.cfg.HoldTime),
+		Session: uint64(job.Session), Number: job.Number, Objects: wire, Lsps: job.LSPs,
+		HoldNanos: int64(s.cfg.HoldTime), SlotHoldNanos: int64(s.cfg.LabelHoldTime),
 	})
 	if err != nil {
 		return nil, err
@@ -76,7 +77,7 @@ func (s *Solver) serveRelayed(ctx context.Context, request []byte) ([]byte, erro
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", events.ErrRefused, err)
 	}
-	responses, err := s.decide(ctx, job, relayed.HoldNanos)
+	responses, err := s.decide(ctx, job, relayed.HoldNanos, relayed.SlotHoldNanos)
 	if fault, refused := errors.AsType[*pcep.Error](err); refused {
 		return proto.Marshal(&RelayedAnswer{ErrorCode: uint32(fault.Code)})
 	}
@@ -108,10 +109,10 @@ func (s *Solver) readRelayed(request []byte, relayed *RelayedJob) (job sessions.
 }
 
 // decide solves a job against the latest state, and commits its holds before
-// it returns the responses. If another decision took the bandwidth first, the
+// it returns the responses. If another decision took the bandwidth or a label first, the
 // fold rejects this one and it is solved again. That happens only when another
 // has succeeded, and ctx bounds it.
-func (s *Solver) decide(ctx context.Context, job sessions.Job, holdNanos int64) ([][]byte, error) {
+func (s *Solver) decide(ctx context.Context, job sessions.Job, holdNanos, slotHoldNanos int64) ([][]byte, error) {
 	for {
 		state := s.cluster.FSM().State()
 		// The job may have been decided by a leader that died before it could answer.
@@ -128,7 +129,7 @@ func (s *Solver) decide(ctx context.Context, job sessions.Job, holdNanos int64) 
 				return nil, fmt.Errorf("%w: %w", events.ErrRefused, err)
 			}
 		}
-		if holdNanos == 0 || !slices.ContainsFunc(p.holds, func(h *events.Hold) bool { return h.Bandwidth > 0 }) {
+		if holdNanos == 0 || !slices.ContainsFunc(p.holds, func(h *events.Hold) bool { return h.Bandwidth > 0 || h.ReverseBandwidth > 0 || len(h.Slots) > 0 }) {
 			return responses, nil
 		}
 
@@ -136,7 +137,8 @@ func (s *Solver) decide(ctx context.Context, job sessions.Job, holdNanos int64) 
 			p.holds[i].Response = response
 		}
 		outcome, err := s.cluster.Propose(ctx, &events.Entry{Kind: &events.Entry_Decision{Decision: &events.Decision{
-			Session: uint64(job.Session), Job: job.Number, Topology: state.TopologyVersion(), HoldNanos: holdNanos, Holds: p.holds,
+			Session: uint64(job.Session), Job: job.Number, Topology: state.TopologyVersion(),
+			HoldNanos: holdNanos, SlotHoldNanos: slotHoldNanos, Holds: p.holds,
 		}}})
 		switch {
 		case err != nil:

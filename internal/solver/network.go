@@ -15,6 +15,8 @@ type network struct {
 	graph  *ted.Graph
 	// unnamed are the links that an RSVP-TE ERO cannot name.
 	unnamed []ted.LinkID
+	// layers are those that have links, from the top down.
+	layers []ted.Layer
 }
 
 func (s *Solver) networkOf(g *ted.Graph) *network {
@@ -29,6 +31,12 @@ func (s *Solver) networkOf(g *ted.Graph) *network {
 // successor returns the network of g. n may be nil.
 func (n *network) successor(g *ted.Graph) *network {
 	next := &network{engine: pathcomp.New(g), graph: g, unnamed: unnamedLinks(g)}
+	for l := range ted.LinkID(g.NumLinks()) {
+		if layer := g.Link(l).Layer; !slices.Contains(next.layers, layer) {
+			next.layers = append(next.layers, layer)
+		}
+	}
+	slices.Sort(next.layers)
 	if n != nil {
 		next.engine = n.engine.For(g)
 	}
@@ -42,12 +50,16 @@ func (n *network) locate(c *constraints, shared pcep.Route) (ok bool) {
 	r.Via, ok = waypoints(n.graph, r.To, c.include)
 	avoid, shun := exclusions(n.graph, slices.Concat(c.exclude, shared))
 	r.AvoidNodes, r.AvoidLinks, r.AvoidSRLGs, r.Shun = avoid.Nodes, avoid.Links, avoid.SRLGs, shun
+	n.placeInLayers(c, shared)
 	return ok
 }
 
 // suit limits a request to the paths that a session can be given. For RSVP-TE,
 // AvoidLinks then ends with the unnamed links.
-func (n *network) suit(r *pathcomp.Request, setup pcep.SetupType, session *raftfsm.Session) {
+func (n *network) suit(r *pathcomp.Request, setup pcep.SetupType, asked pcep.Granularity, session *raftfsm.Session) {
+	if asked == pcep.GranularityLabel && wanted(session, asked) == asked {
+		editTransport(r, func(t *pathcomp.Transport) { t.Labelled = true })
+	}
 	if r.SR = setup == pcep.SetupSR; !r.SR {
 		r.MaxSIDs, r.AvoidLinks = 0, slices.Concat(r.AvoidLinks, n.unnamed)
 	} else if depth := int(session.Up.MaxSids); depth != 0 && (r.MaxSIDs == 0 || depth < r.MaxSIDs) {

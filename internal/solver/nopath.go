@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -21,6 +22,11 @@ func (p *planner) culprits(ctx context.Context, m member) (culprits pcep.Objects
 			// A later object of the same kind must not step into the gap.
 			return slices.Contains(dropped, o) || slices.Contains(m.repeated, o)
 		}))
+		// The object that is dropped may be what told the layer.
+		if t := m.request.Transport; t != nil && p.graph.Switches(m.request.From, t.Layer) {
+			trial.request.Transport = cmp.Or(trial.request.Transport, new(pathcomp.Transport))
+			trial.request.Transport.Layer = t.Layer
+		}
 		// Only whether there is a path matters. Without a bandwidth there is nothing to split.
 		if trial.request.Shun = nil; trial.request.Bandwidth == 0 && m.request.Bandwidth > 0 {
 			trial.request.Split = pathcomp.Split{}
@@ -63,12 +69,20 @@ func (p *planner) culprits(ctx context.Context, m member) (culprits pcep.Objects
 func (p *planner) noPaths() (out plan) {
 	p.tread(nil)
 	for i, m := range p.members {
-		out.responses = append(out.responses, noPath(m.Request, m.obstacle, p.groupObjects(i)))
+		about := slices.Concat(m.faultyEnds(), p.groupObjects(i), p.protectionEcho(&m))
+		if m.lspa != nil {
+			// The echo stands for it.
+			m.obstacle.constraints = slices.Clone(m.obstacle.constraints)
+			if at := slices.Index(m.obstacle.constraints, pcep.Object(m.lspa)); at >= 0 {
+				m.obstacle.constraints[at], about = about[len(about)-1], about[:len(about)-1]
+			}
+		}
+		out.responses = append(out.responses, noPath(m.Request, m.obstacle, about))
 	}
 	return out
 }
 
-func noPath(r pcep.Request, o obstacle, groups pcep.Objects) pcep.Objects {
+func noPath(r pcep.Request, o obstacle, about pcep.Objects) pcep.Objects {
 	object := new(pcep.NoPath)
 	if o.vector != 0 {
 		object.TLVs = pcep.TLVs{o.vector}
@@ -76,7 +90,7 @@ func noPath(r pcep.Request, o obstacle, groups pcep.Objects) pcep.Objects {
 	if len(o.constraints) > 0 {
 		object.Flags = pcep.NoPathConstraints
 	}
-	return slices.Concat(responseHead(r, 0), pcep.Objects{object}, groups, inAttributeOrder(o.constraints))
+	return slices.Concat(responseHead(r, 0), pcep.Objects{object}, about, o.constraints).AsResponse()
 }
 
 // unavailable answers requests that may have paths which we could not find.

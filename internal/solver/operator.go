@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -212,7 +211,7 @@ func (r *round) prospect(before *raftfsm.State, l *raftfsm.LSP) Impact {
 		i.Reason = cmp.Or(s.blocked, "no path can be computed for it")
 		return i
 	}
-	result := r.solve(pathcomp.Problem{Requests: []pathcomp.Request{s.request}, Reserved: r.Reserved})
+	result := r.solve(r.asking(s.request))
 	if len(result.Paths) == 0 || s.impossible {
 		i.Reason = cmp.Or(result.Reason, "one of its constraints rules out every path")
 		return i

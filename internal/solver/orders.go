@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"encoding/binary"
 	"slices"
 
@@ -25,7 +26,7 @@ func (r *round) order(s *subject, kind events.Order_Kind, session events.Session
 		r.log.Warn("an order does not fit a PCEP message", "pcc", s.PCC, "lsp", s.Name)
 		return nil
 	}
-	o := &events.Order{Kind: kind, Session: uint64(session), Cause: cause, Objects: wire, TimeoutNanos: int64(r.cfg.UpdateTimeout)}
+	o := &events.Order{Kind: kind, Session: uint64(session), Cause: cause, Objects: wire, TimeoutNanos: int64(r.cfg.UpdateTimeout), Gmpls: isGMPLS(s.LSP)}
 	if o.SetupType = uint32(s.setup); s.Reported() {
 		o.SetupType = s.Latest().SetupType
 	}
@@ -53,7 +54,7 @@ func (r *round) bareOrder(s *subject, kind events.Order_Kind, session events.Ses
 		ero.Route = s.report.ERO.Route
 	}
 	w, _ := r.wantsOf(s) // as much as can be read
-	return r.order(s, kind, session, cause, append(pcep.Objects{s.lspObject(0), ero}, w.echoed(nil)...)...)
+	return r.order(s, kind, session, cause, slices.Concat(s.head(s.lspObject(0), &w, w.granularity), pcep.Objects{ero}, w.echoed(nil)).AsUpdate()...)
 }
 
 func (r *round) refusal(s *subject, g raftfsm.Group, code pcep.ErrorCode) *events.Order {
@@ -63,32 +64,41 @@ func (r *round) refusal(s *subject, g raftfsm.Group, code pcep.ErrorCode) *event
 // pathOrder returns the order that gives a subject a path. Without one, it
 // repeats the route that the subject has.
 func (f *family) pathOrder(s *subject, path *pathcomp.Path, cause string) *events.Order {
-	ero := &pcep.ERO{Route: s.route()}
-	if path != nil {
-		ero.Route = f.routeOf(*path, s.request.SR)
-	} else if !s.ordered() && (s.report.ERO == nil || len(s.report.ERO.Route) == 0) && !s.request.SR {
-		ero.Route = f.routeOf(pathcomp.Path{Arcs: s.path.Arcs}, false) // a recorded route is no ERO
+	x := &explicit{Path: &pathcomp.Path{Arcs: s.path.Arcs}, graph: f.graph}
+	if path = cmp.Or(path, s.same); path != nil {
+		x = f.spellOut(path, &s.request, f.labels)
 	}
-	lsp, groups, attributes := s.lspObject(pcep.LSPDelegate), f.associations(s, false), s.echoed(func(m pathcomp.Metric) uint64 {
-		if path != nil {
-			return path.Total(f.graph, m)
-		}
-		return (&pathcomp.Path{Arcs: s.path.Arcs}).Total(f.graph, m)
-	})
-
-	kind, objects := events.Order_UPDATE, slices.Concat(pcep.Objects{lsp}, groups, pcep.Objects{ero}, attributes)
+	granularity := x.granularity(wanted(s.session, s.granularity))
+	ero := &pcep.ERO{Route: s.route()}
+	if recorded := !s.ordered() && (s.report.ERO == nil || len(s.report.ERO.Route) == 0); path != nil || recorded && !s.request.SR {
+		ero.Route = x.route(granularity) // a recorded route is no ERO
+	}
+	lsp, rest := s.lspObject(pcep.LSPDelegate), slices.Concat(pcep.Objects{ero}, f.associations(s, false), s.echoed(x))
 	if !s.Reported() {
 		lsp.TLVs = pcep.TLVs{pcep.SymbolicName(s.Name)}
-		ends, _ := intent.EndPoints(f.graph, s.request.From, s.request.To) // the subject would be blocked
-		kind, objects = events.Order_INITIATE, slices.Concat(pcep.Objects{lsp, ends, ero}, groups, attributes)
+	}
+
+	kind, objects := events.Order_UPDATE, slices.Concat(s.head(lsp, &s.wants, granularity), rest).AsUpdate()
+	if !s.Reported() {
+		if s.ends == nil {
+			ends, _ := intent.EndPoints(f.graph, s.request.From, s.request.To) // the subject would be blocked
+			objects = append(objects, ends)
+		}
+		kind, objects = events.Order_INITIATE, objects.AsInitiation()
 		if s.color != 0 {
 			data := binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint32(nil, ciscoColorHeader), s.color)
 			objects = append(objects, &pcep.Vendor{Enterprise: ciscoEnterprise, Data: data})
 		}
 	}
 	o := f.order(s, kind, s.session.ID, cause, objects...)
-	if o != nil {
-		o.Bandwidth = uint64(s.request.Bandwidth)
+	if o == nil {
+		return nil
+	}
+	if o.Bandwidth = uint64(s.request.Bandwidth); x.Layout != nil && granularity != pcep.GranularityLabel && (len(x.slots) > 0 || granularity == pcep.GranularityNode) {
+		var err error
+		if o.Booked, err = (pcep.Objects{&pcep.ERO{Route: x.route(pcep.GranularityLabel)}}).AppendBinary(nil); err != nil {
+			return nil
+		}
 	}
 	return o
 }
@@ -100,7 +110,8 @@ func (f *family) withdrawal(s *subject, cause string, notDisjoint bool) *events.
 		lsp.TLVs = pcep.TLVs{pcep.NoDisjointPath}
 	}
 	owner, _, _ := s.Owner()
-	o := f.order(s, events.Order_WITHDRAW, owner, cause, slices.Concat(pcep.Objects{lsp}, f.associations(s, true), pcep.Objects{new(pcep.ERO)}, s.echoed(nil))...)
+	objects := slices.Concat(s.head(lsp, &s.wants, s.granularity), f.associations(s, true), pcep.Objects{new(pcep.ERO)}, s.echoed(nil))
+	o := f.order(s, events.Order_WITHDRAW, owner, cause, objects.AsUpdate()...)
 	if o != nil {
 		o.Preempts = !notDisjoint
 	}
@@ -133,8 +144,8 @@ func (f *family) associations(s *subject, pathless bool) (objects pcep.Objects) 
 }
 
 // echoed returns the attributes to send, since a PCUpd must have all that the LSP
-// is to keep (RFC 8231 section 6.2). total, if it is set, gives the new path's metrics.
-func (w *wants) echoed(total func(pathcomp.Metric) uint64) (objects pcep.Objects) {
+// is to keep (RFC 8231 section 6.2). They tell of path, if that is set.
+func (w *wants) echoed(path *explicit) (objects pcep.Objects) {
 	hasBandwidth := false
 	for _, object := range w.attributes {
 		switch o := object.(type) {
@@ -142,18 +153,29 @@ func (w *wants) echoed(total func(pathcomp.Metric) uint64) (objects pcep.Objects
 			if !o.Existing {
 				objects, hasBandwidth = append(objects, &pcep.Bandwidth{Header: o.Header, Rate: max(o.Rate, 0)}), true
 			}
+		case *pcep.GeneralizedBandwidth:
+			if !o.Existing {
+				objects, hasBandwidth = append(objects, o), true
+			}
 		case *pcep.Metric:
 			m := *o
-			if metric, additive := metrics[o.Type]; additive && total != nil && o.Flags&pcep.MetricBound == 0 {
-				m.Value = float32(total(metric))
+			if path != nil && o.Flags&pcep.MetricBound == 0 {
+				if value, ok := path.metric(o.Type); ok {
+					m.Value = value
+				}
 			}
 			objects = append(objects, &m)
-		case *pcep.OF, *pcep.LSPA, *pcep.IRO, *pcep.XRO:
+		case *pcep.InterLayer:
+			if path != nil && path.Layout != nil {
+				o = path.interLayer(false)
+			}
+			objects = append(objects, o)
+		case *pcep.OF, *pcep.LSPA, *pcep.IRO, *pcep.XRO, *pcep.Adaptation, *pcep.ServerIndication:
 			objects = append(objects, o)
 		}
 	}
 	if !hasBandwidth && w.request.Bandwidth > 0 {
 		objects = append(objects, &pcep.Bandwidth{Rate: pcep.RateOf(uint64(w.request.Bandwidth))})
 	}
-	return inAttributeOrder(objects)
+	return objects
 }

@@ -191,7 +191,7 @@ func (f *family) placeAll(moving, standing []*subject, force bool) (p placement,
 // improves reports whether a result is worth leaving good paths for.
 func improves(p pathcomp.Problem, result pathcomp.Result, moving []*subject) bool {
 	var cost uint64
-	onlyCost := p.Objective == pathcomp.MinCost
+	onlyCost := p.Objective == pathcomp.MinCost && len(p.LayerObjectives) == 0
 	for i, s := range moving {
 		cost, onlyCost = cost+s.cost, onlyCost && len(p.Requests[i].Shun) == 0 && !(s.wantsShortest() && len(moving) > 1)
 	}
@@ -218,11 +218,11 @@ func (f *family) solveSteadily(p pathcomp.Problem) pathcomp.Result {
 
 // problem has a request for each of moving, and the objective that they all ask for.
 func (f *family) problem(moving []*subject) pathcomp.Problem {
-	p := pathcomp.Problem{Objective: moving[0].objective}
+	p := pathcomp.Problem{Objective: moving[0].objective, LayerObjectives: moving[0].lower, Taken: f.Taken}
 	pool := f.pool(moving)
 	for _, s := range moving {
 		r := s.request
-		if s.fault == "" || s.withdrawn() {
+		if s.fault == "" || s.withdrawn() || s.layered() {
 			r.Current = s.path.Arcs
 		}
 		if pool != nil {
@@ -230,6 +230,9 @@ func (f *family) problem(moving []*subject) pathcomp.Problem {
 		}
 		if p.Requests = append(p.Requests, r); s.objective != p.Objective {
 			p.Objective = pathcomp.MinCost
+		}
+		if !slices.Equal(s.lower, p.LayerObjectives) {
+			p.LayerObjectives = nil
 		}
 	}
 	if p.Reserved = f.Reserved; len(pool)+len(f.extra) > 0 {
@@ -262,7 +265,8 @@ func (f *family) placementOf(moving []*subject, result pathcomp.Result) placemen
 	p := placement{paths: map[*subject]pathcomp.Path{}}
 	for i, s := range moving {
 		path := result.Paths[i]
-		if s.fault != "" || !slices.Equal(slices.Sorted(slices.Values(path.Used())), s.used) {
+		// Slots that are found apart from the others' could be the same as theirs.
+		if s.fault != "" || s.same != nil || !slices.Equal(slices.Sorted(slices.Values(path.Used())), s.used) {
 			p.paths[s] = path
 		}
 	}

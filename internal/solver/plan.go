@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/gmpls"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
@@ -81,12 +82,21 @@ func (p *planner) readJob() (members []member, fault *pcep.Error) {
 	p.aims = readAims(p.job.Vectors, p.job.Requests)
 	for i, r := range p.job.Requests {
 		m := member{Request: r, shared: p.sharedExclusions(r.RP.ID)}
-		if p.resolve(&m, r.Objects); !m.stands() {
-			// Two requests of a set cannot both be about one LSP.
+		if p.resolve(&m, r.Objects); m.constraints.unsupported != nil {
+			return nil, m.constraints.unsupported
+		}
+		if !m.stands() {
 			l, again := knownLSP(p.state, p.session.PCC, p.job.LSPs[i], r, &m.constraints)
+			if l == nil && p.session.Up.Gmpls && m.lacksState() {
+				return nil, &pcep.Error{Code: pcep.CodeNoStateToReoptimize}
+			}
+			// Two requests of a set cannot both be about one LSP.
 			if !slices.ContainsFunc(members, func(o member) bool { return o.lsp == l }) {
 				m.lsp, m.again = l, again
 			}
+		}
+		if m.mismatched() {
+			m.obstacle.vector |= pcep.ProtectionMismatch
 		}
 		members = append(members, m)
 	}
@@ -111,8 +121,9 @@ func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, e
 		for i := range p.members {
 			m := &p.members[i]
 			if m.obstacle.constraints = p.culprits(ctx, *m); len(m.obstacle.constraints) == 0 && p.onlyTied(ctx, i) {
-				m.vector |= pcep.NoDisjointPath
+				m.obstacle.vector |= pcep.NoDisjointPath
 			}
+			m.obstacle.vector |= p.lacking(ctx, m)
 		}
 		return p.noPaths(), result, nil
 	case p.exceeded(result.Cost):
@@ -124,19 +135,22 @@ func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, e
 func (p *planner) answer(paths []pathcomp.Path) (out plan) {
 	var further []*events.Hold
 	p.tread(paths)
-	for _, path := range paths {
-		m, first := &p.members[path.Request], path.Request == len(out.responses)
-		if first {
-			out.responses = append(out.responses, append(responseHead(m.Request, pcep.RPSupplyOF), p.groupObjects(path.Request)...))
-			out.holds = append(out.holds, m.hold(path))
-		} else {
-			further = append(further, m.hold(path))
+	labels := gmpls.NewWriter(p.graph, p.state.Taken)
+	offers := make([][]offer, len(p.members))
+	for i := range paths {
+		m := &p.members[paths[i].Request]
+		request := p.requestOf(m)
+		offers[paths[i].Request] = append(offers[paths[i].Request], p.offerOf(m, p.spellOut(&paths[i], &request, labels)))
+	}
+	for i, own := range offers {
+		out.responses, out.holds = append(out.responses, p.response(i, own)), append(out.holds, own[0].hold)
+		for _, o := range own[1:] {
+			further = append(further, o.hold)
 		}
-		out.responses[path.Request] = append(out.responses[path.Request], p.pathObjects(m, path, p.routeOf(path, m.request.SR), first)...)
 	}
 	out.responses[0], out.holds = append(p.setObjects(paths), out.responses[0]...), append(out.holds, further...)
-	// A response cannot span messages, which a split over very many long paths would need.
-	if len(further) > 0 && slices.ContainsFunc(out.responses, tooLong) {
+	// A response cannot span messages, which very many long paths, or long labels, would need.
+	if (len(paths) > 1 || paths[0].Layout != nil) && slices.ContainsFunc(out.responses, tooLong) {
 		return plan{responses: unavailable(p.job.Requests)}
 	}
 	return out
@@ -155,43 +169,56 @@ func (p *planner) sharedExclusions(id pcep.RequestID) (route pcep.Route) {
 func (p *planner) resolve(m *member, objects pcep.Objects) {
 	m.constraints, m.obstacle = readConstraints(objects), obstacle{}
 	r := &m.request
+	ends, _ := m.Ends() // the session has checked them
 	var ok bool
-	if r.From, ok = p.graph.NodeByAddr(m.EndPoints.Source); !ok {
-		m.vector |= pcep.UnknownSource
+	if r.From, ok = p.endNode(ends.Source); !ok {
+		m.obstacle.vector |= pcep.UnknownSource
 	}
-	if r.To, ok = p.graph.NodeByAddr(m.EndPoints.Destination); !ok {
-		m.vector |= pcep.UnknownDestination
+	if r.To, ok = p.endNode(ends.Destination); !ok {
+		m.obstacle.vector |= pcep.UnknownDestination
 	}
-	if m.vector != 0 {
+	if m.obstacle.vector != 0 {
 		return
 	}
 	m.obstacle.constraints = m.impossible
 	if !p.locate(&m.constraints, m.shared) {
 		m.obstacle.constraints = append(m.impossible, pcep.First[*pcep.IRO](objects)) //nolint:gocritic // impossible is not used again
 	}
+	if unknown := avoidLSPs(p.state, raftfsm.Key{PCC: p.session.PCC}, r, slices.Concat(m.exclude, m.shared)); unknown != "" {
+		m.reject(nil, pcep.CodeUnknownExcludedLSP, unknown) // RFC 9504 section 7.3
+	}
+	m.obstacle.vector = m.circuit.vector
 	if !m.namesMetric {
 		r.Metric = p.metric
 	}
-	p.suit(r, m.RP.SetupType(), p.session)
+	p.suit(r, m.RP.SetupType(), m.granularity, p.session)
 }
 
 func (p *planner) problem(members []member, groups []pathcomp.Group) pathcomp.Problem {
-	problem := pathcomp.Problem{Reserved: p.state.Reserved, Groups: groups}
-	for _, m := range members {
-		if m.lsp != nil {
-			m.request.Held, m.request.Current = m.lsp.Booked(), p.state.Heading(m.lsp).Arcs
-			m.request.Split.MaxPaths = 1
-		}
-		problem.Requests = append(problem.Requests, m.request)
+	problem := pathcomp.Problem{Reserved: p.state.Reserved, Taken: p.state.Taken, Groups: groups}
+	for i := range members {
+		problem.Requests = append(problem.Requests, p.requestOf(&members[i]))
 	}
 	return problem
+}
+
+// requestOf returns a member's request, with what its LSP has.
+func (p *planner) requestOf(m *member) pathcomp.Request {
+	r := m.request
+	if m.lsp != nil {
+		r.Held, r.Current = m.lsp.Booked(), p.state.Heading(m.lsp).Arcs
+		r.Split.MaxPaths = 1
+	}
+	editTransport(&r, func(t *pathcomp.Transport) { t.Owned = p.owned(m) })
+	p.keepWhole(&r, m.choices, p.state.Taken)
+	return r
 }
 
 // search solves the job. An LSP that exists stays one if it can. Split, it is
 // so many new ones, which share nothing with the old.
 func (p *planner) search(ctx context.Context) (pathcomp.Result, error) {
-	problem := p.problem(p.members, groups(p.job))
-	problem.Objective = p.objective
+	problem := p.problem(p.members, p.diverse())
+	problem.Objective, problem.LayerObjectives = p.objective, p.layerObjectives(&problem.Requests[0], p.lower)
 	result, err := p.solveTied(ctx, problem)
 	for i := range p.members {
 		if m := &p.members[i]; err == nil && len(result.Paths) == 0 && m.lsp != nil && m.splits() {
@@ -202,10 +229,12 @@ func (p *planner) search(ctx context.Context) (pathcomp.Result, error) {
 	return result, err
 }
 
-func groups(job sessions.Job) (groups []pathcomp.Group) {
-	for _, v := range job.Vectors {
+// diverse returns what the job's SVECs, and its kinds of protection, keep apart.
+func (p *planner) diverse() []pathcomp.Group {
+	groups := protectionPairs(p.members)
+	for _, v := range p.job.Vectors {
 		g := pathcomp.Group{Diversity: diversity(v.SVEC.Flags)}
-		for i, r := range job.Requests {
+		for i, r := range p.job.Requests {
 			if slices.Contains(v.SVEC.Requests, r.RP.ID) {
 				g.Members = append(g.Members, i)
 			}
@@ -215,23 +244,6 @@ func groups(job sessions.Job) (groups []pathcomp.Group) {
 		}
 	}
 	return groups
-}
-
-func (m *member) hold(path pathcomp.Path) *events.Hold {
-	h := new(events.Hold)
-	_, h.Bandwidth = pcep.RateWithin(uint64(path.Bandwidth))
-	if m.lsp != nil {
-		h.Lsp = m.lsp.Name
-	}
-	for _, a := range path.Used() {
-		h.Arcs = append(h.Arcs, int32(a))
-		if m.request.Bidirectional {
-			h.Arcs = append(h.Arcs, int32(a.Reverse()))
-		}
-	}
-	slices.Sort(h.Arcs)
-	h.Arcs = slices.Compact(h.Arcs)
-	return h
 }
 
 func diversity(flags pcep.SVECFlags) (d pathcomp.Diversity) {

@@ -37,7 +37,7 @@ func (f *family) preempt(z *puzzle, moving []*subject, failure *leftOut) (placem
 			x.setup, most = max(x.setup, setup), most+min(s.request.Bandwidth, ted.Unlimited/pathcomp.MaxRequests)
 		}
 	}
-	if most == 0 || x.setup == events.LowestPriority || f.extra != nil {
+	if most == 0 || x.setup == events.LowestPriority || f.extra != nil || slices.ContainsFunc(moving, func(s *subject) bool { return !s.onlyBandwidth() }) {
 		return placement{}, false
 	}
 	base.Reserved = func(a ted.ArcID) ted.Bandwidth {
@@ -94,7 +94,7 @@ func (x *preemption) yields(l *raftfsm.LSP) bool {
 func (x *preemption) restorable(l *raftfsm.LSP) bool {
 	s := newSubject(x.State, l)
 	w, blocked := x.wantsOf(s)
-	return blocked == "" && !w.impossible && s.path.Complete && !s.doomed()
+	return blocked == "" && !w.impossible && w.onlyBandwidth() && s.path.Complete && !s.doomed()
 }
 
 // evict picks the LSPs that must make room for a result, and finds them other paths.

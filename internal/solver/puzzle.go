@@ -138,7 +138,7 @@ func (z *puzzle) shortestFirst(p pathcomp.Problem, solve func(pathcomp.Problem) 
 			continue
 		}
 		r := &p.Requests[i]
-		if alone := solve(pathcomp.Problem{Requests: []pathcomp.Request{*r}, Reserved: p.Reserved}); len(alone.Paths) == 1 {
+		if alone := solve(pathcomp.Problem{Requests: []pathcomp.Request{*r}, Reserved: p.Reserved, Taken: p.Taken}); len(alone.Paths) == 1 {
 			r.Bounds = append(slices.Clip(r.Bounds), pathcomp.Bound{Metric: r.Metric, Max: alone.Cost})
 		}
 	}

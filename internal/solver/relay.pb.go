@@ -32,6 +32,7 @@ type RelayedJob struct {
 	Objects       []byte   `protobuf:"bytes,3,opt,name=objects,proto3" json:"objects,omitempty"`
 	Lsps          []string `protobuf:"bytes,4,rep,name=lsps,proto3" json:"lsps,omitempty"`
 	HoldNanos     int64    `protobuf:"varint,5,opt,name=hold_nanos,json=holdNanos,proto3" json:"hold_nanos,omitempty"`
+	SlotHoldNanos int64    `protobuf:"varint,6,opt,name=slot_hold_nanos,json=slotHoldNanos,proto3" json:"slot_hold_nanos,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -101,6 +102,13 @@ func (x *RelayedJob) GetHoldNanos() int64 {
 	return 0
 }
 
+func (x *RelayedJob) GetSlotHoldNanos() int64 {
+	if x != nil {
+		return x.SlotHoldNanos
+	}
+	return 0
+}
+
 type RelayedAnswer struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The PCEP objects of each request's response.
@@ -159,7 +167,7 @@ var File_internal_solver_relay_proto protoreflect.FileDescriptor
 
 const file_internal_solver_relay_proto_rawDesc = "" +
 	"\n" +
-	"\x1binternal/solver/relay.proto\x12\x0epcenode.solver\"\x8b\x01\n" +
+	"\x1binternal/solver/relay.proto\x12\x0epcenode.solver\"\xb3\x01\n" +
 	"\n" +
 	"RelayedJob\x12\x18\n" +
 	"\asession\x18\x01 \x01(\x06R\asession\x12\x16\n" +
@@ -167,7 +175,8 @@ const file_internal_solver_relay_proto_rawDesc = "" +
 	"\aobjects\x18\x03 \x01(\fR\aobjects\x12\x12\n" +
 	"\x04lsps\x18\x04 \x03(\tR\x04lsps\x12\x1d\n" +
 	"\n" +
-	"hold_nanos\x18\x05 \x01(\x03R\tholdNanos\"L\n" +
+	"hold_nanos\x18\x05 \x01(\x03R\tholdNanos\x12&\n" +
+	"\x0fslot_hold_nanos\x18\x06 \x01(\x03R\rslotHoldNanos\"L\n" +
 	"\rRelayedAnswer\x12\x1c\n" +
 	"\tresponses\x18\x01 \x03(\fR\tresponses\x12\x1d\n" +
 	"\n" +

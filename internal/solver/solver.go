@@ -43,6 +43,8 @@ type Cluster interface {
 type Config struct {
 	// HoldTime is how long promised bandwidth is held. Zero turns holds off.
 	HoldTime time.Duration
+	// LabelHoldTime takes its place for a path with channels or slots, if it is longer.
+	LabelHoldTime time.Duration
 	// Budget is how long one search may run.
 	Budget time.Duration
 	// UpdateTimeout is how long a router has to carry out an order.
@@ -69,6 +71,9 @@ func New(cfg Config, cluster Cluster) *Solver {
 
 // Query answers a path query from the given state. It reserves nothing.
 func (s *Solver) Query(ctx context.Context, state *raftfsm.State, q pathcomp.Query) (answer pathcomp.Answer, err error) {
+	if q, err = withoutLSPs(state, q); err != nil {
+		return answer, err
+	}
 	ctx, cancel := context.WithTimeout(ctx, s.cfg.Budget+patience)
 	defer cancel()
 	err = s.lanes.run(ctx, 0, func(ctx context.Context) (err error) {
@@ -86,7 +91,7 @@ func (s *Solver) Compute(ctx context.Context, job sessions.Job) ([]pcep.Objects,
 
 	var responses []pcep.Objects
 	var err error
-	reserves := s.cfg.HoldTime > 0 && slices.ContainsFunc(job.Requests, func(r pcep.Request) bool { return r.Rate() > 0 })
+	reserves := s.cfg.HoldTime > 0 && slices.ContainsFunc(job.Requests, mayReserve)
 	if reserves || len(job.Vectors) > 0 || slices.ContainsFunc(job.Requests, namesGroup) || !s.cluster.InTouch() {
 		responses, err = s.relay(limited, job)
 	} else {
@@ -103,6 +108,12 @@ func (s *Solver) Compute(ctx context.Context, job sessions.Job) ([]pcep.Objects,
 		return unavailable(job.Requests), nil
 	}
 	return responses, nil
+}
+
+// mayReserve reports whether the answer to a request could promise bandwidth or a label.
+func mayReserve(r pcep.Request) bool {
+	return r.Rate() > 0 || r.RP.Flags.Granularity() == pcep.GranularityLabel || r.Objects.FirstGMPLS() != nil ||
+		pcep.First[*pcep.InterLayer](r.Objects) != nil || pcep.First[*pcep.SwitchLayer](r.Objects) != nil
 }
 
 func (s *Solver) computeHere(ctx context.Context, job sessions.Job) ([]pcep.Objects, error) {

@@ -34,16 +34,23 @@ type subject struct {
 	// fault is why the LSP needs another path. resend is why it needs an order even
 	// if it keeps this one, and due why a better one is to be looked for.
 	fault, resend, due string
+	// same is the path that a layered LSP has, with its slots, if that is to be sent again.
+	same *pathcomp.Path
 }
 
 // wants is what an LSP asks of its path.
 type wants struct {
 	request   pathcomp.Request
 	objective pathcomp.Objective
+	lower     []pathcomp.LayerObjective
 	setup     pcep.SetupType
 	// attributes are sent with each path.
 	attributes pcep.Objects
 	color      uint32
+	// ends are those of a GMPLS intent.
+	ends        *pcep.GeneralizedEndPoints
+	granularity pcep.Granularity
+	choices     []choice
 	// impossible says that a constraint rules out every path.
 	impossible bool
 }
@@ -63,16 +70,16 @@ func partyOf(state *raftfsm.State, l *raftfsm.LSP, path raftfsm.Path) *party {
 	if !known {
 		from, to = -1, -1
 	}
-	return &party{from: from, to: to, used: path.Used}
+	return &party{from: from, to: to, used: path.Used, guard: guardOf(l)}
 }
 
 // wantsOf reads an LSP's constraints, or says why no path can be computed for it.
-func (n *network) wantsOf(s *subject) (w wants, blocked string) {
+func (r *round) wantsOf(s *subject) (w wants, blocked string) {
 	if s.Intent() != nil {
-		return n.intended(s.LSP)
+		return r.intended(s.LSP)
 	}
 	report := s.Latest()
-	if s.from < 0 {
+	if s.from < 0 || s.report.LSP == nil {
 		return w, "the topology does not have its end points"
 	}
 	for _, o := range s.report.Intended() {
@@ -86,47 +93,29 @@ func (n *network) wantsOf(s *subject) (w wants, blocked string) {
 			w.attributes = append(w.attributes, o)
 		}
 	}
-	c := readConstraints(w.attributes)
+	// A router may state only what the LSP has.
+	if traffic := s.report.Traffic(); traffic != nil && (pcep.Request{Objects: w.attributes}).Traffic() == nil {
+		w.attributes = append(w.attributes, &pcep.GeneralizedBandwidth{Traffic: *traffic})
+	}
+	c := readConstraints(slices.DeleteFunc(append(pcep.Objects{s.report.LSP}, w.attributes...), func(o pcep.Object) bool {
+		return o.Kind().Class == pcep.ClassServerIndication
+	}))
 	var a aims
 	a.chooseObjective(wishes(nil, nil, []constraints{c}), false)
+	a.chooseLower([]constraints{c})
+	c.request.From, c.request.To, c.request.Split = s.from, s.to, pathcomp.Split{}
+	c.request.Bandwidth = cmp.Or(c.request.Bandwidth, ted.Bandwidth(report.Bandwidth))
+	w.impossible = !r.locate(&c, nil) || len(c.impossible) > 0 || c.circuit.vector != 0
 	if fault := cmp.Or(c.unsupported, a.unsupported); fault != nil {
 		return w, "it has a mandatory constraint that is not supported: " + fault.Detail
 	}
-	c.request.From, c.request.To, c.request.Split = s.from, s.to, pathcomp.Split{}
-	c.request.Bandwidth = cmp.Or(c.request.Bandwidth, ted.Bandwidth(report.Bandwidth))
-	w.impossible = !n.locate(&c, nil) || len(c.impossible) > 0
-	w.attributes = slices.DeleteFunc(w.attributes, func(o pcep.Object) bool { return slices.Contains(c.repeated, o) })
+	avoidLSPs(r.State, s.Key, &c.request, c.exclude) // one that is not there has nothing to avoid
+	w.attributes = slices.DeleteFunc(w.attributes, func(o pcep.Object) bool {
+		of, _ := o.(*pcep.OF)
+		return slices.Contains(c.repeated, o) && !slices.Contains(a.lower, of)
+	})
 	w.request, w.objective, w.setup = c.request, a.objective, report.Setup()
-	return w, ""
-}
-
-func (n *network) intended(l *raftfsm.LSP) (w wants, blocked string) {
-	stored := l.Intent()
-	in, err := intent.Decode(stored)
-	if in.From = l.PCC; err == nil { // the topology may have renamed the router
-		w.request, err = in.Request(n.graph)
-	}
-	if err == nil {
-		_, err = intent.EndPoints(n.graph, w.request.From, w.request.To)
-	}
-	if err != nil {
-		return w, "its intent does not fit the topology: " + err.Error()
-	}
-	r := &w.request
-	if r.Bandwidth, w.color = ted.Bandwidth(stored.Bandwidth), in.Color; r.SR {
-		w.setup = pcep.SetupSR
-	}
-	lspa := &pcep.LSPA{ExcludeAny: uint32(r.ExcludeAny), IncludeAny: uint32(r.IncludeAny), IncludeAll: uint32(r.IncludeAll)}
-	setup, hold := stored.Priority.Levels()
-	if lspa.SetupPriority, lspa.HoldingPriority = uint8(setup), uint8(hold); r.Protected {
-		lspa.Flags = pcep.LSPALocalProtection
-	}
-	if stored.Priority != nil || r.Protected || r.ExcludeAny|r.IncludeAny|r.IncludeAll != 0 {
-		w.attributes = pcep.Objects{lspa}
-	}
-	if r.Bandwidth > 0 || l.Latest().GetBandwidth() > 0 {
-		w.attributes = append(w.attributes, &pcep.Bandwidth{Rate: pcep.RateOf(stored.Bandwidth)})
-	}
+	w.lower, w.granularity, w.choices = r.layerObjectives(&c.request, a.lower), c.granularity, c.choices
 	return w, ""
 }
 
@@ -165,9 +154,12 @@ func (r *round) read(l *raftfsm.LSP, pretend bool) *subject {
 	}
 	if session == nil {
 		session = &raftfsm.Session{Up: new(events.SessionUp)}
+	} else if l.Reported() && !pretend && !takesUpdates(session, l) {
+		s.blocked = "its router does not take updates of GMPLS LSPs"
+		return s
 	}
 	s.session = session
-	r.suit(&s.request, s.setup, session)
+	r.suit(&s.request, s.setup, s.granularity, session)
 	r.judge(s)
 	return s
 }
@@ -209,6 +201,8 @@ func (r *round) initiator(s *subject) (*raftfsm.Session, string) {
 		switch {
 		case !session.Up.Initiate:
 			why = "its router does not take PCE-initiated LSPs"
+		case !takesInitiations(session, s.LSP):
+			why = "its router does not take PCE-initiated GMPLS LSPs"
 		case !slices.Contains(session.Up.SetupTypes, byte(s.setup)):
 			why = fmt.Sprintf("its router does not support the setup type %v", s.setup)
 		case !session.Synced:
@@ -238,7 +232,9 @@ func (r *round) initiator(s *subject) (*raftfsm.Session, string) {
 // judge says what, if anything, is wrong with the path that a subject is heading for.
 func (r *round) judge(s *subject) {
 	s.request.Held, s.due = s.Booked(), s.ctl.Due
+	editTransport(&s.request, func(t *pathcomp.Transport) { t.Owned = r.Owned(s.LSP) })
 	s.fault = r.faultOf(s)
+	r.keepWhole(&s.request, s.choices, r.Taken)
 	switch {
 	case s.ctl.Amended && s.Intent() != nil:
 		s.resend, s.due = "its intent has changed", "its intent has changed"
@@ -250,6 +246,9 @@ func (r *round) judge(s *subject) {
 		}
 	case s.Intent() == nil && s.path.Complete && !s.Latest().Down() && !s.Has(s.request.Bandwidth):
 		s.resend = "it does not have the bandwidth that it asks for"
+	}
+	if s.resend != "" && s.fault == "" && s.layered() && s.path.Complete {
+		r.relabel(s)
 	}
 }
 
@@ -278,7 +277,7 @@ func (r *round) faultOf(s *subject) (fault string) {
 		return fmt.Sprintf("it has %d SIDs, above its depth of %d", len(route), s.request.MaxSIDs)
 	}
 	// A link that we could not name in an ERO is no fault in a path that the router has.
-	check := s.request
+	check := s.asItIs()
 	if !check.SR {
 		check.AvoidLinks = check.AvoidLinks[:len(check.AvoidLinks)-len(r.unnamed)]
 	}

@@ -15,6 +15,8 @@ type party struct {
 	// used holds the arcs of the path that it has.
 	used   []ted.ArcID
 	groups []raftfsm.Group
+	// guard is its PROTECTION-ATTRIBUTE, if it has one.
+	guard pcep.ProtectionAttribute
 }
 
 // tie is the diversity that one group wants between two of its parties.
@@ -35,7 +37,7 @@ const diversityFlags = pcep.DisjointLinks | pcep.DisjointNodes | pcep.DisjointSR
 // tieUp returns the ties among parties, and between them and others. A protection group asks for no
 // diversity itself (RFC 8745 section 5), but a protecting LSP on its working
 // LSP's links protects nothing. So the two keep apart as far as they can, unless a
-// disjoint group says how.
+// disjoint group says how. GMPLS 1+1 and 1:N protection allow them no link in common.
 //
 // waived are those between two shortest paths, which bind neither (RFC 8800 section 5.5).
 func tieUp(parties, others []*party) (ties, waived []tie) {
@@ -65,7 +67,8 @@ func tiesBetween(a, b *party) (ties []tie) {
 		}
 		t, other := tie{group: g.Name, parties: [2]*party{a, b}, diversity: pathcomp.LinkDiverse}, b.groups[i]
 		if g.Type == pcep.AssociationProtection {
-			if pcep.PathProtection(g.Terms|other.Terms)&pcep.Protecting != 0 && protection == nil {
+			if (pcep.PathProtection(g.Terms|other.Terms)&pcep.Protecting != 0 || a.guard.Protecting || b.guard.Protecting) && protection == nil {
+				t.strict = paired(a.guard.LSP) || paired(b.guard.LSP)
 				protection = []tie{t}
 			}
 			continue

@@ -17,7 +17,7 @@ func checkIRO(route pcep.Route) (code pcep.ErrorCode, what string) {
 	for _, hop := range route {
 		if stretch, ok := hop.(pcep.ExclusionHop); ok {
 			excluded = append(excluded, stretch.Route...)
-		} else if !namesPlace(hop) {
+		} else if !namesPlace(hop) && !isLabel(hop) {
 			return pcep.CodeUnsupportedParameter, hop.String() + " in the IRO"
 		}
 	}
@@ -40,7 +40,7 @@ func waypoints(g *ted.Graph, to ted.NodeID, route pcep.Route) (via []pathcomp.Wa
 		w.Avoid, w.Shun = exclusions(g, excluded)
 		via, excluded = append(via, w), nil
 	}
-	for _, hop := range route {
+	for _, hop := range slices.DeleteFunc(slices.Clone(route), isLabel) {
 		if stretch, ok := hop.(pcep.ExclusionHop); ok {
 			excluded = append(excluded, stretch.Route...)
 			continue

@@ -1,0 +1,140 @@
+package solver
+
+import (
+	"context"
+	"slices"
+
+	"github.com/pcenode/pcenode/pathcomp"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// A relaxation drops one kind of demand, which one bit of RFC 8779 section 2.9.1 stands for.
+type relaxation struct {
+	bit   pcep.NoPathVector
+	relax func(*pathcomp.Problem, *pathcomp.Request, *pathcomp.Transport)
+}
+
+func (p *planner) relaxations(m *member) []relaxation {
+	dropRules := func(drop func(pathcomp.SlotRule) bool) func(*pathcomp.Problem, *pathcomp.Request, *pathcomp.Transport) {
+		return func(_ *pathcomp.Problem, _ *pathcomp.Request, t *pathcomp.Transport) {
+			t.Rules = slices.DeleteFunc(slices.Clone(t.Rules), drop)
+		}
+	}
+	return []relaxation{
+		{pcep.ProtectionMismatch, func(_ *pathcomp.Problem, _ *pathcomp.Request, t *pathcomp.Transport) { t.LinkProtection = nil }},
+		{pcep.UnsupportedGranularity, func(_ *pathcomp.Problem, _ *pathcomp.Request, t *pathcomp.Transport) { t.Labelled = false }},
+		{m.endLabelBit(), dropRules(func(r pathcomp.SlotRule) bool { return r.Place != pathcomp.OnLink })},
+		{pcep.NoLabelInRange, dropRules(func(r pathcomp.SlotRule) bool { return r.Place == pathcomp.OnLink })},
+		{pcep.NoResource, func(problem *pathcomp.Problem, r *pathcomp.Request, t *pathcomp.Transport) {
+			problem.Taken, r.Bandwidth, r.Split = nil, 0, pathcomp.Split{}
+			t.Signal, t.Reverse, t.Owned = ted.Signal{}, nil, p.busy()
+		}},
+	}
+}
+
+// busy returns the channels that the topology has as in use.
+func (n *network) busy() map[ted.ArcID][]ted.Slot {
+	busy := map[ted.ArcID][]ted.Slot{}
+	for a := range ted.ArcID(2 * n.graph.NumLinks()) {
+		if channels := n.graph.Link(a.Link()).Channels; channels != nil {
+			for _, c := range channels.Busy {
+				busy[a] = append(busy[a], ted.Slot(c))
+			}
+		}
+	}
+	return busy
+}
+
+// endLabelBit tells a demand for one label from one for any of several.
+func (m *member) endLabelBit() pcep.NoPathVector {
+	for _, tlv := range m.labelTLVs() {
+		if set, ok := tlv.(pcep.LabelSet); ok && (set.Action != pcep.IncludeList || len(set.Subchannels) > 1) {
+			return pcep.NoEndpointLabelInRange
+		}
+	}
+	return pcep.NoEndpointLabel
+}
+
+// labelTLVs returns the TLVs of each end that has mandatory restrictions, and those.
+func (m *member) labelTLVs() (tlvs pcep.TLVs) {
+	for _, end := range m.endpoints() {
+		own := pcep.TLVs{end.TLV()}
+		for _, r := range end.Restrictions {
+			sets := slices.DeleteFunc(slices.Clone(r.Sets), func(s pcep.LabelSet) bool { return s.Loose || s.Old })
+			if r.Request != nil && (len(sets) > 0 || m.circuit.vector != 0) {
+				own = append(own, *r.Request)
+			}
+			for _, set := range sets {
+				own = append(own, set)
+			}
+		}
+		if len(own) > 1 {
+			tlvs = append(tlvs, own...)
+		}
+	}
+	return tlvs
+}
+
+// lacking returns the bits of RFC 8779 for a request without a path: each whose
+// relaxation gives it one, or failing that the fewest that do together. A label that
+// is demanded and taken is a fault of the demand, unless no other is free either.
+func (p *planner) lacking(ctx context.Context, m *member) (vector pcep.NoPathVector) {
+	if m.request.Transport == nil && m.traffic == nil && m.balancing == nil {
+		return 0
+	}
+	helps := func(relaxations ...relaxation) bool {
+		problem := p.problem([]member{*m}, nil)
+		r := &problem.Requests[0]
+		if r.Shun = nil; r.Transport == nil {
+			r.Transport = new(pathcomp.Transport)
+		}
+		for _, x := range relaxations {
+			editTransport(r, func(t *pathcomp.Transport) { x.relax(&problem, r, t) })
+		}
+		result, _ := p.engine.Solve(ctx, problem) // an invalid one has no paths
+		return len(result.Paths) > 0
+	}
+	all := p.relaxations(m)
+	if len(p.members) > 1 && helps() {
+		if len(p.ties) == 0 && len(p.diverse()) == 0 {
+			return pcep.NoResource
+		}
+		return 0
+	}
+	for _, x := range all {
+		if (x.bit != pcep.NoResource || vector == 0) && helps(x) {
+			vector |= x.bit
+		}
+	}
+	if vector == 0 && helps(all...) {
+		for i := len(all) - 1; i >= 0; i-- {
+			if fewer := slices.Delete(slices.Clone(all), i, i+1); helps(fewer...) {
+				all = fewer
+			} else {
+				vector |= all[i].bit
+			}
+		}
+	}
+	if m.balancing != nil && vector&pcep.NoResource != 0 {
+		vector |= pcep.NoLoadBalancing
+	}
+	return vector
+}
+
+// faultyEnds returns the END-POINTS of a NO-PATH, with only the TLVs that are at fault (RFC 8779 section 2.5.1).
+func (m *member) faultyEnds() pcep.Objects {
+	var tlvs pcep.TLVs
+	for i, end := range m.endpoints() {
+		if m.obstacle.vector&[]pcep.NoPathVector{pcep.UnknownSource, pcep.UnknownDestination}[i] != 0 {
+			tlvs = append(tlvs, end.TLV())
+		}
+	}
+	if m.obstacle.vector&(pcep.NoEndpointLabel|pcep.NoEndpointLabelInRange) != 0 {
+		tlvs = m.labelTLVs()
+	}
+	if tlvs == nil {
+		return nil
+	}
+	return pcep.Objects{&pcep.GeneralizedEndPoints{TLVs: tlvs}}
+}
