@@ -47,6 +47,9 @@ func (s *session) localOpen() pcep.Open {
 		open.TLVs = append(open.TLVs, pcep.ObjectiveList(s.srv.computer.Objectives()))
 	}
 	open.TLVs = append(open.TLVs, associationTypes)
+	if !s.params.denies(GMPLS) {
+		open.TLVs = append(open.TLVs, s.gmplsCapability())
+	}
 	if ids := s.srv.cfg.GroupIDs; ids != (IDRange{}) {
 		open.TLVs = append(open.TLVs, pcep.AssociationRanges{ids.associationRange()})
 	}
@@ -88,6 +91,7 @@ func (s *session) takeCapabilities(open *pcep.Open) *pcep.Error {
 		StateTimeoutNanos: int64(s.params.StateTimeout), MaxLsps: uint64(s.params.MaxLSPs),
 		Tls: s.certificate != nil, Md5: s.srv.cfg.signs(s.router.addr),
 	}
+	s.takeGMPLS(open)
 	if fault := s.takeSetupTypes(open); fault != nil {
 		return fault
 	}

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/ted"
 )
 
 // Config holds a server's settings.
@@ -75,6 +76,19 @@ type Params struct {
 	Objective pcep.Objective
 	// LooseIRO reads every hop of an IRO as loose, for routers from before RFC 7896.
 	LooseIRO bool
+
+	// The next five are the GMPLS policy of RFC 8779 section 4.1.
+
+	// Granularity, unless it is zero, overrides the one that the peer asks for.
+	Granularity pcep.Granularity
+	// BandwidthSpecs are the accepted types of generalized bandwidth. If it is empty, all are.
+	BandwidthSpecs []pcep.SpecType
+	// DefaultSignal, unless it is zero, is given to a request in its layer that has no BANDWIDTH.
+	DefaultSignal ted.Signal
+	// LabelRange, unless it is nil, holds all that the labels of a request may name.
+	LabelRange *LabelRange
+	// IgnoreProtection drops the PROTECTION-ATTRIBUTE TLV from requests.
+	IgnoreProtection bool
 
 	TLS TLSMode
 	// TLSName, if it is set, must be a DNS name or IP address of the peer's certificate.

@@ -111,7 +111,8 @@ func (s *session) carryOrders() {
 var srpFlags = map[events.Order_Kind]pcep.SRPFlags{events.Order_REMOVE: pcep.SRPRemove, events.Order_REQUEST: pcep.SRPControl}
 
 // prepare returns an order's message. That is empty if the router has since said
-// something that voids the order, which the fold will learn from the report.
+// something that voids the order, which the fold will learn from the report, or
+// if the session has no capability for it.
 func (s *session) prepare(o events.IssuedOrder) (m pcep.Message, ready bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -122,7 +123,7 @@ func (s *session) prepare(o events.IssuedOrder) (m pcep.Message, ready bool) {
 	lsp := pcep.First[*pcep.LSP](objects)
 	id, known := s.lsps.byName[o.Name]
 	switch delegated := s.lsps.byID[id].delegated; {
-	case lsp == nil, known == (o.Kind == events.Order_INITIATE), o.Kind.NeedsOwner() && !delegated,
+	case lsp == nil, !s.mayCarry(o), known == (o.Kind == events.Order_INITIATE), o.Kind.NeedsOwner() && !delegated,
 		delegated && (o.Kind == events.Order_REQUEST || o.Kind == events.Order_ADOPT):
 		return m, true
 	}

@@ -42,6 +42,8 @@ func Operations() []Operation {
 	return []Operation{
 		ComputedMetrics, ObjectiveFunctions, ObjectiveInReply, Performance, Sets, DiverseSets,
 		Delegation, Initiation, Stateful, SyncAvoidance, IncrementalSync, Resync, SegmentRouting,
+		GMPLS, InterLayer, NodeGranularity, LinkGranularity, LabelGranularity, GeneralizedBandwidth, GeneralizedLoadBalancing,
+		UnnumberedEndpoints, LabelSets, LabelConstraints, LSPProtection, SecondaryProtection, LinkProtection,
 	}
 }
 
@@ -115,6 +117,9 @@ func (s *session) checkRequest(r *pcep.Request) *pcep.Error {
 	if !s.peer.Stateful { // the reply must not have an LSP object (RFC 8231 section 5.4)
 		r.Objects = slices.DeleteFunc(r.Objects, func(o pcep.Object) bool { return o.Kind().Class == pcep.ClassLSP })
 	}
+	if fault := s.checkGMPLSRequest(r); fault != nil {
+		return fault
+	}
 	var denial pcep.ErrorCode
 	if r.Objects, denial = s.params.permitted(r.Objects); denial != 0 {
 		return r.Refuse(denial, "")
@@ -138,6 +143,9 @@ func (s *session) checkVector(v *pcep.Vector) *pcep.Error {
 	}
 	var denial pcep.ErrorCode
 	if v.Objects, denial = s.params.permitted(v.Objects); denial != 0 {
+		return &pcep.Error{Code: denial}
+	}
+	if v.Objects, denial = s.params.permittedGMPLS(v.Objects); denial != 0 {
 		return &pcep.Error{Code: denial}
 	}
 	return s.srv.computer.CheckVector(*v)

@@ -27,7 +27,10 @@ func (s *session) handleReports(m pcep.Message) {
 		if s.ctx.Err() != nil {
 			return
 		}
-		fault := s.handleReport(r, reports[i+1:])
+		fault := s.admitReport(&r)
+		if fault == nil {
+			fault = s.handleReport(r, reports[i+1:])
+		}
 		if fault == nil {
 			continue
 		}
@@ -54,6 +57,9 @@ func (s *session) handleReport(r pcep.Report, rest []pcep.Report) *pcep.Error {
 	setup := s.setupTypeOf(r)
 	if r.Err != nil && (r.Err.Code != pcep.CodeMissingLSPIdentifiers || setup == pcep.SetupRSVP) {
 		return r.Err
+	}
+	if fault := s.checkGMPLSReport(r); fault != nil {
+		return fault
 	}
 	name, removal := s.lsps.nameOf(r.LSP), r.LSP.Flags&pcep.LSPRemove != 0
 	asked, answers := s.awaited.answered(name, r)

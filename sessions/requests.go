@@ -38,6 +38,10 @@ type runningJob struct {
 func (s *session) handleRequests(m pcep.Message) {
 	vectors, requests := m.Requests()
 	s.count(func(p *PeerStatus) { p.Requests += uint64(len(requests)) })
+	if fault := s.admitRequests(vectors, requests); fault != nil {
+		s.refuse(fault)
+		return
+	}
 	for _, v := range append(vectors, impliedVectors(requests)...) {
 		s.addVector(v)
 	}

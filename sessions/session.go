@@ -51,6 +51,7 @@ type session struct {
 	outwaited   *session
 	open        pcep.Open // ours
 	peer        *events.SessionUp
+	offersGMPLS bool // the peer does, whether we do or not
 	id          events.SessionID
 	last        events.Ticket
 	remembered  Remembered

@@ -58,7 +58,7 @@ func (p *player) set(key, value string) {
 	case key == "connect":
 		peer.ConnectPort = uint16(n)
 	default:
-		p.fail("there is no setting %q", key)
+		p.setGMPLS(params, key, value)
 	}
 }
 

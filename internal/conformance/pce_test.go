@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/netip"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -16,6 +17,7 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/journal"
 	"github.com/pcenode/pcenode/internal/solver"
+	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/sessions"
 	"github.com/pcenode/pcenode/ted"
@@ -125,6 +127,8 @@ type pce struct {
 	depose   func()
 	nodes    map[string]*pceNode
 	dialled  chan net.Conn
+	// lastRequest holds the objects that the computer was last asked to check.
+	lastRequest atomic.Pointer[pcep.Objects]
 }
 
 type pceNode struct {
@@ -189,7 +193,7 @@ func (p *pce) node(id string) *pceNode {
 	go func() { _ = stream.Run(p.t.Context(), p.cluster) }()
 
 	n := &pceNode{listener: pipeListener{make(chan net.Conn), make(chan struct{})}}
-	n.server = sessions.NewServer(p.sessions, n.listener, p.computer)
+	n.server = sessions.NewServer(p.sessions, n.listener, witness{p.computer, &p.lastRequest})
 	log := journal.Journal{Stream: stream, FSM: p.cluster.fsm, InTouch: p.cluster.InTouch}
 	n.server.Resume(log)
 	go log.Dispatch(p.t.Context(), n.server.Wake)

@@ -43,10 +43,12 @@ import (
 //	open [WIRE]                go through the handshake with this Open, or $OPEN
 //	session NAME ADDR [NODE]   connect, open, and end the synchronization
 //	router NAME ADDR [NODE]    the same with $ACTIVE, so the session outlasts any wait
+//	gmpls NAME ADDR [NODE]     the same with $GMPLS
 //	send WIRE                  send bytes; trickle sends them one at a time
 //	flood BYTES                send that much of reports, in the background
 //	replay FILE                send a capture from the reference data
 //	expect WIRE                the next messages are these; expect-any takes any order
+//	passed WIRE                the last request that policy let through has these objects; then skip
 //	skip                       forget the messages that have come
 //	closed                     the PCE closes the connection, with nothing more said
 //	drop                       close the connection
@@ -63,7 +65,7 @@ import (
 //	what-if LINK               ask what the loss of a link would do
 //	control, return PCC/NAME   ask for a delegation, or give it back
 //	refused COMMAND            one of the commands from link on, which must be refused
-//	lsps, sessions, reserved, groups, orders, troubles, failures, intents
+//	lsps, sessions, capabilities, reserved, groups, orders, troubles, failures, intents
 //	                           compare the state with a list separated by ";"; "*" is any text
 //
 // A message that no command has expected fails the dialogue at its end.
@@ -89,7 +91,7 @@ var macros = map[string]string{
 	"A": "10.0.0.1", "B": "10.0.0.2", "C": "10.0.0.3", "D": "10.0.0.4",
 	"OPEN":      `{1 [1/1 20 1e 78 00 (16 #5) (34 #2 0001 0000 (26 0000 00 04))]}`,
 	"STATELESS": `{1 [1/1 20 1e 78 00]}`,
-	"OURTLVS":   `(16 0000001f) (34 #2 0001 0000 (26 0000 01 00)) (4 0001 0002 0003 0004 0005 0006 000f 0010 0011) (35 0001 0002)`,
+	"OURTLVS":   `(16 0000001f) (34 #2 0001 0000 (26 0000 01 00)) (4 0001 0002 0003 0004 0005 0006 000f 0010 0011) (35 0001 0002) (45 #7)`,
 	"GROUPTLVS": `(35 0001 0002)`,
 	// A stateful router with the U, S, T and D flags, before its LSP-DB version.
 	"VERSIONED": `1/1 201e7800 (16 0000001b)`,
@@ -109,6 +111,13 @@ var macros = map[string]string{
 	"10G":  `[5/1 ~1.25e9]`,
 	// A router with the U and I flags, both kinds of group, and no dead timer.
 	"ACTIVE": `{1 [1/1 20 00 00 00 (16 #5) (34 #2 0001 0000 (26 0000 00 04)) (35 0001 0002)]}`,
+	// The same with GMPLS-CAPABILITY, and its R, U and I flags.
+	"GMPLS": `{1 [1/1 20 00 00 00 (16 #5) (34 #2 0001 0000 (26 0000 00 04)) (35 0001 0002) (45 #7)]}`,
+	// The G flag of an LSP, and LABEL-REQUEST for a wavelength, a timeslot and a tributary slot.
+	"GFLAG": `(64 80000000)`, "LSCREQ": `(42 08 96 0000)`, "TDMREQ": `(42 05 64 0000)`, "OTNREQ": `(42 0c 6e 0000)`,
+	// The body of a generalized BANDWIDTH of one VC-4, and of one ODU0.
+	"ONEVC4":  `0010 0000 04 000000 06 00 0000 0000 0001 #0 #0`,
+	"ONEODU0": `000c 0000 07 000000 0a 000000 0000 0001 #0`,
 	// The header of a PCInitiate's END-POINTS object.
 	"ENDS": `4/1P`,
 	// The identifiers of the next path of the LSP from A to D, and of LSPs between other ends.
@@ -242,9 +251,9 @@ func (p *player) do(verb, rest string) {
 		p.current = p.peers[rest]
 	case "open":
 		p.open(rest)
-	case "session", "router":
+	case "session", "router", "gmpls":
 		p.connect(args)
-		p.open(map[string]string{"router": macros["ACTIVE"]}[verb])
+		p.open(map[string]string{"router": macros["ACTIVE"], "gmpls": macros["GMPLS"]}[verb])
 		p.send(p.wire(macros["SYNCED"]))
 	case "send":
 		p.send(p.wire(rest))
@@ -258,6 +267,8 @@ func (p *player) do(verb, rest string) {
 		p.send(p.read(shareddata.Path(p.t, rest)))
 	case "expect", "expect-any":
 		p.expect(p.wire(rest), verb == "expect-any")
+	case "passed":
+		p.passed(p.wire(rest))
 	case "skip":
 		for len(p.current.messages) > 0 {
 			<-p.current.messages
@@ -272,7 +283,7 @@ func (p *player) do(verb, rest string) {
 		p.cluster.stall(verb == "stall")
 	case "suspend":
 		p.node(rest).server.Suspend("cut off")
-	case "lsps", "sessions", "reserved", "groups", "orders", "troubles", "failures", "intents":
+	case "lsps", "sessions", "capabilities", "reserved", "groups", "orders", "troubles", "failures", "intents":
 		p.compare(verb, rest)
 	default:
 		p.operate(verb, args)

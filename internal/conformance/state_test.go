@@ -12,7 +12,8 @@ import (
 var listings = map[string]func(*raftfsm.State) []string{
 	"lsps": lspLines, "sessions": sessionLines, "reserved": reservedLines, "groups": groupLines,
 	"orders": controlLines(orderText), "troubles": controlLines(troubleText),
-	"failures": controlLines(failureText), "intents": controlLines(intentText),
+	"capabilities": capabilityLines,
+	"failures":     controlLines(failureText), "intents": controlLines(intentText),
 }
 
 func (p *player) compare(what, want string) {
