@@ -66,6 +66,7 @@ func declareParams(f *pflag.FlagSet, p *sessions.Params) {
 		return nil
 	})
 	f.BoolVar(&p.LooseIRO, "loose-iro", p.LooseIRO, "read every hop of an IRO as loose, as before RFC 7896")
+	declareGMPLSParams(f, p)
 	f.StringVar((*string)(&p.TLS), "pcep-tls", string(p.TLS), "`mode`: off, optional or required (default required, with --pcep-cert)")
 	f.StringVar(&p.TLSName, "pcep-tls-name", p.TLSName, "DNS `name` or address that a router's certificate must have")
 	f.Var(list[sessions.Fingerprint]{&p.TLSFingerprints, "fingerprint", sessions.ParseFingerprint},

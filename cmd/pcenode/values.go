@@ -9,11 +9,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/sessions"
 )
 
 // list is a flag that takes values separated by commas, and may be repeated.
-type list[T netip.Prefix | ~string | sessions.Fingerprint] struct {
+type list[T netip.Prefix | ~string | sessions.Fingerprint | pcep.SpecType] struct {
 	values *[]T
 	kind   string
 	parse  func(string) (T, error)

@@ -147,6 +147,7 @@ func (c *Config) CheckParams(p *sessions.Params) []*SettingError {
 	k.check(0 < p.MaxUnknownRequests && p.MaxUnknownRequests <= 1000, "max-unknown-requests", "it must be from 1 to 1000")
 	k.check(p.MaxMessageRate >= 0, "max-message-rate", "it cannot be negative")
 	k.check(p.MaxLSPs > 0, "max-lsps", "it must be at least 1")
+	k.checkGMPLS(p)
 
 	modes := []sessions.TLSMode{sessions.TLSOff, sessions.TLSOptional, sessions.TLSRequired}
 	mode := c.Sessions.TLSFor(p)
@@ -158,6 +159,17 @@ func (c *Config) CheckParams(p *sessions.Params) []*SettingError {
 		k.check(c.Sessions.Certificate != nil, "pcep-tls", "TLS needs pcep-cert and pcep-key")
 	}
 	return k.faults
+}
+
+func (k *checker) checkGMPLS(p *sessions.Params) {
+	k.check(p.Granularity <= pcep.GranularityLabel, "granularity", "it must be node, link or label")
+	k.check(!p.DeniesGranularity(p.Granularity), "granularity", "deny lists that granularity too")
+	if signal := p.DefaultSignal; signal != (ted.Signal{}) {
+		k.check(signal.Valid() && signal.Rate() > 0, "default-signal", fmt.Sprintf("%v has no rate of its own: name a signal such as VC-4 or ODU0", signal))
+	}
+	if r := p.LabelRange; r != nil {
+		k.check(r.First <= r.Last, "label-range", fmt.Sprintf("%v ends before it begins", r))
+	}
 }
 
 func (c *Config) err() error {
