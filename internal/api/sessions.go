@@ -39,7 +39,19 @@ type Session struct {
 	MD5        bool      `json:"md5"`
 	SetupTypes []string  `json:"setup_types"`
 	MaxSIDs    uint32    `json:"max_sids,omitempty" doc:"Absent if there is no limit"`
+
+	GMPLS *SessionGMPLS `json:"gmpls,omitempty" doc:"Absent unless both sides have the GMPLS capability"`
 }
+
+// SessionGMPLS is what both sides of a session can do with GMPLS LSPs, beyond requests.
+type SessionGMPLS struct {
+	Report      bool   `json:"report"`
+	Update      bool   `json:"update"`
+	Initiate    bool   `json:"initiate"`
+	Granularity string `json:"granularity,omitempty" enum:"node,link,label" doc:"What policy gives its paths, whatever the router asks for"`
+}
+
+var sessionGranularities = map[pcep.Granularity]string{pcep.GranularityNode: "node", pcep.GranularityLink: "link", pcep.GranularityLabel: "label"}
 
 func (srv *server) sessions(api huma.API) {
 	huma.Register(api, huma.Operation{
@@ -64,6 +76,9 @@ func describeSession(s *raftfsm.Session) Session {
 		Keepalive: s.Up.Keepalive, DeadTimer: s.Up.DeadTimer,
 		Stateful: s.Up.Stateful, Update: s.Up.Update, Initiate: s.Up.Initiate, MaxSIDs: s.Up.MaxSids,
 		Resync: s.Up.Resync, Resumed: s.Up.Resumes != 0, SpeakerID: s.Up.Entity, TLS: s.Up.Tls, MD5: s.Up.Md5,
+	}
+	if up := s.Up; up.Gmpls {
+		out.GMPLS = &SessionGMPLS{up.GmplsReport, up.GmplsUpdate, up.GmplsInitiate, sessionGranularities[pcep.Granularity(up.Granularity)]}
 	}
 	for _, t := range s.Up.SetupTypes {
 		out.SetupTypes = append(out.SetupTypes, pcep.SetupType(t).String())
