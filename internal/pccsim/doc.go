@@ -14,6 +14,10 @@
 // time. [Router.Orders] lists what the PCEs sent. [Router.Hold] and [Router.Refuse]
 // make the router slow or unwilling.
 //
+// With [Config.GMPLS] a router is a GMPLS PCC (RFC 8779, RFC 9504), and an LSP or a
+// request with a [GMPLS] is a GMPLS one. Such an LSP is reported only to the PCEs that
+// have the R flag, with its labels in the RRO. A router assigns no labels of its own.
+//
 // An LSP that a PCE created, adopted or asked for stays with that PCE, whatever its
 // precedence. When that PCE is lost, a configured LSP is again delegated as it was
 // configured. An initiated LSP goes to another PCE, but under the zero Profile it

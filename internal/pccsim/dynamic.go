@@ -11,10 +11,10 @@ func (r *Router) withheld(t *tunnel) bool {
 // the request says which LSP it is for.
 func (r *Router) askFor(t *tunnel) {
 	s := r.sessions[r.chosen]
-	if s == nil || !r.cfg.Profile.asksForPaths || !t.followsChosen() {
+	if s == nil || !r.cfg.Profile.asksForPaths || !t.followsChosen() || t.GMPLS != nil && !s.gmpls {
 		return
 	}
-	id, objects := r.cfg.request(s, Request{To: t.To, Setup: t.Setup, Bandwidth: t.Bandwidth})
+	id, objects := r.cfg.request(s, Request{To: t.To, Setup: t.Setup, Bandwidth: t.Bandwidth, GMPLS: t.GMPLS})
 	s.dynamic[id] = t
 	s.send(pcep.NewMessage(pcep.MsgRequest, objects...))
 }

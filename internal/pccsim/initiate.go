@@ -35,8 +35,8 @@ func (r *Router) create(o order) pcep.ErrorCode {
 		return pcep.CodeUnsupportedSetupType
 	}
 	lsp, ok := ordered(LSP{Name: o.Name, To: destination(o.Update), Setup: setup, Delegate: true, Initiated: true}, LSP{}, o.Update)
-	// LSP-IDENTIFIERS has both ends in one address family.
-	if !ok || !lsp.To.IsValid() || lsp.To.Is6() != r.cfg.RouterID.Is6() {
+	// LSP-IDENTIFIERS has both ends in one address family. A GMPLS LSP has them in END-POINTS.
+	if !ok || !lsp.To.IsValid() || lsp.GMPLS == nil && lsp.To.Is6() != r.cfg.RouterID.Is6() {
 		return pcep.CodeUnacceptableParameters
 	}
 	var code pcep.ErrorCode
@@ -56,6 +56,9 @@ func (r *Router) create(o order) pcep.ErrorCode {
 
 // destination returns the tail end, from END-POINTS or else from the last hop.
 func destination(u pcep.Update) netip.Addr {
+	if ends, _ := u.Ends(); ends != nil {
+		return ends.Destination.Addr
+	}
 	if ends := pcep.First[*pcep.EndPoints](u.Objects); ends != nil {
 		return ends.Destination
 	}

@@ -28,6 +28,8 @@ type LSP struct {
 	Groups []*pcep.Association
 	// TunnelID, unless it is zero, is reported in place of the default.
 	TunnelID uint16
+	// GMPLS, unless it is nil, makes it a GMPLS LSP. Route then has its labels.
+	GMPLS *GMPLS
 	// Initiated is set by the router on an LSP that a PCE created (RFC 8281).
 	Initiated bool
 }

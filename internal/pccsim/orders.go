@@ -100,15 +100,19 @@ func (r *Router) take(s *session, m pcep.Message) {
 }
 
 func (r *Router) act(o order) {
-	if r.sessions[o.PCE] != o.session {
+	if r.sessions[o.PCE] != o.session || o.session.closed {
 		return
 	}
 	var code pcep.ErrorCode
+	fault := o.Err
+	if fault == nil {
+		fault = r.checkGMPLS(o)
+	}
 	switch {
 	case r.inbox.refusal != 0:
 		code = r.inbox.refusal
-	case o.Err != nil:
-		code = o.Err.Code
+	case fault != nil:
+		code = fault.Code
 	case o.Type == pcep.MsgUpdate:
 		code = r.update(o)
 	default:
@@ -116,6 +120,9 @@ func (r *Router) act(o order) {
 	}
 	if code != 0 {
 		o.session.send(r.cfg.Profile.refusal(o.Update, code))
+	}
+	if fault != nil && fault.Close != 0 && code == fault.Code {
+		o.session.send(pcep.NewMessage(pcep.MsgClose, &pcep.Close{Reason: fault.Close}))
 	}
 }
 

@@ -64,6 +64,12 @@ func startConfigured(t *testing.T, cfg Config, n int, lsps ...LSP) (*Router, []f
 
 func accept(t *testing.T, l net.Listener) fakePCE {
 	t.Helper()
+	return acceptWith(t, l, `(45 #7)`)
+}
+
+// acceptWith puts TLVs in the PCE's Open.
+func acceptWith(t *testing.T, l net.Listener, tlvs string) fakePCE {
+	t.Helper()
 	conn, err := l.Accept()
 	if err != nil {
 		t.Fatal(err)
@@ -71,7 +77,7 @@ func accept(t *testing.T, l net.Listener) fakePCE {
 	t.Cleanup(func() { conn.Close() })
 	_ = conn.SetDeadline(time.Now().Add(patience))
 	p := fakePCE{t, conn, pcep.NewReader(conn), l}
-	p.send(`{1 [1/1 20000000]} {2}`)
+	p.send(`{1 [1/1 20000000 ` + tlvs + `]} {2}`)
 	return p
 }
 

@@ -42,14 +42,14 @@ func (r *Router) synchronize(pce int) {
 	var reports []pcep.Objects
 	missed := r.peers[pce].missed
 	for _, name := range slices.Sorted(maps.Keys(missed)) {
-		if r.tunnels[name] == nil {
+		if r.tunnels[name] == nil && s.hears(missed[name].LSP) {
 			reports = append(reports, r.cfg.report(s, change{path: missed[name], flags: pcep.LSPSync | pcep.LSPRemove}))
 			s.forget(name)
 		}
 	}
 	clear(missed)
 	for _, t := range r.sorted() {
-		if r.withheld(t) {
+		if r.withheld(t) || !s.hears(t.LSP) {
 			continue
 		}
 		for _, p := range t.paths() {
@@ -92,7 +92,7 @@ func (r *Router) catchUp(pce int, by time.Time) {
 
 func (r *Router) tell(pce int, c change) {
 	s := r.sessions[pce]
-	if s == nil {
+	if s == nil || !s.hears(c.LSP) {
 		return
 	}
 	if !c.from(pce) && !r.cfg.Profile.leaksSRPID {

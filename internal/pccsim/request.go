@@ -1,6 +1,7 @@
 package pccsim
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -17,6 +18,8 @@ type Request struct {
 	To        netip.Addr
 	Setup     pcep.SetupType
 	Bandwidth uint64
+	// GMPLS, unless it is nil, makes it a GMPLS request.
+	GMPLS *GMPLS
 	// Constraints are further objects for the request.
 	Constraints pcep.Objects
 }
@@ -28,6 +31,8 @@ type Reply struct {
 	NoPath *pcep.NoPath
 	// Cost is the path's TE metric.
 	Cost float32
+	// Response is all that the PCE said, such as its granularity and further paths.
+	Response pcep.Response
 }
 
 type answer struct {
@@ -43,10 +48,15 @@ func (r *Router) Ask(ctx context.Context, flags pcep.SVECFlags, requests ...Requ
 		s       *session
 		ids     []pcep.RequestID
 		answers []*answer
+		refusal error
 	)
 	err := r.await(ctx, func() bool {
 		if s = r.sessions[r.chosen]; s == nil {
 			return false
+		}
+		if !s.gmpls && slices.ContainsFunc(requests, func(q Request) bool { return q.GMPLS != nil }) {
+			refusal = errors.New("a GMPLS request needs the capability in both Opens")
+			return true
 		}
 		var objects pcep.Objects
 		for _, request := range requests {
@@ -60,7 +70,7 @@ func (r *Router) Ask(ctx context.Context, flags pcep.SVECFlags, requests ...Requ
 		s.send(pcep.NewMessage(pcep.MsgRequest, objects...))
 		return true
 	})
-	if err != nil {
+	if err = cmp.Or(err, refusal); err != nil {
 		return nil, err
 	}
 
@@ -122,7 +132,7 @@ func (r *Router) receive(s *session, m pcep.Message) {
 }
 
 func newReply(response pcep.Response) *Reply {
-	reply := &Reply{NoPath: response.NoPath}
+	reply := &Reply{NoPath: response.NoPath, Response: response}
 	if len(response.EROs) > 0 {
 		reply.Route = response.EROs[0].Route
 	}

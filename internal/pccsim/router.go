@@ -36,6 +36,10 @@ type Config struct {
 	MaxSIDs uint8
 	// NoInitiate leaves the I flag out of the Open, and refuses every PCInitiate.
 	NoInitiate bool
+	// GMPLS puts GMPLS-CAPABILITY in the Open, with the R, U and I flags but for
+	// those in GMPLSWithout.
+	GMPLS        bool
+	GMPLSWithout pcep.GMPLSCapability
 	// StateTimeout is how long an initiated LSP outlives the session of its PCE, or
 	// the return of its delegation (RFC 8281 section 6). It does not cut the wait
 	// for a lost PCE short. Zero keeps orphans for ever.

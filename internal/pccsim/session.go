@@ -35,9 +35,14 @@ type session struct {
 	// late holds what a backup has yet to hear, oldest first.
 	late       []lateChange
 	overloaded bool
+	// gmpls says that both Opens had GMPLS-CAPABILITY, and gmplsFlags with which flags.
+	gmpls      bool
+	gmplsFlags pcep.GMPLSCapability
 
 	mu     sync.Mutex
 	unsent []byte
+	// closed is set, under both locks, once a Close is among the unsent bytes.
+	closed bool
 	wake   chan struct{}
 }
 
@@ -79,6 +84,9 @@ func (r *Router) connect(ctx context.Context, pce int) {
 		}
 		if open := pcep.First[*pcep.Open](m.Objects); m.Type == pcep.MsgOpen && open != nil {
 			silence = time.Duration(open.DeadTimer) * time.Second
+			if !established {
+				s.agree(&r.cfg, open)
+			}
 			s.send(pcep.NewMessage(pcep.MsgKeepalive))
 		} else if m.Type == pcep.MsgKeepalive && !established {
 			established = true
@@ -92,6 +100,12 @@ func (r *Router) connect(ctx context.Context, pce int) {
 func (s *session) send(m pcep.Message) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if s.closed {
+		return
+	}
+	if m.Type == pcep.MsgClose {
+		s.closed = true
+	}
 	var err error
 	if s.unsent, err = m.AppendBinary(s.unsent); err != nil || len(s.unsent) > maxUnsent {
 		s.conn.Close()
@@ -117,11 +131,15 @@ func (r *Router) write(ctx context.Context, s *session) {
 			return
 		}
 		s.mu.Lock()
-		unsent := s.unsent
+		unsent, closed := s.unsent, s.closed
 		s.unsent = nil
 		s.mu.Unlock()
 		if _, err := s.conn.Write(unsent); err != nil {
 			s.conn.Close()
+			return
+		}
+		if tcp, ok := s.conn.(*net.TCPConn); ok && closed {
+			_ = tcp.CloseWrite() // a reset could overtake the last messages
 			return
 		}
 	}

@@ -82,7 +82,7 @@ func ordered(lsp, defaults LSP, u pcep.Update) (_ LSP, ok bool) {
 	}
 	for _, object := range u.Objects {
 		switch o := object.(type) {
-		case *pcep.SRP, *pcep.LSP, *pcep.EndPoints, *pcep.ERO, *pcep.RRO, *pcep.Association:
+		case *pcep.SRP, *pcep.LSP, *pcep.EndPoints, *pcep.GeneralizedEndPoints, *pcep.ERO, *pcep.RRO, *pcep.Association:
 		case *pcep.Bandwidth:
 			if o.Existing {
 				continue
@@ -100,7 +100,7 @@ func ordered(lsp, defaults LSP, u pcep.Update) (_ LSP, ok bool) {
 			lsp.Attributes = append(lsp.Attributes, d)
 		}
 	}
-	return lsp, true
+	return orderedGMPLS(lsp, defaults, u), true
 }
 
 // replaces reports whether two objects set the same attribute. A path's cost does

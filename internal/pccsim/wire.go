@@ -2,6 +2,7 @@ package pccsim
 
 import (
 	"encoding/binary"
+	"net/netip"
 	"slices"
 
 	"github.com/pcenode/pcenode/pcep"
@@ -44,6 +45,9 @@ func (cfg *Config) open() pcep.Message {
 	if !cfg.Profile.noAssociations {
 		open.TLVs = append(open.TLVs, associationTypes)
 	}
+	if cfg.GMPLS {
+		open.TLVs = append(open.TLVs, cfg.gmplsCapability())
+	}
 	if !cfg.Profile.noKeepalives {
 		open.Keepalive, open.DeadTimer = keepalive, deadTimer
 	}
@@ -76,6 +80,9 @@ func (cfg *Config) report(s *session, c change) pcep.Objects {
 		objects = pcep.Objects{&pcep.SRP{Flags: c.srpFlags, ID: c.srp}}
 	}
 	objects = append(objects, cfg.lspObject(s, c))
+	if p.GMPLS != nil {
+		objects = append(objects, p.GMPLS.endPoints(cfg.RouterID, p.To))
+	}
 	if !d.noAssociations {
 		for _, group := range slices.Concat(c.left, p.Groups) {
 			objects = append(objects, group)
@@ -83,7 +90,8 @@ func (cfg *Config) report(s *session, c change) pcep.Objects {
 	}
 	objects = append(objects, &pcep.ERO{Route: p.Route})
 
-	var attributes, rro pcep.Objects
+	var rro pcep.Objects
+	attributes := p.GMPLS.bandwidth(pcep.Header{})
 	if p.Bandwidth > 0 {
 		attributes = append(attributes, &pcep.Bandwidth{Rate: pcep.RateOf(p.Bandwidth)})
 	}
@@ -93,7 +101,9 @@ func (cfg *Config) report(s *session, c change) pcep.Objects {
 	if d.vendorObject {
 		attributes = append(attributes, &pcep.Vendor{Enterprise: documentationEnterprise, Data: make([]byte, 4)})
 	}
-	if d.recorded != noRRO && p.Oper == pcep.OperUp && len(p.Route) > 0 {
+	if up := p.Oper == pcep.OperUp && len(p.Route) > 0; up && p.GMPLS != nil {
+		rro = pcep.Objects{&pcep.RRO{Route: recordedRoute(p.Route)}}
+	} else if up && d.recorded != noRRO {
 		rro = pcep.Objects{&pcep.RRO{Route: p.Route}}
 	}
 	if d.recorded == rroAfterAttributes {
@@ -129,7 +139,13 @@ func (cfg *Config) lspObject(s *session, c change) *pcep.LSP {
 	if p.TunnelID != 0 {
 		ids.TunnelID = p.TunnelID
 	}
+	if p.GMPLS != nil && p.To.Is6() != cfg.RouterID.Is6() {
+		ids.Endpoint, _ = netip.AddrFromSlice(make([]byte, cfg.RouterID.BitLen()/8)) // the TLV has one family
+	}
 	object.TLVs = append(object.TLVs, ids)
+	if g := p.GMPLS; g != nil {
+		object.TLVs = append(object.TLVs, pcep.ExtendedFlags(nil).WithGMPLS(g.Bidirectional, g.Granularity))
+	}
 	if c.fault != 0 {
 		object.TLVs = append(object.TLVs, c.fault)
 	}
@@ -170,12 +186,20 @@ func (cfg *Config) request(s *session, q Request) (pcep.RequestID, pcep.Objects)
 		ends.Source = cfg.Source
 	}
 	objects := pcep.Objects{rp, ends}
+	if g := q.GMPLS; g != nil {
+		if rp.Flags = rp.Flags.WithGranularity(g.Granularity); g.Bidirectional {
+			rp.Flags |= pcep.RPBidirectional
+		}
+		objects[1] = g.endPoints(ends.Source, q.To)
+	}
 	if d.lspInRequest {
 		objects = append(objects, &pcep.LSP{ID: s.ids[q.Name]})
 	}
+	generalized := q.GMPLS.bandwidth(mandatory)
+	objects = append(objects, generalized...)
 	if q.Bandwidth > 0 {
 		objects = append(objects, &pcep.Bandwidth{Header: mandatory, Rate: pcep.RateOf(q.Bandwidth)})
-	} else if d.minusOne {
+	} else if d.minusOne && generalized == nil {
 		objects = append(objects, &pcep.Bandwidth{Header: mandatory, Rate: -1})
 	}
 	return rp.ID, append(append(objects, q.Constraints...), &pcep.Metric{Type: pcep.MetricTE, Flags: pcep.MetricComputed})
