@@ -33,8 +33,8 @@ type circuit struct {
 	// old are the labels that the LSP is said to have at its ends.
 	old     []pathcomp.SlotRule
 	choices []choice
-	// vector says why no path can exist, whatever the network.
-	vector pcep.NoPathVector
+	// hopeless says why no path can exist, whatever the network.
+	hopeless pcep.NoPathVector
 }
 
 // circuitObject reads an object of those RFCs, and reports whether it is one.
@@ -194,7 +194,7 @@ func (c *constraints) balance() {
 		split.MinReverse, ok = alike(c.balancing.Min.Reverse, back.Signal)
 	}
 	if !ok || split.MaxPaths == 0 || split.MinBandwidth > c.request.Bandwidth {
-		c.impossible, c.vector = append(c.impossible, c.balancing), c.vector|pcep.NoLoadBalancing
+		c.impossible, c.hopeless = append(c.impossible, c.balancing), c.hopeless|pcep.NoLoadBalancing
 		return
 	}
 	c.request.Split = split
@@ -250,7 +250,7 @@ func (c *constraints) statedLayers() (layers []ted.Layer) {
 				continue
 			}
 			if layer, ok := gmpls.LayerOf(r.Request.Layer); !ok {
-				c.vector |= pcep.NoEndpointLabel
+				c.hopeless |= pcep.NoEndpointLabel
 			} else if layer >= c.signalLayer() {
 				layers = append(layers, layer)
 			}

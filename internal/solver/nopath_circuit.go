@@ -62,7 +62,7 @@ func (m *member) labelTLVs() (tlvs pcep.TLVs) {
 		own := pcep.TLVs{end.TLV()}
 		for _, r := range end.Restrictions {
 			sets := slices.DeleteFunc(slices.Clone(r.Sets), func(s pcep.LabelSet) bool { return s.Loose || s.Old })
-			if r.Request != nil && (len(sets) > 0 || m.circuit.vector != 0) {
+			if r.Request != nil && (len(sets) > 0 || m.hopeless != 0) {
 				own = append(own, *r.Request)
 			}
 			for _, set := range sets {
@@ -126,11 +126,11 @@ func (p *planner) lacking(ctx context.Context, m *member) (vector pcep.NoPathVec
 func (m *member) faultyEnds() pcep.Objects {
 	var tlvs pcep.TLVs
 	for i, end := range m.endpoints() {
-		if m.obstacle.vector&[]pcep.NoPathVector{pcep.UnknownSource, pcep.UnknownDestination}[i] != 0 {
+		if m.vector&[]pcep.NoPathVector{pcep.UnknownSource, pcep.UnknownDestination}[i] != 0 {
 			tlvs = append(tlvs, end.TLV())
 		}
 	}
-	if m.obstacle.vector&(pcep.NoEndpointLabel|pcep.NoEndpointLabelInRange) != 0 {
+	if m.vector&(pcep.NoEndpointLabel|pcep.NoEndpointLabelInRange) != 0 {
 		tlvs = m.labelTLVs()
 	}
 	if tlvs == nil {

@@ -82,8 +82,8 @@ func (p *planner) readJob() (members []member, fault *pcep.Error) {
 	p.aims = readAims(p.job.Vectors, p.job.Requests)
 	for i, r := range p.job.Requests {
 		m := member{Request: r, shared: p.sharedExclusions(r.RP.ID)}
-		if p.resolve(&m, r.Objects); m.constraints.unsupported != nil {
-			return nil, m.constraints.unsupported
+		if p.resolve(&m, r.Objects); m.unsupported != nil {
+			return nil, m.unsupported
 		}
 		if !m.stands() {
 			l, again := knownLSP(p.state, p.session.PCC, p.job.LSPs[i], r, &m.constraints)
@@ -96,7 +96,7 @@ func (p *planner) readJob() (members []member, fault *pcep.Error) {
 			}
 		}
 		if m.mismatched() {
-			m.obstacle.vector |= pcep.ProtectionMismatch
+			m.vector |= pcep.ProtectionMismatch
 		}
 		members = append(members, m)
 	}
@@ -121,9 +121,9 @@ func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, e
 		for i := range p.members {
 			m := &p.members[i]
 			if m.obstacle.constraints = p.culprits(ctx, *m); len(m.obstacle.constraints) == 0 && p.onlyTied(ctx, i) {
-				m.obstacle.vector |= pcep.NoDisjointPath
+				m.vector |= pcep.NoDisjointPath
 			}
-			m.obstacle.vector |= p.lacking(ctx, m)
+			m.vector |= p.lacking(ctx, m)
 		}
 		return p.noPaths(), result, nil
 	case p.exceeded(result.Cost):
@@ -172,12 +172,12 @@ func (p *planner) resolve(m *member, objects pcep.Objects) {
 	ends, _ := m.Ends() // the session has checked them
 	var ok bool
 	if r.From, ok = p.endNode(ends.Source); !ok {
-		m.obstacle.vector |= pcep.UnknownSource
+		m.vector |= pcep.UnknownSource
 	}
 	if r.To, ok = p.endNode(ends.Destination); !ok {
-		m.obstacle.vector |= pcep.UnknownDestination
+		m.vector |= pcep.UnknownDestination
 	}
-	if m.obstacle.vector != 0 {
+	if m.vector != 0 {
 		return
 	}
 	m.obstacle.constraints = m.impossible
@@ -187,7 +187,7 @@ func (p *planner) resolve(m *member, objects pcep.Objects) {
 	if unknown := avoidLSPs(p.state, raftfsm.Key{PCC: p.session.PCC}, r, slices.Concat(m.exclude, m.shared)); unknown != "" {
 		m.reject(nil, pcep.CodeUnknownExcludedLSP, unknown) // RFC 9504 section 7.3
 	}
-	m.obstacle.vector = m.circuit.vector
+	m.vector = m.hopeless
 	if !m.namesMetric {
 		r.Metric = p.metric
 	}

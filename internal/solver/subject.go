@@ -105,7 +105,7 @@ func (r *round) wantsOf(s *subject) (w wants, blocked string) {
 	a.chooseLower([]constraints{c})
 	c.request.From, c.request.To, c.request.Split = s.from, s.to, pathcomp.Split{}
 	c.request.Bandwidth = cmp.Or(c.request.Bandwidth, ted.Bandwidth(report.Bandwidth))
-	w.impossible = !r.locate(&c, nil) || len(c.impossible) > 0 || c.circuit.vector != 0
+	w.impossible = !r.locate(&c, nil) || len(c.impossible) > 0 || c.hopeless != 0
 	if fault := cmp.Or(c.unsupported, a.unsupported); fault != nil {
 		return w, "it has a mandatory constraint that is not supported: " + fault.Detail
 	}
