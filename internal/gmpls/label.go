@@ -46,6 +46,9 @@ func Timeslot(word uint32) ted.Slot { return ted.Slot(max(word>>16, 1)) }
 // Tributaries reads the OTN label that words begin with (RFC 7139 section 6.1).
 // length is zero if it is that of a whole link, and rest is nil if it is cut short.
 func Tributaries(words pcep.Label) (slots []ted.Slot, port, length int, rest pcep.Label) {
+	if len(words) == 0 {
+		return nil, 0, 0, nil
+	}
 	port, length = int(words[0]>>20), int(words[0]&0xfff)
 	size := 1 + (length+31)/32
 	if size > len(words) {

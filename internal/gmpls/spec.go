@@ -61,7 +61,9 @@ func readEthernet(s pcep.EthernetSpec) (Load, bool) {
 	var committed pcep.Rate
 	profiles := 0
 	for _, tlv := range s.TLVs {
-		if profile, ok := tlv.Profile(); ok {
+		if profile, ok := tlv.Profile(); ok && profile.CIR < 0 {
+			return Load{}, false
+		} else if ok {
 			committed, profiles = committed+profile.CIR, profiles+1
 		}
 	}
@@ -97,6 +99,8 @@ func readOTN(s pcep.OTNSpec) (Load, bool) {
 	case channelRates[s.Signal] != 0:
 		// An LSP has one channel.
 		return Load{Bandwidth: channelRates[s.Signal], Layer: ted.LSC}, s.NVC <= 1 && s.Multiplier == 1
+	case s.Signal >= flexCBR && (s.NVC != 0 || s.Multiplier != 1):
+		return Load{}, false
 	case s.Signal == flexCBR:
 		load.Signal.Container = ted.ODUflex
 		return load, ok && load.Bandwidth > 0
@@ -153,7 +157,7 @@ func (l Load) Spec() pcep.TrafficSpec {
 		return l.Like(pcep.OTNSpec{Signal: flexGFP, Multiplier: 1})
 	case l.Layer == ted.L2SC:
 		const frames, mtu = 2, 1500
-		return l.Like(pcep.EthernetSpec{Granularity: frames, MTU: mtu, TLVs: []pcep.EthernetTLV{pcep.EthernetProfile{}.TLV()}})
+		return l.Like(pcep.EthernetSpec{Granularity: frames, MTU: mtu})
 	}
 	return l.Like(pcep.IntservSpec{})
 }
@@ -169,8 +173,10 @@ func (l Load) Like(whole pcep.TrafficSpec) pcep.TrafficSpec {
 		s.Rate, s.PeakRate = rate, max(s.PeakRate, rate)
 		return s
 	case pcep.EthernetSpec:
-		i := slices.IndexFunc(s.TLVs, isProfile)
-		profile, _ := s.TLVs[i].Profile()
+		var profile pcep.EthernetProfile
+		if i := slices.IndexFunc(s.TLVs, isProfile); i >= 0 {
+			profile, _ = s.TLVs[i].Profile()
+		}
 		profile.CIR = rate
 		s.TLVs = append([]pcep.EthernetTLV{profile.TLV()}, slices.DeleteFunc(slices.Clone(s.TLVs), isProfile)...)
 		return s
