@@ -96,12 +96,35 @@ func (c channelSet) minus(o channelSet) channelSet {
 
 // channelsOf is [solver.choicesOf] as a set.
 func (s *solver) channelsOf(d *demand, a ted.ArcID, up bool) channelSet {
-	set, known := d.channels[side{a, up}]
-	if !known {
-		set = s.spectrum().setOf(s.graph.Link(a.Link()), s.choicesOf(d, a, up))
-		d.channels[side{a, up}] = set
-		s.charge(mapEntryBytes + 8*len(set))
+	at := side{a, up}
+	set, known := d.channels[at.key()]
+	if known {
+		return set
 	}
+	if _, listed := d.choices[at.key()]; listed || d.ruled(s.graph, at) {
+		set = s.spectrum().setOf(s.graph.Link(a.Link()), s.choicesOf(d, a, up))
+	} else {
+		set = s.freeChannels(d.Request, facing(a, up))
+	}
+	d.channels[at.key()] = set
+	s.charge(mapEntryBytes + 8*len(set))
+	return set
+}
+
+// freeChannels is [Problem.freeSlots] as a set.
+func (s *solver) freeChannels(r *Request, a ted.ArcID) channelSet {
+	all, c := s.spectrum(), s.graph.Link(a.Link()).Channels
+	set, g := make(channelSet, all.words), all.grids[all.gridOf(c.SpacingGHz)]
+	zero := g.offset - int(g.first)
+	for i, last := zero+int(c.First), zero+int(c.Last); i <= last; i += 64 - i%64 {
+		set[i/64] = (1<<min(last-i+1, 64) - 1) << (i % 64)
+	}
+	s.problem.markSlots(s.graph, r, a, func(slot ted.Slot, used bool) {
+		i := zero + int(slot)
+		if set[i/64] |= 1 << (i % 64); used {
+			set[i/64] &^= 1 << (i % 64)
+		}
+	})
 	return set
 }
 

@@ -38,8 +38,8 @@ type layering struct {
 	// unlit takes no slots, and so has no regard to wavelength continuity.
 	unlit     bool
 	shifts    map[nodeStack][]shift
-	choices   map[side][]ted.Slot
-	channels  map[side]channelSet
+	choices   map[int32][]ted.Slot // by [side.key], as channels is
+	channels  map[int32]channelSet
 	preferred []int
 	// watched has a bit for each node that a walk has passed twice.
 	watched map[ted.NodeID]uint64
@@ -60,7 +60,7 @@ func (s *solver) bareDemand(r *Request, id int32) *demand {
 	}
 	if r.layered() {
 		d.layering = layering{
-			shifts: map[nodeStack][]shift{}, choices: map[side][]ted.Slot{}, channels: map[side]channelSet{}, watched: map[ted.NodeID]uint64{},
+			shifts: map[nodeStack][]shift{}, choices: map[int32][]ted.Slot{}, channels: map[int32]channelSet{}, watched: map[ted.NodeID]uint64{},
 		}
 	}
 	return d
@@ -123,6 +123,7 @@ func (r *Request) needBack(a ted.ArcID) ted.Bandwidth {
 // loads reports whether r has a bandwidth either way.
 func (r *Request) loads() bool { return r.Bandwidth > 0 || r.traffic(true).Bandwidth > 0 }
 
+// symmetric reports whether r needs the same bandwidth, and the same slots, both ways.
 func (r *Request) symmetric() bool {
-	return r.Bidirectional && r.traffic(true).Bandwidth == r.Bandwidth
+	return r.Bidirectional && r.traffic(true) == r.traffic(false)
 }

@@ -71,11 +71,7 @@ var filters = []filter{
 		s.keepTransport(r, arcs, func(a ted.ArcID) bool { return r.protects(s.graph.Link(a.Link())) })
 	}),
 	linkFilter("has no channels or slots in the topology, and so no labels", func(s *solver, r *Request, arcs bitset) {
-		s.keepTransport(r, arcs, func(a ted.ArcID) bool {
-			link := s.graph.Link(a.Link())
-			_, _, slotted := link.SlotRange()
-			return slotted || link.Layer < ted.TDM || !r.Transport.Labelled
-		})
+		s.keepTransport(r, arcs, func(a ted.ArcID) bool { return r.labels(s.graph.Link(a.Link())) })
 	}),
 	{
 		apply: func(s *solver, r *Request, arcs bitset) {
@@ -83,7 +79,8 @@ var filters = []filter{
 		},
 		blame: func(s *solver, r *Request, _ bitset, route []ted.ArcID) string {
 			a := route[max(0, slices.IndexFunc(route, func(a ted.ArcID) bool { return !s.hasSlots(r, a, false) }))]
-			return fmt.Sprintf("crosses a link that does not have %s free, such as %s", r.slotsWanted(s.graph.Link(a.Link())), s.linkName(a))
+			up := r.Bidirectional && s.sideHasSlots(r, side{a, false}, false)
+			return fmt.Sprintf("crosses a link that does not have %s, such as %s", r.slotsWanted(s.graph.Link(a.Link()), up), s.linkName(a))
 		},
 	},
 	linkFilter("has too few of the allowed labels free", func(s *solver, r *Request, arcs bitset) {

@@ -42,9 +42,9 @@ type beamSearch struct {
 	arcs     bitset
 	withheld slotUse
 	ceiling  uint64
-	beams    []beam
-	fronts   map[beamState]int32
 	queue    queue
+	// ahead is set, downstream and upstream, once the search has turned out to be long.
+	ahead [2]*outlook
 	// counted says that the layers entered make a difference.
 	counted bool
 }
@@ -84,10 +84,15 @@ func (x *beamSearch) watchLoops(w *walk) (found bool) {
 // run returns the best beam that reaches the end, or 0.
 func (x *beamSearch) run() (best int32) {
 	d := x.d
-	x.beams, x.fronts, x.queue = append(x.beams[:0], beam{}), map[beamState]int32{}, x.queue[:0]
+	if x.fronts == nil {
+		x.fronts = map[beamState]int32{}
+	}
+	clear(x.fronts)
+	x.beams, x.queue = append(x.beams[:0], beam{}), x.queue[:0]
 	start := beam{label: label{node: d.From, progress: d.start(d.From)}, stack: stack{}.push(d.Transport.Layer), entered: layersOf(d.Transport.Layer)}
 	x.add(&start)
 	for len(x.queue) > 0 && x.tick() {
+		x.lookAhead()
 		e := x.queue.pop()
 		switch b := &x.beams[e.id]; {
 		case best != 0 && e.key > x.beams[best].sum[d.Metric]:
@@ -186,7 +191,7 @@ func (x *beamSearch) light(b *beam, a ted.ArcID) bool {
 		if len(withheld) > 0 {
 			free = free.minus(x.spectrum().setOf(link, withheld))
 		}
-		if b.lit[i] = free.and(b.lit[i]); b.lit[i].empty() {
+		if b.lit[i] = free.and(b.lit[i]).and(x.ahead[i].at(b.node)); b.lit[i].empty() {
 			return false
 		}
 	}

@@ -158,3 +158,9 @@ func (r *Request) mayUse(l *ted.Link) bool {
 func (r *Request) protects(l *ted.Link) bool {
 	return r.Transport == nil || len(r.Transport.LinkProtection) == 0 || slices.Contains(r.Transport.LinkProtection, l.Protection)
 }
+
+// labels reports whether a link has labels, as far as r demands them.
+func (r *Request) labels(l *ted.Link) bool {
+	_, _, slotted := l.SlotRange()
+	return slotted || l.Layer < ted.TDM || !r.Transport.Labelled
+}

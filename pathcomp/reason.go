@@ -40,7 +40,7 @@ func (s *solver) explain(d *demand) string {
 		}
 	}
 	if d.layered() {
-		return cmp.Or(s.explainLayers(d), s.explainTogether(d))
+		return cmp.Or(s.explainLayers(d, !slices.Equal(arcs, s.usableBy(d.Request))), s.explainTogether(d))
 	}
 	if s.openFor(d, nil); d.SR {
 		if arcs := s.cheapestArcs(d, infinite); s.admitsBranch(d, arcs) {
@@ -58,7 +58,7 @@ func (s *solver) explainApart(r *Request) string {
 	a := route[slices.IndexFunc(route, func(a ted.ArcID) bool { return !r.mayUse(s.graph.Link(a.Link())) })]
 	l, own, kind := s.graph.Link(a.Link()), ted.PSC, "packet links"
 	if r.layered() && r.Transport.Crossing == ServerLayers {
-		kind = "links of the allowed layers"
+		own, kind = r.Transport.Layer, "links of the allowed layers"
 	} else if r.layered() && r.Transport.Layer != ted.PSC {
 		own, kind = r.Transport.Layer, r.Transport.Layer.String()+" links"
 	}

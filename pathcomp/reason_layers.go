@@ -34,8 +34,15 @@ func (n *network) contradiction(r *Request) string {
 	return ""
 }
 
-// explainLayers words the failure of a layered demand whose links could each be used, or returns "".
-func (s *solver) explainLayers(d *demand) string {
+// explainLayers words the failure of a layered demand whose links could each be used, or
+// returns "". filtered says that its constraints have ruled out some links.
+func (s *solver) explainLayers(d *demand, filtered bool) string {
+	routes := func(constrained bool) string {
+		if constrained {
+			return "route " + s.ends(d.Request) + " that meets the other constraints"
+		}
+		return "route " + s.ends(d.Request)
+	}
 	// relaxed routes d with no regard to wavelengths, and to whatever else edit drops.
 	relaxed := func(edit func(*Request)) *walk {
 		r := *d.Request
@@ -50,7 +57,8 @@ func (s *solver) explainLayers(d *demand) string {
 		for _, a := range w.arcs {
 			names = append(names, s.linkName(a))
 		}
-		return fmt.Sprintf("no route %s has one channel free from end to end, or between nodes that convert: the cheapest is %s", s.ends(d.Request), list(names, "and"))
+		constrained := filtered || len(d.Bounds)+len(d.Via)+len(d.layerNeeds())+len(d.Transport.Rules)+len(d.Transport.ExcludeLayers) > 0
+		return fmt.Sprintf("no %s has one channel free from end to end, or between nodes that convert: the cheapest is %s", routes(constrained), list(names, "and"))
 	}
 	t := d.Transport
 	if t.Crossing != ServerLayers {
@@ -61,7 +69,8 @@ func (s *solver) explainLayers(d *demand) string {
 		r.editTransport(func(t *Transport) { t.IncludeLayers, t.MaxAdaptations, t.MaxLayers = nil, nil, nil })
 	})
 	if free == nil {
-		return fmt.Sprintf("every route %s changes layer at a node that has no such adaptation, or cannot come back up to the %v layer", s.ends(d.Request), t.Layer)
+		return fmt.Sprintf("every %s changes layer at a node that has no such adaptation, or cannot come back up to the %v layer",
+			routes(filtered || len(t.ExcludeLayers) > 0), t.Layer)
 	}
 	return ""
 }
@@ -84,14 +93,18 @@ func (r *Request) layerNeeds() (needs []string) {
 	return needs
 }
 
-// slotsWanted words what r needs of a link.
-func (r *Request) slotsWanted(l *ted.Link) string {
-	switch need := r.footprint(l, false); {
+// slotsWanted words what r needs of one direction of a link.
+func (r *Request) slotsWanted(l *ted.Link, up bool) string {
+	free := " free"
+	if up {
+		free += " for the way back"
+	}
+	switch need := r.footprint(l, up); {
 	case l.Layer == ted.LSC:
-		return "a channel"
+		return "a channel" + free
 	case need.Adjacent:
-		return fmt.Sprintf("%s of %d adjacent slots", count(need.Parts, "run"), need.Width)
+		return fmt.Sprintf("%s of %d adjacent slots", count(need.Parts, "run"), need.Width) + free
 	default:
-		return count(need.Slots(), "slot")
+		return count(need.Slots(), "slot") + free
 	}
 }

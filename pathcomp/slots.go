@@ -14,6 +14,14 @@ type side struct {
 	up  bool
 }
 
+// key is a side as a number, which a map finds faster.
+func (s side) key() int32 {
+	if s.up {
+		return ^int32(s.arc)
+	}
+	return int32(s.arc)
+}
+
 // slotUse holds slots by the arc that they are of.
 type slotUse map[ted.ArcID][]ted.Slot
 
@@ -43,32 +51,38 @@ func (r *Request) footprint(l *ted.Link, up bool) ted.Footprint {
 	return l.Footprint(traffic.Signal, traffic.Bandwidth)
 }
 
-// freeSlots returns those of an arc that are free for r, ascending.
-func (p Problem) freeSlots(g *ted.Graph, r *Request, a ted.ArcID) []ted.Slot {
+// markSlots reports the slots of an arc that are in use, and then those of them that are free for r all the same.
+func (p Problem) markSlots(g *ted.Graph, r *Request, a ted.ArcID, mark func(slot ted.Slot, used bool)) {
 	link := g.Link(a.Link())
-	first, last, ok := link.SlotRange()
-	if !ok {
-		return nil
-	}
-	used := make([]bool, last-first+1)
-	mark := func(slots []ted.Slot, value bool) {
+	first, last, _ := link.SlotRange()
+	markAll := func(slots []ted.Slot, used bool) {
 		for _, slot := range slots {
 			if first <= slot && slot <= last {
-				used[slot-first] = value
+				mark(slot, used)
 			}
 		}
 	}
 	if link.Channels != nil {
 		for _, c := range link.Channels.Busy {
-			used[ted.Slot(c)-first] = true
+			mark(ted.Slot(c), true)
 		}
 	}
 	if p.Taken != nil {
-		mark(p.Taken(a), true)
+		markAll(p.Taken(a), true)
 	}
 	if r.Transport != nil {
-		mark(r.Transport.Owned[a], false)
+		markAll(r.Transport.Owned[a], false)
 	}
+}
+
+// freeSlots returns those of an arc that are free for r, ascending.
+func (p Problem) freeSlots(g *ted.Graph, r *Request, a ted.ArcID) []ted.Slot {
+	first, last, ok := g.Link(a.Link()).SlotRange()
+	if !ok {
+		return nil
+	}
+	used := make([]bool, last-first+1)
+	p.markSlots(g, r, a, func(slot ted.Slot, value bool) { used[slot-first] = value })
 	free := make([]ted.Slot, 0, len(used))
 	for i, used := range used {
 		if !used {
@@ -118,26 +132,58 @@ func (r *Request) permitted(g *ted.Graph, s side, slots []ted.Slot) (kept []ted.
 	return slots, demanded
 }
 
-// hasSlots reports whether r finds all the slots that it needs on an arc, under its rules if ruled is set.
-func (s *solver) hasSlots(r *Request, a ted.ArcID, ruled bool) bool {
-	for _, up := range r.directions() {
-		free, demanded := s.problem.freeSlots(s.graph, r, facing(a, up)), false
-		if ruled {
-			free, demanded = r.permitted(s.graph, side{a, up}, free)
-		}
-		if need := r.footprint(s.graph.Link(a.Link()), up); need.Parts == 0 && demanded || need.Parts > 0 && fit(need, free) == nil {
-			return false
+// ruled reports whether a rule of r's limits the slots of a side.
+func (r *Request) ruled(g *ted.Graph, s side) bool {
+	for i := range r.Transport.Rules {
+		if rule := &r.Transport.Rules[i]; rule.Kind != Prefer && rule.appliesTo(g, r, s) {
+			return true
 		}
 	}
-	return true
+	return false
+}
+
+// hasSlots reports whether r finds all the slots that it needs on an arc, under its rules if ruled is set.
+func (s *solver) hasSlots(r *Request, a ted.ArcID, ruled bool) bool {
+	return s.sideHasSlots(r, side{a, false}, ruled) && (!r.Bidirectional || s.sideHasSlots(r, side{a, true}, ruled))
+}
+
+func (s *solver) sideHasSlots(r *Request, at side, ruled bool) bool {
+	a, need := facing(at.arc, at.up), r.footprint(s.graph.Link(at.arc.Link()), at.up)
+	ruled = ruled && r.ruled(s.graph, at)
+	// Every arc is asked, and for most a count is enough.
+	if !ruled && (need.Parts == 0 || !need.Adjacent && s.problem.surelyFree(s.graph, a) >= need.Slots()) {
+		return true
+	}
+	free, demanded := s.problem.freeSlots(s.graph, r, a), false
+	if ruled {
+		free, demanded = r.permitted(s.graph, at, free)
+	}
+	if need.Parts == 0 {
+		return !demanded
+	}
+	return fit(need, free) != nil
+}
+
+// surelyFree returns no more than the number of an arc's free slots.
+func (p Problem) surelyFree(g *ted.Graph, a ted.ArcID) int {
+	link := g.Link(a.Link())
+	first, last, _ := link.SlotRange()
+	free := int(last-first) + 1
+	if link.Channels != nil {
+		free -= len(link.Channels.Busy)
+	}
+	if p.Taken != nil {
+		free -= len(p.Taken(a))
+	}
+	return free
 }
 
 // choicesOf returns the slots that d may take on one side of an arc, ascending.
 func (s *solver) choicesOf(d *demand, a ted.ArcID, up bool) []ted.Slot {
-	slots, known := d.choices[side{a, up}]
+	slots, known := d.choices[side{a, up}.key()]
 	if !known {
 		slots, _ = d.permitted(s.graph, side{a, up}, s.problem.freeSlots(s.graph, d.Request, facing(a, up)))
-		d.choices[side{a, up}] = slots
+		d.choices[side{a, up}.key()] = slots
 		s.charge(mapEntryBytes + 4*cap(slots))
 	}
 	return slots

@@ -20,6 +20,9 @@ type solver struct {
 	sharing   sharingRule
 	// layered says that some request is.
 	layered bool
+	// beams and fronts are scratch for a [beamSearch].
+	beams  []beam
+	fronts map[beamState]int32
 	// firstUser is scratch for [solver.overlaps].
 	firstUser map[int32]int
 	// ownRoutes has the IGP routes for which the engine had no room.

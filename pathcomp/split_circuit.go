@@ -73,6 +73,10 @@ func (p Problem) room(g *ted.Graph, r *Request, a ted.ArcID) ted.Bandwidth {
 		return room
 	}
 	free := len(p.freeSlots(g, r, a))
+	// A footprint forgives a rate that is a little high, which is no room to fill.
+	if r.quantum() == 1 && r.footprint(link, false).Slots() > free {
+		return min(room, ted.Bandwidth(free)*link.Layer.SlotRate())
+	}
 	return ted.Bandwidth(sort.Search(int(min(room, r.whole())), func(n int) bool {
 		part := r.portion(ted.Bandwidth(n + 1))
 		return part.footprint(link, false).Slots() > free

@@ -32,49 +32,93 @@ func (e *Engine) Verify(r *Request, used []ted.ArcID, reserved func(ted.ArcID) t
 	case end.progress != t.finished():
 		return 0, "its path does not pass its waypoints as it must"
 	}
-	for _, b := range r.Bounds {
-		if total := end.totals[b.Metric]; total > b.Max {
-			return 0, fmt.Sprintf("its %s is %d, above its bound of %d", metricWords[b.Metric], total, b.Max)
-		}
+	if fault := r.exceeds(end.totals); fault != "" {
+		return 0, fault
 	}
 	if r.Transport != nil {
-		return e.verifyTransport(r, used, end.totals[r.Metric])
+		return e.verifyTransport(r, used, end.totals)
 	}
 	return end.totals[r.Metric], ""
 }
 
+// exceeds words the first of r's bounds that a path's totals break, or returns "".
+func (r *Request) exceeds(totals [numMetrics]uint64) string {
+	for _, b := range r.Bounds {
+		if total := totals[b.Metric]; total > b.Max {
+			return fmt.Sprintf("its %s is %d, above its bound of %d", metricWords[b.Metric], total, b.Max)
+		}
+	}
+	return ""
+}
+
 // verifyTransport takes a path that exists as proof that its channels go
-// together, and judges only the slots that it is known to have.
-func (e *Engine) verifyTransport(r *Request, used []ted.ArcID, linkCost uint64) (cost uint64, fault string) {
-	if fault := e.network().contradiction(r); fault != "" || r.SR {
-		return linkCost, fault
+// together, and judges only the slots that it is known to have. totals are those of its links.
+func (e *Engine) verifyTransport(r *Request, used []ted.ArcID, totals [numMetrics]uint64) (cost uint64, fault string) {
+	if fault := e.network().contradiction(r); fault != "" {
+		return 0, fault
+	}
+	if r.SR {
+		return totals[r.Metric], ""
 	}
 	for _, a := range used {
-		link := e.graph.Link(a.Link())
-		first, last, _ := link.SlotRange()
+		if fault := e.verifySlots(r, a); fault != "" {
+			return 0, fault
+		}
+	}
+	layout := e.layoutOf(r, used)
+	if layout == nil {
+		return 0, "its path changes layer where it cannot, or not as it must"
+	}
+	for m := range totals {
+		if Metric(m).adaptable() {
+			totals[m] += layout.AdaptationCost
+		}
+	}
+	if fault := r.exceeds(totals); fault != "" {
+		return 0, fault
+	}
+	return totals[r.Metric], ""
+}
+
+func (e *Engine) verifySlots(r *Request, a ted.ArcID) (fault string) {
+	link := e.graph.Link(a.Link())
+	first, last, slotted := link.SlotRange()
+	for _, up := range r.directions() {
+		has := r.Transport.Owned[facing(a, up)]
+		good := slices.DeleteFunc(slices.Clone(has), func(slot ted.Slot) bool { return slot < first || slot > last })
+		switch good, demanded := r.permitted(e.graph, side{a, up}, good); {
+		case len(good) < len(has):
+			return fmt.Sprintf("it has a label on link %q that it may not have", link.Name)
+		case len(has) > 0 && len(has) < r.footprint(link, up).Slots():
+			return fmt.Sprintf("it has too few slots on link %q", link.Name)
+		case !slotted && demanded, !r.labels(link):
+			return fmt.Sprintf("it must have a label on link %q, which has no channels or slots", link.Name)
+		}
+	}
+	return ""
+}
+
+// layoutOf returns the way through the layers along a path whose adaptations
+// cost least, or nil. If it can, it has them where the LSP's channel changes.
+func (e *Engine) layoutOf(r *Request, used []ted.ArcID) *Layout {
+	s := e.newSolver(Problem{}, budget{ctx: context.Background(), bytes: maxSearchBytes})
+	defer s.release()
+	d := s.bareDemand(&Request{From: r.From, To: r.To, Bandwidth: r.Bandwidth, Bidirectional: r.Bidirectional, Transport: r.Transport}, 0)
+	for _, a := range used {
+		d.allowed.add(a)
 		for _, up := range r.directions() {
-			has := r.Transport.Owned[facing(a, up)]
-			good := slices.DeleteFunc(slices.Clone(has), func(slot ted.Slot) bool { return slot < first || slot > last })
-			if good, _ = r.permitted(e.graph, side{a, up}, good); len(good) < len(has) {
-				return 0, fmt.Sprintf("it has a label on link %q that it may not have", link.Name)
-			}
-			if len(has) > 0 && len(has) < r.footprint(link, up).Slots() {
-				return 0, fmt.Sprintf("it has too few slots on link %q", link.Name)
+			if has := r.Transport.Owned[facing(a, up)]; len(has) > 0 {
+				d.choices[side{a, up}.key()] = slices.Compact(slices.Sorted(slices.Values(has)))
 			}
 		}
 	}
-	s := e.newSolver(Problem{}, budget{ctx: context.Background(), bytes: maxSearchBytes})
-	defer s.release()
-	d := s.bareDemand(r, 0)
-	for _, a := range used {
-		d.allowed.add(a)
-	}
-	d.unlit = true
 	s.measure(d, d.allowed)
-	if w := s.routeLayers(d, d.allowed, nil, infinite); w != nil {
-		return w.cost, ""
+	for _, d.unlit = range []bool{len(d.choices) == 0, true} {
+		if w := s.routeLayers(d, d.allowed, nil, infinite); w != nil {
+			return w.layout
+		}
 	}
-	return 0, "its path changes layer where it cannot, or not as it must"
+	return nil
 }
 
 func (e *Engine) verifyArcs(r *Request, used []ted.ArcID, reserved func(ted.ArcID) ted.Bandwidth) string {
