@@ -40,7 +40,7 @@ func directionsOf(r pathcomp.Request, a ted.ArcID) []ted.ArcID {
 func checkArc(g *ted.Graph, r pathcomp.Request, a ted.ArcID) error {
 	l := g.Link(a.Link())
 	switch {
-	case l.Layer != ted.PSC || l.Virtual || l.State != ted.Up:
+	case !suitsLink(r, l):
 		return fmt.Errorf("%s carries no paths", l.Name)
 	case r.Protected && !l.FRR:
 		return fmt.Errorf("%s is not protected", l.Name)
@@ -166,9 +166,9 @@ func checkBandwidth(g *ted.Graph, p pathcomp.Problem, paths [][]ted.ArcID) error
 	for i, path := range paths {
 		r := p.Requests[i]
 		for _, a := range path {
-			for _, a := range directionsOf(r, a) {
-				if r.Bandwidth > r.Held[a] {
-					load[a] += r.Bandwidth - r.Held[a]
+			for way, a := range directionsOf(r, a) {
+				if bandwidth := trafficOf(r, way).Bandwidth; bandwidth > r.Held[a] {
+					load[a] += bandwidth - r.Held[a]
 				}
 			}
 		}

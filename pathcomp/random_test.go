@@ -13,6 +13,8 @@ import (
 type dice struct {
 	*rand.Rand
 	graph *ted.Graph
+	// layers are those of a transport network, from the top down.
+	layers []ted.Layer
 }
 
 func newDice(seed uint64) *dice {
