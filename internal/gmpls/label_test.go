@@ -146,8 +146,8 @@ func TestAnLSPKeepsItsTributaryPort(t *testing.T) {
 	}
 }
 
-func TestALabelTooLongForASubobjectIsLeftOutButBooked(t *testing.T) {
-	for count, words := range map[ted.Slot]int{62: 62, 63: 0} {
+func TestALabelHasAWordForEachVC4(t *testing.T) {
+	for count, words := range map[ted.Slot]int{1: 1, 63: 63} {
 		load := Load{Signal: ted.Signal{Container: ted.VC4, Count: uint16(count)}}
 		if label, booked := writerOn(t, sdh(64)).Label(0, load, run(1, count), nil); len(label) != words || len(booked) != int(count) {
 			t.Errorf("%d VC-4s: got %d words, and %d slots", count, len(label), len(booked))
