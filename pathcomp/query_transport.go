@@ -120,7 +120,7 @@ func namedTraffic(field, signal string, bandwidth ted.Bandwidth) (t Traffic, err
 	case t.Signal.Rate() == 0 && bandwidth == 0:
 		return t, fmt.Errorf("%s: an ODUflex needs a bandwidth", field)
 	case t.Signal.Rate() != 0 && bandwidth != 0 && bandwidth != t.Signal.Rate():
-		return t, fmt.Errorf("%s: a %v carries %v, so leave out the bandwidth", field, t.Signal, t.Signal.Rate())
+		return t, fmt.Errorf("%s: %v carries %v, so leave out the bandwidth", field, t.Signal, t.Signal.Rate())
 	}
 	t.Bandwidth = cmp.Or(t.Signal.Rate(), bandwidth)
 	return t, nil

@@ -113,7 +113,7 @@ func TestBadTransportQueryIsRefusedWithItsPlace(t *testing.T) {
 		one(sToT + `, "signal": "VC-5"`):                                `requests[0].signal: "VC-5" is not a signal`,
 		one(sToT + `, "signal": "ODUflex"`):                             `requests[0].signal: an ODUflex needs a bandwidth`,
 		one(sToT + `, "signal": "VC-4", "bandwidth": 1`):                `so leave out the bandwidth`,
-		one(sToT + `, "signal": "ODU0", "layer": "tdm"`):                `requests[0].signal: the tdm layer cannot carry a ODU0`,
+		one(sToT + `, "signal": "ODU0", "layer": "tdm"`):                `requests[0].signal: the tdm layer cannot carry ODU0`,
 		one(sToT + `, "reverse_signal": "VC-4"`):                        `requests[0].bidirectional: `,
 		one(sToT + `, "reverse_bandwidth": 0`):                          `requests[0].bidirectional: `,
 		one(sToT + `, "min_signal": "VC-4"`):                            `requests[0].min_signal: it applies only with max_paths`,

@@ -289,7 +289,11 @@ func (s *solver) choose(d *demand, arcs []ted.ArcID, up bool, choices, otherWay 
 	}
 	for _, a := range arcs {
 		for _, slot := range d.Transport.Owned[facing(a, up)] {
-			rank[slot] = -1
+			// A stretch that moves is not to have two channels for the sake of a part that stays.
+			stays := !slices.ContainsFunc(arcs, func(o ted.ArcID) bool { return !slices.Contains(d.Transport.Owned[facing(o, up)], slot) })
+			if stays || !d.Bidirectional || hasSlot(otherWay, slot) {
+				rank[slot] = -1
+			}
 		}
 		before := 0
 		for i := range d.Transport.Rules {

@@ -193,9 +193,9 @@ func (t *Transport) validate(g *ted.Graph, r *Request) error {
 		case !traffic.Signal.Valid():
 			return errors.New("signal: its fields do not go together")
 		case traffic.Signal.Rate() != 0 && traffic.Signal.Rate() != traffic.Bandwidth:
-			return fmt.Errorf("bandwidth: a %v carries %v, not %v", traffic.Signal, traffic.Signal.Rate(), traffic.Bandwidth)
+			return fmt.Errorf("bandwidth: %v carries %v, not %v", traffic.Signal, traffic.Signal.Rate(), traffic.Bandwidth)
 		case traffic.Signal.Layer() > t.Layer:
-			return fmt.Errorf("signal: the %v layer cannot carry a %v", t.Layer, traffic.Signal)
+			return fmt.Errorf("signal: the %v layer cannot carry %v", t.Layer, traffic.Signal)
 		}
 	}
 	return checkRules(g, t.Rules)

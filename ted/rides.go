@@ -18,7 +18,7 @@ func (b *builder) indexRides() {
 			case !ok:
 				b.fail("rides", fmt.Sprintf("no link is named %q", name))
 			case b.topology.Links[server].Layer <= rider.Layer:
-				b.fail("rides", fmt.Sprintf("%q is a %v link, which cannot carry a %v link", name, b.topology.Links[server].Layer, rider.Layer))
+				b.fail("rides", fmt.Sprintf("%q is of the %v layer, which cannot carry the %v layer", name, b.topology.Links[server].Layer, rider.Layer))
 			case !slices.Contains(b.riders[server], LinkID(i)):
 				b.riders[server] = append(b.riders[server], LinkID(i))
 			}

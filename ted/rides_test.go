@@ -118,8 +118,8 @@ func TestWithRidersFollowsEveryLayer(t *testing.T) {
 func TestABadRideIsRefusedWithItsLine(t *testing.T) {
 	for rides, want := range map[string]string{
 		"[nothing]": `no link is named "nothing"`,
-		"[ip]":      `"ip" is a psc link, which cannot carry a psc link`,
-		"[ip2]":     `"ip2" is a psc link`,
+		"[ip]":      `"ip" is of the psc layer, which cannot carry the psc layer`,
+		"[ip2]":     `"ip2" is of the psc layer`,
 		"{a: b}":    "rides",
 	} {
 		_, err := Parse("riding", []byte(strings.Replace(riding, "[bare]", rides, 1)))
