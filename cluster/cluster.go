@@ -1,14 +1,12 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"log/slog"
-	"net"
 	"net/netip"
-	"os"
-	"path/filepath"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -18,6 +16,7 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/faults"
 	"github.com/pcenode/pcenode/raftfsm"
 )
 
@@ -34,6 +33,7 @@ const (
 	snapshotBytes = 128 << 20
 	// maxTrailing entries outlive a snapshot, for followers a little behind.
 	maxTrailing = 1024
+	maxNodes    = 9
 )
 
 // Config describes one node.
@@ -53,12 +53,21 @@ type Config struct {
 	Join []string
 	// SnapshotEntries is the number of log entries between snapshots.
 	SnapshotEntries uint64
+	// Key is the secret that all nodes share, from which that of gossip and the mutual
+	// TLS of Raft and NATS are derived. Without one, nothing is authenticated.
+	Key string
+	// SubscriberToken and ExternalNATS are as in [events.BusConfig].
+	SubscriberToken string
+	ExternalNATS    events.ExternalNATS
 	Log             *slog.Logger
+	// Faults is for this module's own tests.
+	Faults faults.Hooks
 }
 
 // Cluster is one node's part in the cluster.
 type Cluster struct {
 	cfg       Config
+	storage   *storage
 	disk      *disk
 	fsm       *raftfsm.FSM
 	bus       *events.Bus
@@ -75,8 +84,9 @@ type Cluster struct {
 	// undo closes what has been opened, last first.
 	undo []func()
 
-	// sought is set once the nodes to join have been tried.
+	// sought is set once the nodes to join have been tried. misfit is one that has answered in another key.
 	sought atomic.Bool
+	misfit atomic.Pointer[string]
 	// leader is the Raft leader that this node knows of.
 	leader atomic.Pointer[knownLeader]
 	// term is set while this node leads.
@@ -100,59 +110,58 @@ func Start(cfg Config) (_ *Cluster, err error) {
 		}
 	}()
 
-	if err := os.MkdirAll(cfg.Dir, 0o700); err != nil {
-		return nil, fmt.Errorf("the data directory: %w", err)
-	}
-	store, err := raftfsm.OpenStore(vfs.Default, filepath.Join(cfg.Dir, "log"), cfg.Log.With("lib", "pebble"))
-	if err != nil {
+	if c.storage, err = openStorage(cfg.Dir, cmp.Or(cfg.Faults.FS, vfs.Default), cfg.Log); err != nil {
 		return nil, err
 	}
-	c.undo = append(c.undo, func() { _ = store.Close() }) // every write is already synced
-	if c.disk, err = loadDisk(store, cfg.ID); err != nil {
+	c.undo = append(c.undo, func() {
+		c.storage.mark(c.fsm.State().Index())
+		_ = c.storage.store.Close() // every write is already synced
+	})
+	if c.disk, err = loadDisk(c.storage.store, cfg.ID); err != nil {
 		return nil, err
 	}
-	replayed, err := store.LastIndex()
-	if err != nil {
+	c.gossip = newGossip(cfg, c.disk)
+	if err := c.startRaft(); err != nil {
 		return nil, err
 	}
-	if err := c.startRaft(store); err != nil {
-		return nil, err
-	}
-	c.bus, err = events.StartBus(events.BusConfig{Name: string(c.disk.self), Clients: cfg.NATS, Routes: cfg.Routes, Log: cfg.Log.With("lib", "nats")})
+	c.bus, err = events.StartBus(events.BusConfig{
+		Name: string(c.disk.self), Clients: cfg.NATS, Routes: cfg.Routes, Key: cfg.Key,
+		SubscriberToken: cfg.SubscriberToken, External: cfg.ExternalNATS, Log: cfg.Log.With("lib", "nats"),
+	})
 	if err != nil {
 		return nil, err
 	}
 	c.undo = append(c.undo, c.bus.Close)
 	c.serveCalls()
-	if c.gossip, err = startGossip(cfg, c.disk); err != nil {
+	c.serveMembership()
+	if err := c.bus.Mesh(c.disk.cluster(), nil); err != nil {
+		return nil, err
+	}
+	if err := c.gossip.start(cfg); err != nil {
 		return nil, err
 	}
 	c.undo = append(c.undo, func() { _ = c.gossip.list.Shutdown() }) // it returns no error
 
-	for _, loop := range []func(){c.watchLeader, c.watchLeadership, c.seek, c.follow, c.keepInTouch, c.compact} {
+	for _, loop := range []func(){c.watchLeader, c.watchLeadership, c.seek, c.follow, c.keepInTouch, c.survey, c.compact} {
 		c.wg.Go(loop)
 	}
-	c.wg.Go(func() { c.bus.Publish(c.ctx, c.fsm.Feed(), replayed) })
+	c.wg.Go(func() {
+		c.bus.Publish(c.ctx, c.fsm.Feed(), c.storage.last, func() bool { return c.term.Load() != nil })
+	})
 	return c, nil
 }
 
-func (c *Cluster) startRaft(store *raftfsm.Store) error {
+func (c *Cluster) startRaft() error {
 	log := raftLog(c.cfg.Log)
-	// One snapshot is kept. Raft would fall back on an older one if the newest
-	// were damaged, and panic on the gap between that and the log.
-	snapshots, err := raft.NewFileSnapshotStoreWithLogger(c.cfg.Dir, 1, log)
-	if err != nil {
-		return err
-	}
+	store := c.storage.store
 	cache, err := raft.NewLogCache(64, store)
 	if err != nil {
 		return err
 	}
-	listener, err := net.Listen("tcp", c.cfg.Raft.String())
+	layer, err := newStreamLayer(c.cfg, c.disk, c.gossip.raftAddress)
 	if err != nil {
-		return fmt.Errorf("the Raft listener: %w", err)
+		return err
 	}
-	layer := newStreamLayer(listener, c.disk, raftAddress(c.disk.self, c.cfg.Raft))
 	started := make(chan struct{})
 	defer close(started)
 	c.transport = &transport{
@@ -181,16 +190,18 @@ func (c *Cluster) startRaft(store *raftfsm.Store) error {
 	conf.CommitTimeout, conf.BatchApplyCh, conf.ShutdownOnRemove = commitTimeout, true, false
 	conf.SnapshotThreshold, conf.SnapshotInterval = c.cfg.SnapshotEntries, time.Second
 	conf.TrailingLogs = min(maxTrailing, c.cfg.SnapshotEntries/2)
-	if c.raft, err = raft.NewRaft(conf, c.fsm, cache, store, snapshots, c.transport); err != nil {
-		return errors.Join(fmt.Errorf("starting Raft from %s: %w", c.cfg.Dir, err), c.fsm.Err())
+	if c.raft, err = raft.NewRaft(conf, c.fsm, cache, store, c.storage.snapshots, c.transport); err != nil {
+		// Raft only logs what is wrong with a snapshot.
+		return cmp.Or(c.fsm.Err(), c.storage.restore(raftfsm.New()), fmt.Errorf("starting Raft from %s: %w", c.cfg.Dir, err))
 	}
 	return nil
 }
 
 // compact takes a snapshot when the entries since the last are large. Raft's
-// own trigger only counts them.
+// own trigger only counts them. It also moves the mark of what has been applied.
 func (c *Cluster) compact() {
 	for taken := uint64(0); c.pause(time.Second, nil); {
+		c.storage.mark(c.fsm.State().Index())
 		if applied := c.fsm.AppliedBytes(); applied-taken >= snapshotBytes {
 			taken = applied
 			_ = c.wait(c.ctx, c.raft.Snapshot()) // Raft logs a failure
@@ -204,9 +215,14 @@ func (c *Cluster) Leave(ctx context.Context) {
 	if epoch, open := c.fsm.State().Stream(c.cfg.ID); open && c.InTouch() {
 		_, _ = c.Commit(ctx, nodeDown(c.cfg.ID, epoch)) // or the leader will
 	}
-	if c.raft.State() == raft.Leader && len(c.servers()) > 1 {
-		if err := c.wait(ctx, c.raft.LeadershipTransfer()); err != nil {
+	for len(c.servers()) > 1 && c.term.Load() != nil {
+		err := c.handOn(ctx, "")
+		if errors.Is(err, errHandedOn) {
+			break
+		}
+		if errors.Is(err, events.ErrRefused) || !sleep(ctx, retryPause, nil) {
 			c.cfg.Log.Info("the leadership was not handed on", "error", err)
+			break
 		}
 	}
 	_ = c.gossip.list.Leave(heartbeatTimeout) // at worst they notice by themselves
@@ -236,7 +252,10 @@ func (c *Cluster) Wait(ctx context.Context) error {
 // FSM returns this node's copy of the state, which may be behind the leader's.
 func (c *Cluster) FSM() *raftfsm.FSM { return c.fsm }
 
-func (c *Cluster) servers() []raft.Server { return c.raft.GetConfiguration().Configuration().Servers }
+// servers returns a copy, since Raft hands out its own.
+func (c *Cluster) servers() []raft.Server {
+	return slices.Clone(c.raft.GetConfiguration().Configuration().Servers)
+}
 
 // pause waits for d or for wake, and reports whether the node is still running.
 func (c *Cluster) pause(d time.Duration, wake <-chan struct{}) bool {

@@ -3,7 +3,6 @@ package cluster
 import (
 	"errors"
 	"fmt"
-	"net"
 	"net/netip"
 	"slices"
 	"strings"
@@ -30,7 +29,7 @@ func (c *Cluster) seek() {
 			var wg sync.WaitGroup
 			for _, addr := range slices.Concat(c.cfg.Join, c.remembered()) {
 				if !slices.ContainsFunc(members, func(m member) bool { return m.gossip == addr }) {
-					wg.Go(func() { _, _ = c.gossip.list.Join([]string{addr}) }) // memberlist logs why not
+					wg.Go(func() { c.join(addr) })
 				}
 			}
 			wg.Wait()
@@ -39,6 +38,13 @@ func (c *Cluster) seek() {
 		if !c.pause(joinInterval, nil) {
 			return
 		}
+	}
+}
+
+// join remembers a node that has another key. Memberlist logs every other failure, and has no error values.
+func (c *Cluster) join(addr string) {
+	if _, err := c.gossip.list.Join([]string{addr}); err != nil && strings.Contains(strings.ToLower(err.Error()), "crypt") {
+		c.misfit.Store(&addr)
 	}
 }
 
@@ -55,7 +61,7 @@ func (c *Cluster) remembered() []string {
 // follow acts on what gossip knows: it meshes NATS, founds the cluster, and
 // remembers the other nodes.
 func (c *Cluster) follow() {
-	waiting := rate.Sometimes{Interval: 10 * time.Second}
+	waiting, keys := rate.Sometimes{Interval: 10 * time.Second}, rate.Sometimes{Interval: 10 * time.Second}
 	var founding founding
 	began := time.Now()
 	known := map[identity]member{}
@@ -66,7 +72,11 @@ func (c *Cluster) follow() {
 		} else if err := c.found(&founding, members); err != nil && time.Since(began) > 2*time.Second {
 			waiting.Do(func() { c.cfg.Log.Info("not yet in a cluster", "reason", err) })
 		}
-		c.gossip.announce(founding.proposal)
+		if addr := c.misfit.Swap(nil); addr != nil {
+			keys.Do(func() {
+				c.cfg.Log.Error("a node has another cluster key than this one, or only one of the two has one", "address", *addr)
+			})
+		}
 		if twin, ok := c.twin(members); ok && len(servers) == 0 {
 			c.fail(fmt.Errorf("the node at %s has the ID %q too: give each node its own --id", twin.gossip, c.cfg.ID))
 		} else if ok {
@@ -85,9 +95,13 @@ func (c *Cluster) follow() {
 			known[m.identity] = m
 		}
 		delete(known, c.disk.self)
-		if err := c.connect(known, len(known)+1 >= len(servers)); err != nil {
+		// NATS must be of the cluster before the others hear that it is.
+		clusterID := c.disk.cluster()
+		if err := c.connect(clusterID, known, len(known)+1 >= len(servers)); err != nil {
 			waiting.Do(func() { c.cfg.Log.Error("the other nodes cannot be followed", "error", err) })
 		}
+		led, ready := c.InTouch(), c.Ready() == nil
+		c.gossip.announce(func(m *meta) { m.Cluster, m.Proposal, m.Led, m.Ready = clusterID, founding.proposal, led, ready })
 	}
 }
 
@@ -95,25 +109,20 @@ func (c *Cluster) follow() {
 // no leader. Gossip alone may be speaking of a predecessor that has just died.
 func (c *Cluster) twin(members []member) (member, bool) {
 	for _, m := range members {
-		if nodeID(m.identity) != c.cfg.ID || m.identity == c.disk.self || c.leader.Load().who != "" {
-			continue
-		}
-		if addr, err := netip.ParseAddrPort(m.gossip); err == nil {
-			if _, err := c.gossip.list.Ping(string(m.identity), net.UDPAddrFromAddrPort(addr)); err == nil {
-				return m, true
-			}
+		if nodeID(m.identity) == c.cfg.ID && m.identity != c.disk.self && c.leader.Load().who == "" && c.answers(m) {
+			return m, true
 		}
 	}
 	return member{}, false
 }
 
-// connect meshes NATS with the peers, and remembers their addresses: in place
+// connect meshes NATS with the peers that are of the cluster, and remembers their addresses: in place
 // of the old ones if they are all of the cluster, and otherwise beside them.
-func (c *Cluster) connect(peers map[identity]member, all bool) error {
+func (c *Cluster) connect(clusterID string, peers map[identity]member, all bool) error {
 	var routes []netip.AddrPort
 	var addrs []string
 	for _, m := range peers {
-		if !slices.Contains(routes, m.Routes) && m.Routes != c.cfg.Routes {
+		if clusterID != "" && m.Cluster == clusterID && !slices.Contains(routes, m.Routes) && m.Routes != c.cfg.Routes {
 			routes = append(routes, m.Routes)
 		}
 		addrs = append(addrs, m.gossip)
@@ -127,5 +136,5 @@ func (c *Cluster) connect(peers map[identity]member, all bool) error {
 	if addrs = slices.Compact(addrs); !slices.Equal(addrs, old) {
 		err = c.disk.store.Set(peersKey, []byte(strings.Join(addrs, " ")))
 	}
-	return errors.Join(err, c.bus.Mesh(routes))
+	return errors.Join(err, c.bus.Mesh(clusterID, routes))
 }

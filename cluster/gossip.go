@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/hashicorp/memberlist"
+
+	"github.com/pcenode/pcenode/internal/secret"
 )
 
 // meta is what a node tells the others about itself. As JSON it must stay
@@ -25,6 +27,12 @@ type meta struct {
 	Routes   netip.AddrPort `json:"routes"`
 	PCEP     netip.AddrPort `json:"pcep"`
 	HTTP     netip.AddrPort `json:"http"`
+	// Led says that the node is in touch with a leader, and Ready that it has caught up as well.
+	Led   bool `json:"led,omitempty"`
+	Ready bool `json:"ready,omitempty"`
+	// Reaches is the result of [Cluster.survey], and Abandoned the epoch of [Cluster.Abandon].
+	Reaches   int    `json:"reaches,omitempty"`
+	Abandoned uint32 `json:"abandoned,omitempty"`
 }
 
 // member is a node that gossip holds to be alive.
@@ -41,20 +49,26 @@ type gossip struct {
 	disk    *disk
 	changed chan struct{}
 
+	// announcing keeps updates in order, and is taken before mu.
+	announcing sync.Mutex
+
 	mu    sync.Mutex
 	own   meta
 	alive map[identity]member
 }
 
-func startGossip(cfg Config, d *disk) (*gossip, error) {
-	g := &gossip{
+func newGossip(cfg Config, d *disk) *gossip {
+	return &gossip{
 		disk:    d,
 		own:     meta{Cluster: d.cluster(), Expect: cfg.Expect, Raft: cfg.Raft, Routes: cfg.Routes, PCEP: cfg.PCEP, HTTP: cfg.HTTP},
 		changed: make(chan struct{}, 1),
 		alive:   map[identity]member{},
 	}
+}
+
+func (g *gossip) start(cfg Config) (err error) {
 	conf := memberlist.DefaultLANConfig()
-	conf.Name = string(d.self)
+	conf.Name = string(g.disk.self)
 	conf.BindAddr, conf.BindPort = cfg.Gossip.Addr().String(), int(cfg.Gossip.Port())
 	conf.AdvertiseAddr, conf.AdvertisePort = conf.BindAddr, conf.BindPort
 	// A dead node is noticed in about three seconds.
@@ -63,12 +77,28 @@ func startGossip(cfg Config, d *disk) (*gossip, error) {
 	conf.DeadNodeReclaimTime = time.Millisecond // a dead node may return at another address
 	conf.Delegate, conf.Events, conf.Alive = g, g, g
 	conf.Logger = log.New(&memberlistLog{newLibraryLog(cfg.Log, "gossip")}, "", 0)
-
-	var err error
-	if g.list, err = memberlist.Create(conf); err != nil {
-		return nil, fmt.Errorf("gossip: %w", err)
+	if cfg.Key != "" {
+		conf.SecretKey = secret.Derive(cfg.Key, "gossip")
 	}
-	return g, nil
+	network, err := memberlist.NewNetTransport(&memberlist.NetTransportConfig{BindAddrs: []string{conf.BindAddr}, BindPort: conf.BindPort, Logger: conf.Logger})
+	if err == nil {
+		if conf.Transport = network; cfg.Faults.Gossip != nil {
+			conf.Transport = cfg.Faults.Gossip(network)
+		}
+		g.list, err = memberlist.Create(conf)
+	}
+	if err != nil {
+		return fmt.Errorf("gossip: %w", err)
+	}
+	return nil
+}
+
+// raftAddress returns where a live node listens for Raft.
+func (g *gossip) raftAddress(who identity) (netip.AddrPort, bool) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	m, ok := g.alive[who]
+	return m.Raft, ok
 }
 
 // members returns the live nodes that are of this cluster or of none, in order.
@@ -98,11 +128,13 @@ func (g *gossip) NodeMeta(int) []byte {
 	return data
 }
 
-// announce tells the others of this node's cluster and proposal, if either is new.
-func (g *gossip) announce(proposal string) {
+// announce tells the others of a change to this node's metadata, if it is one.
+func (g *gossip) announce(change func(*meta)) {
+	g.announcing.Lock()
+	defer g.announcing.Unlock()
 	g.mu.Lock()
 	before := g.own
-	g.own.Cluster, g.own.Proposal = g.disk.cluster(), proposal
+	change(&g.own)
 	changed := g.own != before
 	g.mu.Unlock()
 	if changed {

@@ -36,9 +36,9 @@ func (c *Cluster) keepInTouch() {
 	var goalSet time.Time
 	for {
 		leader := c.leader.Load()
-		var request []byte
+		request := append([]byte{0}, c.disk.self...)
 		if c.Ready() == nil {
-			request = []byte(c.disk.self)
+			request[0] = 1
 		}
 		reply, err := c.callOnce(c.ctx, leader, verbPing, request, touchTime)
 		var index uint64
@@ -67,15 +67,15 @@ func (c *Cluster) keepInTouch() {
 	}
 }
 
-// servePing answers with the leader's applied index. A node that has caught up
-// sends its identity.
+// servePing answers with the leader's applied index. A node sends a byte that is 1
+// if it has caught up, and its identity.
 func (c *Cluster) servePing(_ context.Context, request []byte) ([]byte, error) {
 	t := c.term.Load()
 	if t == nil || c.raft.State() != raft.Leader {
 		return nil, raft.ErrNotLeader
 	}
-	if who := identity(request); slices.ContainsFunc(c.servers(), func(s raft.Server) bool { return s.ID == who }) {
-		t.caughtUp.Store(who, true)
+	if len(request) > 0 && slices.ContainsFunc(c.servers(), func(s raft.Server) bool { return s.ID == identity(request[1:]) }) {
+		t.pings.set(identity(request[1:]), ping{time.Now(), request[0] == 1})
 	}
 	return c.appliedIndex(), nil
 }
@@ -122,10 +122,11 @@ type NodeStatus struct {
 	// Member says that the node is in Raft's configuration, and Voter that it
 	// counts towards the quorum.
 	Member, Voter bool
-	// Alive is what gossip says. PCEP and HTTP are set only if it is true.
-	Alive      bool
-	Raft       string
-	PCEP, HTTP netip.AddrPort
+	// Alive is what gossip says. PCEP and HTTP are set only if it is true, and
+	// Ready only if the node also says that it can commit and has caught up.
+	Alive, Ready bool
+	Raft         string
+	PCEP, HTTP   netip.AddrPort
 }
 
 // Status returns this node's view of the cluster, without asking another.
@@ -137,8 +138,11 @@ func (c *Cluster) Status() Status {
 		nodes[s.ID] = NodeStatus{Member: true, Voter: s.Suffrage == raft.Voter, Raft: addr}
 	}
 	for _, m := range c.gossip.members() {
-		n := nodes[m.identity]
-		n.Alive, n.Raft, n.PCEP, n.HTTP = true, m.Raft.String(), m.PCEP, m.HTTP
+		n, member := nodes[m.identity]
+		if !member && c.fsm.State().Retired(string(m.identity)) {
+			continue
+		}
+		n.Alive, n.Ready, n.Raft, n.PCEP, n.HTTP = true, m.Ready, m.Raft.String(), m.PCEP, m.HTTP
 		nodes[m.identity] = n
 	}
 	for who, n := range nodes {

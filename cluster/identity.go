@@ -18,6 +18,7 @@ import (
 var (
 	identityKey  = []byte("pcenode/identity")
 	clusterIDKey = []byte("pcenode/cluster")
+	removedKey   = []byte("pcenode/removed")
 	peersKey     = []byte("pcenode/peers")
 )
 
@@ -61,6 +62,9 @@ func loadDisk(store *raftfsm.Store, id string) (*disk, error) {
 	}
 	if owner := nodeID(identity(stored)); owner != id {
 		return nil, fmt.Errorf("the data directory belongs to node %q, not %q: use that ID or another directory", owner, id)
+	}
+	if removed, _ := store.Get(removedKey); removed != nil { // the leader would tell it again
+		return nil, ErrRemoved
 	}
 	clusterID, err := store.Get(clusterIDKey)
 	return &disk{store: store, self: identity(stored), clusterID: string(clusterID)}, err

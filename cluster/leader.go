@@ -6,7 +6,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/hashicorp/raft"
 	"golang.org/x/time/rate"
 
 	"github.com/pcenode/pcenode/events"
@@ -24,9 +23,51 @@ type term struct {
 	began time.Time
 	// current is closed once every entry of earlier terms has been applied.
 	current chan struct{}
-	// caughtUp holds the identities of the nodes that have said that they are.
-	caughtUp   sync.Map
+	pings   byNode[ping]
+	// changing is held for a change of membership. retired has when each removed node was last dealt with.
+	changing   sync.Mutex
+	retired    byNode[time.Time]
 	complaints rate.Sometimes
+}
+
+// ping is the last that a node has sent.
+type ping struct {
+	at       time.Time
+	caughtUp bool
+}
+
+// byNode is a map that is safe for concurrent use.
+type byNode[T ping | time.Time] struct {
+	mu     sync.Mutex
+	values map[identity]T
+}
+
+func (m *byNode[T]) get(who identity) T {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	return m.values[who]
+}
+
+func (m *byNode[T]) set(who identity, value T) {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	if m.values == nil {
+		m.values = map[identity]T{}
+	}
+	m.values[who] = value
+}
+
+// caughtUp reports whether a node has lately said that it has.
+func (t *term) caughtUp(who identity) bool {
+	last := t.pings.get(who)
+	return last.caughtUp && time.Since(last.at) < touchTime
+}
+
+// complain logs a duty's failure, if err is one.
+func (c *Cluster) complain(t *term, what string, who identity, err error) {
+	if err != nil {
+		t.complaints.Do(func() { c.cfg.Log.Warn(what, "id", nodeID(who), "error", err) })
+	}
 }
 
 func (c *Cluster) watchLeadership() {
@@ -71,9 +112,8 @@ func (c *Cluster) lead(t *term) {
 	}
 	for ok := true; ok; ok = sleep(t.ctx, dutyInterval, nil) {
 		members := c.gossip.members()
-		for _, m := range members {
-			c.admit(t, members, m)
-		}
+		c.keepMembers(t, members)
+		c.yield(t, members)
 		c.declareDown(t, members)
 		if expiry, ok := c.fsm.State().NextExpiry(); ok && time.Now().After(expiry) {
 			_, _ = c.Propose(t.ctx, &events.Entry{Kind: &events.Entry_Tick{Tick: &events.Tick{}}})
@@ -114,52 +154,16 @@ func (c *Cluster) lost(t *term, members []member, who identity) bool {
 		time.Since(t.began) > silence && time.Since(c.transport.lastContact(who)) > silence
 }
 
-func serverNamed(servers []raft.Server, id string) (raft.Server, bool) {
-	if i := slices.IndexFunc(servers, func(s raft.Server) bool { return nodeID(s.ID) == id }); i >= 0 {
-		return servers[i], true
-	}
-	return raft.Server{}, false
-}
-
-// admit takes a live node one step towards being a voter at its present address.
-func (c *Cluster) admit(t *term, members []member, m member) {
-	id, addr := nodeID(m.identity), raftAddress(m.identity, m.Raft)
-	_, caughtUp := t.caughtUp.Load(m.identity)
-	var step string
-	var change raft.Future
-	switch server, known := serverNamed(c.servers(), id); {
-	case !known:
-		step, change = "admitted a node as a non-voter", c.raft.AddNonvoter(m.identity, addr, 0, attemptTime)
-	case server.ID != m.identity && c.lost(t, members, server.ID):
-		step, change = "removed a node's old identity, since it is back with an empty disk", c.raft.RemoveServer(server.ID, 0, attemptTime)
-	case server.ID != m.identity:
-		t.complaints.Do(func() {
-			c.cfg.Log.Warn("a new node has the ID of one that is not yet known to be dead", "id", id, "address", m.gossip)
-		})
-		return
-	case server.Address != addr:
-		// This keeps a voter a voter.
-		step, change = "changed a node's address", c.raft.AddNonvoter(m.identity, addr, 0, attemptTime)
-	case server.Suffrage != raft.Voter && caughtUp:
-		step, change = "made a node a voter", c.raft.AddVoter(m.identity, addr, 0, attemptTime)
-	default:
-		return
-	}
-	if err := c.wait(t.ctx, change); err != nil {
-		t.complaints.Do(func() { c.cfg.Log.Warn("the membership was not changed", "id", id, "error", err) })
-		return
-	}
-	c.cfg.Log.Info(step, "id", id)
-}
-
-// declareDown ends the sessions of the nodes that are lost.
+// declareDown ends the sessions of the nodes that are lost or removed, or that say they have closed them.
 func (c *Cluster) declareDown(t *term, members []member) {
 	state := c.fsm.State()
 	for _, id := range state.OpenStreams() {
-		if server, known := serverNamed(c.servers(), id); known && !c.lost(t, members, server.ID) {
+		epoch, _ := state.Stream(id)
+		server, known := serverNamed(c.servers(), id)
+		abandoned := slices.ContainsFunc(members, func(m member) bool { return m.identity == server.ID && m.Abandoned == epoch })
+		if known && !abandoned && !c.lost(t, members, server.ID) {
 			continue
 		}
-		epoch, _ := state.Stream(id)
 		if _, err := c.Propose(t.ctx, nodeDown(id, epoch)); err == nil {
 			c.cfg.Log.Warn("declared a node down", "id", id)
 		}

@@ -93,7 +93,14 @@ func (c *Cluster) callOnce(ctx context.Context, leader *knownLeader, verb string
 	ctx, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
 	defer context.AfterFunc(leader.ctx, cancel)()
-	return c.bus.Call(ctx, string(leader.who), verb, request)
+	return c.call(ctx, leader.who, verb, request)
+}
+
+func (c *Cluster) call(ctx context.Context, who identity, verb string, request []byte) ([]byte, error) {
+	if hook := c.cfg.Faults.Call; hook != nil {
+		return hook(ctx, nodeID(who), func() ([]byte, error) { return c.bus.Call(ctx, string(who), verb, request) })
+	}
+	return c.bus.Call(ctx, string(who), verb, request)
 }
 
 // CallNode runs a node's handler for verb, once.
@@ -104,7 +111,7 @@ func (c *Cluster) CallNode(ctx context.Context, id, verb string, request []byte)
 	} else if id != c.cfg.ID {
 		return nil, fmt.Errorf("the cluster has no node %q", id)
 	}
-	return c.bus.Call(ctx, string(who), verb, request)
+	return c.call(ctx, who, verb, request)
 }
 
 // Handle serves the calls of [Cluster.CallNode].
@@ -152,6 +159,7 @@ func (c *Cluster) serveCalls() {
 		return c.appliedIndex(), c.fsm.Err()
 	})
 	c.bus.Handle(verbPing, c.servePing)
+	c.bus.Handle(verbEcho, func(context.Context, []byte) ([]byte, error) { return nil, nil })
 }
 
 func (c *Cluster) appliedIndex() []byte {

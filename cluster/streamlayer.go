@@ -2,15 +2,19 @@ package cluster
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"io"
 	"net"
+	"net/netip"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/hashicorp/raft"
+
+	"github.com/pcenode/pcenode/internal/secret"
 )
 
 const (
@@ -22,13 +26,19 @@ const (
 	maxRaftConnections = 256
 )
 
-// streamLayer carries Raft over TCP. Raft's requests do not say whom they are
+// streamLayer carries Raft over TCP, in mutual TLS if there is a key. Raft's requests do not say whom they are
 // for, so each connection begins with a line that names the cluster and the
 // identity that the dialler expects, and one that accepts or refuses it.
 type streamLayer struct {
 	listener net.Listener
 	disk     *disk
 	addr     raft.ServerAddress
+	// tls is nil if the cluster has no key.
+	tls *tls.Config
+	// locate knows where a node is now. Only a leader can correct Raft's addresses, and
+	// if most nodes have moved, none would be elected.
+	locate   func(identity) (netip.AddrPort, bool)
+	wrap     func(peer string, conn net.Conn) net.Conn
 	accepted chan net.Conn
 	ctx      context.Context
 	cancel   context.CancelFunc
@@ -36,27 +46,41 @@ type streamLayer struct {
 	serving sync.WaitGroup
 }
 
-func newStreamLayer(listener net.Listener, d *disk, addr raft.ServerAddress) *streamLayer {
-	l := &streamLayer{listener: listener, disk: d, addr: addr, accepted: make(chan net.Conn)}
+func newStreamLayer(cfg Config, d *disk, locate func(identity) (netip.AddrPort, bool)) (l *streamLayer, err error) {
+	l = &streamLayer{disk: d, addr: raftAddress(d.self, cfg.Raft), locate: locate, wrap: cfg.Faults.Raft, accepted: make(chan net.Conn)}
+	if cfg.Key != "" {
+		if l.tls, err = secret.TLS(cfg.Key, "raft"); err != nil {
+			return nil, err
+		}
+	}
+	if l.listener, err = net.Listen("tcp", cfg.Raft.String()); err != nil {
+		return nil, fmt.Errorf("the Raft listener: %w", err)
+	}
 	l.ctx, l.cancel = context.WithCancel(context.Background())
 	l.serving.Go(l.listen)
-	return l
+	return l, nil
 }
 
 // layerConn is closed with its layer, which Raft's transport leaves undone.
 type layerConn struct {
 	net.Conn
+	// raw is closed in place of TLS, whose farewell would wait for a dead peer.
+	raw     net.Conn
 	release func()
 }
 
-func (l *streamLayer) own(conn net.Conn, closed func()) net.Conn {
-	stop := context.AfterFunc(l.ctx, func() { conn.Close() })
-	return &layerConn{conn, sync.OnceFunc(func() { stop(); closed() })}
+func (l *streamLayer) own(raw net.Conn, side func(net.Conn, *tls.Config) *tls.Conn, closed func()) net.Conn {
+	stop := context.AfterFunc(l.ctx, func() { raw.Close() })
+	c := &layerConn{raw, raw, sync.OnceFunc(func() { stop(); closed() })}
+	if l.tls != nil {
+		c.Conn = side(raw, l.tls)
+	}
+	return c
 }
 
 func (c *layerConn) Close() error {
 	defer c.release()
-	return c.Conn.Close()
+	return c.raw.Close()
 }
 
 func (l *streamLayer) listen() {
@@ -72,7 +96,7 @@ func (l *streamLayer) listen() {
 		select {
 		case places <- struct{}{}:
 			l.serving.Add(1)
-			go l.greet(l.own(raw, func() { <-places; l.serving.Done() }))
+			go l.greet(l.own(raw, tls.Server, func() { <-places; l.serving.Done() }))
 		default:
 			raw.Close()
 		}
@@ -128,11 +152,17 @@ func readLine(r io.Reader) (string, error) {
 
 func (l *streamLayer) Dial(target raft.ServerAddress, _ time.Duration) (net.Conn, error) {
 	who, addr := splitRaftAddress(target)
+	if current, ok := l.locate(who); ok {
+		addr = current.String()
+	}
 	raw, err := (&net.Dialer{Timeout: handshakeTime}).DialContext(l.ctx, "tcp", addr)
 	if err != nil {
 		return nil, err
 	}
-	conn := l.own(raw, func() {})
+	if l.wrap != nil {
+		raw = l.wrap(nodeID(who), raw)
+	}
+	conn := l.own(raw, tls.Client, func() {})
 	_ = conn.SetDeadline(time.Now().Add(handshakeTime))
 	fmt.Fprintln(conn, greeting, l.disk.cluster(), who)
 	answer, err := readLine(conn)

@@ -8,8 +8,10 @@ import (
 	"math/rand/v2"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/nats-io/nats.go"
+	"golang.org/x/time/rate"
 )
 
 // A call is an ID of eight bytes and the request. A reply is one of these
@@ -41,8 +43,12 @@ func callSubject(node, verb string) string {
 // Call asks the named node, which may be this one, to run the handler of verb.
 // The call or its reply may be lost, so ctx should have a deadline.
 func (b *Bus) Call(ctx context.Context, node, verb string, request []byte) ([]byte, error) {
-	call := binary.BigEndian.AppendUint64(make([]byte, 0, callIDLen+len(request)), rand.Uint64())
-	reply, err := b.calls.RequestWithContext(ctx, callSubject(node, verb), append(call, request...))
+	id, subject := binary.BigEndian.AppendUint64(make([]byte, 0, callIDLen+len(request)), rand.Uint64()), callSubject(node, verb)
+	call, err := b.sealed(append(id, request...), []byte(subject))
+	if err != nil {
+		return nil, err
+	}
+	answer, err := b.calls.RequestWithContext(ctx, subject, call)
 	switch {
 	case errors.Is(err, nats.ErrMaxPayload):
 		return nil, fmt.Errorf("%w: %w", ErrRefused, err)
@@ -50,16 +56,24 @@ func (b *Bus) Call(ctx context.Context, node, verb string, request []byte) ([]by
 		return nil, errors.New("there is no NATS route to the node")
 	case err != nil:
 		// If this is lost too, the handler only runs for longer.
-		_ = b.calls.Publish(callSubject(node, cancelVerb), call)
+		subject = callSubject(node, cancelVerb)
+		if cancel, err := b.sealed(id, []byte(subject)); err == nil {
+			_ = b.calls.Publish(subject, cancel)
+		}
 		return nil, err
-	case len(reply.Data) == 0:
-		return nil, errors.New("the reply is empty")
-	case reply.Data[0] == replyOK:
-		return reply.Data[1:], nil
-	case reply.Data[0] == replyRefused:
-		return nil, refusal(reply.Data[1:])
 	}
-	return nil, errors.New(string(reply.Data[1:]))
+	switch reply, err := b.unsealed(answer.Data, id); {
+	case err != nil:
+		return nil, err
+	case len(reply) == 0:
+		return nil, errors.New("the reply is empty")
+	case reply[0] == replyOK:
+		return reply[1:], nil
+	case reply[0] == replyRefused:
+		return nil, refusal(reply[1:])
+	default:
+		return nil, errors.New(string(reply[1:]))
+	}
 }
 
 // refusal is an error that wrapped [ErrRefused] on another node.
@@ -82,6 +96,8 @@ type callee struct {
 	running map[uint64]context.CancelFunc
 	stopped bool
 	wg      sync.WaitGroup
+
+	forgeries rate.Sometimes
 }
 
 type service struct {
@@ -90,17 +106,23 @@ type service struct {
 }
 
 func (b *Bus) listen() error {
+	b.callee.forgeries.Interval = 10 * time.Second
 	b.callee.verbs, b.callee.running = map[string]*service{}, map[uint64]context.CancelFunc{}
-	if _, err := b.calls.Subscribe(callSubject(b.cfg.Name, "*"), b.callee.serve); err != nil {
-		return err
+	if _, err := b.calls.Subscribe(callSubject(b.cfg.Name, "*"), b.serve); err != nil || b.server == nil {
+		return err // an external NATS may be down for now
 	}
 	return b.calls.FlushTimeout(startTimeout)
 }
 
-func (c *callee) serve(call *nats.Msg) {
+func (b *Bus) serve(call *nats.Msg) {
+	var err error
+	if call.Data, err = b.unsealed(call.Data, []byte(call.Subject)); err != nil && !errors.Is(err, errNoCluster) {
+		b.callee.forgeries.Do(func() { b.cfg.Log.Warn("a call was dropped", "error", err) })
+	}
 	if len(call.Data) < callIDLen {
 		return
 	}
+	c, respond := &b.callee, b.respond
 	id, verb := binary.BigEndian.Uint64(call.Data), call.Subject[strings.LastIndexByte(call.Subject, '.')+1:]
 
 	c.mu.Lock()
@@ -131,8 +153,9 @@ func (c *callee) serve(call *nats.Msg) {
 	}
 }
 
-func respond(call *nats.Msg, result []byte, err error) {
-	if len(result) >= maxPayload {
+func (b *Bus) respond(call *nats.Msg, result []byte, err error) {
+	const overhead = 64 // of the status and the seal
+	if int64(len(result)+overhead) > b.calls.MaxPayload() {
 		err = fmt.Errorf("%w: a reply of %d bytes is too long", ErrRefused, len(result))
 	}
 	status := replyOK
@@ -143,7 +166,9 @@ func respond(call *nats.Msg, result []byte, err error) {
 		status = replyRefused
 	}
 	// A reply that cannot be sent is a lost one, which callers expect.
-	_ = call.Respond(append([]byte{status}, result...))
+	if reply, err := b.sealed(append([]byte{status}, result...), call.Data[:callIDLen]); err == nil {
+		_ = call.Respond(reply)
+	}
 }
 
 func (c *callee) stop() {

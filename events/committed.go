@@ -28,6 +28,7 @@ const (
 	TypePurge       Type = "purge"
 	TypeNodeUp      Type = "node.up"
 	TypeNodeDown    Type = "node.down"
+	TypeNodeRemoved Type = "node.removed"
 	TypeTopology    Type = "topology"
 	TypeHoldPlaced  Type = "hold.placed"
 	TypeHoldRemoved Type = "hold.removed"

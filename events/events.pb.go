@@ -106,6 +106,7 @@ type Entry struct {
 	//	*Entry_Intent
 	//	*Entry_Link
 	//	*Entry_Pause
+	//	*Entry_Retirement
 	Kind isEntry_Kind `protobuf_oneof:"kind"`
 	// Random, or zero. A repeat of a recent entry changes nothing, and has the
 	// outcome of the first.
@@ -264,6 +265,15 @@ func (x *Entry) GetPause() *Pause {
 	return nil
 }
 
+func (x *Entry) GetRetirement() *Retirement {
+	if x != nil {
+		if x, ok := x.Kind.(*Entry_Retirement); ok {
+			return x.Retirement
+		}
+	}
+	return nil
+}
+
 func (x *Entry) GetNonce() uint64 {
 	if x != nil {
 		return x.Nonce
@@ -319,6 +329,10 @@ type Entry_Pause struct {
 	Pause *Pause `protobuf:"bytes,14,opt,name=pause,proto3,oneof"`
 }
 
+type Entry_Retirement struct {
+	Retirement *Retirement `protobuf:"bytes,15,opt,name=retirement,proto3,oneof"`
+}
+
 func (*Entry_StreamOpened) isEntry_Kind() {}
 
 func (*Entry_NodeDown) isEntry_Kind() {}
@@ -340,6 +354,8 @@ func (*Entry_Intent) isEntry_Kind() {}
 func (*Entry_Link) isEntry_Kind() {}
 
 func (*Entry_Pause) isEntry_Kind() {}
+
+func (*Entry_Retirement) isEntry_Kind() {}
 
 // StreamOpened starts a node's stream of session events under a new epoch, and
 // ends the sessions of its last one.
@@ -458,6 +474,52 @@ func (x *NodeDown) GetEpoch() uint32 {
 	return 0
 }
 
+// Retirement bars a node from the cluster for good. Raft's configuration follows it.
+type Retirement struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The node's ID, "#", and the number on its disk.
+	Identity      string `protobuf:"bytes,1,opt,name=identity,proto3" json:"identity,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Retirement) Reset() {
+	*x = Retirement{}
+	mi := &file_events_events_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Retirement) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Retirement) ProtoMessage() {}
+
+func (x *Retirement) ProtoReflect() protoreflect.Message {
+	mi := &file_events_events_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Retirement.ProtoReflect.Descriptor instead.
+func (*Retirement) Descriptor() ([]byte, []int) {
+	return file_events_events_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *Retirement) GetIdentity() string {
+	if x != nil {
+		return x.Identity
+	}
+	return ""
+}
+
 // Batch is a stretch of a node's stream. It applies only if seq is the next.
 type Batch struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -471,7 +533,7 @@ type Batch struct {
 
 func (x *Batch) Reset() {
 	*x = Batch{}
-	mi := &file_events_events_proto_msgTypes[3]
+	mi := &file_events_events_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -483,7 +545,7 @@ func (x *Batch) String() string {
 func (*Batch) ProtoMessage() {}
 
 func (x *Batch) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[3]
+	mi := &file_events_events_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -496,7 +558,7 @@ func (x *Batch) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Batch.ProtoReflect.Descriptor instead.
 func (*Batch) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{3}
+	return file_events_events_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Batch) GetNode() string {
@@ -546,7 +608,7 @@ type SessionEvent struct {
 
 func (x *SessionEvent) Reset() {
 	*x = SessionEvent{}
-	mi := &file_events_events_proto_msgTypes[4]
+	mi := &file_events_events_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -558,7 +620,7 @@ func (x *SessionEvent) String() string {
 func (*SessionEvent) ProtoMessage() {}
 
 func (x *SessionEvent) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[4]
+	mi := &file_events_events_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -571,7 +633,7 @@ func (x *SessionEvent) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SessionEvent.ProtoReflect.Descriptor instead.
 func (*SessionEvent) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{4}
+	return file_events_events_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *SessionEvent) GetSession() uint64 {
@@ -730,7 +792,7 @@ type SessionUp struct {
 
 func (x *SessionUp) Reset() {
 	*x = SessionUp{}
-	mi := &file_events_events_proto_msgTypes[5]
+	mi := &file_events_events_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -742,7 +804,7 @@ func (x *SessionUp) String() string {
 func (*SessionUp) ProtoMessage() {}
 
 func (x *SessionUp) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[5]
+	mi := &file_events_events_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -755,7 +817,7 @@ func (x *SessionUp) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SessionUp.ProtoReflect.Descriptor instead.
 func (*SessionUp) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{5}
+	return file_events_events_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *SessionUp) GetPeer() string {
@@ -968,7 +1030,7 @@ type Report struct {
 
 func (x *Report) Reset() {
 	*x = Report{}
-	mi := &file_events_events_proto_msgTypes[6]
+	mi := &file_events_events_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -980,7 +1042,7 @@ func (x *Report) String() string {
 func (*Report) ProtoMessage() {}
 
 func (x *Report) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[6]
+	mi := &file_events_events_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -993,7 +1055,7 @@ func (x *Report) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Report.ProtoReflect.Descriptor instead.
 func (*Report) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{6}
+	return file_events_events_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Report) GetName() string {
@@ -1124,7 +1186,7 @@ type SyncStarted struct {
 
 func (x *SyncStarted) Reset() {
 	*x = SyncStarted{}
-	mi := &file_events_events_proto_msgTypes[7]
+	mi := &file_events_events_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1136,7 +1198,7 @@ func (x *SyncStarted) String() string {
 func (*SyncStarted) ProtoMessage() {}
 
 func (x *SyncStarted) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[7]
+	mi := &file_events_events_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1149,7 +1211,7 @@ func (x *SyncStarted) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SyncStarted.ProtoReflect.Descriptor instead.
 func (*SyncStarted) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{7}
+	return file_events_events_proto_rawDescGZIP(), []int{8}
 }
 
 // SyncDone says that the router has reported all its LSPs.
@@ -1164,7 +1226,7 @@ type SyncDone struct {
 
 func (x *SyncDone) Reset() {
 	*x = SyncDone{}
-	mi := &file_events_events_proto_msgTypes[8]
+	mi := &file_events_events_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1176,7 +1238,7 @@ func (x *SyncDone) String() string {
 func (*SyncDone) ProtoMessage() {}
 
 func (x *SyncDone) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[8]
+	mi := &file_events_events_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1189,7 +1251,7 @@ func (x *SyncDone) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SyncDone.ProtoReflect.Descriptor instead.
 func (*SyncDone) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{8}
+	return file_events_events_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *SyncDone) GetDbVersion() uint64 {
@@ -1218,7 +1280,7 @@ type SessionDown struct {
 
 func (x *SessionDown) Reset() {
 	*x = SessionDown{}
-	mi := &file_events_events_proto_msgTypes[9]
+	mi := &file_events_events_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1230,7 +1292,7 @@ func (x *SessionDown) String() string {
 func (*SessionDown) ProtoMessage() {}
 
 func (x *SessionDown) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[9]
+	mi := &file_events_events_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1243,7 +1305,7 @@ func (x *SessionDown) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use SessionDown.ProtoReflect.Descriptor instead.
 func (*SessionDown) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{9}
+	return file_events_events_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *SessionDown) GetReason() string {
@@ -1277,7 +1339,7 @@ type TopologyPart struct {
 
 func (x *TopologyPart) Reset() {
 	*x = TopologyPart{}
-	mi := &file_events_events_proto_msgTypes[10]
+	mi := &file_events_events_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1289,7 +1351,7 @@ func (x *TopologyPart) String() string {
 func (*TopologyPart) ProtoMessage() {}
 
 func (x *TopologyPart) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[10]
+	mi := &file_events_events_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1302,7 +1364,7 @@ func (x *TopologyPart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use TopologyPart.ProtoReflect.Descriptor instead.
 func (*TopologyPart) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{10}
+	return file_events_events_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *TopologyPart) GetUpload() uint64 {
@@ -1359,7 +1421,7 @@ type Decision struct {
 
 func (x *Decision) Reset() {
 	*x = Decision{}
-	mi := &file_events_events_proto_msgTypes[11]
+	mi := &file_events_events_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1371,7 +1433,7 @@ func (x *Decision) String() string {
 func (*Decision) ProtoMessage() {}
 
 func (x *Decision) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[11]
+	mi := &file_events_events_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1384,7 +1446,7 @@ func (x *Decision) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Decision.ProtoReflect.Descriptor instead.
 func (*Decision) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{11}
+	return file_events_events_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Decision) GetSession() uint64 {
@@ -1452,7 +1514,7 @@ type Hold struct {
 
 func (x *Hold) Reset() {
 	*x = Hold{}
-	mi := &file_events_events_proto_msgTypes[12]
+	mi := &file_events_events_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1464,7 +1526,7 @@ func (x *Hold) String() string {
 func (*Hold) ProtoMessage() {}
 
 func (x *Hold) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[12]
+	mi := &file_events_events_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1477,7 +1539,7 @@ func (x *Hold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hold.ProtoReflect.Descriptor instead.
 func (*Hold) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{12}
+	return file_events_events_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Hold) GetLsp() string {
@@ -1549,7 +1611,7 @@ type HeldSlots struct {
 
 func (x *HeldSlots) Reset() {
 	*x = HeldSlots{}
-	mi := &file_events_events_proto_msgTypes[13]
+	mi := &file_events_events_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1561,7 +1623,7 @@ func (x *HeldSlots) String() string {
 func (*HeldSlots) ProtoMessage() {}
 
 func (x *HeldSlots) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[13]
+	mi := &file_events_events_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1574,7 +1636,7 @@ func (x *HeldSlots) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HeldSlots.ProtoReflect.Descriptor instead.
 func (*HeldSlots) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{13}
+	return file_events_events_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *HeldSlots) GetArc() int32 {
@@ -1601,7 +1663,7 @@ type Purge struct {
 
 func (x *Purge) Reset() {
 	*x = Purge{}
-	mi := &file_events_events_proto_msgTypes[14]
+	mi := &file_events_events_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1613,7 +1675,7 @@ func (x *Purge) String() string {
 func (*Purge) ProtoMessage() {}
 
 func (x *Purge) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[14]
+	mi := &file_events_events_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1626,7 +1688,7 @@ func (x *Purge) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Purge.ProtoReflect.Descriptor instead.
 func (*Purge) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{14}
+	return file_events_events_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Purge) GetPcc() string {
@@ -1645,7 +1707,7 @@ type Tick struct {
 
 func (x *Tick) Reset() {
 	*x = Tick{}
-	mi := &file_events_events_proto_msgTypes[15]
+	mi := &file_events_events_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1657,7 +1719,7 @@ func (x *Tick) String() string {
 func (*Tick) ProtoMessage() {}
 
 func (x *Tick) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[15]
+	mi := &file_events_events_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1670,7 +1732,7 @@ func (x *Tick) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Tick.ProtoReflect.Descriptor instead.
 func (*Tick) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{15}
+	return file_events_events_proto_rawDescGZIP(), []int{16}
 }
 
 // Outcome is what the fold made of an entry.
@@ -1691,7 +1753,7 @@ type Outcome struct {
 
 func (x *Outcome) Reset() {
 	*x = Outcome{}
-	mi := &file_events_events_proto_msgTypes[16]
+	mi := &file_events_events_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1703,7 +1765,7 @@ func (x *Outcome) String() string {
 func (*Outcome) ProtoMessage() {}
 
 func (x *Outcome) ProtoReflect() protoreflect.Message {
-	mi := &file_events_events_proto_msgTypes[16]
+	mi := &file_events_events_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1716,7 +1778,7 @@ func (x *Outcome) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Outcome.ProtoReflect.Descriptor instead.
 func (*Outcome) Descriptor() ([]byte, []int) {
-	return file_events_events_proto_rawDescGZIP(), []int{16}
+	return file_events_events_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Outcome) GetIndex() uint64 {
@@ -1758,7 +1820,7 @@ var File_events_events_proto protoreflect.FileDescriptor
 
 const file_events_events_proto_rawDesc = "" +
 	"\n" +
-	"\x13events/events.proto\x12\x0epcenode.events\x1a\x13events/orders.proto\"\x9d\x05\n" +
+	"\x13events/events.proto\x12\x0epcenode.events\x1a\x13events/orders.proto\"\xdb\x05\n" +
 	"\x05Entry\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\rR\aversion\x12\x12\n" +
 	"\x04time\x18\x02 \x01(\x03R\x04time\x12C\n" +
@@ -1772,7 +1834,10 @@ const file_events_events_proto_rawDesc = "" +
 	"\x04plan\x18\v \x01(\v2\x14.pcenode.events.PlanH\x00R\x04plan\x126\n" +
 	"\x06intent\x18\f \x01(\v2\x1c.pcenode.events.IntentChangeH\x00R\x06intent\x120\n" +
 	"\x04link\x18\r \x01(\v2\x1a.pcenode.events.LinkChangeH\x00R\x04link\x12-\n" +
-	"\x05pause\x18\x0e \x01(\v2\x15.pcenode.events.PauseH\x00R\x05pause\x12\x14\n" +
+	"\x05pause\x18\x0e \x01(\v2\x15.pcenode.events.PauseH\x00R\x05pause\x12<\n" +
+	"\n" +
+	"retirement\x18\x0f \x01(\v2\x1a.pcenode.events.RetirementH\x00R\n" +
+	"retirement\x12\x14\n" +
 	"\x05nonce\x18\n" +
 	" \x01(\x06R\x05nonceB\x06\n" +
 	"\x04kind\"T\n" +
@@ -1782,7 +1847,10 @@ const file_events_events_proto_rawDesc = "" +
 	"\x05nonce\x18\x03 \x01(\x06R\x05nonce\"4\n" +
 	"\bNodeDown\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\tR\x04node\x12\x14\n" +
-	"\x05epoch\x18\x02 \x01(\rR\x05epoch\"y\n" +
+	"\x05epoch\x18\x02 \x01(\rR\x05epoch\"(\n" +
+	"\n" +
+	"Retirement\x12\x1a\n" +
+	"\bidentity\x18\x01 \x01(\tR\bidentity\"y\n" +
 	"\x05Batch\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\tR\x04node\x12\x14\n" +
 	"\x05epoch\x18\x02 \x01(\rR\x05epoch\x12\x10\n" +
@@ -1911,61 +1979,63 @@ func file_events_events_proto_rawDescGZIP() []byte {
 }
 
 var file_events_events_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
-var file_events_events_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
+var file_events_events_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
 var file_events_events_proto_goTypes = []any{
 	(Verdict)(0),         // 0: pcenode.events.Verdict
 	(*Entry)(nil),        // 1: pcenode.events.Entry
 	(*StreamOpened)(nil), // 2: pcenode.events.StreamOpened
 	(*NodeDown)(nil),     // 3: pcenode.events.NodeDown
-	(*Batch)(nil),        // 4: pcenode.events.Batch
-	(*SessionEvent)(nil), // 5: pcenode.events.SessionEvent
-	(*SessionUp)(nil),    // 6: pcenode.events.SessionUp
-	(*Report)(nil),       // 7: pcenode.events.Report
-	(*SyncStarted)(nil),  // 8: pcenode.events.SyncStarted
-	(*SyncDone)(nil),     // 9: pcenode.events.SyncDone
-	(*SessionDown)(nil),  // 10: pcenode.events.SessionDown
-	(*TopologyPart)(nil), // 11: pcenode.events.TopologyPart
-	(*Decision)(nil),     // 12: pcenode.events.Decision
-	(*Hold)(nil),         // 13: pcenode.events.Hold
-	(*HeldSlots)(nil),    // 14: pcenode.events.HeldSlots
-	(*Purge)(nil),        // 15: pcenode.events.Purge
-	(*Tick)(nil),         // 16: pcenode.events.Tick
-	(*Outcome)(nil),      // 17: pcenode.events.Outcome
-	(*Plan)(nil),         // 18: pcenode.events.Plan
-	(*IntentChange)(nil), // 19: pcenode.events.IntentChange
-	(*LinkChange)(nil),   // 20: pcenode.events.LinkChange
-	(*Pause)(nil),        // 21: pcenode.events.Pause
-	(*OrderResult)(nil),  // 22: pcenode.events.OrderResult
-	(*Priority)(nil),     // 23: pcenode.events.Priority
+	(*Retirement)(nil),   // 4: pcenode.events.Retirement
+	(*Batch)(nil),        // 5: pcenode.events.Batch
+	(*SessionEvent)(nil), // 6: pcenode.events.SessionEvent
+	(*SessionUp)(nil),    // 7: pcenode.events.SessionUp
+	(*Report)(nil),       // 8: pcenode.events.Report
+	(*SyncStarted)(nil),  // 9: pcenode.events.SyncStarted
+	(*SyncDone)(nil),     // 10: pcenode.events.SyncDone
+	(*SessionDown)(nil),  // 11: pcenode.events.SessionDown
+	(*TopologyPart)(nil), // 12: pcenode.events.TopologyPart
+	(*Decision)(nil),     // 13: pcenode.events.Decision
+	(*Hold)(nil),         // 14: pcenode.events.Hold
+	(*HeldSlots)(nil),    // 15: pcenode.events.HeldSlots
+	(*Purge)(nil),        // 16: pcenode.events.Purge
+	(*Tick)(nil),         // 17: pcenode.events.Tick
+	(*Outcome)(nil),      // 18: pcenode.events.Outcome
+	(*Plan)(nil),         // 19: pcenode.events.Plan
+	(*IntentChange)(nil), // 20: pcenode.events.IntentChange
+	(*LinkChange)(nil),   // 21: pcenode.events.LinkChange
+	(*Pause)(nil),        // 22: pcenode.events.Pause
+	(*OrderResult)(nil),  // 23: pcenode.events.OrderResult
+	(*Priority)(nil),     // 24: pcenode.events.Priority
 }
 var file_events_events_proto_depIdxs = []int32{
 	2,  // 0: pcenode.events.Entry.stream_opened:type_name -> pcenode.events.StreamOpened
 	3,  // 1: pcenode.events.Entry.node_down:type_name -> pcenode.events.NodeDown
-	4,  // 2: pcenode.events.Entry.batch:type_name -> pcenode.events.Batch
-	11, // 3: pcenode.events.Entry.topology_part:type_name -> pcenode.events.TopologyPart
-	12, // 4: pcenode.events.Entry.decision:type_name -> pcenode.events.Decision
-	16, // 5: pcenode.events.Entry.tick:type_name -> pcenode.events.Tick
-	15, // 6: pcenode.events.Entry.purge:type_name -> pcenode.events.Purge
-	18, // 7: pcenode.events.Entry.plan:type_name -> pcenode.events.Plan
-	19, // 8: pcenode.events.Entry.intent:type_name -> pcenode.events.IntentChange
-	20, // 9: pcenode.events.Entry.link:type_name -> pcenode.events.LinkChange
-	21, // 10: pcenode.events.Entry.pause:type_name -> pcenode.events.Pause
-	5,  // 11: pcenode.events.Batch.events:type_name -> pcenode.events.SessionEvent
-	6,  // 12: pcenode.events.SessionEvent.up:type_name -> pcenode.events.SessionUp
-	7,  // 13: pcenode.events.SessionEvent.report:type_name -> pcenode.events.Report
-	9,  // 14: pcenode.events.SessionEvent.sync_done:type_name -> pcenode.events.SyncDone
-	10, // 15: pcenode.events.SessionEvent.down:type_name -> pcenode.events.SessionDown
-	8,  // 16: pcenode.events.SessionEvent.sync_started:type_name -> pcenode.events.SyncStarted
-	22, // 17: pcenode.events.SessionEvent.result:type_name -> pcenode.events.OrderResult
-	23, // 18: pcenode.events.Report.priority:type_name -> pcenode.events.Priority
-	13, // 19: pcenode.events.Decision.holds:type_name -> pcenode.events.Hold
-	14, // 20: pcenode.events.Hold.slots:type_name -> pcenode.events.HeldSlots
-	0,  // 21: pcenode.events.Outcome.verdict:type_name -> pcenode.events.Verdict
-	22, // [22:22] is the sub-list for method output_type
-	22, // [22:22] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	5,  // 2: pcenode.events.Entry.batch:type_name -> pcenode.events.Batch
+	12, // 3: pcenode.events.Entry.topology_part:type_name -> pcenode.events.TopologyPart
+	13, // 4: pcenode.events.Entry.decision:type_name -> pcenode.events.Decision
+	17, // 5: pcenode.events.Entry.tick:type_name -> pcenode.events.Tick
+	16, // 6: pcenode.events.Entry.purge:type_name -> pcenode.events.Purge
+	19, // 7: pcenode.events.Entry.plan:type_name -> pcenode.events.Plan
+	20, // 8: pcenode.events.Entry.intent:type_name -> pcenode.events.IntentChange
+	21, // 9: pcenode.events.Entry.link:type_name -> pcenode.events.LinkChange
+	22, // 10: pcenode.events.Entry.pause:type_name -> pcenode.events.Pause
+	4,  // 11: pcenode.events.Entry.retirement:type_name -> pcenode.events.Retirement
+	6,  // 12: pcenode.events.Batch.events:type_name -> pcenode.events.SessionEvent
+	7,  // 13: pcenode.events.SessionEvent.up:type_name -> pcenode.events.SessionUp
+	8,  // 14: pcenode.events.SessionEvent.report:type_name -> pcenode.events.Report
+	10, // 15: pcenode.events.SessionEvent.sync_done:type_name -> pcenode.events.SyncDone
+	11, // 16: pcenode.events.SessionEvent.down:type_name -> pcenode.events.SessionDown
+	9,  // 17: pcenode.events.SessionEvent.sync_started:type_name -> pcenode.events.SyncStarted
+	23, // 18: pcenode.events.SessionEvent.result:type_name -> pcenode.events.OrderResult
+	24, // 19: pcenode.events.Report.priority:type_name -> pcenode.events.Priority
+	14, // 20: pcenode.events.Decision.holds:type_name -> pcenode.events.Hold
+	15, // 21: pcenode.events.Hold.slots:type_name -> pcenode.events.HeldSlots
+	0,  // 22: pcenode.events.Outcome.verdict:type_name -> pcenode.events.Verdict
+	23, // [23:23] is the sub-list for method output_type
+	23, // [23:23] is the sub-list for method input_type
+	23, // [23:23] is the sub-list for extension type_name
+	23, // [23:23] is the sub-list for extension extendee
+	0,  // [0:23] is the sub-list for field type_name
 }
 
 func init() { file_events_events_proto_init() }
@@ -1986,8 +2056,9 @@ func file_events_events_proto_init() {
 		(*Entry_Intent)(nil),
 		(*Entry_Link)(nil),
 		(*Entry_Pause)(nil),
+		(*Entry_Retirement)(nil),
 	}
-	file_events_events_proto_msgTypes[4].OneofWrappers = []any{
+	file_events_events_proto_msgTypes[5].OneofWrappers = []any{
 		(*SessionEvent_Up)(nil),
 		(*SessionEvent_Report)(nil),
 		(*SessionEvent_SyncDone)(nil),
@@ -2001,7 +2072,7 @@ func file_events_events_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_events_events_proto_rawDesc), len(file_events_events_proto_rawDesc)),
 			NumEnums:      1,
-			NumMessages:   17,
+			NumMessages:   18,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -6,8 +6,9 @@ const publishBatch = 256
 
 // Publish sends the feed's events to this node's subscribers until ctx ends.
 // It passes over those of log entries up to replayed: the node applies its
-// whole log again at each start, and those are not news.
-func (b *Bus) Publish(ctx context.Context, feed *Feed, replayed uint64) {
+// whole log again at each start, and those are not news. All
+// nodes share an external NATS, so there a node publishes only while it is leading.
+func (b *Bus) Publish(ctx context.Context, feed *Feed, replayed uint64, leading func() bool) {
 	for at := uint64(0); ctx.Err() == nil; {
 		select {
 		case <-feed.beyond(at):
@@ -17,7 +18,7 @@ func (b *Bus) Publish(ctx context.Context, feed *Feed, replayed uint64) {
 		// The newest index is read first, so that no event is skipped that
 		// came after a subscriber did.
 		oldest, newest := feed.Span()
-		if b.server.NumClients() <= ownConnections {
+		if b.server == nil && !leading() || b.server != nil && b.server.NumClients() <= ownConnections {
 			at = newest
 			continue
 		}
@@ -37,7 +38,7 @@ func (b *Bus) publish(event *Committed) {
 	if err == nil {
 		err = b.events.Publish(event.Subject(), data)
 	}
-	if err != nil {
+	if err != nil && b.events.IsConnected() { // or that has been said
 		b.cfg.Log.Warn("an event was not published", "index", event.Index, "error", err)
 	}
 }

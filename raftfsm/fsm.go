@@ -150,5 +150,5 @@ func (m *FSM) Restore(src io.ReadCloser) error {
 type snapshot struct{ state *State }
 
 // Raft closes or cancels the sink.
-func (s snapshot) Persist(sink raft.SnapshotSink) error { return s.state.write(sink) }
+func (s snapshot) Persist(sink raft.SnapshotSink) error { return s.state.WriteSnapshot(sink) }
 func (snapshot) Release()                               {}

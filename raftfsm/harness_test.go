@@ -131,7 +131,7 @@ func (h *history) decision(session, job uint64, holds ...*events.Hold) *events.E
 
 func snapshotOf(t testing.TB, s *State) []byte {
 	var file bytes.Buffer
-	if err := s.write(&file); err != nil {
+	if err := s.WriteSnapshot(&file); err != nil {
 		t.Fatal(err)
 	}
 	return file.Bytes()

@@ -77,8 +77,8 @@ func (h *hold) record() *statepb.Record {
 	}}}
 }
 
-// write streams the state as a snapshot.
-func (s *State) write(dst io.Writer) error {
+// WriteSnapshot streams the state in the format that [FSM.Restore] reads.
+func (s *State) WriteSnapshot(dst io.Writer) error {
 	w, err := snapshots.NewWriter(dst)
 	var buf []byte
 	add := func(r *statepb.Record) bool {
@@ -98,6 +98,9 @@ func (s *State) write(dst io.Writer) error {
 	}
 	for _, u := range s.uploads {
 		add(uploadRecord(u))
+	}
+	for _, identity := range s.retired {
+		add(retiredRecord(identity))
 	}
 	for _, stream := range s.streams {
 		add(streamRecord(stream))
@@ -185,6 +188,8 @@ func (rs *restorer) add(record *statepb.Record) error {
 	case *statepb.Record_Upload:
 		rs.uploads = append(rs.uploads, kind.Upload)
 		rs.remember(record)
+	case *statepb.Record_Retired:
+		rs.putRetired(kind.Retired.GetIdentity())
 	case *statepb.Record_Stream:
 		rs.putStream(kind.Stream)
 	case *statepb.Record_Session:

@@ -34,6 +34,7 @@ type State struct {
 	links    *btree.BTreeG[*statepb.Link] // by name
 	hot      []*statepb.Link              // those that may be flapping
 	uploads  []*statepb.Upload            // oldest first
+	retired  []string                     // identities, oldest first
 	streams  []*statepb.Stream            // by node
 
 	sessions *btree.BTreeG[*Session] // by ID
@@ -234,6 +235,9 @@ func (f *fold) applyKind(e *events.Entry) (*events.Outcome, error) {
 		return f.changeLink(kind.Link)
 	case *events.Entry_Pause:
 		f.pause(kind.Pause.Paused)
+		return applied(), nil
+	case *events.Entry_Retirement:
+		f.retire(kind.Retirement.Identity)
 		return applied(), nil
 	case *events.Entry_Tick:
 		return applied(), nil

@@ -2,12 +2,15 @@ package raftfsm
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"log/slog"
 	"math"
 	"os"
+	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -34,19 +37,62 @@ const (
 type Store struct {
 	db   *pebble.DB
 	lock *pebble.Lock
+	// checked is set once [Store.Check] has read the whole log.
+	checked atomic.Bool
+}
+
+// ErrDamaged is matched by the error for a log that is not as it was written.
+var ErrDamaged = errors.New("the log is damaged")
+
+type damage struct{ cause error }
+
+func (d damage) Error() string   { return "its log cannot be read: " + d.cause.Error() }
+func (d damage) Unwrap() []error { return []error{ErrDamaged, d.cause} }
+
+// makeDir makes a directory and its missing parents so that they outlive a power loss.
+func makeDir(fs vfs.FS, dir string) error {
+	if _, err := fs.Stat(dir); err == nil {
+		return nil
+	}
+	parent := fs.PathDir(dir)
+	if parent != dir {
+		if err := makeDir(fs, parent); err != nil {
+			return err
+		}
+	}
+	if err := fs.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	f, err := fs.OpenDir(parent)
+	if err != nil {
+		return err
+	}
+	return errors.Join(f.Sync(), f.Close())
 }
 
 // OpenStore opens the store in dir, or creates it. fs is [vfs.Default] but in
 // tests. Only one Store can have a directory open.
 func OpenStore(fs vfs.FS, dir string, log *slog.Logger) (*Store, error) {
+	s := new(Store)
+	stop := func(cause string) {
+		log.Error(cause, "dir", dir)
+		os.Exit(1)
+	}
 	opts := &pebble.Options{
-		FS:     fs,
+		// Pebble would panic in some places, and in others try again for ever.
+		FS:     vfs.OnDiskFull(fs, func() { stop("the disk is full, so the node stops; make room and start it again, and nothing is lost") }),
 		Logger: pebbleLog{log},
+		// Until the log has been checked, damage is an error of the read that meets it.
+		EventListener: &pebble.EventListener{DataCorruption: func(info pebble.DataCorruptionInfo) {
+			if s.checked.Load() {
+				stop(fmt.Sprintf("%s is damaged, so the node stops; empty its data directory and let it join again", info.Path))
+			}
+		}},
 		// Named, so that a newer pebble changes nothing on disk by itself.
 		FormatMajorVersion: pebble.FormatValueSeparation,
 		MemTableSize:       16 << 20,
 	}
-	if err := fs.MkdirAll(dir, 0o700); err != nil {
+	if err := makeDir(fs, dir); err != nil {
 		return nil, err
 	}
 	lock, err := pebble.LockDirectory(dir, fs)
@@ -55,12 +101,16 @@ func OpenStore(fs vfs.FS, dir string, log *slog.Logger) (*Store, error) {
 	}
 	opts.Lock = lock
 	db, err := pebble.Open(dir, opts)
-	if err != nil {
+	if _, system := errors.AsType[syscall.Errno](err); err != nil && (!system || errors.Is(err, os.ErrNotExist)) {
+		return nil, errors.Join(damage{err}, lock.Close())
+	} else if err != nil {
 		return nil, errors.Join(fmt.Errorf("opening the log in %s: %w", dir, err), lock.Close())
 	}
-	s := &Store{db, lock}
+	s.db, s.lock = db, lock
 	format, err := s.GetUint64([]byte(formatKey))
-	if err == nil && format == 0 {
+	if err != nil {
+		err = damage{err}
+	} else if format == 0 {
 		err = s.SetUint64([]byte(formatKey), storeFormat)
 	} else if format > storeFormat {
 		err = fmt.Errorf("the log in %s has format %d, from a newer pcenode: upgrade this node", dir, format)
@@ -91,6 +141,31 @@ func (s *Store) edge(seek func(*pebble.Iterator) bool) (index uint64, err error)
 		index = binary.BigEndian.Uint64(it.Key()[1:])
 	}
 	return index, it.Close()
+}
+
+// Check reads the whole log, which must have every entry after a snapshot's
+// index up to its last. It returns that, or the snapshot's if that is greater.
+func (s *Store) Check(snapshot uint64) (last uint64, err error) {
+	it, err := s.db.NewIter(nil)
+	if err != nil {
+		return 0, damage{err}
+	}
+	last = snapshot
+	for ok := it.First(); ok && err == nil; ok = it.Next() {
+		if _, err = it.ValueAndErr(); err != nil || it.Key()[0] != logPrefix {
+			continue
+		}
+		if index := binary.BigEndian.Uint64(it.Key()[1:]); index > last+1 {
+			err = fmt.Errorf("entries %d to %d are in neither it nor a snapshot", last+1, index-1)
+		} else {
+			last = max(last, index)
+		}
+	}
+	if err = cmp.Or(err, it.Close()); err != nil {
+		return 0, damage{err}
+	}
+	s.checked.Store(true)
+	return last, nil
 }
 
 // get returns a copy of a value, or nil if there is none.

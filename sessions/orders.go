@@ -207,3 +207,15 @@ func (s *session) noteMistake(name string, r pcep.Report) {
 		s.record(&events.SessionEvent{Kind: &events.SessionEvent_Result{Result: result}})
 	}
 }
+
+// noteCreated keeps track of whether the session has the delegation of any LSP with the C flag.
+func (s *session) noteCreated(name string, has bool) {
+	if !has {
+		delete(s.created, name)
+	} else if s.created == nil {
+		s.created = map[string]bool{name: true}
+	} else {
+		s.created[name] = true
+	}
+	s.delegatesInitiated.Store(len(s.created) > 0)
+}

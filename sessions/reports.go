@@ -106,6 +106,7 @@ func (s *session) handleReport(r pcep.Report, rest []pcep.Report) *pcep.Error {
 	s.recordReport(report)
 	s.noteAnswer(report, asked, answers)
 	s.noteMistake(name, r)
+	s.noteCreated(name, report.Delegate && !removal && r.LSP.Flags&pcep.LSPCreate != 0)
 	if !removal {
 		s.complain(r, groupFault, revoked)
 	}

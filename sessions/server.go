@@ -91,15 +91,26 @@ func (srv *Server) Resume(j Journal) {
 	}
 }
 
-// Suspend tells every router that the PCE is overloaded, closes its session
-// and refuses new ones, so that it moves to another PCE at once.
-func (srv *Server) Suspend(reason string) {
+// Suspend tells routers that the PCE is overloaded, closes their sessions and refuses new
+// ones, so that they move to another PCE at once. It returns how many it has left up
+// because spare, which may be nil, says so. delegatesInitiated says that the router
+// has delegated to the session an LSP which it marks as created by a PCE.
+func (srv *Server) Suspend(reason string, spare func(id events.SessionID, delegatesInitiated bool) bool) (spared int) {
 	srv.mu.Lock()
 	defer srv.mu.Unlock()
 	srv.journal = nil
-	for s := range srv.all {
-		s.dismiss(reason, notice(pcep.NoticeOverloaded))
+	kept := map[*session]bool{}
+	for id, s := range srv.byID {
+		if spare != nil && s.up.Load() && spare(id, s.delegatesInitiated.Load()) {
+			kept[s] = true
+		}
 	}
+	for s := range srv.all {
+		if !kept[s] {
+			s.dismiss(reason, notice(pcep.NoticeOverloaded))
+		}
+	}
+	return len(kept)
 }
 
 // Close closes the listener and every session, and waits for them to end.

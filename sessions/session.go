@@ -43,6 +43,9 @@ type session struct {
 	ordered chan struct{}
 	mu      sync.Mutex
 	awaited awaited
+	// delegatesInitiated says that created, the delegated LSPs with the C flag, is not empty.
+	delegatesInitiated atomic.Bool
+	created            map[string]bool
 
 	in          *pcep.Reader
 	heard       time.Time

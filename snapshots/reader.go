@@ -114,3 +114,15 @@ func (r *Reader) verify() ([]byte, error) {
 func (r *Reader) corrupt(cause string) error {
 	return fmt.Errorf("%w: %s, at byte %d", ErrCorrupt, cause, r.offset)
 }
+
+// Verify reads a snapshot to its end, and checks all but the meaning of its records.
+func Verify(src io.Reader) error {
+	r, err := NewReader(src)
+	for err == nil {
+		_, err = r.Next()
+	}
+	if errors.Is(err, io.EOF) {
+		return nil
+	}
+	return err
+}

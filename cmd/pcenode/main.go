@@ -38,6 +38,9 @@ func newRootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})
-	root.AddCommand(newServeCommand(), newPathCommand(), newDecodeCommand(), newDemoCommand())
+	root.AddCommand(
+		newServeCommand(), newPathCommand(), newDecodeCommand(), newDemoCommand(), newKeygenCommand(), newClusterCommand(), newReadyCommand(),
+		newBackupCommand(), newInspectCommand(), newRestoreCommand(), newRecoverCommand(),
+	)
 	return root
 }

@@ -76,6 +76,8 @@ func (o *serveOptions) declare(f *pflag.FlagSet) {
 	f.DurationVar(&c.UpdateTimeout, "update-timeout", c.UpdateTimeout, "how long a router has to carry out an update or an initiation")
 	f.DurationVar(&c.Budget, "budget", c.Budget, "how long one search may run")
 	f.DurationVar(&c.IsolationGrace, "isolation-grace", c.IsolationGrace, "how long the node keeps its sessions while it cannot commit")
+	f.StringVar((*string)(&c.OnIsolation), "on-isolation", string(c.OnIsolation), "which sessions it then closes, by `mode`: auto spares those with initiated LSPs; close; hold")
+	declareSecrets(f, c)
 	for _, l := range c.All() {
 		o.listeners[l.Setting] = new(address)
 		f.Var(o.listeners[l.Setting], l.Setting, fmt.Sprintf("`[ip][:port]` for %s (default port %d)", l.Purpose, l.DefaultPort))
@@ -95,7 +97,7 @@ func (o *serveOptions) resolve(flags *pflag.FlagSet, environ []string, logTo io.
 		given := o.listeners[l.Setting]
 		*l.Addr = netip.AddrPortFrom(cmp.Or(given.ip, o.bind.ip), cmp.Or(given.port, l.DefaultPort))
 	}
-	if err := o.pcep.loadTLS(flags, &o.node.Sessions); err != nil {
+	if err := errors.Join(o.pcep.loadTLS(flags, &o.node.Sessions), readSecrets(flags, &o.node)); err != nil {
 		return err
 	}
 	faults := o.node.Check()

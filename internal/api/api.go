@@ -33,25 +33,29 @@ type server struct {
 	loading chan struct{}
 }
 
-// New returns the API's handler. ready says why the node is not ready, or nil.
-func New(c *cluster.Cluster, s *solver.Solver, pcep *sessions.Server, ready func() error) http.Handler {
+// New returns the API's handler. ready says why the node is not ready, or nil. token may be empty.
+func New(c *cluster.Cluster, s *solver.Solver, pcep *sessions.Server, ready func() error, token string) http.Handler {
 	config := huma.DefaultConfig("pcenode", "1")
 	config.CreateHooks = nil // they add a $schema field to every answer
 	config.DocsPath = ""     // the page loads scripts from elsewhere
 	config.SchemasPath = ""
 	config.RejectUnknownQueryParameters = true
+	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
+	if token != "" {
+		config.Security = []map[string][]string{{"token": {}}}
+	}
 
 	mux := http.NewServeMux()
 	api := humago.New(mux, config)
 	srv := &server{cluster: c, solver: s, pcep: pcep, ready: ready, loading: make(chan struct{}, 1)}
 	for _, register := range []func(huma.API){
 		srv.status, srv.topology, srv.links, srv.paths, srv.sessions, srv.resync, srv.peers, srv.events,
-		srv.lsps, srv.intents, srv.groups, srv.reoptimization, srv.whatIf, srv.control,
+		srv.lsps, srv.intents, srv.groups, srv.reoptimization, srv.whatIf, srv.control, srv.membership, srv.backup,
 	} {
 		register(api)
 	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) { unrouted(mux, w, r) })
-	return mux
+	return withToken(token, mux)
 }
 
 // unrouted answers with a problem document where the mux would with plain text.
@@ -67,6 +71,10 @@ func unrouted(mux *http.ServeMux, w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Allow", strings.Join(allowed, ", "))
 		problem = huma.Error405MethodNotAllowed("this route takes " + strings.Join(allowed, " and "))
 	}
+	writeProblem(w, problem)
+}
+
+func writeProblem(w http.ResponseWriter, problem huma.StatusError) {
 	w.Header().Set("Content-Type", "application/problem+json")
 	w.WriteHeader(problem.GetStatus())
 	_ = json.NewEncoder(w).Encode(problem) // the client has gone
@@ -111,7 +119,7 @@ func invalid(err error) error {
 // Answer lists the bodies that the routes answer with.
 type Answer interface {
 	Health | ClusterStatus | SessionList | EventPage | TopologySummary | PeerPage | Resynced | Purged |
-		LSP | LSPPage | LinkUse | LinkPage | GroupPage | Reoptimized | WhatIf | Pause
+		LSP | LSPPage | LinkUse | LinkPage | GroupPage | Reoptimized | WhatIf | Pause | Leader
 }
 
 type body[T Answer] struct{ Body T }

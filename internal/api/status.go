@@ -30,21 +30,23 @@ type ClusterNode struct {
 	ID    string `json:"id"`
 	Role  string `json:"role" enum:"leader,voter,non-voter,waiting"`
 	Alive bool   `json:"alive" doc:"What gossip says"`
+	Ready bool   `json:"ready" doc:"It says, by gossip, that it can commit and has caught up"`
 	Raft  string `json:"raft"`
 	PCEP  string `json:"pcep,omitempty"`
 	HTTP  string `json:"http,omitempty"`
 }
 
 func (srv *server) status(api huma.API) {
+	open := []map[string][]string{{}}
 	huma.Register(api, huma.Operation{
-		OperationID: "healthz", Method: http.MethodGet, Path: "/healthz", Summary: "Whether the process is alive",
+		OperationID: "healthz", Method: http.MethodGet, Path: "/healthz", Summary: "Whether the process is alive", Security: open,
 	}, func(context.Context, *struct{}) (*body[Health], error) {
 		return &body[Health]{Health{"alive"}}, nil
 	})
 
 	huma.Register(api, huma.Operation{
 		OperationID: "readyz", Method: http.MethodGet, Path: "/readyz",
-		Summary: "Whether the node can commit, has caught up and accepts routers",
+		Summary: "Whether the node can commit, has caught up and accepts routers", Security: open,
 	}, func(context.Context, *struct{}) (*body[Health], error) {
 		if err := srv.ready(); err != nil {
 			return nil, huma.Error503ServiceUnavailable(err.Error())
@@ -76,7 +78,7 @@ func (srv *server) clusterStatus() ClusterStatus {
 		case n.Member:
 			role = "non-voter"
 		}
-		out.Nodes = append(out.Nodes, ClusterNode{n.ID, role, n.Alive, n.Raft, addrText(n.PCEP), addrText(n.HTTP)})
+		out.Nodes = append(out.Nodes, ClusterNode{n.ID, role, n.Alive, n.Ready, n.Raft, addrText(n.PCEP), addrText(n.HTTP)})
 	}
 	return out
 }

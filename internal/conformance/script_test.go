@@ -282,7 +282,7 @@ func (p *player) do(verb, rest string) {
 	case "stall", "unstall":
 		p.cluster.stall(verb == "stall")
 	case "suspend":
-		p.node(rest).server.Suspend("cut off")
+		p.node(rest).server.Suspend("cut off", nil)
 	case "lsps", "sessions", "capabilities", "reserved", "groups", "orders", "troubles", "failures", "intents":
 		p.compare(verb, rest)
 	default:

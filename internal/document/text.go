@@ -35,6 +35,14 @@ func decodeText(data []byte) (string, *fault) {
 	return text, nil
 }
 
+// Text returns a file's text, in whichever encoding a document may have, or "" if it is none.
+func Text(data []byte) string {
+	if text, fault := decodeText(data); fault == nil {
+		return text
+	}
+	return ""
+}
+
 func clean(data []byte) string {
 	text := strings.TrimLeft(string(data), "\uFEFF")
 	if strings.Contains(text, "\r") {

@@ -4,40 +4,17 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net/netip"
 	"regexp"
 	"slices"
 	"time"
 
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/faults"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/sessions"
 	"github.com/pcenode/pcenode/ted"
 )
-
-// Listeners are a node's addresses.
-type Listeners struct {
-	PCEP, HTTP, NATS, Routes, Raft, Gossip netip.AddrPort
-}
-
-// Listener is one of a node's addresses, with the name of its setting.
-type Listener struct {
-	Setting, Purpose string
-	DefaultPort      uint16
-	Addr             *netip.AddrPort
-}
-
-// All lists the listeners.
-func (l *Listeners) All() []Listener {
-	return []Listener{
-		{"pcep-addr", "routers' PCEP sessions", pcep.Port, &l.PCEP},
-		{"http-addr", "the HTTP API", 8189, &l.HTTP},
-		{"nats-addr", "NATS subscribers", 4222, &l.NATS},
-		{"routes-addr", "other nodes' NATS routes", 6222, &l.Routes},
-		{"raft-addr", "Raft", 7300, &l.Raft},
-		{"gossip-addr", "gossip, over TCP and UDP", 7946, &l.Gossip},
-	}
-}
 
 // Config holds a node's settings. The flags of "pcenode serve" explain them.
 type Config struct {
@@ -53,7 +30,14 @@ type Config struct {
 	Sessions                                                       sessions.Config
 	SnapshotEntries                                                uint64
 
-	Log *slog.Logger
+	OnIsolation IsolationMode
+
+	// These three are secrets, and each may be empty on loopback.
+	ClusterKey, Token, SubscriberToken string
+	ExternalNATS                       events.ExternalNATS
+
+	Log    *slog.Logger
+	Faults faults.Hooks
 }
 
 // Defaults returns the settings of a node with no addresses and no log.
@@ -61,7 +45,7 @@ func Defaults() Config {
 	return Config{
 		ID: "n1", DataDir: "pcenode-data",
 		HoldTime: 10 * time.Second, LabelHoldTime: time.Minute, UpdateTimeout: 10 * time.Second,
-		Budget: pathcomp.DefaultBudget, IsolationGrace: 5 * time.Second,
+		Budget: pathcomp.DefaultBudget, IsolationGrace: 5 * time.Second, OnIsolation: IsolationAuto,
 		Sessions: sessions.DefaultConfig(), SnapshotEntries: 8192,
 	}
 }
@@ -76,6 +60,14 @@ type SettingError struct {
 func (e *SettingError) Error() string { return e.Setting + ": " + e.Cause }
 
 var validID = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,62}$`)
+
+// CheckID says what is wrong with a node's ID.
+func CheckID(id string) error {
+	if !validID.MatchString(id) {
+		return fmt.Errorf("%q is not up to 63 letters, digits, dots, dashes and underscores, beginning with a letter or digit", id)
+	}
+	return nil
+}
 
 type checker struct{ faults []*SettingError }
 
@@ -93,7 +85,9 @@ func (k *checker) within(setting string, d, least, most time.Duration) {
 func (c *Config) Check() []*SettingError {
 	k := checker{c.CheckParams(&c.Sessions.Params)}
 	check, within := k.check, k.within
-	check(validID.MatchString(c.ID), "id", fmt.Sprintf("%q is not up to 63 letters, digits, dots, dashes and underscores, beginning with a letter or digit", c.ID))
+	if err := CheckID(c.ID); err != nil {
+		check(false, "id", err.Error())
+	}
 	check(c.DataDir != "", "data", "a directory is required")
 	check(0 <= c.Expect && c.Expect <= 9, "expect", fmt.Sprintf("%d is not a number of nodes from 1 to 9", c.Expect))
 	within("hold-time", c.HoldTime, 0, 24*time.Hour)
@@ -101,25 +95,14 @@ func (c *Config) Check() []*SettingError {
 	within("update-timeout", c.UpdateTimeout, 100*time.Millisecond, time.Hour)
 	within("budget", c.Budget, time.Millisecond, time.Minute)
 	within("isolation-grace", c.IsolationGrace, time.Second, 24*time.Hour)
+	check(slices.Contains([]IsolationMode{IsolationAuto, IsolationClose, IsolationHold}, c.OnIsolation), "on-isolation", fmt.Sprintf("%q is not auto, close or hold", c.OnIsolation))
 	check(c.Sessions.MaxSessions > 0, "max-sessions", "it must be at least 1")
 	check(c.Sessions.OverloadLow >= 0, "overload-low", "it cannot be negative")
 	check(c.Sessions.OverloadHigh > c.Sessions.OverloadLow, "overload-high", fmt.Sprintf("it must be above overload-low, which is %d", c.Sessions.OverloadLow))
 	check(len(c.Sessions.SpeakerID) <= 255, "speaker-id", "it is longer than 255 bytes")
 	check(c.SnapshotEntries >= 2, "snapshot-entries", "it must be at least 2")
-
-	taken := map[netip.AddrPort]string{}
-	for _, l := range c.All() {
-		other, clash := taken[*l.Addr]
-		check(!clash, l.Setting, fmt.Sprintf("%v is also the address for %s", *l.Addr, other))
-		taken[*l.Addr] = l.Purpose
-		switch {
-		case l.Addr.Addr().IsLoopback():
-		case l.Addr == &c.PCEP:
-			check(len(c.Sessions.Allowed) > 0, l.Setting, fmt.Sprintf("%v is not a loopback address: list the routers that may connect with --allow-peers", *l.Addr))
-		default:
-			check(false, l.Setting, fmt.Sprintf("%v is not a loopback address, and nothing authenticates %s", *l.Addr, l.Purpose))
-		}
-	}
+	c.checkListeners(&k)
+	c.checkExternalNATS(&k)
 	return k.faults
 }
 
@@ -174,11 +157,11 @@ func (k *checker) checkGMPLS(p *sessions.Params) {
 
 func (c *Config) err() error {
 	var errs []error
-	faults := c.Check()
+	all := c.Check()
 	for i := range c.Sessions.Peers {
-		faults = append(faults, c.CheckParams(&c.Sessions.Peers[i].Params)...)
+		all = append(all, c.CheckParams(&c.Sessions.Peers[i].Params)...)
 	}
-	for _, fault := range faults {
+	for _, fault := range all {
 		errs = append(errs, fault)
 	}
 	return errors.Join(errs...)

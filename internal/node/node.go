@@ -66,6 +66,7 @@ func Start(cfg Config) (*Node, error) {
 	n.cluster, err = cluster.Start(cluster.Config{
 		ID: cfg.ID, Dir: cfg.DataDir, Expect: cfg.Expect, Join: cfg.Join, SnapshotEntries: cfg.SnapshotEntries, Log: cfg.Log,
 		Gossip: cfg.Gossip, Raft: cfg.Raft, Routes: cfg.Routes, NATS: cfg.NATS, PCEP: cfg.PCEP, HTTP: cfg.HTTP,
+		Key: cfg.ClusterKey, SubscriberToken: cfg.SubscriberToken, ExternalNATS: cfg.ExternalNATS, Faults: cfg.Faults,
 	})
 	if err != nil {
 		return nil, errors.Join(err, pcepListener.Close(), httpListener.Close())
@@ -74,7 +75,7 @@ func Start(cfg Config) (*Node, error) {
 	paths := solver.New(solver.Config{HoldTime: cfg.HoldTime, LabelHoldTime: cfg.LabelHoldTime, Budget: cfg.Budget, UpdateTimeout: cfg.UpdateTimeout, Log: cfg.Log}, n.cluster)
 	n.sessions = sessions.NewServer(cfg.Sessions, pcepListener, paths)
 	n.http = &http.Server{
-		Handler:           api.New(n.cluster, paths, n.sessions, n.Ready),
+		Handler:           api.New(n.cluster, paths, n.sessions, n.Ready, cfg.Token),
 		ReadHeaderTimeout: 10 * time.Second, WriteTimeout: 3 * time.Minute, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
 		ErrorLog: slog.NewLogLogger(cfg.Log.Handler(), slog.LevelWarn),
 	}
@@ -106,7 +107,12 @@ func (n *Node) Ready() error {
 // from, and then stops the node.
 func (n *Node) Run(ctx context.Context) error {
 	defer n.Stop()
-	return n.cluster.Wait(ctx)
+	err := n.cluster.Wait(ctx)
+	if errors.Is(err, cluster.ErrRemoved) { // no failure, for a supervisor to start it again after
+		n.cfg.Log.Warn(err.Error())
+		return nil
+	}
+	return err
 }
 
 // Stop ends the node in good order: it closes its sessions, commits what they
@@ -115,9 +121,7 @@ func (n *Node) Stop() {
 	n.once.Do(func() {
 		n.sessions.Close()
 		if stream := n.accepting.Load(); stream != nil {
-			ctx, cancel := context.WithTimeout(context.Background(), farewellTime)
-			_, _ = stream.Flush(ctx) // the routers will report again whatever is left
-			cancel()
+			flush(context.Background(), stream)
 		}
 		n.cancel()
 		ctx, cancel := context.WithTimeout(context.Background(), farewellTime)

@@ -61,7 +61,7 @@ func sameTopology(a, b *ted.Graph) bool {
 // serveStream returns when the stream has ended. A node that is cut off rides
 // out the grace period, and then sends its routers elsewhere. What they have
 // reported stays queued, and commits if the node is back before the leader has
-// declared it down.
+// ended the stream.
 func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 	running, stop := context.WithCancel(ctx)
 	log := journal.Journal{Stream: stream, FSM: n.cluster.FSM(), InTouch: n.cluster.InTouch}
@@ -76,16 +76,22 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 	defer func() { stop(); wg.Wait() }()
 
 	opened := time.Now()
+	cut := isolation{Node: n, epoch: stream.Epoch()}
 	watch := time.NewTicker(watchInterval)
 	defer watch.Stop()
 	for running.Err() == nil {
 		if epoch, open := n.cluster.FSM().State().Stream(n.cfg.ID); !open || epoch != stream.Epoch() {
 			break
 		}
-		isolated := min(time.Since(opened), time.Since(n.cluster.LastTouch())) > n.cfg.IsolationGrace
-		if accepting := n.accepting.Load() != nil; accepting && isolated {
-			n.suspend("the node is cut off from the cluster")
-		} else if !accepting && !isolated {
+		switch isolated := min(time.Since(opened), time.Since(n.cluster.LastTouch())) > n.cfg.IsolationGrace; {
+		case isolated:
+			cut.enforce()
+		case cut.abandoned():
+			// The leader may end the stream at any moment, so it takes no more sessions.
+			flush(running, stream)
+			return
+		case n.accepting.Load() == nil:
+			cut.began = false
 			n.sessions.Resume(log)
 			n.accepting.Store(stream)
 			n.cfg.Log.Info("accepting routers")
@@ -103,5 +109,12 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 func (n *Node) suspend(reason string) {
 	n.cfg.Log.Warn("closing all sessions", "reason", reason)
 	n.accepting.Store(nil)
-	n.sessions.Suspend(reason)
+	n.sessions.Suspend(reason, nil)
+}
+
+// flush commits what is queued, if that is soon done. The routers will report again whatever is left.
+func flush(ctx context.Context, stream *events.Stream) {
+	ctx, cancel := context.WithTimeout(ctx, farewellTime)
+	defer cancel()
+	_, _ = stream.Flush(ctx)
 }

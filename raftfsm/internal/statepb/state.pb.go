@@ -43,6 +43,7 @@ type Record struct {
 	//	*Record_Link
 	//	*Record_Control
 	//	*Record_Receipt
+	//	*Record_Retired
 	Kind          isRecord_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -184,6 +185,15 @@ func (x *Record) GetReceipt() *Receipt {
 	return nil
 }
 
+func (x *Record) GetRetired() *events.Retirement {
+	if x != nil {
+		if x, ok := x.Kind.(*Record_Retired); ok {
+			return x.Retired
+		}
+	}
+	return nil
+}
+
 type isRecord_Kind interface {
 	isRecord_Kind()
 }
@@ -232,6 +242,11 @@ type Record_Receipt struct {
 	Receipt *Receipt `protobuf:"bytes,11,opt,name=receipt,proto3,oneof"`
 }
 
+type Record_Retired struct {
+	// Oldest first.
+	Retired *events.Retirement `protobuf:"bytes,12,opt,name=retired,proto3,oneof"`
+}
+
 func (*Record_Counters) isRecord_Kind() {}
 
 func (*Record_Topology) isRecord_Kind() {}
@@ -253,6 +268,8 @@ func (*Record_Link) isRecord_Kind() {}
 func (*Record_Control) isRecord_Kind() {}
 
 func (*Record_Receipt) isRecord_Kind() {}
+
+func (*Record_Retired) isRecord_Kind() {}
 
 type Counters struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -1321,7 +1338,7 @@ var File_raftfsm_internal_statepb_state_proto protoreflect.FileDescriptor
 
 const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\n" +
-	"$raftfsm/internal/statepb/state.proto\x12\rpcenode.state\x1a\x13events/events.proto\x1a\x13events/orders.proto\"\xb1\x04\n" +
+	"$raftfsm/internal/statepb/state.proto\x12\rpcenode.state\x1a\x13events/events.proto\x1a\x13events/orders.proto\"\xe9\x04\n" +
 	"\x06Record\x125\n" +
 	"\bcounters\x18\x01 \x01(\v2\x17.pcenode.state.CountersH\x00R\bcounters\x125\n" +
 	"\btopology\x18\x02 \x01(\v2\x17.pcenode.state.TopologyH\x00R\btopology\x12/\n" +
@@ -1334,7 +1351,8 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\x04link\x18\t \x01(\v2\x13.pcenode.state.LinkH\x00R\x04link\x122\n" +
 	"\acontrol\x18\n" +
 	" \x01(\v2\x16.pcenode.state.ControlH\x00R\acontrol\x122\n" +
-	"\areceipt\x18\v \x01(\v2\x16.pcenode.state.ReceiptH\x00R\areceiptB\x06\n" +
+	"\areceipt\x18\v \x01(\v2\x16.pcenode.state.ReceiptH\x00R\areceipt\x126\n" +
+	"\aretired\x18\f \x01(\v2\x1a.pcenode.events.RetirementH\x00R\aretiredB\x06\n" +
 	"\x04kind\"\x7f\n" +
 	"\bCounters\x12\x1b\n" +
 	"\tlog_index\x18\x01 \x01(\x04R\blogIndex\x12\x1f\n" +
@@ -1447,26 +1465,27 @@ func file_raftfsm_internal_statepb_state_proto_rawDescGZIP() []byte {
 
 var file_raftfsm_internal_statepb_state_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
 var file_raftfsm_internal_statepb_state_proto_goTypes = []any{
-	(*Record)(nil),           // 0: pcenode.state.Record
-	(*Counters)(nil),         // 1: pcenode.state.Counters
-	(*Topology)(nil),         // 2: pcenode.state.Topology
-	(*Upload)(nil),           // 3: pcenode.state.Upload
-	(*Stream)(nil),           // 4: pcenode.state.Stream
-	(*Origin)(nil),           // 5: pcenode.state.Origin
-	(*Session)(nil),          // 6: pcenode.state.Session
-	(*Absence)(nil),          // 7: pcenode.state.Absence
-	(*View)(nil),             // 8: pcenode.state.View
-	(*Hold)(nil),             // 9: pcenode.state.Hold
-	(*Link)(nil),             // 10: pcenode.state.Link
-	(*Receipt)(nil),          // 11: pcenode.state.Receipt
-	(*Control)(nil),          // 12: pcenode.state.Control
-	(*events.SessionUp)(nil), // 13: pcenode.events.SessionUp
-	(*events.Report)(nil),    // 14: pcenode.events.Report
-	(*events.Hold)(nil),      // 15: pcenode.events.Hold
-	(*events.Outcome)(nil),   // 16: pcenode.events.Outcome
-	(*events.Order)(nil),     // 17: pcenode.events.Order
-	(*events.Finding)(nil),   // 18: pcenode.events.Finding
-	(*events.Intent)(nil),    // 19: pcenode.events.Intent
+	(*Record)(nil),            // 0: pcenode.state.Record
+	(*Counters)(nil),          // 1: pcenode.state.Counters
+	(*Topology)(nil),          // 2: pcenode.state.Topology
+	(*Upload)(nil),            // 3: pcenode.state.Upload
+	(*Stream)(nil),            // 4: pcenode.state.Stream
+	(*Origin)(nil),            // 5: pcenode.state.Origin
+	(*Session)(nil),           // 6: pcenode.state.Session
+	(*Absence)(nil),           // 7: pcenode.state.Absence
+	(*View)(nil),              // 8: pcenode.state.View
+	(*Hold)(nil),              // 9: pcenode.state.Hold
+	(*Link)(nil),              // 10: pcenode.state.Link
+	(*Receipt)(nil),           // 11: pcenode.state.Receipt
+	(*Control)(nil),           // 12: pcenode.state.Control
+	(*events.Retirement)(nil), // 13: pcenode.events.Retirement
+	(*events.SessionUp)(nil),  // 14: pcenode.events.SessionUp
+	(*events.Report)(nil),     // 15: pcenode.events.Report
+	(*events.Hold)(nil),       // 16: pcenode.events.Hold
+	(*events.Outcome)(nil),    // 17: pcenode.events.Outcome
+	(*events.Order)(nil),      // 18: pcenode.events.Order
+	(*events.Finding)(nil),    // 19: pcenode.events.Finding
+	(*events.Intent)(nil),     // 20: pcenode.events.Intent
 }
 var file_raftfsm_internal_statepb_state_proto_depIdxs = []int32{
 	1,  // 0: pcenode.state.Record.counters:type_name -> pcenode.state.Counters
@@ -1480,23 +1499,24 @@ var file_raftfsm_internal_statepb_state_proto_depIdxs = []int32{
 	10, // 8: pcenode.state.Record.link:type_name -> pcenode.state.Link
 	12, // 9: pcenode.state.Record.control:type_name -> pcenode.state.Control
 	11, // 10: pcenode.state.Record.receipt:type_name -> pcenode.state.Receipt
-	5,  // 11: pcenode.state.Session.origin:type_name -> pcenode.state.Origin
-	13, // 12: pcenode.state.Session.up:type_name -> pcenode.events.SessionUp
-	5,  // 13: pcenode.state.Absence.origin:type_name -> pcenode.state.Origin
-	5,  // 14: pcenode.state.View.origin:type_name -> pcenode.state.Origin
-	14, // 15: pcenode.state.View.reports:type_name -> pcenode.events.Report
-	5,  // 16: pcenode.state.Hold.origin:type_name -> pcenode.state.Origin
-	15, // 17: pcenode.state.Hold.hold:type_name -> pcenode.events.Hold
-	16, // 18: pcenode.state.Receipt.outcome:type_name -> pcenode.events.Outcome
-	17, // 19: pcenode.state.Control.order:type_name -> pcenode.events.Order
-	17, // 20: pcenode.state.Control.earlier:type_name -> pcenode.events.Order
-	18, // 21: pcenode.state.Control.finding:type_name -> pcenode.events.Finding
-	19, // 22: pcenode.state.Control.intent:type_name -> pcenode.events.Intent
-	23, // [23:23] is the sub-list for method output_type
-	23, // [23:23] is the sub-list for method input_type
-	23, // [23:23] is the sub-list for extension type_name
-	23, // [23:23] is the sub-list for extension extendee
-	0,  // [0:23] is the sub-list for field type_name
+	13, // 11: pcenode.state.Record.retired:type_name -> pcenode.events.Retirement
+	5,  // 12: pcenode.state.Session.origin:type_name -> pcenode.state.Origin
+	14, // 13: pcenode.state.Session.up:type_name -> pcenode.events.SessionUp
+	5,  // 14: pcenode.state.Absence.origin:type_name -> pcenode.state.Origin
+	5,  // 15: pcenode.state.View.origin:type_name -> pcenode.state.Origin
+	15, // 16: pcenode.state.View.reports:type_name -> pcenode.events.Report
+	5,  // 17: pcenode.state.Hold.origin:type_name -> pcenode.state.Origin
+	16, // 18: pcenode.state.Hold.hold:type_name -> pcenode.events.Hold
+	17, // 19: pcenode.state.Receipt.outcome:type_name -> pcenode.events.Outcome
+	18, // 20: pcenode.state.Control.order:type_name -> pcenode.events.Order
+	18, // 21: pcenode.state.Control.earlier:type_name -> pcenode.events.Order
+	19, // 22: pcenode.state.Control.finding:type_name -> pcenode.events.Finding
+	20, // 23: pcenode.state.Control.intent:type_name -> pcenode.events.Intent
+	24, // [24:24] is the sub-list for method output_type
+	24, // [24:24] is the sub-list for method input_type
+	24, // [24:24] is the sub-list for extension type_name
+	24, // [24:24] is the sub-list for extension extendee
+	0,  // [0:24] is the sub-list for field type_name
 }
 
 func init() { file_raftfsm_internal_statepb_state_proto_init() }
@@ -1516,6 +1536,7 @@ func file_raftfsm_internal_statepb_state_proto_init() {
 		(*Record_Link)(nil),
 		(*Record_Control)(nil),
 		(*Record_Receipt)(nil),
+		(*Record_Retired)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

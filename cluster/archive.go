@@ -1,0 +1,193 @@
+package cluster
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/hashicorp/raft"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/secret"
+	"github.com/pcenode/pcenode/raftfsm"
+)
+
+// Archive is a cluster's state at rest: a backup, or the data directory of a node that is not running.
+type Archive struct {
+	// The rest is set only for a data directory. Members are its Raft configuration.
+	Node, ClusterID string
+	Members         []string
+	// LastIndex and LastTerm are those of the last entry. Of two nodes, the one with the
+	// greater term, and then index, has all that the other knows to be committed.
+	LastIndex, LastTerm uint64
+
+	fsm *raftfsm.FSM
+}
+
+// State returns the state. That of a data directory has its whole log applied,
+// though the last entries may not have been committed.
+func (a *Archive) State() *raftfsm.State { return a.fsm.State() }
+
+// ReadArchive reads and checks all of a backup or a data directory.
+func ReadArchive(path string) (*Archive, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	a := &Archive{fsm: raftfsm.New()}
+	if info, err := f.Stat(); err == nil && info.IsDir() {
+		return a, a.readDir(path)
+	}
+	if err := a.fsm.Restore(f); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return a, nil
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}
+
+func (a *Archive) readDir(dir string) error {
+	if !exists(filepath.Join(dir, logDir)) {
+		return fmt.Errorf("%s is not a data directory: it has no log", dir)
+	}
+	s, err := openStorage(dir, vfs.Default, slog.New(slog.DiscardHandler))
+	if err != nil {
+		return err
+	}
+	defer s.store.Close()
+	self, selfErr := s.store.Get(identityKey)
+	clusterID, err := s.store.Get(clusterIDKey)
+	if err := cmp.Or(selfErr, err, s.restore(a.fsm)); err != nil {
+		return err
+	}
+	a.Node, a.ClusterID = nodeID(identity(self)), string(clusterID)
+	var configuration raft.Configuration
+	if s.snapshot != nil {
+		a.LastIndex, a.LastTerm, configuration = s.snapshot.Index, s.snapshot.Term, s.snapshot.Configuration
+	}
+	for a.LastIndex < s.last {
+		var entry raft.Log
+		if err := s.store.GetLog(a.LastIndex+1, &entry); err != nil {
+			return damaged(dir, err)
+		}
+		switch a.LastIndex, a.LastTerm = entry.Index, entry.Term; entry.Type {
+		case raft.LogConfiguration:
+			configuration = raft.DecodeConfiguration(entry.Data)
+		case raft.LogCommand:
+			if a.fsm.Apply(&entry); a.fsm.Err() != nil {
+				return a.fsm.Err()
+			}
+		default:
+		}
+	}
+	for _, server := range configuration.Servers {
+		a.Members = append(a.Members, nodeID(server.ID))
+	}
+	return nil
+}
+
+// Pause sets the switch that stops all orders, in what [Archive.Restore] and [Archive.Recover] will write.
+func (a *Archive) Pause() error {
+	// No time passes, so nothing expires.
+	data, err := (&events.Entry{Kind: &events.Entry_Pause{Pause: &events.Pause{Paused: true}}}).Seal(time.Unix(0, 0))
+	if err == nil {
+		a.fsm.Apply(&raft.Log{Index: a.State().Index() + 1, Data: data})
+	}
+	return cmp.Or(err, a.fsm.Err())
+}
+
+// Restore makes dir, which must hold no node's data, that of the only node of a
+// new cluster with the archive's state. No node of the old one can disturb that.
+func (a *Archive) Restore(dir, id string) error {
+	for _, name := range []string{logDir, snapshotsDir, markFile} {
+		if exists(filepath.Join(dir, name)) {
+			return fmt.Errorf("%s already holds a node's data: restore into an empty directory", dir)
+		}
+	}
+	return a.install(dir, id, func() error { return nil })
+}
+
+// Recover is [Archive.Restore] into the data directory that the archive was read from.
+// What that held is moved to a directory within it, whose path is returned.
+func (a *Archive) Recover(dir string) (old string, err error) {
+	if a.Node == "" || a.LastIndex == 0 {
+		return "", fmt.Errorf("%s has never been in a cluster, and has nothing to recover", dir)
+	}
+	err = a.install(dir, a.Node, func() error {
+		if old, err = os.MkdirTemp(dir, "before-recovery-"); err != nil {
+			return err
+		}
+		// The mark goes last, so that a directory which is half moved does not start as an empty one.
+		return move(dir, old, logDir, snapshotsDir, markFile)
+	})
+	return old, err
+}
+
+// install writes the new data apart, so that a failure leaves dir as it was, and then calls makeRoom.
+func (a *Archive) install(dir, id string, makeRoom func() error) error {
+	if err := os.MkdirAll(dir, 0o700); err != nil {
+		return err
+	}
+	staging, err := os.MkdirTemp(dir, "restoring-")
+	if err != nil {
+		return err
+	}
+	defer os.RemoveAll(staging)
+	if err := a.write(staging, id); err != nil {
+		return err
+	}
+	if err := makeRoom(); err != nil {
+		return err
+	}
+	return move(staging, dir, snapshotsDir, logDir)
+}
+
+func move(from, to string, names ...string) error {
+	for _, name := range names {
+		if err := os.Rename(filepath.Join(from, name), filepath.Join(to, name)); err != nil && !errors.Is(err, os.ErrNotExist) {
+			return err
+		}
+	}
+	dir, err := os.Open(to)
+	if err != nil {
+		return err
+	}
+	return errors.Join(dir.Sync(), dir.Close())
+}
+
+func (a *Archive) write(dir, id string) (err error) {
+	s, err := openStorage(dir, vfs.Default, slog.New(slog.DiscardHandler))
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, s.store.Close()) }()
+	d, err := loadDisk(s.store, id)
+	if err == nil {
+		err = d.belong(secret.New()[:16])
+	}
+	if err != nil {
+		return err
+	}
+	// The node puts its address right once it leads.
+	alone := raft.Configuration{Servers: []raft.Server{{ID: d.self, Address: raftAddress(d.self, netip.AddrPortFrom(netip.IPv4Unspecified(), 0))}}}
+	index := max(a.State().Index(), 1)
+	_, peers := raft.NewInmemTransport("")
+	sink, err := s.snapshots.Create(raft.SnapshotVersionMax, index, 1, alone, index, peers)
+	if err != nil {
+		return err
+	}
+	if err := a.State().WriteSnapshot(sink); err != nil {
+		return errors.Join(err, sink.Cancel())
+	}
+	return sink.Close()
+}

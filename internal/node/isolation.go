@@ -1,0 +1,64 @@
+package node
+
+import (
+	"github.com/pcenode/pcenode/events"
+)
+
+// IsolationMode is what a node does with its sessions once it has been cut off for too long.
+type IsolationMode string
+
+const (
+	// IsolationAuto closes them, but for those that keep initiated LSPs alive while no other node could.
+	IsolationAuto IsolationMode = "auto"
+	// IsolationClose closes all, and IsolationHold none.
+	IsolationClose IsolationMode = "close"
+	IsolationHold  IsolationMode = "hold"
+)
+
+// isolation is one spell of being cut off.
+type isolation struct {
+	*Node
+	epoch uint32
+	began bool
+	// held counts the sessions that have been left up.
+	held int
+}
+
+// enforce is called for as long as the spell lasts.
+func (i *isolation) enforce() {
+	mode := i.cfg.OnIsolation
+	if i.began && (i.held == 0 || mode == IsolationHold) {
+		return
+	}
+	if mode == IsolationAuto && i.cluster.LedElsewhere() {
+		mode = IsolationClose
+	} else if i.began {
+		return
+	}
+	i.began = true
+	i.accepting.Store(nil)
+	i.held = i.sessions.Suspend("the node is cut off from the cluster", func(id events.SessionID, delegatesInitiated bool) bool {
+		// A router that has no PCE left deletes the LSPs that one has initiated.
+		return mode == IsolationHold || mode == IsolationAuto && (delegatesInitiated || i.ownsIntents(id))
+	})
+	i.cfg.Log.Warn("the node is cut off from the cluster, and takes no new sessions", "sessions_held", i.held)
+	if i.held == 0 {
+		i.cluster.Abandon(i.epoch)
+	}
+}
+
+// abandoned reports whether the cluster has been told that the stream has no sessions.
+func (i *isolation) abandoned() bool { return i.began && i.held == 0 }
+
+// ownsIntents is for routers that do not mark an initiated LSP as such.
+func (n *Node) ownsIntents(id events.SessionID) bool {
+	state := n.cluster.FSM().State()
+	if session := state.Session(id); session != nil {
+		for l := range state.LSPsOf(session.PCC) {
+			if owner, _, _ := l.Owner(); l.Intent() != nil && (owner == id || !l.Reported() && l.Control().Order.GetSession() == uint64(id)) {
+				return true
+			}
+		}
+	}
+	return false
+}
