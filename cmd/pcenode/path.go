@@ -31,6 +31,8 @@ type pathCommand struct {
 	diverse    []string
 	objective  string
 	count      int
+
+	layerObjectives []string
 }
 
 func newPathCommand() *cobra.Command {
@@ -49,6 +51,18 @@ The objectives:
   mll            the least load on the network's most loaded link
   msl, mss, msn  the fewest links, SRLGs or nodes that the paths share
   sids           the shortest list of SIDs
+  adaptations    the fewest changes of layer
+  layers         the fewest layers
+
+The layers, from the top down, are psc (packets), l2sc, tdm, otn and lsc
+(wavelengths).
+
+A label is a channel by its RFC 6205 number, where 0 is 193.1 THz, or a slot
+counted from 1. Separate several with commas:
+  -3, -3..4      one, or a range, on every link
+  2@from, 2@to   on the first link, or the last
+  2@LINK         on the link of that name
+  down:2, up:2   in one direction, with --bidirectional
 
 With --batch, read lines of {"id", "query"} and write a line of JSON for each.
 
@@ -60,7 +74,12 @@ or a bad line in a batch.`,
   pcenode path --topology net.yaml Berlin Koeln --count 3 --objective msl
   pcenode path --topology net.yaml Berlin Koeln --bandwidth 250G --max-paths 4 --min-bandwidth 10G
   pcenode path --topology net.yaml Berlin Koeln --setup sr --max-sids 4 -o json
-  pcenode path --topology net.yaml --batch queries.jsonl`,
+  pcenode path --topology net.yaml --batch queries.jsonl
+
+  pcenode path --topology examples/optical.yaml A D --setup gmpls --bidirectional
+  pcenode path --topology examples/optical.yaml A D --layer lsc --labels -2..1 --avoid-labels -1
+  pcenode path --topology examples/optical.yaml R1 R2 --inter-layer multi --layer-objectives lsc:mlp
+  pcenode path --topology examples/optical.yaml S1 S2 --signal VC-4-10v --max-paths 5 --min-signal VC-4-2v`,
 		RunE: c.run,
 	}
 	q := pflag.NewFlagSet("query", pflag.ContinueOnError)
@@ -82,10 +101,12 @@ or a bad line in a batch.`,
 	q.StringSliceVar(&c.request.PreferAvoid, "prefer-avoid", nil, "`places` to keep off where that is possible")
 	q.IntVar(&c.request.MaxPaths, "max-paths", 0, "split the bandwidth over at most so many paths")
 	q.Func("min-bandwidth", "the least `rate` on each path, with --max-paths", setBandwidth(&c.request.MinBandwidth))
-	q.StringVar(&c.request.Setup, "setup", "rsvp", "rsvp, or sr for a list of SIDs")
+	q.StringVar(&c.request.Setup, "setup", "rsvp", "rsvp, sr for a list of SIDs, or gmpls for a circuit")
 	q.IntVar(&c.request.MaxSIDs, "max-sids", 0, "the most SIDs that the head end can push, with --setup sr")
 	q.StringSliceVar(&c.diverse, "diverse", nil, "the `kinds` of thing that the paths must not share: link, node, srlg")
 	q.IntVar(&c.count, "count", 0, "how many paths to find (default 1, or 2 with --diverse, msl, mss or msn)")
+	declareTransport(q, &c.request.QueryTransport)
+	q.StringSliceVar(&c.layerObjectives, "layer-objectives", nil, "`objectives` of server layers, such as lsc:mlp; each is mcp, mlp or mbp")
 	c.queryFlags = q
 
 	f := cmd.Flags()
@@ -96,6 +117,28 @@ or a bad line in a batch.`,
 	f.DurationVar(&c.budget, "budget", pathcomp.DefaultBudget, "how long to search for each answer")
 	f.StringVarP(&c.output, "output", "o", "text", "text or json; a batch is always json")
 	return cmd
+}
+
+func declareTransport(q *pflag.FlagSet, t *pathcomp.QueryTransport) {
+	q.StringVar(&t.Layer, "layer", "", "the path's own `layer` (default the signal's; with --setup gmpls or labels, the lowest at both ends; else psc)")
+	q.StringVar(&t.Signal, "signal", "", "the `signal` to carry, such as VC-4, VC-4-10v, VC-4-4c, ODU2, or ODUflex with --bandwidth")
+	q.StringVar(&t.MinSignal, "min-signal", "", "the least `signal` on each path, with --max-paths")
+	q.Func("reverse-bandwidth", "the `rate` of the way back, with --bidirectional", func(text string) error {
+		t.ReverseBandwidth = new(ted.Bandwidth)
+		return setBandwidth(t.ReverseBandwidth)(text)
+	})
+	q.StringVar(&t.ReverseSignal, "reverse-signal", "", "the `signal` of the way back, with --bidirectional")
+	// A default of "none" here would make every request one that speaks of layers.
+	q.StringVar(&t.InterLayer, "inter-layer", "", "the `reach` beyond real links of one layer: none (default), virtual links, or multi for server layers too")
+	q.StringSliceVar(&t.IncludeLayers, "include-layers", nil, "`layers` that the path must enter")
+	q.StringSliceVar(&t.ExcludeLayers, "exclude-layers", nil, "`layers` to keep out of")
+	q.Func("max-adaptations", "the most `changes` of layer, down or up, that a path may have", setBound(&t.MaxAdaptations))
+	q.Func("max-layers", "the most `layers` that a path may have, with its own", setBound(&t.MaxLayers))
+	q.StringVar(&t.Client, "client", "", "a `layer` that both ends must adapt to the path's own")
+	q.StringSliceVar(&t.LinkProtection, "link-protection", nil, "use only links with one of these `kinds` of protection, such as dedicated-1+1")
+	q.StringSliceVar(&t.Labels, "labels", nil, "the only `labels` to use: see above")
+	q.StringSliceVar(&t.AvoidLabels, "avoid-labels", nil, "`labels` to keep off")
+	q.StringSliceVar(&t.PreferLabels, "prefer-labels", nil, "`labels` to try first, in order")
 }
 
 func (c *pathCommand) run(cmd *cobra.Command, args []string) error {
@@ -167,7 +210,10 @@ func (c *pathCommand) query(from, to string) (q pathcomp.Query, err error) {
 	if count < 1 || count > pathcomp.MaxRequests {
 		return q, fmt.Errorf("--count: %d is not from 1 to %d", count, pathcomp.MaxRequests)
 	}
-	return pathcomp.Query{Requests: slices.Repeat([]pathcomp.QueryRequest{r}, count), Diverse: c.diverse, Objective: c.objective}, nil
+	return pathcomp.Query{
+		Requests: slices.Repeat([]pathcomp.QueryRequest{r}, count),
+		Diverse:  c.diverse, Objective: c.objective, LayerObjectives: c.layerObjectives,
+	}, nil
 }
 
 func setBandwidth(into *ted.Bandwidth) func(string) error {

@@ -20,8 +20,13 @@ links:
 
 func runPath(t *testing.T, stdin, args string) (string, error) {
 	t.Helper()
+	return runPathOn(t, pathTopology, stdin, args)
+}
+
+func runPathOn(t *testing.T, topology, stdin, args string) (string, error) {
+	t.Helper()
 	file := filepath.Join(t.TempDir(), "net.yaml")
-	if err := os.WriteFile(file, []byte(pathTopology), 0o600); err != nil {
+	if err := os.WriteFile(file, []byte(topology), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	var out strings.Builder
