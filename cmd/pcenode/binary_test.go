@@ -199,13 +199,14 @@ func BenchmarkFailover(b *testing.B) {
 func TestTheDemoPlaysAndKeepsRunning(t *testing.T) {
 	demo := testnet.Start(t, binary(t), "demo")
 	testnet.Until(t, demo.Prints("Ctrl-C"))
-	for _, want := range []string{"That costs 7749 in all", "would cost 8375", "total cost 7749", "Still 20 LSPs", "It has caught up"} {
+	for _, want := range []string{"That costs 7749 in all", "would cost 8375", "total cost 7749", "Still 20 LSPs", "It has caught up", "channel  -9"} {
 		if err := demo.Prints(want)(); err != nil {
 			t.Error(err)
 		}
 	}
-	for _, m := range regexp.MustCompile(`http://(\S+) +nats`).FindAllStringSubmatch(demo.Output(), -1) {
-		if page, err := testnet.Get[api.LSPPage](testnet.API(m[1]), "/v1/lsps"); err != nil || page.Total != 20 {
+	apis := regexp.MustCompile(`http://(\S+) +nats`).FindAllStringSubmatch(demo.Output(), -1)
+	for _, m := range apis {
+		if page, err := testnet.Get[api.LSPPage](testnet.API(m[1]), "/v1/lsps"); err != nil || page.Total != 22 {
 			t.Errorf("%s has %d LSPs: %v", m[1], page.Total, err)
 		}
 	}

@@ -14,8 +14,8 @@ func newDemoCommand() *cobra.Command {
 		Use:   "demo",
 		Short: "Run three nodes and simulated routers on an example backbone",
 		Long: `Run three nodes and simulated routers on an example backbone, compute a diverse
-pair, replace the leader, and keep running until Ctrl-C. The nodes listen on
-127.0.0.1, and their data is deleted at the end.`,
+pair, replace the leader, set up two lightpaths, and keep running until Ctrl-C.
+The nodes listen on 127.0.0.1, and their data is deleted at the end.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			return demo.Run(cmd.Context(), cmd.OutOrStdout(), allowed)

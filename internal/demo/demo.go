@@ -80,7 +80,7 @@ func Run(ctx context.Context, out io.Writer, allowed []netip.Prefix) error {
 			r.Close()
 		}
 	}()
-	for _, step := range []func(context.Context) error{d.startNodes, d.startRouters, d.diversePair, d.failover, d.recovery} {
+	for _, step := range []func(context.Context) error{d.startNodes, d.startRouters, d.diversePair, d.failover, d.recovery, d.lightpaths} {
 		limited, cancel := context.WithTimeout(ctx, stepTime)
 		err := step(limited)
 		cancel()
@@ -98,7 +98,9 @@ func Run(ctx context.Context, out io.Writer, allowed []netip.Prefix) error {
 func (d *demo) id(i int) string { return d.cluster.Configs[i].ID }
 
 func (d *demo) startNodes(ctx context.Context) (err error) {
-	fmt.Fprintf(d.out, "Starting %d nodes on a backbone of %d cities and %d links.\n\n", nodes, d.graph.NumNodes(), d.graph.NumLinks())
+	fibres := d.fibres()
+	fmt.Fprintf(d.out, "Starting %d nodes on a backbone of %d cities, %d packet links and %d fibres.\n\n",
+		nodes, d.graph.NumNodes(), d.graph.NumLinks()-fibres, fibres)
 	if err := d.cluster.Start(); err != nil {
 		return err
 	}
@@ -203,6 +205,7 @@ Look around, on any node:
   curl http://%[1]v/v1/sessions
   curl 'http://%[1]v/v1/lsps?pcc=%[3]s'
   curl http://%[1]v/v1/paths -d '{"requests": [{"from": "Paris", "to": "Rome"}, {"from": "Paris", "to": "Rome"}], "diverse": ["srlg"]}'
+  curl http://%[1]v/v1/lsps -d '{"name": "blue", "from": "London", "to": "Berlin", "setup": "gmpls", "bidirectional": true}'
 
 Or point a router at %[2]v. The nodes log to %[4]s.
 Press Ctrl-C to stop.

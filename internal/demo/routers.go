@@ -36,6 +36,7 @@ func (d *demo) startRouters(ctx context.Context) error {
 		primary := (d.leader + 1 + i) % nodes
 		cfg := d.cluster.RouterConfig(d.city(name), primary, (primary+1)%nodes)
 		cfg.Redelegation, cfg.Revert, cfg.MaxSIDs = redelegation, true, maxSIDs
+		cfg.GMPLS = len(d.city(name).Adaptations) > 0
 		router := pccsim.Start(cfg)
 		d.routers[name] = router
 
@@ -79,17 +80,11 @@ func (d *demo) diversePair(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	from, _ := d.graph.FindNode(pairFrom)
-	state := d.cluster.Nodes[d.leader].Cluster().FSM().State()
 	for i, reply := range replies {
 		if err := signal(d.routers[pairFrom], fmt.Sprintf("pair-%d", i+1), d.city(pairTo), pcep.SetupRSVP, reply); err != nil {
 			return err
 		}
-		var cities []string
-		for _, n := range state.Trace(from, reply.Route).Nodes {
-			cities = append(cities, state.Graph().Node(n).Name)
-		}
-		fmt.Fprintf(d.out, "  %5.0f  %s\n", reply.Cost, strings.Join(cities, " - "))
+		fmt.Fprintf(d.out, "  %5.0f  %s\n", reply.Cost, d.cities(pairFrom, reply.Route))
 	}
 	naive, err := d.oneAfterTheOther(ctx)
 	if err != nil {
@@ -98,6 +93,17 @@ func (d *demo) diversePair(ctx context.Context) error {
 	fmt.Fprintf(d.out, "\nThat costs %.0f in all. Routing one path and then the other would cost %d.\n", replies[0].Cost+replies[1].Cost, naive)
 	_, err = d.settle(ctx)
 	return err
+}
+
+// cities names the nodes of a route.
+func (d *demo) cities(head string, route pcep.Route) string {
+	from, _ := d.graph.FindNode(head)
+	state := d.cluster.Nodes[d.leader].Cluster().FSM().State()
+	var names []string
+	for _, n := range state.Trace(from, route).Nodes {
+		names = append(names, state.Graph().Node(n).Name)
+	}
+	return strings.Join(names, " - ")
 }
 
 // oneAfterTheOther returns the cost of the shortest path and of the shortest
