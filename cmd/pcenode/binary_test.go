@@ -210,6 +210,7 @@ func TestTheDemoPlaysAndKeepsRunning(t *testing.T) {
 			t.Errorf("%s has %d LSPs: %v", m[1], page.Total, err)
 		}
 	}
+	followTheManual(t, testnet.API(apis[0][1]))
 	log := regexp.MustCompile(`log to (\S+)\.\n`).FindStringSubmatch(demo.Output())[1]
 	if err := demo.Signal(os.Interrupt); err != nil {
 		t.Error(err)
