@@ -34,13 +34,17 @@ func (s *State) bookingsOf(l *LSP) []booking {
 	reports := l.winner().reports
 	bookings := make([]booking, len(reports))
 	for i, r := range reports {
-		// Some routers do not repeat the bandwidth that they were given.
-		bookings[i] = s.trace(l.PCC, r).booking(cmp.Or(ted.Bandwidth(r.Bandwidth), l.terms().granted))
+		bookings[i] = s.trace(l.PCC, r).booking(l.bandwidthOf(r))
 		if r.OperState() == pcep.OperDown && !l.dormant(r) {
 			bookings[i] = bookings[i].released()
 		}
 	}
 	return bookings
+}
+
+// bandwidthOf returns that of one of the LSP's reports. Some routers do not repeat the one that they were given.
+func (l *LSP) bandwidthOf(r *events.Report) ted.Bandwidth {
+	return cmp.Or(ted.Bandwidth(r.Bandwidth), l.terms().granted)
 }
 
 // dormant reports whether a path that is down can come up without a word from us.
@@ -110,11 +114,15 @@ func (l *LSP) Booked() map[ted.ArcID]ted.Bandwidth {
 	return booked
 }
 
-// Has reports whether the LSP is reported with a bandwidth, give or take what a
-// router that counts in kilobytes makes of it.
+// Has reports whether the LSP is reported with a bandwidth, or one [Alike].
 func (l *LSP) Has(bandwidth ted.Bandwidth) bool {
+	return Alike(ted.Bandwidth(l.Latest().GetBandwidth()), bandwidth)
+}
+
+// Alike reports whether a reported bandwidth is another, give or take what a
+// router that counts in kilobytes makes of it.
+func Alike(reported, bandwidth ted.Bandwidth) bool {
 	const rounding = 8000
-	reported := ted.Bandwidth(l.Latest().GetBandwidth())
 	return max(reported, bandwidth)-min(reported, bandwidth) <= max(rounding, bandwidth>>20)
 }
 

@@ -111,6 +111,7 @@ func (f *fold) changeLinks(changes map[ted.LinkID]ted.LinkChange) error {
 				affected[l.Key] = true
 			}
 			before, after := old.Arc(a), graph.Arc(a)
+			f.addBeside(affected, a)
 			if graph.InIGP(id) && (!old.InIGP(id) || after.IGPMetric < before.IGPMetric || after.TEMetric < before.TEMetric) {
 				f.addDrawn(affected, graph, after.From)
 			}
@@ -135,6 +136,21 @@ func (f *fold) changeLinks(changes map[ted.LinkID]ted.LinkChange) error {
 
 func (l *LSP) floats() bool {
 	return slices.ContainsFunc(l.allBookings(), func(b booking) bool { return b.reach != 0 })
+}
+
+// addBeside adds the LSPs whose routes leave a choice between an arc and one parallel to it. Those of
+// circuits and layers are not drawn by the IGP.
+func (s *State) addBeside(keys map[Key]bool, a ted.ArcID) {
+	for _, b := range s.graph.Out(s.graph.Arc(a).From) {
+		if b == a || s.graph.Arc(b).To != s.graph.Arc(a).To {
+			continue
+		}
+		for _, l := range s.LSPsOn(b) {
+			if l.floats() {
+				keys[l.Key] = true
+			}
+		}
+	}
 }
 
 // addDrawn adds the LSPs whose routes could come to pass a node in the next graph.

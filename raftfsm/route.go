@@ -29,22 +29,22 @@ type Path struct {
 
 // Path returns an LSP's path: the recorded route if the router reported one,
 // and otherwise the explicit route.
-func (s *State) Path(l *LSP) Path { return s.pathOf(l.PCC, l.Report()) }
+func (s *State) Path(l *LSP) Path { return s.pathOf(l, l.Report()) }
 
-func (s *State) pathOf(pcc string, r *events.Report) Path {
+func (s *State) pathOf(l *LSP, r *events.Report) Path {
 	if r == nil {
 		return Path{}
 	}
-	return s.trace(pcc, r).path()
+	return s.trace(l.PCC, r).path(l.bandwidthOf(r))
 }
 
 // Heading returns the path that an LSP has, or is about to have: that of its
 // order if it has one, and otherwise that of [LSP.Latest].
 func (s *State) Heading(l *LSP) Path {
 	if o := l.control.stored().GetOrder(); o != nil && (o.Kind.Routes() || o.Kind == events.Order_WITHDRAW) {
-		return s.traceOrder(l, o).path()
+		return s.traceOrder(l, o).path(ted.Bandwidth(o.Bandwidth))
 	}
-	return s.pathOf(l.PCC, l.Latest())
+	return s.pathOf(l, l.Latest())
 }
 
 // heading returns the booking of the path that an LSP is heading for.
@@ -114,7 +114,7 @@ func (s *State) headEnd(pcc string, source netip.Addr) ted.NodeID {
 
 // Trace follows a route from head. objects are those of the message that it came in.
 func (s *State) Trace(head ted.NodeID, route pcep.Route, objects ...pcep.Object) Path {
-	return s.follow(head, route, gmpls.Describe(objects)).path()
+	return s.follow(head, route, gmpls.Describe(objects)).path(0)
 }
 
 func (s *State) follow(head ted.NodeID, route pcep.Route, lsp gmpls.LSP) *tracer {
@@ -169,8 +169,8 @@ type tracer struct {
 	intended *tracer
 }
 
-func (t *tracer) path() Path {
-	t.Used, t.Slots = t.used(), t.slots()
+func (t *tracer) path(bandwidth ted.Bandwidth) Path {
+	t.Used, t.Slots = t.used(), t.slots(bandwidth)
 	return t.Path
 }
 

@@ -42,18 +42,18 @@ func (t *tracer) label(i int) {
 
 // slots returns what the labels stand for, by arc. An upstream label that is left
 // out is taken to be the downstream one, if as much goes both ways.
-func (t *tracer) slots() map[ted.ArcID][]ted.Slot {
+func (t *tracer) slots(bandwidth ted.Bandwidth) map[ted.ArcID][]ted.Slot {
 	if len(t.labels) == 0 && t.intended == nil {
 		return nil
 	}
 	var intended map[ted.ArcID][]ted.Slot
 	if t.intended != nil {
-		intended = t.intended.slots()
+		intended = t.intended.slots(bandwidth)
 	}
-	slots := map[ted.ArcID][]ted.Slot{}
+	slots, forward := map[ted.ArcID][]ted.Slot{}, gmpls.Load{Bandwidth: bandwidth, Signal: t.lsp.Signal}
 	for i, a := range t.Arcs {
-		link, back := t.g.Link(a.Link()), cmp.Or(t.lsp.Reverse, &gmpls.Load{Signal: t.lsp.Signal})
-		down, up := gmpls.Slots(link, t.lsp.Signal, t.labels[side{i, false}]), gmpls.Slots(link, back.Signal, t.labels[side{i, true}])
+		link := t.g.Link(a.Link())
+		down, up := slotsOf(link, forward, t.labels[side{i, false}]), slotsOf(link, *cmp.Or(t.lsp.Reverse, &forward), t.labels[side{i, true}])
 		if up == nil && t.lsp.Bidirectional && t.lsp.Reverse == nil && intended[a.Reverse()] == nil {
 			up = down
 		}
@@ -69,6 +69,20 @@ func (t *tracer) slots() map[ted.ArcID][]ted.Slot {
 	return slots
 }
 
+// slotsOf reads a label. That of a contiguous concatenation names only its first VC-4, so
+// if a router does not state the signal, the rate has to say how many follow.
+func slotsOf(link *ted.Link, load gmpls.Load, label pcep.Label) []ted.Slot {
+	if load.Signal.Container == 0 && link.Layer == ted.TDM && len(label) > 0 {
+		for width := uint16(4); width <= 256; width *= 4 {
+			signal := ted.Signal{Container: ted.VC4, Contiguous: width, Count: uint16(len(label))}
+			if Alike(load.Bandwidth, signal.Rate()) {
+				load.Signal = signal
+			}
+		}
+	}
+	return gmpls.Slots(link, load.Signal, label)
+}
+
 // booking returns what the route books for a bandwidth: that, the way back, and
 // on each link with slots those that its label names, or else as many as it needs.
 func (t *tracer) booking(bandwidth ted.Bandwidth) booking {
@@ -76,10 +90,13 @@ func (t *tracer) booking(bandwidth ted.Bandwidth) booking {
 	if !t.slotted && !t.lsp.Bidirectional {
 		return b
 	}
+	if t.intended != nil {
+		b.reach = max(b.reach, t.intended.reach)
+	}
 	forward := gmpls.Load{Bandwidth: bandwidth, Signal: t.lsp.Signal}
 	back := cmp.Or(t.lsp.Reverse, &forward)
 	var claims []slotClaim
-	slots := t.slots()
+	slots := t.slots(bandwidth)
 	for _, a := range b.arcs {
 		link := t.g.Link(a.Link())
 		claims = append(claims, claimOf(a, slots[a], link.Footprint(forward.Signal, forward.Bandwidth))...)

@@ -132,18 +132,24 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 	case c.Answered && !l.Has(c.target.bandwidth) && r.Bandwidth != 0 && c.Order.Bandwidth != 0:
 		return false
 	case c.Answered:
-		// The recorded route may name hops in ways that the topology does not.
-		report := r.Decode()
-		return c.reached(now) || report.ERO != nil && c.reached(s.follow(headOf(s, l), report.ERO.Route, gmpls.Describe(report.Objects)).booking(0))
+		// The recorded route may name hops in ways that the topology does not, but its labels are what the LSP has.
+		report, recorded := r.Decode(), s.trace(l.PCC, r).booking(c.target.bandwidth)
+		return c.reached(recorded) || report.ERO != nil && c.labelled(recorded) &&
+			c.reached(s.follow(headOf(s, l), report.ERO.Route, gmpls.Describe(report.Objects)).booking(c.target.bandwidth))
 	default:
 		return c.Moves && c.reached(now) && (now.bandwidth == c.target.bandwidth || c.Order.Bandwidth == 0)
 	}
 }
 
-// reached reports whether a booking is of the order's path, and of its labels if it told of any.
+// reached reports whether a booking is of the order's path and labels.
 func (c *control) reached(b booking) bool {
+	return slices.Equal(b.arcs, c.target.arcs) && c.labelled(b)
+}
+
+// labelled reports whether a booking has no other labels than those that the order told of.
+func (c *control) labelled(b booking) bool {
 	same, _ := b.circuit.agrees(c.target.circuit)
-	return slices.Equal(b.arcs, c.target.arcs) && (same || len(c.Order.Booked) > 0)
+	return same || len(c.Order.Booked) > 0
 }
 
 func dropOrder(c *statepb.Control) {
