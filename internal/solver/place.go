@@ -159,7 +159,7 @@ func (f *family) placeAll(moving, standing []*subject, force bool) (p placement,
 		return p, &leftOut{reason: "one of its constraints rules out every path", proven: true}
 	}
 	z := newPuzzle(f.graph, f.ties, partiesOf(moving), partiesOf(standing))
-	sound := !slices.ContainsFunc(moving, func(s *subject) bool { return s.fault != "" })
+	sound := !slices.ContainsFunc(moving, func(s *subject) bool { return s.fault != "" }) && !collide(moving)
 	if sound && z.met(asAsked) && !force {
 		return p, nil
 	}

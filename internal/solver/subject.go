@@ -159,7 +159,7 @@ func (r *round) read(l *raftfsm.LSP, pretend bool) *subject {
 		return s
 	}
 	s.session = session
-	r.suit(&s.request, s.setup, s.granularity, session)
+	r.suit(&s.request, s.setup, s.demanded(), session)
 	r.judge(s)
 	return s
 }
@@ -244,7 +244,7 @@ func (r *round) judge(s *subject) {
 		if s.ctl.Order.Bandwidth != uint64(s.request.Bandwidth) {
 			s.resend = "its bandwidth has changed"
 		}
-	case s.Intent() == nil && s.path.Complete && !s.Latest().Down() && !s.Has(s.request.Bandwidth):
+	case s.Intent() == nil && s.path.Complete && !s.Latest().Down() && !(s.Has(s.request.Bandwidth) && s.hasTraffic()):
 		s.resend = "it does not have the bandwidth that it asks for"
 	}
 	if s.resend != "" && s.fault == "" && s.layered() && s.path.Complete {

@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/pcenode/pcenode/internal/gmpls"
@@ -31,7 +32,8 @@ func (w *wants) onlyBandwidth() bool { return !w.layered() && !w.request.Bidirec
 func (s *subject) head(lsp *pcep.LSP, w *wants, g pcep.Granularity) pcep.Objects {
 	ends, bidirectional := w.ends, w.request.Bidirectional
 	if s.report.Generalized != nil {
-		ends, bidirectional = s.report.Generalized, bidirectional || s.report.LSP.ExtendedFlags().Bidirectional()
+		flags := s.report.LSP.ExtendedFlags()
+		ends, bidirectional, g = s.report.Generalized, bidirectional || flags.Bidirectional(), cmp.Or(g, flags.Granularity())
 	}
 	if ends == nil {
 		return pcep.Objects{lsp}
@@ -40,14 +42,40 @@ func (s *subject) head(lsp *pcep.LSP, w *wants, g pcep.Granularity) pcep.Objects
 	return pcep.Objects{lsp, ends}
 }
 
+// demanded returns the granularity that a path must allow. A router's RG may only repeat that of our last order.
+func (s *subject) demanded() pcep.Granularity {
+	if s.Intent() == nil {
+		return pcep.GranularityUnstated
+	}
+	return s.granularity
+}
+
+// hasTraffic reports whether the signals that a router says its LSP has are, each way, those that it asks for.
+func (s *subject) hasTraffic() bool {
+	has, asks := s.report.Traffic(), pcep.Request{Objects: s.attributes}.Traffic()
+	if has == nil || asks == nil {
+		return true
+	}
+	loads := func(t *pcep.Traffic) (both [2]gmpls.Load) {
+		both[0], _ = gmpls.ReadSpec(t.Forward)
+		both[1], _ = gmpls.ReadSpec(cmp.Or(t.Reverse, t.Forward))
+		return both
+	}
+	a, b := loads(has), loads(asks)
+	return a[0].Signal == b[0].Signal && a[1].Signal == b[1].Signal && raftfsm.Alike(a[1].Bandwidth, b[1].Bandwidth)
+}
+
 // asItIs returns a request by which to judge the path that a subject is heading
 // for. The flags of a router's INTER-LAYER tell of that path, so with I it may be any.
+// Labels count only if an order can tell the router of others.
 func (s *subject) asItIs() pathcomp.Request {
 	check := s.request
 	editTransport(&check, func(t *pathcomp.Transport) {
 		t.Owned = map[ted.ArcID][]ted.Slot{}
 		for a, slots := range s.path.Slots {
-			t.Owned[a] = gmpls.WithoutPorts(slots)
+			if wanted(s.session, s.granularity) == pcep.GranularityLabel {
+				t.Owned[a] = gmpls.WithoutPorts(slots)
+			}
 		}
 		if o := pcep.First[*pcep.InterLayer](s.attributes); s.Intent() == nil && o != nil && o.Flags&pcep.InterLayerPath != 0 {
 			t.Crossing = pathcomp.ServerLayers
@@ -69,6 +97,31 @@ func (r *round) relabel(s *subject) {
 	} else {
 		s.fault = s.resend + ", and its path has no room for it"
 	}
+}
+
+// collide reports whether [round.relabel], which sees one subject at a time, has found a slot for two.
+func collide(subjects []*subject) bool {
+	type place struct {
+		arc  ted.ArcID
+		slot ted.Slot
+	}
+	given := map[place]bool{}
+	for _, s := range subjects {
+		if s.same == nil || s.same.Layout == nil {
+			continue
+		}
+		for i, step := range s.same.Layout.Steps {
+			for a, slots := range map[ted.ArcID][]ted.Slot{s.same.Arcs[i]: step.Down, s.same.Arcs[i].Reverse(): step.Up} {
+				for _, slot := range slots {
+					if given[place{a, slot}] {
+						return true
+					}
+					given[place{a, slot}] = true
+				}
+			}
+		}
+	}
+	return false
 }
 
 // asking returns the problem of some requests in the network as the draft has it.
