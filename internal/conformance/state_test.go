@@ -12,8 +12,8 @@ import (
 var listings = map[string]func(*raftfsm.State) []string{
 	"lsps": lspLines, "sessions": sessionLines, "reserved": reservedLines, "groups": groupLines,
 	"orders": controlLines(orderText), "troubles": controlLines(troubleText),
-	"capabilities": capabilityLines,
-	"failures":     controlLines(failureText), "intents": controlLines(intentText),
+	"capabilities": capabilityLines, "slots": slotLines,
+	"failures": controlLines(failureText), "intents": controlLines(intentText),
 }
 
 func (p *player) compare(what, want string) {
