@@ -30,7 +30,9 @@ func (f *fold) report(s *Session, r *events.Report) {
 
 	var views []view
 	if len(own.reports) > 0 {
-		views = withView(old.views, f.sealed(own))
+		if views = withView(old.views, f.sealed(own)); s.Synced && !known {
+			f.vindicate(views)
+		}
 	} else {
 		views = f.afterRemoval(old, s.ID, known)
 	}
@@ -83,6 +85,17 @@ func (f *fold) doubt(views []view, at int64) []view {
 		}
 	}
 	return views
+}
+
+// vindicate lifts the doubts that a synchronization has cast, once the router tells
+// of the LSP after all: it was new, and the synchronization began before it.
+func (f *fold) vindicate(views []view) {
+	for i, v := range views {
+		if v.doubted != 0 && v.doubted != math.MaxInt64 {
+			v.doubted = 0
+			views[i] = f.sealed(v)
+		}
+	}
 }
 
 func (f *fold) sealed(v view) view {
