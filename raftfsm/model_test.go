@@ -28,6 +28,7 @@ type modelTunnel struct {
 	bandwidth  uint64
 	attributes pcep.Objects
 	delegate   bool
+	circuit    *modelCircuit // nil for packets
 }
 
 type modelSession struct {
@@ -50,8 +51,10 @@ func (r *modelRouter) connect(node string) {
 	if r.links[node] = s; r.chosen == "" {
 		r.chosen = node
 	}
+	gmpls := r.layer != ted.PSC
 	s.say(&events.SessionEvent{Kind: &events.SessionEvent_Up{Up: &events.SessionUp{
 		Peer: r.graph.Node(r.id).RouterID.String(), Stateful: true, Update: true, Initiate: true, SetupTypes: []byte{0, 1}, DisjointGroups: true,
+		Gmpls: gmpls, GmplsReport: gmpls, GmplsUpdate: gmpls, GmplsInitiate: gmpls,
 	}}})
 	for _, name := range slices.Sorted(maps.Keys(r.tunnels)) {
 		r.tell(node, name, r.tunnels[name], pcep.LSPSync, 0)
@@ -88,8 +91,12 @@ func (r *modelRouter) tell(node, name string, t *modelTunnel, flags pcep.LSPFlag
 	if len(t.route) > 0 {
 		lsp.Oper = pcep.OperUp
 	}
-	objects := append(pcep.Objects{&pcep.SRP{TLVs: pcep.TLVs{t.setup}}, lsp, &pcep.ERO{Route: t.route}}, t.attributes...)
-	report, err := events.NewReport(name, pcep.NewMessage(pcep.MsgReport, append(objects, &pcep.Bandwidth{Rate: pcep.RateOf(t.bandwidth)})...).Reports()[0])
+	ends, bandwidth := pcep.Objects{}, pcep.Objects{&pcep.Bandwidth{Rate: pcep.RateOf(t.bandwidth)}}
+	if t.circuit != nil {
+		ends, bandwidth = r.circuitObjects(t, lsp)
+	}
+	objects := slices.Concat(pcep.Objects{&pcep.SRP{TLVs: pcep.TLVs{t.setup}}, lsp}, ends, pcep.Objects{&pcep.ERO{Route: t.route}}, t.attributes, bandwidth)
+	report, err := events.NewReport(name, pcep.NewMessage(pcep.MsgReport, objects...).Reports()[0])
 	if err != nil {
 		r.Fatal(err)
 	}
@@ -123,13 +130,26 @@ func (r *modelRouter) obey(node string, refuse bool) {
 		r.tellAll(o.Name, t, pcep.LSPRemove, node, o.Serial)
 	default:
 		if t == nil {
-			to, _ := r.graph.NodeByAddr(pcep.First[*pcep.EndPoints](o.Decode()).Destination)
-			t = &modelTunnel{to: to, setup: pcep.SetupType(o.SetupType), delegate: true}
+			t = r.initiated(o.Order)
 			r.tunnels[o.Name] = t
 		}
 		if t.route = o.Route(); o.Kind.Routes() {
-			t.bandwidth = o.Bandwidth
+			if t.bandwidth = o.Bandwidth; t.circuit != nil {
+				t.circuit.traffic = pcep.Request{Objects: o.Decode()}.Traffic()
+			}
 		}
 		r.tellAll(o.Name, t, 0, node, o.Serial)
 	}
+}
+
+func (r *modelRouter) initiated(o *events.Order) *modelTunnel {
+	objects, t := o.Decode(), &modelTunnel{setup: pcep.SetupType(o.SetupType), delegate: true}
+	if !o.Gmpls {
+		t.to, _ = r.graph.NodeByAddr(pcep.First[*pcep.EndPoints](objects).Destination)
+		return t
+	}
+	ends, _ := pcep.First[*pcep.GeneralizedEndPoints](objects).Ends()
+	t.to, _ = r.graph.NodeByAddr(ends.Destination.Addr)
+	t.circuit = &modelCircuit{bidirectional: pcep.First[*pcep.LSP](objects).ExtendedFlags().Bidirectional()}
+	return t
 }

@@ -57,11 +57,16 @@ func Audit(t testing.TB, s *State, restored bool) {
 			scanned[a] = append(scanned[a], l)
 		}
 	}
-	load, reserved := recountRecords(s, recordsOf(t, file))
+	load, reserved, slots := recountRecords(s, recordsOf(t, file))
 	for a := range ted.ArcID(len(load)) {
 		if s.Load(a) != load[a] || s.Reserved(a) != reserved[a] || copied.Reserved(a) != reserved[a] {
 			t.Fatalf("at index %d arc %d has %v of which %v is firm, and %v when restored; the recount is %v and %v",
 				s.Index(), a, s.Reserved(a), s.Load(a), copied.Reserved(a), reserved[a], load[a])
+		}
+		for _, state := range []*State{s, copied} {
+			if got := state.slots.get(a); !slices.Equal(got.slots, slots[a]) || got.unknown != 0 {
+				t.Fatalf("at index %d arc %d has the slots %v (restored: %t); the recount is %v", s.Index(), a, got, state != s, slots[a])
+			}
 		}
 		if on := scanned[a]; !slices.Equal(on, s.LSPsOn(a)) {
 			t.Fatalf("at index %d the index of arc %d has %d LSPs, not %d", s.Index(), a, len(s.LSPsOn(a)), len(on))
@@ -70,7 +75,40 @@ func Audit(t testing.TB, s *State, restored bool) {
 }
 
 // tab is what one LSP, or one hold with no LSP, has on each arc.
-type tab struct{ firm, all []ted.Bandwidth }
+type tab struct {
+	firm, all []ted.Bandwidth
+	slots     map[ted.ArcID][]ted.Slot
+}
+
+// addRoute takes a route that has a label wherever there are slots.
+func (t *tab) addRoute(route *tracer, bandwidth uint64, staged bool) {
+	path, back := route.path(ted.Bandwidth(bandwidth)), bandwidth
+	if route.lsp.Reverse != nil {
+		back = uint64(route.lsp.Reverse.Bandwidth)
+	}
+	t.add(path.Used, bandwidth, staged)
+	for _, a := range path.Used {
+		if path.Bidirectional {
+			t.add([]ted.ArcID{a.Reverse()}, back, staged)
+		}
+	}
+	for a, slots := range path.Slots {
+		t.slots[a] = append(t.slots[a], slots...)
+	}
+}
+
+func (t *tab) addHold(h *events.Hold) {
+	for _, a := range h.Arcs {
+		if t.add([]ted.ArcID{ted.ArcID(a)}, h.Bandwidth, false); h.Bidirectional {
+			t.add([]ted.ArcID{ted.ArcID(a).Reverse()}, h.ReverseBandwidth, false)
+		}
+	}
+	for _, held := range h.Slots {
+		for _, slot := range held.Slots {
+			t.slots[ted.ArcID(held.Arc)] = append(t.slots[ted.ArcID(held.Arc)], ted.Slot(slot))
+		}
+	}
+}
 
 func (t *tab) add(arcs []ted.ArcID, bandwidth uint64, staged bool) {
 	for _, a := range arcs {
@@ -81,12 +119,12 @@ func (t *tab) add(arcs []ted.ArcID, bandwidth uint64, staged bool) {
 }
 
 // recountRecords takes from the state only the names of routers, and where routes lead.
-func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.Bandwidth) {
+func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.Bandwidth, slots [][]ted.Slot) {
 	arcs := 2 * s.graph.NumLinks()
 	tabs := map[Key]*tab{}
 	tabOf := func(k Key) *tab {
 		if tabs[k] == nil {
-			tabs[k] = &tab{make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs)}
+			tabs[k] = &tab{make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs), map[ted.ArcID][]ted.Slot{}}
 		}
 		return tabs[k]
 	}
@@ -101,8 +139,8 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 		}
 		if c := r.GetControl(); c != nil {
 			l := s.LSP(Key{c.Pcc, c.Name})
-			for _, o := range slices.DeleteFunc(append(c.Earlier, c.Order), func(o *events.Order) bool { return o == nil }) {
-				tabOf(l.Key).add(s.traceOrder(l, o).used(), o.Bandwidth, o == c.Order && Phase(c.Phase) == Staged)
+			for _, o := range slices.DeleteFunc(append(c.Earlier, c.Order), func(o *events.Order) bool { return o == nil || o.Released }) {
+				tabOf(l.Key).addRoute(s.traceOrder(l, o), o.Bandwidth, o == c.Order && Phase(c.Phase) == Staged)
 			}
 			withdrawn[l.Key] = c.Withdrawn || c.Answered && c.Order.GetKind() == events.Order_WITHDRAW
 			if c.Initiated != "" && c.Intent != nil {
@@ -111,15 +149,13 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 		}
 		if h := r.GetHold(); h != nil {
 			k := Key{s.pccOf(h.Origin), cmp.Or(h.Hold.Lsp, fmt.Sprint(h.Origin.Session, h.Job, h.Member))}
-			for _, a := range h.Hold.Arcs {
-				tabOf(k).add([]ted.ArcID{ted.ArcID(a)}, h.Hold.Bandwidth, false)
-			}
+			tabOf(k).addHold(h.Hold)
 		}
 	}
 	for k, v := range winners {
 		granted, ours := intended[k]
 		for _, r := range bookedReports(v, ours, withdrawn[k]) {
-			tabOf(k).add(s.trace(k.PCC, r).used(), cmp.Or(r.Bandwidth, granted), false)
+			tabOf(k).addRoute(s.trace(k.PCC, r), cmp.Or(r.Bandwidth, granted), false)
 		}
 	}
 	return totals(tabs, arcs)
@@ -136,12 +172,16 @@ func bookedReports(v *statepb.View, intended, withdrawn bool) (booked []*events.
 	return booked
 }
 
-func totals(tabs map[Key]*tab, arcs int) (load, reserved []ted.Bandwidth) {
-	load, reserved = make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs)
+func totals(tabs map[Key]*tab, arcs int) (load, reserved []ted.Bandwidth, slots [][]ted.Slot) {
+	load, reserved, slots = make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs), make([][]ted.Slot, arcs)
 	for _, t := range tabs {
 		for a := range arcs {
 			load[a], reserved[a] = load[a]+t.firm[a], reserved[a]+t.all[a]
 		}
+		for a, own := range t.slots {
+			slots[a] = append(slots[a], slices.Compact(slices.Sorted(slices.Values(own)))...)
+			slices.Sort(slots[a])
+		}
 	}
-	return load, reserved
+	return load, reserved, slots
 }

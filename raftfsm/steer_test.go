@@ -2,6 +2,7 @@ package raftfsm_test
 
 import (
 	"fmt"
+	"maps"
 	"net/netip"
 	"slices"
 	"strings"
@@ -26,26 +27,35 @@ func TestTheClusterNeverOverbooksAndComesToRest(t *testing.T) {
 	for seed := range uint64(30) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
-				w := newWorld(t, seed)
+				w := newWorld(t, seed, ted.PSC)
 				for range 300 {
 					w.randomStep()
 					w.check()
 				}
 				w.heal()
 				w.checkRest()
-				committed, _ := w.fsm.Feed().After(0, 1<<20)
-				for _, e := range committed {
-					if seen[string(e.Type)]++; e.Order != nil {
-						seen[e.Order.Kind.String()]++
-					}
-					if strings.Contains(e.Reason, "preempted") {
-						seen["preemption"]++
-					}
-				}
+				w.count(seen)
 			})
 		})
 	}
-	for _, what := range strings.Fields("UPDATE WITHDRAW INITIATE REMOVE ADOPT REFUSE preemption order.staged order.failed hold.placed trouble") {
+	wantSeen(t, seen, "UPDATE WITHDRAW INITIATE REMOVE ADOPT REFUSE preemption order.staged order.failed hold.placed trouble")
+}
+
+// count adds the kinds of event and of order that the history has had.
+func (w *world) count(seen map[string]int) {
+	committed, _ := w.fsm.Feed().After(0, 1<<20)
+	for _, e := range committed {
+		if seen[string(e.Type)]++; e.Order != nil {
+			seen[e.Order.Kind.String()]++
+		}
+		if strings.Contains(e.Reason, "preempted") {
+			seen["preemption"]++
+		}
+	}
+}
+
+func wantSeen(t *testing.T, seen map[string]int, kinds string) {
+	for what := range strings.FieldsSeq(kinds) {
 		if seen[what] == 0 {
 			t.Errorf("no history has %s: %v", what, seen)
 		}
@@ -129,6 +139,7 @@ func (w *world) configure(r *modelRouter) {
 			terms := groupTerms[id] | pick(w, 0, 0, 0, pcep.DisjointShortest)
 			t.attributes = append(t.attributes, &pcep.Association{Type: pcep.AssociationDisjoint, ID: uint16(id), Source: netip.IPv4Unspecified(), TLVs: pcep.TLVs{terms}})
 		}
+		w.light(r, t)
 		r.tunnels[name] = t
 		r.tellAll(name, t, 0, "", 0)
 	case w.IntN(3) == 0:
@@ -148,7 +159,7 @@ func (w *world) intend(r *modelRouter) {
 	if w.IntN(3) > 0 {
 		in := intent.Intent{Name: change.Name, SetupPriority: new(pick[uint32](w, 0, 5))}
 		in.From, in.To, in.Bandwidth = r.name(), w.graph.Node(pick[ted.NodeID](w, 5, 6)).Name, pick[ted.Bandwidth](w, 2e9, 5e9)
-		if w.IntN(4) == 0 {
+		if w.asCircuit(&in); w.IntN(4) == 0 {
 			in.Groups = []intent.Group{{ID: 1, Diverse: []string{"link"}, Strict: true}}
 		}
 		var err error
@@ -176,7 +187,15 @@ func (w *world) ask(r *modelRouter, node string) {
 	}
 	t := &modelTunnel{to: w.farFrom(r), bandwidth: 3.5e9}
 	ends := &pcep.EndPoints{Header: pcep.Header{Process: true}, Source: w.graph.Node(r.id).RouterID, Destination: w.graph.Node(t.to).RouterID}
-	_, requests := pcep.NewMessage(pcep.MsgRequest, &pcep.RP{Header: ends.Header, ID: 1}, ends, &pcep.Bandwidth{Rate: pcep.RateOf(t.bandwidth)}).Requests()
+	rp := &pcep.RP{Header: ends.Header, ID: 1}
+	objects := pcep.Objects{rp, ends, &pcep.Bandwidth{Rate: pcep.RateOf(t.bandwidth)}}
+	if w.light(r, t); t.circuit != nil {
+		ends, bandwidth := r.circuitObjects(t, new(pcep.LSP))
+		if objects = slices.Concat(objects[:1], ends, bandwidth); t.circuit.bidirectional {
+			rp.Flags = pcep.RPBidirectional
+		}
+	}
+	_, requests := pcep.NewMessage(pcep.MsgRequest, objects...).Requests()
 	responses, err := w.solver.Compute(w.Context(), sessions.Job{Session: s.id, Number: w.State().Index(), Requests: requests, LSPs: []string{""}})
 	if err != nil {
 		w.Fatal(err)
@@ -226,8 +245,10 @@ func (w *world) checkRest() {
 			count++
 		}
 		switch {
-		case l.Reported() != (t != nil) || t != nil && !slices.Equal(state.Trace(r.id, t.route).Used, state.Path(l).Used):
+		case l.Reported() != (t != nil) || t != nil && !slices.Equal(r.pathOf(t).Used, state.Path(l).Used):
 			w.Fatalf("%v is not as its router has it:\n%s", l.Key, w.story())
+		case t != nil && !maps.EqualFunc(r.pathOf(t).Slots, state.Path(l).Slots, slices.Equal):
+			w.Fatalf("%v has other labels than on its router:\n%s", l.Key, w.story())
 		case c.Order != nil || c.Removing:
 			w.Fatalf("%v still has %+v:\n%s", l.Key, c, w.story())
 		case t == nil || t.delegate:
@@ -260,7 +281,11 @@ func (w *world) checkServed(l *raftfsm.LSP, t *modelTunnel) {
 	if l.Intent() != nil {
 		request.Bandwidth = ted.Bandwidth(l.Intent().Bandwidth)
 	}
-	result, err := pathcomp.New(state.Graph()).Solve(w.Context(), pathcomp.Problem{Requests: []pathcomp.Request{request}, Reserved: state.Reserved})
+	if t.circuit != nil {
+		w.wantCircuit(&request, l, t)
+	}
+	problem := pathcomp.Problem{Requests: []pathcomp.Request{request}, Reserved: state.Reserved, Taken: state.Taken}
+	result, err := pathcomp.New(state.Graph()).Solve(w.Context(), problem)
 	if err != nil || len(result.Paths) > 0 {
 		w.Fatalf("%v has the trouble %q, but there is a path: %v\n%s", l.Key, l.Control().Finding.Trouble, err, w.story())
 	}

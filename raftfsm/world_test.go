@@ -33,6 +33,7 @@ type world struct {
 	*rand.Rand
 	fsm     *raftfsm.FSM
 	graph   *ted.Graph
+	layer   ted.Layer // of every link
 	solver  *solver.Solver
 	routers []*modelRouter
 	depose  context.CancelFunc
@@ -65,17 +66,9 @@ func mesh(r *rand.Rand) (t ted.Topology) {
 	return t
 }
 
-func newWorld(t *testing.T, seed uint64) *world {
-	w := &world{T: t, Rand: rand.New(rand.NewPCG(seed, 5)), fsm: raftfsm.New(), handlers: map[string]events.Handler{}, seq: map[string]uint64{}}
-	var err error
-	if w.graph, err = ted.NewGraph(mesh(w.Rand)); err != nil {
-		t.Fatal(err)
-	}
-	entries, err := events.TopologyEntries(w.graph, false)
-	if err != nil {
-		t.Fatal(err)
-	}
-	w.commit(entries[0])
+func newWorld(t *testing.T, seed uint64, layer ted.Layer) *world {
+	w := &world{T: t, Rand: rand.New(rand.NewPCG(seed, 5)), fsm: raftfsm.New(), layer: layer, handlers: map[string]events.Handler{}, seq: map[string]uint64{}}
+	w.load(inLayer(mesh(w.Rand), layer))
 	for _, node := range nodes {
 		w.restart(node)
 	}
@@ -85,6 +78,18 @@ func newWorld(t *testing.T, seed uint64) *world {
 	w.solver = solver.New(solver.Config{HoldTime: 10 * time.Second, UpdateTimeout: 10 * time.Second, Budget: time.Second, Log: slog.New(slog.DiscardHandler)}, w)
 	w.elect()
 	return w
+}
+
+func (w *world) load(topology ted.Topology) {
+	var err error
+	if w.graph, err = ted.NewGraph(topology); err != nil {
+		w.Fatal(err)
+	}
+	entries, err := events.TopologyEntries(w.graph, false)
+	if err != nil {
+		w.Fatal(err)
+	}
+	w.commit(entries[0])
 }
 
 func (w *world) FSM() *raftfsm.FSM                            { return w.fsm }
@@ -168,7 +173,11 @@ func (w *world) carry(r *modelRouter, node string, most int, refuse bool) (busy 
 		return false
 	}
 	for _, o := range w.State().Orders(s.id, s.after, most) {
-		s.after, s.orders = o.Serial, append(s.orders, o)
+		// One for an LSP that the router has removed has a PLSP-ID that the next of that name will not.
+		removed := func(e *events.SessionEvent) bool { return e.GetReport().GetRemove() && e.GetReport().Name == o.Name }
+		if s.after = o.Serial; o.Kind == events.Order_INITIATE || !slices.ContainsFunc(s.events, removed) {
+			s.orders = append(s.orders, o)
+		}
 	}
 	busy = len(s.orders)+len(s.events) > 0
 	for i := 0; i < most && len(s.orders) > 0; i++ {
@@ -213,7 +222,10 @@ func (w *world) check() {
 	for _, s := range w.states {
 		raftfsm.Audit(w.T, s, s.Index()%16 == 0)
 	}
-	w.states = nil
+	if w.states = nil; w.layer != ted.PSC {
+		w.checkSlots()
+		return
+	}
 	carried := make([]uint64, 2*w.graph.NumLinks())
 	for _, r := range w.routers {
 		for _, t := range r.tunnels {
