@@ -55,7 +55,8 @@ func signalled(r *pathcomp.Request) error {
 	t := r.Transport
 	exact := func(field string, traffic pathcomp.Traffic) (pathcomp.Traffic, error) {
 		load, ok := gmpls.ReadSpec(gmpls.Load{Bandwidth: traffic.Bandwidth, Signal: traffic.Signal, Layer: t.Layer}.Spec())
-		if !ok {
+		// The count of VC-4s stops at more than any link has.
+		if !ok || t.Layer == ted.TDM && traffic.Signal.Container == 0 && traffic.Bandwidth > ted.Bandwidth(load.Signal.Count+1)*ted.TDM.SlotRate() {
 			return traffic, fmt.Errorf("%s: one LSP of the %v layer cannot carry %v", field, t.Layer, traffic.Bandwidth)
 		}
 		return pathcomp.Traffic{Bandwidth: load.Bandwidth, Signal: load.Signal}, nil
