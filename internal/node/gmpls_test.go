@@ -37,11 +37,11 @@ func (h *harness) gmplsRouter(name string, pces ...int) *pccsim.Router {
 	return h.startRouter(cfg)
 }
 
-// onChannel returns a lightpath over a path such as "ACD", which is not delegated.
-func (h *harness) onChannel(name, path string, channel uint32) pccsim.LSP {
+// onChannelOne returns a lightpath over a path such as "ACD", which is not delegated.
+func (h *harness) onChannelOne(name, path string) pccsim.LSP {
 	lsp := pccsim.LSP{Name: name, To: h.node(path[len(path)-1:]).RouterID, Oper: pcep.OperUp, GMPLS: lightpath}
 	for _, hop := range h.lsp(name, path).Route {
-		lsp.Route = append(lsp.Route, hop, pcep.LabelHop{CType: pcep.LabelGeneralized, Label: pcep.Label{0x24000000 | channel}})
+		lsp.Route = append(lsp.Route, hop, pcep.LabelHop{CType: pcep.LabelGeneralized, Label: pcep.Label{0x24000001}})
 	}
 	return lsp
 }
@@ -87,7 +87,7 @@ func TestTwoRoutersNeverBothGetTheLastChannel(t *testing.T) {
 	h := startOnOptical(t, 3)
 	leader, follower, other := h.roles()
 	a, b := h.gmplsRouter("A", follower), h.gmplsRouter("B", other)
-	a.Set(h.onChannel("first", "ACD", 1))
+	a.Set(h.onChannelOne("first", "ACD"))
 	h.wantChannels(leader, "[1]")
 
 	round := func(during func()) {
@@ -135,7 +135,7 @@ func TestALightpathIntentKeepsItsLabelThroughAFailover(t *testing.T) {
 	h := startOnOptical(t, 3)
 	leader, follower, other := h.roles()
 	a := h.gmplsRouter("A", leader, follower)
-	a.Set(h.onChannel("first", "ACD", 1))
+	a.Set(h.onChannelOne("first", "ACD"))
 	h.wantChannels(other, "[1]")
 	h.intend(other, `{"name": "gold", "from": "A", "to": "D", "layer": "lsc", "bidirectional": true}`)
 	h.awaitStatus(other, goldRoute, "up", "")
@@ -165,7 +165,7 @@ func TestTheAPIShowsLabelsSlotsAndRiders(t *testing.T) {
 	h := startOnOptical(t, 1)
 	a, b := h.gmplsRouter("A", 0), h.gmplsRouter("B", 0)
 	a.Set(h.lsp("packets", "AD"))
-	a.Set(h.onChannel("light", "ACD", 1))
+	a.Set(h.onChannelOne("light", "ACD"))
 	h.wantChannels(0, "[1]")
 	query := func(fields string) string {
 		return `{"requests": [{"from": "A", "to": "D", "layer": "lsc"` + fields + `}]}`
@@ -189,7 +189,7 @@ func TestTheAPIShowsLabelsSlotsAndRiders(t *testing.T) {
 	unlabelled := h.lsp("unlabelled", "BCD")
 	unlabelled.GMPLS, unlabelled.Delegate = lightpath, false
 	b.Set(unlabelled)
-	b.Set(h.onChannel("again", "BCD", 1))
+	b.Set(h.onChannelOne("again", "BCD"))
 	h.awaitLSP(0, "/v1/lsps/B/again", func(api.LSP) bool { return true })
 	h.converse(0,
 		exchange{"GET", "/v1/links/C-D", "", 200, `"overbooked":true,"slots":{"total":3,"free":0,"booked":[1],"twice":[1],"unknown":1}`},
