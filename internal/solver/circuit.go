@@ -73,7 +73,7 @@ func (c *constraints) generalizedBandwidth(o *pcep.GeneralizedBandwidth) {
 	forward, ok := gmpls.ReadSpec(o.Traffic.Forward)
 	back, backOK := gmpls.ReadSpec(o.Traffic.Reverse)
 	if !ok || !backOK && o.Traffic.Reverse != nil {
-		c.refuse(o, pcep.CodeUnsupportedBandwidthValue, fmt.Sprintf("this %v spec", o.Traffic.Forward.SpecType()))
+		c.refuse(o, pcep.CodeUnsupportedBandwidthValue, fmt.Sprintf("this value of %v", o.Traffic.Forward.SpecType()))
 		return
 	}
 	if c.traffic, c.load, c.limits = o, forward, append(c.limits, o); backOK {
@@ -190,8 +190,14 @@ func (c *constraints) balance() {
 	split := pathcomp.Split{MaxPaths: int(c.balancing.MaxLSPs)}
 	var ok bool
 	split.MinBandwidth, ok = alike(c.balancing.Min.Forward, c.load.Signal)
-	if back := c.transport.Reverse; ok && c.balancing.Min.Reverse != nil && back != nil {
-		split.MinReverse, ok = alike(c.balancing.Min.Reverse, back.Signal)
+	switch least, back := c.balancing.Min.Reverse, c.transport.Reverse; {
+	case !ok || least == nil || !c.request.Bidirectional:
+	case back != nil:
+		split.MinReverse, ok = alike(least, back.Signal)
+	default: // each path carries as much back as it does forward
+		var both ted.Bandwidth
+		both, ok = alike(least, c.load.Signal)
+		split.MinBandwidth = max(split.MinBandwidth, both)
 	}
 	if !ok || split.MaxPaths == 0 || split.MinBandwidth > c.request.Bandwidth {
 		c.impossible, c.hopeless = append(c.impossible, c.balancing), c.hopeless|pcep.NoLoadBalancing
@@ -231,12 +237,29 @@ func (n *network) layerOf(c *constraints) ted.Layer {
 	crosses := c.transport.Crossing == pathcomp.ServerLayers
 	switch i := slices.IndexFunc(c.transport.IncludeLayers, switches); {
 	case !crosses && c.namesLabels():
+		if layer, ok := n.labelledLayer(c); ok && switches(layer) {
+			return layer
+		}
 	case i >= 0 && !switches(ted.PSC):
 		return c.transport.IncludeLayers[i]
 	case crosses || c.ends == nil && c.granularity != pcep.GranularityLabel || switches(ted.PSC):
 		return ted.PSC
 	}
 	return n.graph.CircuitLayer(from, c.request.To)
+}
+
+// labelledLayer returns that of the first link whose labels the IRO or the XRO names.
+func (n *network) labelledLayer(c *constraints) (ted.Layer, bool) {
+	route := slices.Concat(c.include, c.exclude)
+	for i := 1; i < len(route); i++ {
+		if !isLabel(route[i]) || !namesOne(route[i-1]) {
+			continue
+		}
+		if arcs := locate(n.graph, route[i-1]).arcs; len(arcs) > 0 {
+			return n.graph.Link(arcs[0].Link()).Layer, true
+		}
+	}
+	return 0, false
 }
 
 // statedLayers returns those of the signal, of each LABEL-REQUEST, and of a spec that is for one layer alone.

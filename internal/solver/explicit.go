@@ -26,6 +26,11 @@ type explicit struct {
 }
 
 func (n *network) spellOut(path *pathcomp.Path, r *pathcomp.Request, w *gmpls.Writer) *explicit {
+	return n.spellAs(path, r, w, nil)
+}
+
+// spellAs gives the arcs that have chosen options their labels.
+func (n *network) spellAs(path *pathcomp.Path, r *pathcomp.Request, w *gmpls.Writer, chosen map[ted.ArcID][]option) *explicit {
 	x := &explicit{Path: path, graph: n.graph}
 	if path.Layout == nil {
 		return x
@@ -35,13 +40,30 @@ func (n *network) spellOut(path *pathcomp.Path, r *pathcomp.Request, w *gmpls.Wr
 	for i, step := range path.Layout.Steps {
 		for way, slots := range [2][]ted.Slot{step.Down, step.Up} {
 			if a := [2]ted.ArcID{path.Arcs[i], path.Arcs[i].Reverse()}[way]; len(slots) > 0 {
-				x.labels[i][way], slots = w.Label(a, loads[way], slots, r.Transport.Owned[a])
+				x.labels[i][way], slots = n.label(w, a, loads[way], slots, r.Transport.Owned[a], chosen[a])
 				x.slots = append(x.slots, events.NewHeldSlots(a, slots))
 			}
 		}
 	}
 	slices.SortFunc(x.slots, func(a, b *events.HeldSlots) int { return cmp.Compare(a.Arc, b.Arc) })
 	return x
+}
+
+// label is [gmpls.Writer.Label], but takes all that is not a slot from the options.
+func (n *network) label(w *gmpls.Writer, a ted.ArcID, load gmpls.Load, slots, owned []ted.Slot, options []option) (pcep.Label, []ted.Slot) {
+	var ports []ted.Slot
+	for _, o := range options {
+		ports = append(ports, o.ports...)
+	}
+	if ports != nil && !slices.ContainsFunc(ports, func(port ted.Slot) bool { return slices.Contains(owned, port) }) {
+		owned = ports
+	}
+	label, booked := w.Label(a, load, slots, owned)
+	i := slices.IndexFunc(options, func(o option) bool { return len(o.label) == len(label) && slices.Equal(o.slots, slots) })
+	if i >= 0 && n.graph.Link(a.Link()).Layer != ted.OTN {
+		label = options[i].label
+	}
+	return label, booked
 }
 
 // wanted returns the granularity that a session is to get if it asks for one, or for none.

@@ -39,7 +39,7 @@ func (n *network) readLabels(c *constraints, shared pcep.Route) {
 		return
 	}
 	for i, end := range c.endpoints() {
-		n.readEndLabels(c, end, []pathcomp.RulePlace{pathcomp.FirstLink, pathcomp.LastLink}[i])
+		n.readEndLabels(c, end, endPlaces[i])
 	}
 	n.readHopLabels(c, c.include, pathcomp.Only)
 	n.readHopLabels(c, c.exclude, pathcomp.Never)
@@ -79,38 +79,43 @@ func (n *network) readEndLabels(c *constraints, end pcep.Endpoint, place pathcom
 	hasOwn := slices.ContainsFunc(end.Restrictions, func(r pcep.Restriction) bool { return len(r.Sets) > 0 && restrictionLayer(r, own) == own })
 	for _, r := range end.Restrictions {
 		layer := restrictionLayer(r, own)
+		if hasOwn && layer != own {
+			continue
+		}
 		for _, set := range r.Sets {
-			if hasOwn && layer != own {
-				break
-			}
-			rule := pathcomp.SlotRule{Kind: pathcomp.Only, Place: place, Upstream: set.Upstream, Layer: layer}
-			labels, ok := set.Labels(gmpls.WireLayer(layer).Switching)
-			excludes := set.Action == pcep.ExcludeList || set.Action == pcep.ExcludeRange
-			if set.Action < pcep.IncludeRange {
-				rule.Ranges = slotsOf(layer, labels, c.width(set.Upstream, excludes))
-			} else if ok {
-				rule.Ranges, ok = rangeOf(layer, labels, c.width(set.Upstream, excludes))
-			}
-			switch {
-			case !ok || set.LabelType == pcep.LabelWaveband:
-				if !set.Loose {
-					c.reject(nil, pcep.CodeLabelSetNotMet, "a label set that means no channels or slots")
-				}
-			case excludes && set.Loose:
-				rule.Kind = pathcomp.Never
-				c.shunLabels(rule)
-			case excludes:
-				rule.Kind = pathcomp.Never
-				c.addRule(rule)
-			case set.Loose || set.Old:
-				rule.Kind = pathcomp.Prefer
-				if c.addRule(rule); set.Old {
-					c.old = append(c.old, rule)
-				}
-			default:
-				c.addRule(rule)
-				c.wholeLabels(rule, labels)
-			}
+			c.labelSet(set, pathcomp.SlotRule{Kind: pathcomp.Only, Place: place, Upstream: set.Upstream, Layer: layer})
+		}
+	}
+}
+
+// labelSet completes a rule that has its place and layer, and adds it.
+func (c *constraints) labelSet(set pcep.LabelSet, rule pathcomp.SlotRule) {
+	labels, ok := set.Labels(gmpls.WireLayer(rule.Layer).Switching)
+	excludes := set.Action == pcep.ExcludeList || set.Action == pcep.ExcludeRange
+	if set.Action < pcep.IncludeRange {
+		rule.Ranges = slotsOf(rule.Layer, labels, c.width(set.Upstream, excludes))
+	} else if ok {
+		rule.Ranges, ok = rangeOf(rule.Layer, labels, c.width(set.Upstream, excludes))
+	}
+	switch {
+	case !ok || set.LabelType == pcep.LabelWaveband:
+		if !set.Loose {
+			c.reject(nil, pcep.CodeLabelSetNotMet, "a label set that means no channels or slots")
+		}
+	case excludes && set.Loose:
+		rule.Kind = pathcomp.Never
+		c.shunLabels(rule)
+	case excludes:
+		rule.Kind = pathcomp.Never
+		c.addRule(rule)
+	case set.Loose || set.Old:
+		rule.Kind = pathcomp.Prefer
+		if c.addRule(rule); set.Old {
+			c.old = append(c.old, rule)
+		}
+	default:
+		if c.addRule(rule); set.Action == pcep.IncludeList {
+			c.addChoice(rule, labels...)
 		}
 	}
 }
@@ -154,14 +159,18 @@ func tributaryRanges(label pcep.Label) (ranges []pathcomp.SlotRange) {
 			return []pathcomp.SlotRange{{First: 1, Last: math.MaxInt16}}
 		}
 		for _, slot := range slots {
-			if last := len(ranges) - 1; last >= 0 && ranges[last].Last+1 == slot {
-				ranges[last].Last = slot
-			} else {
-				ranges = append(ranges, pathcomp.SlotRange{First: slot, Last: slot})
-			}
+			ranges = withSlot(ranges, slot)
 		}
 	}
 	return ranges
+}
+
+func withSlot(ranges []pathcomp.SlotRange, slot ted.Slot) []pathcomp.SlotRange {
+	if last := len(ranges) - 1; last >= 0 && ranges[last].Last+1 == slot {
+		ranges[last].Last = slot
+		return ranges
+	}
+	return append(ranges, pathcomp.SlotRange{First: slot, Last: slot})
 }
 
 // rangeOf reads the two labels of a range, of which a zero leaves its end open (RFC 3471 section 3.5.1).
@@ -213,29 +222,8 @@ func (n *network) readHopLabels(c *constraints, route pcep.Route, kind pathcomp.
 		if kind == pathcomp.Never && label.Loose {
 			c.shunLabels(rule)
 		} else if c.addRule(rule); kind == pathcomp.Only {
-			c.wholeLabels(rule, []pcep.Label{label.Label})
+			c.addChoice(rule, label.Label)
 		}
-	}
-}
-
-// choice is OTN labels of which a link must have one whole, since the slots of two make a third.
-type choice struct {
-	pathcomp.SlotRule
-	labels [][]pathcomp.SlotRange
-}
-
-func (c *constraints) wholeLabels(rule pathcomp.SlotRule, labels []pcep.Label) {
-	if rule.Layer != ted.OTN {
-		return
-	}
-	i := slices.IndexFunc(c.choices, func(o choice) bool {
-		return o.Place == rule.Place && o.Link == rule.Link && o.Upstream == rule.Upstream
-	})
-	if i < 0 {
-		i, c.choices = len(c.choices), append(c.choices, choice{SlotRule: rule})
-	}
-	for _, label := range labels {
-		c.choices[i].labels = append(c.choices[i].labels, tributaryRanges(label))
 	}
 }
 
@@ -261,27 +249,4 @@ func (n *network) arcsAt(r *pathcomp.Request, rule *pathcomp.SlotRule) (arcs []t
 
 func covered(ranges []pathcomp.SlotRange, slot ted.Slot) bool {
 	return slices.ContainsFunc(ranges, func(r pathcomp.SlotRange) bool { return r.First <= slot && slot <= r.Last })
-}
-
-// keepWhole has r take, on each link of a choice, the first label that is wholly free. One that fills several keeps them all.
-func (n *network) keepWhole(r *pathcomp.Request, choices []choice, taken func(ted.ArcID) []ted.Slot) {
-	for i := range choices {
-		c := &choices[i]
-		usable := map[ted.LinkID][][]pathcomp.SlotRange{}
-		for _, a := range n.arcsAt(r, &c.SlotRule) {
-			if _, seen := usable[a.Link()]; !seen {
-				usable[a.Link()] = slices.Clone(c.labels)
-			}
-			busy := slices.DeleteFunc(taken(a), func(slot ted.Slot) bool { return slices.Contains(r.Transport.Owned[a], slot) })
-			usable[a.Link()] = slices.DeleteFunc(usable[a.Link()], func(label []pathcomp.SlotRange) bool {
-				return slices.ContainsFunc(busy, func(slot ted.Slot) bool { return covered(label, slot) })
-			})
-		}
-		for _, a := range n.arcsAt(r, &c.SlotRule) {
-			rule := pathcomp.SlotRule{Place: pathcomp.OnLink, Link: a.Link(), Upstream: c.Upstream, Layer: ted.OTN, Ranges: slices.Concat(usable[a.Link()]...)}
-			inOrder := rule
-			inOrder.Kind = pathcomp.Prefer
-			editTransport(r, func(t *pathcomp.Transport) { t.Rules = slices.Concat(t.Rules, []pathcomp.SlotRule{rule, inOrder}) })
-		}
-	}
 }

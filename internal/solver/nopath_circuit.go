@@ -1,9 +1,11 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
+	"github.com/pcenode/pcenode/internal/gmpls"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
@@ -11,25 +13,55 @@ import (
 
 // A relaxation drops one kind of demand, which one bit of RFC 8779 section 2.9.1 stands for.
 type relaxation struct {
-	bit   pcep.NoPathVector
-	relax func(*pathcomp.Problem, *pathcomp.Request, *pathcomp.Transport)
+	bit pcep.NoPathVector
+	// places are those whose labels it drops.
+	places []pathcomp.RulePlace
+	relax  func(*pathcomp.Problem, *pathcomp.Request, *pathcomp.Transport)
 }
 
+var endPlaces = []pathcomp.RulePlace{pathcomp.FirstLink, pathcomp.LastLink}
+
 func (p *planner) relaxations(m *member) []relaxation {
-	dropRules := func(drop func(pathcomp.SlotRule) bool) func(*pathcomp.Problem, *pathcomp.Request, *pathcomp.Transport) {
-		return func(_ *pathcomp.Problem, _ *pathcomp.Request, t *pathcomp.Transport) {
-			t.Rules = slices.DeleteFunc(slices.Clone(t.Rules), drop)
-		}
-	}
 	return []relaxation{
-		{pcep.ProtectionMismatch, func(_ *pathcomp.Problem, _ *pathcomp.Request, t *pathcomp.Transport) { t.LinkProtection = nil }},
-		{pcep.UnsupportedGranularity, func(_ *pathcomp.Problem, _ *pathcomp.Request, t *pathcomp.Transport) { t.Labelled = false }},
-		{m.endLabelBit(), dropRules(func(r pathcomp.SlotRule) bool { return r.Place != pathcomp.OnLink })},
-		{pcep.NoLabelInRange, dropRules(func(r pathcomp.SlotRule) bool { return r.Place == pathcomp.OnLink })},
-		{pcep.NoResource, func(problem *pathcomp.Problem, r *pathcomp.Request, t *pathcomp.Transport) {
+		{bit: pcep.ProtectionMismatch, relax: func(_ *pathcomp.Problem, _ *pathcomp.Request, t *pathcomp.Transport) { t.LinkProtection = nil }},
+		{bit: pcep.UnsupportedGranularity, relax: func(_ *pathcomp.Problem, _ *pathcomp.Request, t *pathcomp.Transport) { t.Labelled = false }},
+		{bit: m.endLabelBit(), places: endPlaces},
+		{bit: pcep.NoLabelInRange, places: []pathcomp.RulePlace{pathcomp.OnLink}},
+		{bit: pcep.NoResource, relax: func(problem *pathcomp.Problem, r *pathcomp.Request, t *pathcomp.Transport) {
 			problem.Taken, r.Bandwidth, r.Split = nil, 0, pathcomp.Split{}
 			t.Signal, t.Reverse, t.Owned = ted.Signal{}, nil, p.busy()
 		}},
+	}
+}
+
+// helps reports whether a request has a path by itself with some relaxations.
+func (p *planner) helps(ctx context.Context, m member, relaxations ...relaxation) bool {
+	m.request.Shun, m.request.Transport = nil, cmp.Or(m.request.Transport, new(pathcomp.Transport))
+	for _, x := range relaxations {
+		dropped := func(rule pathcomp.SlotRule) bool { return slices.Contains(x.places, rule.Place) }
+		m.choices = slices.DeleteFunc(slices.Clone(m.choices), func(c choice) bool { return dropped(c.SlotRule) })
+		editTransport(&m.request, func(t *pathcomp.Transport) { t.Rules = slices.DeleteFunc(slices.Clone(t.Rules), dropped) })
+	}
+	problem := p.problem([]member{m}, nil)
+	for _, x := range relaxations {
+		if r := &problem.Requests[0]; x.relax != nil {
+			editTransport(r, func(t *pathcomp.Transport) { x.relax(&problem, r, t) })
+		}
+	}
+	result, _ := p.engine.Solve(ctx, problem) // an invalid one has no paths
+	return len(result.Paths) > 0
+}
+
+// acquitEnd forgets the restrictions of an end if only the other's leave a request no path.
+func (p *planner) acquitEnd(ctx context.Context, m *member) {
+	if m.ends == nil || m.ends.Source.Restrictions == nil || m.ends.Destination.Restrictions == nil {
+		return
+	}
+	source, destination := p.helps(ctx, *m, relaxation{places: endPlaces[:1]}), p.helps(ctx, *m, relaxation{places: endPlaces[1:]})
+	if m.ends = new(*m.ends); source && !destination {
+		m.ends.Destination.Restrictions = nil
+	} else if destination && !source {
+		m.ends.Source.Restrictions = nil
 	}
 }
 
@@ -48,9 +80,14 @@ func (n *network) busy() map[ted.ArcID][]ted.Slot {
 
 // endLabelBit tells a demand for one label from one for any of several.
 func (m *member) endLabelBit() pcep.NoPathVector {
-	for _, tlv := range m.labelTLVs() {
-		if set, ok := tlv.(pcep.LabelSet); ok && (set.Action != pcep.IncludeList || len(set.Subchannels) > 1) {
-			return pcep.NoEndpointLabelInRange
+	for _, end := range m.endpoints() {
+		for _, r := range end.Restrictions {
+			for _, set := range r.Sets {
+				labels, _ := set.Labels(gmpls.WireLayer(restrictionLayer(r, cmp.Or(m.request.Transport, &m.transport).Layer)).Switching)
+				if !set.Loose && !set.Old && (set.Action != pcep.IncludeList || len(labels) > 1) {
+					return pcep.NoEndpointLabelInRange
+				}
+			}
 		}
 	}
 	return pcep.NoEndpointLabel
@@ -80,22 +117,18 @@ func (m *member) labelTLVs() (tlvs pcep.TLVs) {
 // relaxation gives it one, or failing that the fewest that do together. A label that
 // is demanded and taken is a fault of the demand, unless no other is free either.
 func (p *planner) lacking(ctx context.Context, m *member) (vector pcep.NoPathVector) {
-	if m.request.Transport == nil && m.traffic == nil && m.balancing == nil {
+	if !p.session.Up.Gmpls || m.request.Transport == nil && m.traffic == nil && m.balancing == nil {
 		return 0
 	}
-	helps := func(relaxations ...relaxation) bool {
-		problem := p.problem([]member{*m}, nil)
-		r := &problem.Requests[0]
-		if r.Shun = nil; r.Transport == nil {
-			r.Transport = new(pathcomp.Transport)
-		}
-		for _, x := range relaxations {
-			editTransport(r, func(t *pathcomp.Transport) { x.relax(&problem, r, t) })
-		}
-		result, _ := p.engine.Solve(ctx, problem) // an invalid one has no paths
-		return len(result.Paths) > 0
-	}
+	p.acquitEnd(ctx, m)
+	helps := func(relaxations ...relaxation) bool { return p.helps(ctx, *m, relaxations...) }
 	all := p.relaxations(m)
+	if m.bothWays && helps() { // there are slots, but they make no label that is listed
+		if slices.ContainsFunc(m.choices, func(c choice) bool { return c.Place == pathcomp.OnLink }) {
+			return pcep.NoLabelInRange
+		}
+		return m.endLabelBit()
+	}
 	if len(p.members) > 1 && helps() {
 		if len(p.ties) == 0 && len(p.diverse()) == 0 {
 			return pcep.NoResource

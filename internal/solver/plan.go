@@ -50,6 +50,8 @@ type member struct {
 	lsp    *raftfsm.LSP
 	// again says that the router asks only because it has moved the LSP's delegation.
 	again bool
+	// bothWays says that a label which the IRO lists must be free in both directions of its link.
+	bothWays bool
 }
 
 func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.Job) (out plan, err error) {
@@ -137,10 +139,15 @@ func (p *planner) answer(paths []pathcomp.Path) (out plan) {
 	p.tread(paths)
 	labels := gmpls.NewWriter(p.graph, p.state.Taken)
 	offers := make([][]offer, len(p.members))
-	for i := range paths {
-		m := &p.members[paths[i].Request]
-		request := p.requestOf(m)
-		offers[paths[i].Request] = append(offers[paths[i].Request], p.offerOf(m, p.spellOut(&paths[i], &request, labels)))
+	// Those that list their labels go first, or another might be given their tributary ports.
+	for _, lists := range []bool{true, false} {
+		for i := range paths {
+			if m := &p.members[paths[i].Request]; lists == (len(m.choices) > 0) {
+				request := p.requestOf(m)
+				chosen, _ := p.chosen(&paths[i], &request, m.choices, p.state.Taken)
+				offers[paths[i].Request] = append(offers[paths[i].Request], p.offerOf(m, p.spellAs(&paths[i], &request, labels, chosen)))
+			}
+		}
 	}
 	for i, own := range offers {
 		out.responses, out.holds = append(out.responses, p.response(i, own)), append(out.holds, own[0].hold)
@@ -210,7 +217,7 @@ func (p *planner) requestOf(m *member) pathcomp.Request {
 		r.Split.MaxPaths = 1
 	}
 	editTransport(&r, func(t *pathcomp.Transport) { t.Owned = p.owned(m) })
-	p.keepWhole(&r, m.choices, p.state.Taken)
+	p.narrow(&r, m.choices, p.state.Taken, !m.bothWays)
 	return r
 }
 
@@ -223,6 +230,16 @@ func (p *planner) search(ctx context.Context) (pathcomp.Result, error) {
 	for i := range p.members {
 		if m := &p.members[i]; err == nil && len(result.Paths) == 0 && m.lsp != nil && m.splits() {
 			m.lsp = nil
+			return p.search(ctx)
+		}
+	}
+	for i := range result.Paths {
+		path := &result.Paths[i]
+		m := &p.members[path.Request]
+		if _, whole := p.chosen(path, &problem.Requests[path.Request], m.choices, p.state.Taken); !whole && m.bothWays {
+			return pathcomp.Result{Optimal: true, Reason: "no label that is listed can be had whole"}, nil
+		} else if !whole {
+			m.bothWays = true
 			return p.search(ctx)
 		}
 	}
