@@ -32,7 +32,13 @@ type memCluster struct {
 	index uint64
 	// stalled, while it is open, holds up every commit and call.
 	stalled chan struct{}
+	// conflicts counts the decisions that have been turned down since the last that was not.
+	conflicts int
 }
+
+// maxConflicts is more than racing jobs can cause. One that solver and fold disagree
+// about would try for ever, since the fake clock stands still while it does.
+const maxConflicts = 1000
 
 func (c *memCluster) FSM() *raftfsm.FSM                            { return c.fsm }
 func (c *memCluster) HandleAsLeader(verb string, h events.Handler) { c.handlers[verb] = h }
@@ -96,6 +102,13 @@ func (c *memCluster) Propose(ctx context.Context, e *events.Entry) (*events.Outc
 	defer c.mu.Unlock()
 	c.index++
 	outcome, _ := c.fsm.Apply(&raft.Log{Index: c.index, Data: data}).(*events.Outcome)
+	if e.GetDecision() != nil {
+		if c.conflicts++; outcome.Verdict != events.Verdict_CONFLICT {
+			c.conflicts = 0
+		} else if c.conflicts > maxConflicts {
+			panic("the solver keeps proposing what the fold turns down: " + outcome.Reason)
+		}
+	}
 	return outcome, c.fsm.Err()
 }
 
@@ -156,7 +169,7 @@ func newPCE(t *testing.T, logTo io.Writer) *pce {
 		cluster:  &memCluster{fsm: raftfsm.New(), handlers: map[string]events.Handler{}},
 		sessions: config,
 		dialled:  dialled,
-		solver:   solver.Config{HoldTime: 10 * time.Second, UpdateTimeout: 10 * time.Second, Budget: time.Second, Log: log},
+		solver:   solver.Config{HoldTime: 10 * time.Second, LabelHoldTime: time.Minute, UpdateTimeout: 10 * time.Second, Budget: time.Second, Log: log},
 		nodes:    map[string]*pceNode{},
 	}
 }
