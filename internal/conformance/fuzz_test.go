@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -15,6 +16,19 @@ import (
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )
+
+var fuzzedTopologies = []string{"network.yaml", "fibres.yaml", "frames.yaml", "strata.yaml"}
+
+// alarm is a log that fails a test when the solver gives a job up: for a problem
+// that the engine refuses, say, or a decision that the fold does.
+type alarm struct{ t *testing.T }
+
+func (a alarm) Write(line []byte) (int, error) {
+	if bytes.Contains(line, []byte("could not be computed")) && !bytes.Contains(line, []byte("the session has ended")) {
+		a.t.Errorf("%s", line)
+	}
+	return len(line), nil
+}
 
 // FuzzSession plays two connections from one router, one after the other, against
 // the sessions, the solver and the fold. A hang is a deadlock on the fake clock.
@@ -27,21 +41,25 @@ func FuzzSession(f *testing.F) {
 		}
 		for _, d := range parseDialogues(string(text)) {
 			if streams := sent(d); len(streams) > 0 {
-				f.Add(streams[0], streams[len(streams)-1])
+				f.Add(streams[0], streams[len(streams)-1], uint8(max(slices.Index(fuzzedTopologies, d.commands[0].rest), 0)))
 			}
 		}
 	}
-	g, err := ted.ReadFile("testdata/network.yaml")
-	if err != nil {
-		f.Fatal(err)
+	var graphs []*ted.Graph
+	for _, file := range fuzzedTopologies {
+		g, err := ted.ReadFile(filepath.Join("testdata", file))
+		if err != nil {
+			f.Fatal(err)
+		}
+		graphs = append(graphs, g)
 	}
 
-	f.Fuzz(func(t *testing.T, first, second []byte) {
+	f.Fuzz(func(t *testing.T, first, second []byte, topology uint8) {
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
 		synctest.Test(t, func(t *testing.T) {
-			p := newPCE(t, io.Discard)
-			p.loadTopology(g)
+			p := newPCE(t, alarm{t})
+			p.loadTopology(graphs[int(topology)%len(graphs)])
 			converse(t, p, first)
 			converse(t, p, second)
 			for s := range p.cluster.fsm.State().Sessions() {
@@ -65,6 +83,10 @@ func sent(d dialogue) (streams [][]byte) {
 			streams, text = append(streams, nil), ""
 		case "session":
 			streams, text = append(streams, nil), "$OPEN {2} $SYNCED"
+		case "router":
+			streams, text = append(streams, nil), "$ACTIVE {2} $SYNCED"
+		case "gmpls":
+			streams, text = append(streams, nil), "$GMPLS {2} $SYNCED"
 		case "open":
 			if text == "" {
 				text = "$OPEN"
