@@ -65,7 +65,7 @@ import (
 //	what-if LINK               ask what the loss of a link would do
 //	control, return PCC/NAME   ask for a delegation, or give it back
 //	refused COMMAND            one of the commands from link on, which must be refused
-//	lsps, sessions, capabilities, reserved, groups, orders, troubles, failures, intents
+//	lsps, sessions, capabilities, reserved, slots, groups, orders, troubles, failures, intents
 //	                           compare the state with a list separated by ";"; "*" is any text
 //
 // A message that no command has expected fails the dialogue at its end.
@@ -283,7 +283,7 @@ func (p *player) do(verb, rest string) {
 		p.cluster.stall(verb == "stall")
 	case "suspend":
 		p.node(rest).server.Suspend("cut off", nil)
-	case "lsps", "sessions", "capabilities", "reserved", "groups", "orders", "troubles", "failures", "intents":
+	case "lsps", "sessions", "capabilities", "reserved", "slots", "groups", "orders", "troubles", "failures", "intents":
 		p.compare(verb, rest)
 	default:
 		p.operate(verb, args)

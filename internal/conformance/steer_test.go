@@ -24,9 +24,6 @@ func (p *player) steer(verb, rest string) error {
 	pcc, name, _ := strings.Cut(rest, "/")
 	lsp := state.LSP(raftfsm.Key{PCC: pcc, Name: name})
 	switch verb {
-	case "slots": // a listing, as "reserved" is
-		p.compare(verb, rest)
-		return nil
 	case "link":
 		return p.changeLink(rest)
 	case "intent", "replace":

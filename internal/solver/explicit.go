@@ -25,12 +25,8 @@ type explicit struct {
 	slots []*events.HeldSlots
 }
 
-func (n *network) spellOut(path *pathcomp.Path, r *pathcomp.Request, w *gmpls.Writer) *explicit {
-	return n.spellAs(path, r, w, nil)
-}
-
-// spellAs gives the arcs that have chosen options their labels.
-func (n *network) spellAs(path *pathcomp.Path, r *pathcomp.Request, w *gmpls.Writer, chosen map[ted.ArcID][]option) *explicit {
+// spellOut gives the arcs that have chosen options their labels.
+func (n *network) spellOut(path *pathcomp.Path, r *pathcomp.Request, w *gmpls.Writer, chosen map[ted.ArcID][]option) *explicit {
 	x := &explicit{Path: path, graph: n.graph}
 	if path.Layout == nil {
 		return x

@@ -66,7 +66,8 @@ func (r *round) refusal(s *subject, g raftfsm.Group, code pcep.ErrorCode) *event
 func (f *family) pathOrder(s *subject, path *pathcomp.Path, cause string) *events.Order {
 	x := &explicit{Path: &pathcomp.Path{Arcs: s.path.Arcs}, graph: f.graph}
 	if path = cmp.Or(path, s.same); path != nil {
-		x = f.spellOut(path, &s.request, f.labels)
+		chosen, _ := f.chosen(path, &s.request, s.choices, f.Taken)
+		x = f.spellOut(path, &s.request, f.labels, chosen)
 	}
 	granularity := x.granularity(wanted(s.session, s.granularity))
 	ero := &pcep.ERO{Route: s.route()}

@@ -145,7 +145,7 @@ func (p *planner) answer(paths []pathcomp.Path) (out plan) {
 			if m := &p.members[paths[i].Request]; lists == (len(m.choices) > 0) {
 				request := p.requestOf(m)
 				chosen, _ := p.chosen(&paths[i], &request, m.choices, p.state.Taken)
-				offers[paths[i].Request] = append(offers[paths[i].Request], p.offerOf(m, p.spellAs(&paths[i], &request, labels, chosen)))
+				offers[paths[i].Request] = append(offers[paths[i].Request], p.offerOf(m, p.spellOut(&paths[i], &request, labels, chosen)))
 			}
 		}
 	}
