@@ -44,9 +44,14 @@ const (
 	TypeTrouble       Type = "trouble"
 	TypeIntentStored  Type = "intent.stored"
 	TypeIntentRemoved Type = "intent.removed"
-	TypeLink          Type = "link"
-	TypePaused        Type = "paused"
-	TypeResumed       Type = "resumed"
+	TypeFeedUp        Type = "feed.up"
+	TypeFeedLost      Type = "feed.lost"
+	TypeFeedRemoved   Type = "feed.removed"
+	// TypeStale is the loss of the last feed.
+	TypeStale   Type = "topology.stale"
+	TypeLink    Type = "link"
+	TypePaused  Type = "paused"
+	TypeResumed Type = "resumed"
 )
 
 // Committed is something that the log has done to the state. Every node
@@ -71,6 +76,7 @@ type Committed struct {
 	Owner     string
 	Bandwidth uint64
 	Link      string
+	Peer      string
 	Order     *Order
 	// Path is the order's path, by the names of its nodes.
 	Path []string
@@ -123,6 +129,7 @@ type Published struct {
 	Reason    string           `json:"reason,omitempty"`
 	Report    *PublishedReport `json:"report,omitempty"`
 	Link      string           `json:"link,omitempty"`
+	Peer      string           `json:"peer,omitempty" doc:"The BGP-LS peer of a feed"`
 	Order     *PublishedOrder  `json:"order,omitempty"`
 	Ends      uint64           `json:"order_index,omitempty" doc:"The event of the order that has been carried out, or has failed"`
 	SRPID     uint32           `json:"srp_id,omitempty" doc:"What the router answered that order under"`
@@ -151,7 +158,7 @@ func (c *Committed) Published() Published {
 	p := Published{
 		Index: c.Index, LogIndex: c.LogIndex, Time: time.Unix(0, c.Time).UTC(), Type: c.Type,
 		Node: c.Node, PCC: c.PCC, Name: c.LSP, Owner: c.Owner, Bandwidth: c.Bandwidth, Reason: c.Reason,
-		Link: c.Link, Ends: c.Ends, SRPID: uint32(c.SRPID),
+		Link: c.Link, Peer: c.Peer, Ends: c.Ends, SRPID: uint32(c.SRPID),
 	}
 	if c.Order != nil {
 		p.Order = c.Order.Published(c.Path)

@@ -107,6 +107,7 @@ type Entry struct {
 	//	*Entry_Link
 	//	*Entry_Pause
 	//	*Entry_Retirement
+	//	*Entry_FeedRemoval
 	Kind isEntry_Kind `protobuf_oneof:"kind"`
 	// Random, or zero. A repeat of a recent entry changes nothing, and has the
 	// outcome of the first.
@@ -274,6 +275,15 @@ func (x *Entry) GetRetirement() *Retirement {
 	return nil
 }
 
+func (x *Entry) GetFeedRemoval() *FeedRemoval {
+	if x != nil {
+		if x, ok := x.Kind.(*Entry_FeedRemoval); ok {
+			return x.FeedRemoval
+		}
+	}
+	return nil
+}
+
 func (x *Entry) GetNonce() uint64 {
 	if x != nil {
 		return x.Nonce
@@ -333,6 +343,10 @@ type Entry_Retirement struct {
 	Retirement *Retirement `protobuf:"bytes,15,opt,name=retirement,proto3,oneof"`
 }
 
+type Entry_FeedRemoval struct {
+	FeedRemoval *FeedRemoval `protobuf:"bytes,16,opt,name=feed_removal,json=feedRemoval,proto3,oneof"`
+}
+
 func (*Entry_StreamOpened) isEntry_Kind() {}
 
 func (*Entry_NodeDown) isEntry_Kind() {}
@@ -356,6 +370,8 @@ func (*Entry_Link) isEntry_Kind() {}
 func (*Entry_Pause) isEntry_Kind() {}
 
 func (*Entry_Retirement) isEntry_Kind() {}
+
+func (*Entry_FeedRemoval) isEntry_Kind() {}
 
 // StreamOpened starts a node's stream of session events under a new epoch, and
 // ends the sessions of its last one.
@@ -589,7 +605,7 @@ func (x *Batch) GetEvents() []*SessionEvent {
 	return nil
 }
 
-// SessionEvent is something that happened on a PCEP session.
+// SessionEvent is something that happened on a PCEP session, or on a BGP-LS one.
 type SessionEvent struct {
 	state   protoimpl.MessageState `protogen:"open.v1"`
 	Session uint64                 `protobuf:"fixed64,1,opt,name=session,proto3" json:"session,omitempty"`
@@ -601,6 +617,7 @@ type SessionEvent struct {
 	//	*SessionEvent_Down
 	//	*SessionEvent_SyncStarted
 	//	*SessionEvent_Result
+	//	*SessionEvent_Feed
 	Kind          isSessionEvent_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -704,6 +721,15 @@ func (x *SessionEvent) GetResult() *OrderResult {
 	return nil
 }
 
+func (x *SessionEvent) GetFeed() *FeedChange {
+	if x != nil {
+		if x, ok := x.Kind.(*SessionEvent_Feed); ok {
+			return x.Feed
+		}
+	}
+	return nil
+}
+
 type isSessionEvent_Kind interface {
 	isSessionEvent_Kind()
 }
@@ -732,6 +758,10 @@ type SessionEvent_Result struct {
 	Result *OrderResult `protobuf:"bytes,7,opt,name=result,proto3,oneof"`
 }
 
+type SessionEvent_Feed struct {
+	Feed *FeedChange `protobuf:"bytes,8,opt,name=feed,proto3,oneof"`
+}
+
 func (*SessionEvent_Up) isSessionEvent_Kind() {}
 
 func (*SessionEvent_Report) isSessionEvent_Kind() {}
@@ -743,6 +773,8 @@ func (*SessionEvent_Down) isSessionEvent_Kind() {}
 func (*SessionEvent_SyncStarted) isSessionEvent_Kind() {}
 
 func (*SessionEvent_Result) isSessionEvent_Kind() {}
+
+func (*SessionEvent_Feed) isSessionEvent_Kind() {}
 
 // SessionUp says that a router has opened a session, and what it can do.
 type SessionUp struct {
@@ -1820,7 +1852,7 @@ var File_events_events_proto protoreflect.FileDescriptor
 
 const file_events_events_proto_rawDesc = "" +
 	"\n" +
-	"\x13events/events.proto\x12\x0epcenode.events\x1a\x13events/orders.proto\"\xdb\x05\n" +
+	"\x13events/events.proto\x12\x0epcenode.events\x1a\x16events/linkstate.proto\x1a\x13events/orders.proto\"\x9d\x06\n" +
 	"\x05Entry\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\rR\aversion\x12\x12\n" +
 	"\x04time\x18\x02 \x01(\x03R\x04time\x12C\n" +
@@ -1837,7 +1869,8 @@ const file_events_events_proto_rawDesc = "" +
 	"\x05pause\x18\x0e \x01(\v2\x15.pcenode.events.PauseH\x00R\x05pause\x12<\n" +
 	"\n" +
 	"retirement\x18\x0f \x01(\v2\x1a.pcenode.events.RetirementH\x00R\n" +
-	"retirement\x12\x14\n" +
+	"retirement\x12@\n" +
+	"\ffeed_removal\x18\x10 \x01(\v2\x1b.pcenode.events.FeedRemovalH\x00R\vfeedRemoval\x12\x14\n" +
 	"\x05nonce\x18\n" +
 	" \x01(\x06R\x05nonceB\x06\n" +
 	"\x04kind\"T\n" +
@@ -1855,7 +1888,7 @@ const file_events_events_proto_rawDesc = "" +
 	"\x04node\x18\x01 \x01(\tR\x04node\x12\x14\n" +
 	"\x05epoch\x18\x02 \x01(\rR\x05epoch\x12\x10\n" +
 	"\x03seq\x18\x03 \x01(\x04R\x03seq\x124\n" +
-	"\x06events\x18\x04 \x03(\v2\x1c.pcenode.events.SessionEventR\x06events\"\xf4\x02\n" +
+	"\x06events\x18\x04 \x03(\v2\x1c.pcenode.events.SessionEventR\x06events\"\xa6\x03\n" +
 	"\fSessionEvent\x12\x18\n" +
 	"\asession\x18\x01 \x01(\x06R\asession\x12+\n" +
 	"\x02up\x18\x02 \x01(\v2\x19.pcenode.events.SessionUpH\x00R\x02up\x120\n" +
@@ -1863,7 +1896,8 @@ const file_events_events_proto_rawDesc = "" +
 	"\tsync_done\x18\x04 \x01(\v2\x18.pcenode.events.SyncDoneH\x00R\bsyncDone\x121\n" +
 	"\x04down\x18\x05 \x01(\v2\x1b.pcenode.events.SessionDownH\x00R\x04down\x12@\n" +
 	"\fsync_started\x18\x06 \x01(\v2\x1b.pcenode.events.SyncStartedH\x00R\vsyncStarted\x125\n" +
-	"\x06result\x18\a \x01(\v2\x1b.pcenode.events.OrderResultH\x00R\x06resultB\x06\n" +
+	"\x06result\x18\a \x01(\v2\x1b.pcenode.events.OrderResultH\x00R\x06result\x120\n" +
+	"\x04feed\x18\b \x01(\v2\x1a.pcenode.events.FeedChangeH\x00R\x04feedB\x06\n" +
 	"\x04kind\"\xea\x05\n" +
 	"\tSessionUp\x12\x12\n" +
 	"\x04peer\x18\x01 \x01(\tR\x04peer\x12\x18\n" +
@@ -2004,8 +2038,10 @@ var file_events_events_proto_goTypes = []any{
 	(*IntentChange)(nil), // 20: pcenode.events.IntentChange
 	(*LinkChange)(nil),   // 21: pcenode.events.LinkChange
 	(*Pause)(nil),        // 22: pcenode.events.Pause
-	(*OrderResult)(nil),  // 23: pcenode.events.OrderResult
-	(*Priority)(nil),     // 24: pcenode.events.Priority
+	(*FeedRemoval)(nil),  // 23: pcenode.events.FeedRemoval
+	(*OrderResult)(nil),  // 24: pcenode.events.OrderResult
+	(*FeedChange)(nil),   // 25: pcenode.events.FeedChange
+	(*Priority)(nil),     // 26: pcenode.events.Priority
 }
 var file_events_events_proto_depIdxs = []int32{
 	2,  // 0: pcenode.events.Entry.stream_opened:type_name -> pcenode.events.StreamOpened
@@ -2020,22 +2056,24 @@ var file_events_events_proto_depIdxs = []int32{
 	21, // 9: pcenode.events.Entry.link:type_name -> pcenode.events.LinkChange
 	22, // 10: pcenode.events.Entry.pause:type_name -> pcenode.events.Pause
 	4,  // 11: pcenode.events.Entry.retirement:type_name -> pcenode.events.Retirement
-	6,  // 12: pcenode.events.Batch.events:type_name -> pcenode.events.SessionEvent
-	7,  // 13: pcenode.events.SessionEvent.up:type_name -> pcenode.events.SessionUp
-	8,  // 14: pcenode.events.SessionEvent.report:type_name -> pcenode.events.Report
-	10, // 15: pcenode.events.SessionEvent.sync_done:type_name -> pcenode.events.SyncDone
-	11, // 16: pcenode.events.SessionEvent.down:type_name -> pcenode.events.SessionDown
-	9,  // 17: pcenode.events.SessionEvent.sync_started:type_name -> pcenode.events.SyncStarted
-	23, // 18: pcenode.events.SessionEvent.result:type_name -> pcenode.events.OrderResult
-	24, // 19: pcenode.events.Report.priority:type_name -> pcenode.events.Priority
-	14, // 20: pcenode.events.Decision.holds:type_name -> pcenode.events.Hold
-	15, // 21: pcenode.events.Hold.slots:type_name -> pcenode.events.HeldSlots
-	0,  // 22: pcenode.events.Outcome.verdict:type_name -> pcenode.events.Verdict
-	23, // [23:23] is the sub-list for method output_type
-	23, // [23:23] is the sub-list for method input_type
-	23, // [23:23] is the sub-list for extension type_name
-	23, // [23:23] is the sub-list for extension extendee
-	0,  // [0:23] is the sub-list for field type_name
+	23, // 12: pcenode.events.Entry.feed_removal:type_name -> pcenode.events.FeedRemoval
+	6,  // 13: pcenode.events.Batch.events:type_name -> pcenode.events.SessionEvent
+	7,  // 14: pcenode.events.SessionEvent.up:type_name -> pcenode.events.SessionUp
+	8,  // 15: pcenode.events.SessionEvent.report:type_name -> pcenode.events.Report
+	10, // 16: pcenode.events.SessionEvent.sync_done:type_name -> pcenode.events.SyncDone
+	11, // 17: pcenode.events.SessionEvent.down:type_name -> pcenode.events.SessionDown
+	9,  // 18: pcenode.events.SessionEvent.sync_started:type_name -> pcenode.events.SyncStarted
+	24, // 19: pcenode.events.SessionEvent.result:type_name -> pcenode.events.OrderResult
+	25, // 20: pcenode.events.SessionEvent.feed:type_name -> pcenode.events.FeedChange
+	26, // 21: pcenode.events.Report.priority:type_name -> pcenode.events.Priority
+	14, // 22: pcenode.events.Decision.holds:type_name -> pcenode.events.Hold
+	15, // 23: pcenode.events.Hold.slots:type_name -> pcenode.events.HeldSlots
+	0,  // 24: pcenode.events.Outcome.verdict:type_name -> pcenode.events.Verdict
+	25, // [25:25] is the sub-list for method output_type
+	25, // [25:25] is the sub-list for method input_type
+	25, // [25:25] is the sub-list for extension type_name
+	25, // [25:25] is the sub-list for extension extendee
+	0,  // [0:25] is the sub-list for field type_name
 }
 
 func init() { file_events_events_proto_init() }
@@ -2043,6 +2081,7 @@ func file_events_events_proto_init() {
 	if File_events_events_proto != nil {
 		return
 	}
+	file_events_linkstate_proto_init()
 	file_events_orders_proto_init()
 	file_events_events_proto_msgTypes[0].OneofWrappers = []any{
 		(*Entry_StreamOpened)(nil),
@@ -2057,6 +2096,7 @@ func file_events_events_proto_init() {
 		(*Entry_Link)(nil),
 		(*Entry_Pause)(nil),
 		(*Entry_Retirement)(nil),
+		(*Entry_FeedRemoval)(nil),
 	}
 	file_events_events_proto_msgTypes[5].OneofWrappers = []any{
 		(*SessionEvent_Up)(nil),
@@ -2065,6 +2105,7 @@ func file_events_events_proto_init() {
 		(*SessionEvent_Down)(nil),
 		(*SessionEvent_SyncStarted)(nil),
 		(*SessionEvent_Result)(nil),
+		(*SessionEvent_Feed)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{

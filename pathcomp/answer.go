@@ -72,7 +72,8 @@ func (p *AnswerPath) layOut(path *Path) {
 	}
 }
 
-// Answer solves q as [Engine.Solve] does. booked may be nil. The error is only for an invalid query.
+// Answer solves q as [Engine.Solve] does. Without booked, only what the graph shows
+// as reserved is. The error is only for an invalid query.
 func (e *Engine) Answer(ctx context.Context, q Query, booked Bookings) (Answer, error) {
 	p, err := q.Problem(e.graph)
 	if err != nil {
@@ -80,6 +81,8 @@ func (e *Engine) Answer(ctx context.Context, q Query, booked Bookings) (Answer, 
 	}
 	if booked != nil {
 		p.Reserved, p.Taken = booked.Reserved, booked.Taken
+	} else {
+		p.Reserved = func(a ted.ArcID) ted.Bandwidth { return e.graph.Arc(a).Reserved }
 	}
 	result, err := e.Solve(ctx, p)
 	if err != nil {

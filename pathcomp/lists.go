@@ -137,6 +137,11 @@ func (x *listSearch) measureFinish() {
 				}
 			}
 		}
+		for _, n := range x.ready[1:] {
+			if !x.graph.ReadsSIDs(n) {
+				x.finish[n] = infinite
+			}
+		}
 	}
 	for _, out := range x.graph.Out(to) {
 		if a := out.Reverse(); x.open.has(a) && x.graph.Arc(a).AdjSID != 0 {
@@ -170,7 +175,7 @@ func (x *listSearch) extend(d *demand, id int32) {
 			x.add(l, a)
 		}
 	}
-	if worthwhile && x.poll() { // a sweep is worth many ticks
+	if worthwhile && x.graph.ReadsSIDs(from.node) && x.poll() { // a sweep is worth many ticks
 		x.sweep(&from)
 	}
 }
@@ -270,7 +275,7 @@ func (x *listSearch) add(l label, a ted.ArcID) {
 func (x *listSearch) unfold(end int32) (w *walk, repeated []ted.NodeID) {
 	var list []Segment
 	for l := &x.labels[end]; l.parent != 0; l = &x.labels[l.parent] {
-		list = append(list, x.segment(l.node, l.arc))
+		list = append(list, x.segment(x.labels[l.parent].node, l.node, l.arc))
 	}
 	slices.Reverse(list)
 	var arcs, used []ted.ArcID

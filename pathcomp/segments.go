@@ -6,10 +6,10 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-// segment returns the adjacency SID of a or, for noArc, the node SID of to.
-func (n *network) segment(to ted.NodeID, a ted.ArcID) Segment {
+// segment returns the adjacency SID of a or, for noArc, the node SID of to, as from reads it.
+func (n *network) segment(from, to ted.NodeID, a ted.ArcID) Segment {
 	if a == noArc {
-		return Segment{Label: n.graph.Node(to).NodeSID, To: to}
+		return Segment{Label: n.graph.NodeSID(from, to), To: to}
 	}
 	return Segment{Label: n.graph.Arc(a).AdjSID, To: to, Adjacency: true, Arc: a}
 }
@@ -49,15 +49,15 @@ func (s *solver) segments(arcs []ted.ArcID) []Segment {
 		if best[i].price == unreached {
 			continue
 		}
-		offer(i, i+1, perSID+perAdjacency, s.segment(s.head[a], a))
+		offer(i, i+1, perSID+perAdjacency, s.segment(s.tail(a), s.head[a], a))
 		// A later start that is no dearer reaches at least as far, which
 		// spares most of the IGP's routes.
-		if slices.ContainsFunc(best[i+1:], func(l list) bool { return l.price <= best[i].price }) {
+		if slices.ContainsFunc(best[i+1:], func(l list) bool { return l.price <= best[i].price && s.graph.ReadsSIDs(l.last.To) }) {
 			continue
 		}
 		routes := s.igpRoutes(s.tail(a), fromRoot)
 		for j := i; j < len(arcs) && routes.has(arcs[j]) && s.branchesAt(routes, fromRoot, s.head[arcs[j]]) == 1; j++ {
-			offer(i, j+1, perSID, s.segment(s.head[arcs[j]], noArc))
+			offer(i, j+1, perSID, s.segment(s.tail(a), s.head[arcs[j]], noArc))
 		}
 	}
 	if best[len(arcs)].price == unreached {

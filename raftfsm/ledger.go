@@ -19,6 +19,8 @@ type booking struct {
 	reach uint64
 	// circuit is nil unless there are slots, or a way back.
 	circuit *circuit
+	// signalled says that the routers have reserved it by RSVP.
+	signalled bool
 }
 
 func (b booking) equal(o booking) bool {
@@ -38,6 +40,7 @@ func (s *State) bookingsOf(l *LSP) []booking {
 		if r.OperState() == pcep.OperDown && !l.dormant(r) {
 			bookings[i] = bookings[i].released()
 		}
+		bookings[i].signalled = r.Setup() != pcep.SetupSR && r.OperState() != pcep.OperDown && r.OperState() != pcep.OperGoingUp
 	}
 	return bookings
 }
@@ -92,6 +95,14 @@ func (l *LSP) firm() []booking {
 		all = append(all, l.hold.booking)
 	}
 	return all
+}
+
+func (l *LSP) signalled() []booking {
+	unsignalled := func(b booking) bool { return !b.signalled }
+	if !slices.ContainsFunc(l.bookings, unsignalled) {
+		return l.bookings
+	}
+	return slices.DeleteFunc(slices.Clone(l.bookings), unsignalled)
 }
 
 func (l *LSP) allBookings() []booking {
@@ -222,8 +233,30 @@ func (l *ledger) changeArc(c claim, by func(sum, ted.Bandwidth) sum) {
 // Routers can book more than the arc has.
 func (s *State) Load(a ted.ArcID) ted.Bandwidth { return s.ledger.get(a).bandwidth() }
 
-// Reserved returns what is not free on an arc: its load, and what staged orders
-// will take once other LSPs have left it.
-func (s *State) Reserved(a ted.ArcID) ted.Bandwidth {
-	return s.ledger.get(a).plus(s.promised.get(a).bandwidth()).bandwidth()
+// Foreign returns what the routers show as reserved on an arc, beyond the LSPs that they have reported as signalled there.
+func (s *State) Foreign(a ted.ArcID) ted.Bandwidth {
+	shown := s.graph.Arc(a).Reserved
+	if shown == 0 {
+		return 0
+	}
+	known := s.signalled.get(a)
+	for _, b := range s.graph.Beside(a) {
+		known = known.plus(s.signalled.get(b).bandwidth())
+	}
+	return shown - min(shown, known.bandwidth())
+}
+
+// Reserved returns what is not free on an arc: its load, what staged orders will
+// take once other LSPs have left it, and what is foreign.
+func (s *State) Reserved(a ted.ArcID) ted.Bandwidth { return s.used(a, s.claimed).bandwidth() }
+
+func (s *State) claimed(a ted.ArcID) sum { return s.ledger.get(a).plus(s.promised.get(a).bandwidth()) }
+
+// used adds up what is taken of the interface that an arc leaves by, given what is ours on each arc.
+func (s *State) used(a ted.ArcID, ours func(ted.ArcID) sum) sum {
+	total := ours(a).plus(s.Foreign(a))
+	for _, b := range s.graph.Beside(a) {
+		total = total.plus(ours(b).bandwidth())
+	}
+	return total
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/linkstate"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -48,7 +49,7 @@ func (f *fold) changeLink(e *events.LinkChange) (*events.Outcome, error) {
 		return rejected(events.Verdict_MISSING, "there is no such link"), nil
 	}
 	was := f.graph.Link(id).State
-	if err := f.changeLinks(map[ted.LinkID]ted.LinkChange{id: change}); err != nil {
+	if err := f.changeLinks(map[ted.LinkID]ted.LinkChange{id: f.allowed(id, change)}); err != nil {
 		return rejected(events.Verdict_REFUSED, err.Error()), nil
 	}
 
@@ -59,7 +60,7 @@ func (f *fold) changeLink(e *events.LinkChange) (*events.Outcome, error) {
 	}
 	now := f.graph.Link(id).State
 	if was != ted.Down && now == ted.Down {
-		record.Heat = min(max(record.Heat, f.now)+int64(failureHeat), f.now+int64(maxHeat))
+		record.Heat = f.heated(record.Heat)
 	}
 	if record.Change, err = json.Marshal(change); err != nil {
 		return nil, err
@@ -67,6 +68,18 @@ func (f *fold) changeLink(e *events.LinkChange) (*events.Outcome, error) {
 	f.putLink(record)
 	f.emit(events.Committed{Type: events.TypeLink, Link: e.Link, Reason: string(e.Fields)})
 	return applied(), nil
+}
+
+func (f *fold) heated(heat int64) int64 {
+	return min(max(heat, f.now)+int64(failureHeat), f.now+int64(maxHeat))
+}
+
+// allowed returns a change that brings no link into service which the IGP has out of it.
+func (s *State) allowed(l ted.LinkID, c ted.LinkChange) ted.LinkChange {
+	if c.State != nil {
+		c.State = new(linkstate.Impose(s.network.Imposed[l], *c.State))
+	}
+	return c
 }
 
 func (f *fold) putLink(record *statepb.Link) {
@@ -80,12 +93,13 @@ func (f *fold) putLink(record *statepb.Link) {
 	}
 }
 
-// withChangedLinks applies the stored changes to a topology that has just been read.
-func (s *State) withChangedLinks(g *ted.Graph) (_ *ted.Graph, err error) {
-	changes := map[ted.LinkID]ted.LinkChange{}
+// withChangedLinks applies the stored changes to a network that has just been made.
+func (s *State) withChangedLinks() (_ *ted.Graph, err error) {
+	g, changes := s.network.Graph, map[ted.LinkID]ted.LinkChange{}
 	s.links.Ascend(func(record *statepb.Link) bool {
 		if id, ok := g.FindLink(record.Name); ok {
 			changes[id], err = decodeChange(record.Change)
+			changes[id] = s.allowed(id, changes[id])
 		}
 		return err == nil
 	})
@@ -95,17 +109,20 @@ func (s *State) withChangedLinks(g *ted.Graph) (_ *ted.Graph, err error) {
 	return g.Changed(changes)
 }
 
-// changeLinks changes the graph, and follows again the routes that may now go
-// another way: those over the links, and those that a link which has become
-// more attractive is within reach of.
 func (f *fold) changeLinks(changes map[ted.LinkID]ted.LinkChange) error {
-	old := f.graph
-	graph, err := old.Changed(changes)
-	if err != nil {
-		return err
+	graph, err := f.graph.Changed(changes)
+	if err == nil {
+		f.takeGraph(graph, slices.Collect(maps.Keys(changes)))
 	}
-	affected := map[Key]bool{}
-	for _, id := range graph.WithRiders(slices.Collect(maps.Keys(changes))...) {
+	return err
+}
+
+// takeGraph takes one with the same IDs, and follows again the routes that may
+// now go another way: those over the changed links, and those that a link which
+// has become more attractive is within reach of.
+func (f *fold) takeGraph(graph *ted.Graph, changed []ted.LinkID) {
+	old, affected := f.graph, map[Key]bool{}
+	for _, id := range graph.WithRiders(changed...) {
 		for _, a := range []ted.ArcID{id.Forward(), id.Forward().Reverse()} {
 			for _, l := range f.LSPsOn(a) {
 				affected[l.Key] = true
@@ -131,7 +148,6 @@ func (f *fold) changeLinks(changes map[ted.LinkID]ted.LinkChange) error {
 		f.replaceLSP(l, &followed)
 		f.noteLoss(k, lostLink(old, graph, l))
 	}
-	return nil
 }
 
 func (l *LSP) floats() bool {

@@ -142,6 +142,11 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 		f.ledger.book(after)
 		f.eased = f.eased || slices.ContainsFunc(before, func(b booking) bool { return len(b.beyond(after)) > 0 })
 	}
+	if before, after := old.signalled(), l.signalled(); !slices.EqualFunc(before, after, booking.equal) {
+		f.signalled.release(before)
+		f.signalled.book(after)
+		f.eased = true
+	}
 	if f.slotted {
 		f.slots.rebook(old.allBookings(), l.allBookings())
 	}

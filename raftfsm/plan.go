@@ -138,7 +138,7 @@ func (t *tally) on(a ted.ArcID) sum {
 	if changed, ok := t.changed[a]; ok {
 		return changed
 	}
-	return t.ledger.get(a).plus(t.promised.get(a).bandwidth())
+	return t.claimed(a)
 }
 
 // take books a move's new path, if it fits. What the LSP has only been promised
@@ -149,7 +149,7 @@ func (t *tally) take(m *move, now bool) bool {
 	}
 	claims := m.target.beyond(m.lsp.allBookings())
 	for _, c := range claims {
-		if t.on(c.arc).plus(c.bandwidth).bandwidth() > t.graph.Arc(c.arc).Bandwidth {
+		if t.used(c.arc, t.on).plus(c.bandwidth).bandwidth() > t.graph.Arc(c.arc).Bandwidth {
 			return false
 		}
 	}
@@ -171,7 +171,7 @@ func (t *tally) leave(m *move) {
 
 func (s *State) roomFor(claims []claim) bool {
 	return !slices.ContainsFunc(claims, func(c claim) bool {
-		return s.ledger.get(c.arc).plus(c.bandwidth).bandwidth() > s.graph.Arc(c.arc).Bandwidth
+		return s.used(c.arc, s.ledger.get).plus(c.bandwidth).bandwidth() > s.graph.Arc(c.arc).Bandwidth
 	})
 }
 

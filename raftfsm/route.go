@@ -159,6 +159,8 @@ type tracer struct {
 	// branches are the arcs of ECMP branches, which may repeat those in Arcs.
 	branches []ted.ArcID
 	reach    uint64
+	// unread counts the SR labels that the topology does not have.
+	unread int
 
 	lsp gmpls.LSP
 	// slotted says that some link of the topology has slots.
@@ -243,6 +245,14 @@ func (t *tracer) unnumbered(router netip.Addr, id uint32, loose bool) {
 // iface takes a hop that names the interface at which arc in arrives. Routers
 // name the far end of each link, the near end, or both.
 func (t *tracer) iface(in ted.ArcID, loose bool) {
+	if !t.lost && t.g.Link(in.Link()).LAN != "" {
+		arriving := t.g.Arriving(in)
+		if i := slices.IndexFunc(arriving, func(a ted.ArcID) bool { return t.g.Arc(a).From == t.at }); i >= 0 {
+			in = arriving[i]
+		} else if t.at == t.g.Arc(in).To {
+			return // the near end of a LAN does not say who is next
+		}
+	}
 	arc := t.g.Arc(in)
 	var last ted.ArcID = -1
 	if len(t.Arcs) > 0 {
@@ -316,18 +326,28 @@ func (t *tracer) toNeighbour(n ted.NodeID) (arc ted.ArcID, ok bool) {
 	return arc, links > 0
 }
 
+// sid follows a label as the node at hand reads it.
+func (t *tracer) sid(label ted.Label) bool {
+	n, ok := t.g.NodeByOwnSID(label)
+	if !t.lost {
+		if a, ok := t.g.ArcBySID(t.at, label); ok {
+			t.cross(a)
+			return true
+		}
+		n, ok = t.g.NodeBySID(t.at, label)
+	}
+	if ok {
+		t.node(n, true)
+	}
+	return ok
+}
+
 func (t *tracer) segment(hop pcep.SRHop) {
 	if label, ok := hop.Label(); ok {
-		if n, ok := t.g.NodeBySID(ted.Label(label)); ok {
-			t.node(n, true)
+		if t.sid(ted.Label(label)) {
 			return
 		}
-		if !t.lost {
-			if a, ok := t.g.ArcBySID(t.at, ted.Label(label)); ok {
-				t.cross(a)
-				return
-			}
-		}
+		t.unread++
 	}
 	switch nai := hop.NAI; {
 	case !hop.HasNAI():

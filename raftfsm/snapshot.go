@@ -39,6 +39,18 @@ func linkRecord(l *statepb.Link) *statepb.Record {
 	return &statepb.Record{Kind: &statepb.Record_Link{Link: l}}
 }
 
+func feedRecord(feed *statepb.Feed) *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_Feed{Feed: feed}}
+}
+
+func partRecord(part *statepb.FeedPart) *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_FeedPart{FeedPart: part}}
+}
+
+func learntRecord(l *statepb.Learnt) *statepb.Record {
+	return &statepb.Record{Kind: &statepb.Record_Learnt{Learnt: l}}
+}
+
 func controlRecord(c *statepb.Control) *statepb.Record {
 	return &statepb.Record{Kind: &statepb.Record_Control{Control: c}}
 }
@@ -93,6 +105,13 @@ func (s *State) WriteSnapshot(dst io.Writer) error {
 
 	add(s.countersRecord())
 	s.links.Ascend(func(l *statepb.Link) bool { return add(linkRecord(l)) })
+	for _, feed := range s.feeds.list {
+		add(feedRecord(feed))
+	}
+	for _, part := range s.feeds.parts {
+		add(partRecord(part))
+	}
+	s.feeds.learnt.Ascend(func(l *statepb.Learnt) bool { return add(learntRecord(l)) })
 	if s.topology != nil {
 		add(topologyRecord(s.topology))
 	}
@@ -173,6 +192,19 @@ func (rs *restorer) add(record *statepb.Record) error {
 		if rs.remember(record); kind.Link.Heat != 0 {
 			rs.hot = append(rs.hot, kind.Link)
 		}
+	case *statepb.Record_Feed:
+		rs.putFeed(nil, kind.Feed)
+	case *statepb.Record_FeedPart:
+		if kind.FeedPart.Change == nil {
+			return incomplete("change of a feed")
+		}
+		rs.feeds.parts = append(rs.feeds.parts, kind.FeedPart)
+		rs.remember(record)
+	case *statepb.Record_Learnt:
+		if kind.Learnt.Route == nil {
+			return incomplete("route")
+		}
+		rs.putLearnt(kind.Learnt)
 	case *statepb.Record_Receipt:
 		rs.putReceipt(kind.Receipt)
 	case *statepb.Record_Control:

@@ -11,6 +11,7 @@ import (
 	"github.com/google/btree"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/linkstate"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -29,13 +30,16 @@ type State struct {
 	sum digest
 
 	topology *statepb.Topology // nil until there is one
-	graph    *ted.Graph
-	slotted  bool                         // some link has slots
-	links    *btree.BTreeG[*statepb.Link] // by name
-	hot      []*statepb.Link              // those that may be flapping
-	uploads  []*statepb.Upload            // oldest first
-	retired  []string                     // identities, oldest first
-	streams  []*statepb.Stream            // by node
+	// graph is that of network, with the changes in links. network is file, over what feeds has.
+	graph, file *ted.Graph
+	network     linkstate.Network
+	feeds       feeds
+	slotted     bool                         // some link has slots
+	links       *btree.BTreeG[*statepb.Link] // by name
+	hot         []*statepb.Link              // those that may be flapping
+	uploads     []*statepb.Upload            // oldest first
+	retired     []string                     // identities, oldest first
+	streams     []*statepb.Stream            // by node
 
 	sessions *btree.BTreeG[*Session] // by ID
 	byRouter *btree.BTreeG[routerSession]
@@ -46,19 +50,21 @@ type State struct {
 	absences absences
 	receipts receipts
 
-	// These follow from the LSPs. promised is what staged orders are waiting for.
-	ledger, promised ledger
-	slots            slotLedger
-	byArc            paged[postings]
-	byGroup          *btree.BTreeG[membership]
-	agenda           agenda
-	intents, deleted int
+	// These follow from the LSPs. promised is what staged orders are waiting for,
+	// and signalled the part of ledger that the routers know of.
+	ledger, promised, signalled ledger
+	slots                       slotLedger
+	byArc                       paged[postings]
+	byGroup                     *btree.BTreeG[membership]
+	agenda                      agenda
+	intents, deleted            int
 }
 
 func newState() *State {
 	empty, _ := ted.NewGraph(ted.Topology{}) // nothing in it can be wrong
 	s := &State{
-		graph:    empty,
+		graph: empty, file: empty, network: linkstate.Network{Graph: empty},
+		feeds:    newFeeds(),
 		absences: newAbsences(),
 		receipts: newReceipts(),
 		links:    btree.NewG(treeDegree, func(a, b *statepb.Link) bool { return a.Name < b.Name }),
@@ -79,6 +85,7 @@ func (s *State) clearDerived() {
 	})
 	arcs := 2 * s.graph.NumLinks()
 	s.ledger, s.promised, s.byArc = ledger{newPaged[sum](arcs)}, ledger{newPaged[sum](arcs)}, newPaged[postings](arcs)
+	s.signalled = ledger{newPaged[sum](arcs)}
 	s.slots, s.slotted = slotLedger{newPaged[slotUse](arcs)}, slices.ContainsFunc(s.graph.Topology().Links, func(l ted.Link) bool {
 		_, _, slotted := l.SlotRange()
 		return slotted
@@ -100,6 +107,7 @@ func (s *State) fork() *State {
 	next.links, next.absences, next.receipts = s.links.Clone(), s.absences.fork(), s.receipts.fork()
 	next.ledger, next.promised, next.byArc = ledger{s.ledger.fork()}, ledger{s.promised.fork()}, s.byArc.fork()
 	next.slots, next.byGroup, next.agenda = slotLedger{s.slots.fork()}, s.byGroup.Clone(), s.agenda.fork()
+	next.signalled, next.feeds.learnt = ledger{s.signalled.fork()}, s.feeds.learnt.Clone()
 	return &next
 }
 
@@ -194,6 +202,8 @@ type fold struct {
 	draft      bool
 	// eased says that the entry may have cleared the way for a staged order.
 	eased bool
+	// relearnt says that the routes no longer give the graph.
+	relearnt bool
 }
 
 func (f *fold) emit(e events.Committed) {
@@ -208,6 +218,9 @@ func (f *fold) apply(e *events.Entry) (*events.Outcome, error) {
 	f.expireAbsences()
 	f.expireOrders()
 	outcome, err := f.applyOnce(e)
+	if err == nil {
+		err = f.relearn()
+	}
 	f.releaseStaged()
 	return outcome, err
 }
@@ -239,6 +252,8 @@ func (f *fold) applyKind(e *events.Entry) (*events.Outcome, error) {
 	case *events.Entry_Retirement:
 		f.retire(kind.Retirement.Identity)
 		return applied(), nil
+	case *events.Entry_FeedRemoval:
+		return f.removeFeed(kind.FeedRemoval), nil
 	case *events.Entry_Tick:
 		return applied(), nil
 	}

@@ -62,6 +62,7 @@ func (f *fold) endStream(stream *statepb.Stream, reason string) {
 	for _, s := range sessions {
 		f.endSession(s, &events.SessionDown{Reason: reason, SilentNanos: int64(unnoticed)}, false)
 	}
+	f.loseFeedsOf(stream.Node, reason)
 	ended := proto.CloneOf(stream)
 	ended.Open = false
 	f.putStream(ended)
@@ -83,7 +84,9 @@ func (f *fold) batch(b *events.Batch) *events.Outcome {
 
 	f.events = slices.Grow(f.events, len(b.Events))
 	for _, e := range b.Events {
-		if id := events.SessionID(e.Session); id.Epoch() == b.Epoch {
+		if change := e.GetFeed(); change != nil {
+			f.feedChange(b.Node, change)
+		} else if id := events.SessionID(e.Session); id.Epoch() == b.Epoch {
 			f.sessionEvent(b.Node, id, e)
 		}
 	}

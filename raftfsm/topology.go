@@ -2,12 +2,14 @@ package raftfsm
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"slices"
 
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -33,7 +35,7 @@ func (f *fold) topologyPart(p *events.TopologyPart) (*events.Outcome, error) {
 		return rejected(events.Verdict_REFUSED, "the topology is too large"), nil
 	case p.Part > have:
 		return rejected(events.Verdict_CONFLICT, "too many topologies are being loaded at once"), nil
-	case p.OnlyIfAbsent && f.topology != nil:
+	case p.OnlyIfAbsent && f.File() != nil:
 		f.putUpload(&statepb.Upload{Id: p.Upload, Done: true})
 		return applied(), nil
 	}
@@ -75,16 +77,26 @@ func (f *fold) putUpload(upload *statepb.Upload) {
 	f.remember(uploadRecord(upload))
 }
 
-// setTopology installs a topology and derives everything that depends on it
-// again: the routers' names, and so the LSPs' keys, and all bookings.
-func (f *fold) setTopology(t *statepb.Topology) error {
-	graph, err := events.DecodeTopology(t.Data)
+// setTopology takes a file, to be used as it is or over the learnt routes.
+func (f *fold) setTopology(t *statepb.Topology) (err error) {
+	if len(t.Data) > 0 {
+		f.file, err = events.DecodeTopology(t.Data)
+	}
+	var graph *ted.Graph
 	if err == nil {
-		graph, err = f.withChangedLinks(graph)
+		f.network = f.merged()
+		graph, err = f.withChangedLinks()
 	}
 	if err != nil {
 		return fmt.Errorf("the stored topology cannot be read, as if a newer pcenode wrote it: %w", err)
 	}
+	f.install(t, graph)
+	return nil
+}
+
+// install replaces the graph, and derives everything that depends on it again:
+// the routers' names, and so the LSPs' keys, and all bookings.
+func (f *fold) install(t *statepb.Topology, graph *ted.Graph) {
 	old := *f.State
 	if old.topology != nil {
 		f.forget(topologyRecord(old.topology))
@@ -106,7 +118,7 @@ func (f *fold) setTopology(t *statepb.Topology) error {
 		}
 	}
 	for l := range old.LSPs(Key{}) {
-		f.moveControl(old.graph, l)
+		f.moveControl(&old, l)
 	}
 	old.holds.Ascend(func(h *hold) bool {
 		f.forget(h.record())
@@ -118,7 +130,6 @@ func (f *fold) setTopology(t *statepb.Topology) error {
 		f.addHold(&moved)
 		return true
 	})
-	return nil
 }
 
 // addView files a sealed view under the router that the topology says it is from.
@@ -129,8 +140,8 @@ func (f *fold) addView(v view) {
 
 // moveControl files what the cluster wants of an LSP under the LSP's new key. If
 // the topology makes two LSPs one, the first intent stands.
-func (f *fold) moveControl(old *ted.Graph, l *LSP) {
-	k, rename := l.Key, renaming{old, f.graph}
+func (f *fold) moveControl(old *State, l *LSP) {
+	k, rename := l.Key, renaming{old.graph, f.graph}
 	if l.Reported() {
 		k.PCC = f.pccOf(l.winner().origin)
 	} else if asked := f.Session(events.SessionID(l.control.stored().GetOrder().GetSession())); asked != nil {
@@ -152,12 +163,25 @@ func (f *fold) moveControl(old *ted.Graph, l *LSP) {
 		}
 	}
 	if k == l.Key {
-		f.noteLoss(k, lostLink(old, f.graph, l))
+		f.noteLoss(k, cmp.Or(lostLink(old.graph, f.graph, l), f.lostLabel(old, l)))
 	}
 }
 
+// Relabelled is why an SR path is due that the topology no longer has the labels of.
+const Relabelled = "a label of its path has changed"
+
+func (s *State) lostLabel(old *State, l *LSP) string {
+	if !l.Delegated() || l.Latest().Setup() != pcep.SetupSR {
+		return ""
+	}
+	if unread := s.trace(l.PCC, l.Latest()).unread; unread > 0 && unread > old.trace(l.PCC, l.Latest()).unread {
+		return Relabelled
+	}
+	return ""
+}
+
 // sameArc finds an arc of one graph in another, by its ends and, among
-// parallel links, by the name of the link.
+// parallel links, by its interface or else by the name of the link.
 func sameArc(from, to *ted.Graph, a ted.ArcID) (same ted.ArcID, ok bool) {
 	head, headOK := sameNode(from, to, from.Arc(a).From)
 	tail, tailOK := sameNode(from, to, from.Arc(a).To)
@@ -165,7 +189,11 @@ func sameArc(from, to *ted.Graph, a ted.ArcID) (same ted.ArcID, ok bool) {
 		return 0, false
 	}
 	for _, b := range to.Out(head) {
-		if to.Arc(b).To == tail && (!ok || to.Link(b.Link()).Name == from.Link(a.Link()).Name) {
+		switch x, y := from.Arc(a), to.Arc(b); {
+		case y.To != tail:
+		case x.ToAddr.IsValid() && x.ToAddr == y.ToAddr || x.ToIf != 0 && x.ToIf == y.ToIf:
+			return b, true
+		case !ok || to.Link(b.Link()).Name == from.Link(a.Link()).Name:
 			same, ok = b, true
 		}
 	}

@@ -2,13 +2,13 @@ package sessions
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"net"
 	"net/netip"
 	"slices"
 	"syscall"
 	"time"
+
+	"github.com/pcenode/pcenode/internal/tcpmd5"
 )
 
 // MaxMD5KeyBytes is the longest key that Linux takes.
@@ -28,18 +28,13 @@ func (c *Config) Listen(addr netip.AddrPort) (net.Listener, error) {
 	return config.Listen(context.Background(), "tcp", addr.String())
 }
 
-// sign gives a socket the peers' keys. The kernel picks the longest prefix.
-func (c *Config) sign(network, _ string, socket syscall.RawConn) (err error) {
-	controlErr := socket.Control(func(fd uintptr) {
-		for _, p := range c.Peers {
-			if ipv6 := network == "tcp6"; len(p.MD5Key) > 0 && (ipv6 || p.Prefix.Addr().Is4()) {
-				if keyErr := setMD5Key(int(fd), ipv6, p.Prefix, p.MD5Key); keyErr != nil {
-					err = fmt.Errorf("setting the TCP-MD5 key of %v: %w", p.Prefix, keyErr)
-				}
-			}
+func (c *Config) sign(network, _ string, socket syscall.RawConn) error {
+	for _, p := range c.Peers {
+		if err := tcpmd5.Sign(socket, network, p.Prefix, p.MD5Key); err != nil {
+			return err
 		}
-	})
-	return errors.Join(controlErr, err)
+	}
+	return nil
 }
 
 func (c *Config) signs(addr netip.Addr) bool {

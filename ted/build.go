@@ -71,19 +71,21 @@ func build(t Topology) (*Graph, []fault) {
 	}
 	b := builder{
 		Graph: &Graph{
-			topology:   t,
-			igp:        new(igpCache),
-			arcs:       make([]Arc, 0, 2*len(t.Links)),
-			nodeByName: make(map[string]NodeID, len(t.Nodes)),
-			nodeByAddr: map[netip.Addr]NodeID{},
-			nodeBySID:  map[Label]NodeID{},
-			linkByName: make(map[string]LinkID, len(t.Links)),
-			arcByAddr:  map[netip.Addr]ArcID{},
-			riders:     map[LinkID][]LinkID{},
+			topology:    t,
+			igp:         new(igpCache),
+			arcs:        make([]Arc, 0, 2*len(t.Links)),
+			nodeByName:  make(map[string]NodeID, len(t.Nodes)),
+			nodeByAddr:  map[netip.Addr]NodeID{},
+			nodeBySID:   map[Label]NodeID{},
+			nodeByIndex: map[uint32]NodeID{},
+			linkByName:  make(map[string]LinkID, len(t.Links)),
+			arcByAddr:   map[netip.Addr]ArcID{},
+			riders:      map[LinkID][]LinkID{},
 		},
 		interfaces: map[localID]LinkID{},
 		adjSIDs:    map[localID]LinkID{},
 	}
+	b.indexSRGBs()
 	for i := range t.Nodes {
 		b.list, b.index = "nodes", i
 		b.addNode(NodeID(i), &t.Nodes[i])
@@ -147,11 +149,7 @@ func (b *builder) addNode(id NodeID, n *Node) {
 		}
 		b.claimAddr("addresses", addr, id)
 	}
-	if other, taken := b.nodeBySID[n.NodeSID]; taken {
-		b.fail("node_sid", fmt.Sprintf("%d is already the node SID of %q", n.NodeSID, b.Node(other).Name))
-	} else if b.checkLabel("node_sid", n.NodeSID) {
-		b.nodeBySID[n.NodeSID] = id
-	}
+	b.claimNodeSID(id, n)
 	// Written so that NaN fails too.
 	if p := n.Pos; p != nil && !(p[0] >= -360 && p[0] <= 360 && p[1] >= -90 && p[1] <= 90) {
 		b.fail("pos", fmt.Sprintf("%v is not [longitude, latitude] in degrees", *p))
@@ -182,6 +180,9 @@ func (b *builder) addLink(id LinkID, l *Link) {
 		b.linkByName[l.Name] = id
 	}
 	b.checkLink(l)
+	if len(l.LAN) > maxNameBytes {
+		b.fail("lan", fmt.Sprintf("the name has %d bytes; the limit is %d", len(l.LAN), maxNameBytes))
+	}
 
 	from, fromOK := b.addEnd("from", id.Forward().Reverse(), l.From, l.FromAddr, l.FromIf, l.FromAdjSID)
 	to, toOK := b.addEnd("to", id.Forward(), l.To, l.ToAddr, l.ToIf, l.ToAdjSID)
@@ -205,16 +206,16 @@ func (b *builder) addEnd(side string, in ArcID, name string, addr netip.Addr, if
 		}
 		return 0, false
 	}
-	if other, taken := b.arcByAddr[addr]; taken {
+	if other, taken := b.arcByAddr[addr]; taken && !b.sameLAN(other.Link()) {
 		b.fail(side+"_addr", fmt.Sprintf("%v is already on links[%d]", addr, other.Link()))
 	} else if addr.IsValid() {
 		b.claimAddr(side+"_addr", addr, n)
 		b.arcByAddr[addr] = in
 	}
-	if ifID != 0 {
+	if other, taken := b.interfaces[localID{n, ifID}]; ifID != 0 && !(taken && b.sameLAN(other)) {
 		b.claimLocal(b.interfaces, side+"_if", localID{n, ifID}, in.Link())
 	}
-	if owner, taken := b.nodeBySID[sid]; taken {
+	if owner, taken := b.NodeBySID(n, sid); taken {
 		b.fail(side+"_adj_sid", fmt.Sprintf("%d is already the node SID of %q", sid, b.Node(owner).Name))
 	} else if b.checkLabel(side+"_adj_sid", sid) {
 		b.claimLocal(b.adjSIDs, side+"_adj_sid", localID{n, uint32(sid)}, in.Link())
@@ -256,6 +257,9 @@ func (b *builder) checkLink(l *Link) {
 func (b *builder) checkAttributes(prefix string, a Attributes) {
 	if a.IGPMetric != nil && *a.IGPMetric == 0 {
 		b.fail(prefix+"igp_metric", "an IGP metric is at least 1")
+	}
+	if a.Reserved != nil && *a.Reserved > maxBandwidth {
+		b.fail(prefix+"reserved", fmt.Sprintf("the limit is %v", maxBandwidth))
 	}
 	if a.Bandwidth != nil && *a.Bandwidth > maxBandwidth {
 		b.fail(prefix+"bandwidth", fmt.Sprintf("the limit is %v; leave it out for an unlimited link", maxBandwidth))

@@ -59,7 +59,7 @@ func (c LinkChange) Then(next LinkChange) LinkChange {
 func (a Attributes) then(next Attributes) Attributes {
 	return Attributes{
 		cmp.Or(next.IGPMetric, a.IGPMetric), cmp.Or(next.TEMetric, a.TEMetric), cmp.Or(next.DelayUS, a.DelayUS),
-		cmp.Or(next.Bandwidth, a.Bandwidth), cmp.Or(next.AdminGroups, a.AdminGroups),
+		cmp.Or(next.Bandwidth, a.Bandwidth), cmp.Or(next.AdminGroups, a.AdminGroups), cmp.Or(next.Reserved, a.Reserved),
 	}
 }
 

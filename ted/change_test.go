@@ -90,7 +90,7 @@ func randomChange(random *rand.Rand) LinkChange {
 	attributes := func() Attributes {
 		return Attributes{
 			maybe[uint32](random, 1, 2, 10), maybe[uint32](random, 0, 1, 5), maybe[uint32](random, 0, 9),
-			maybe[Bandwidth](random, 0, 1e9), maybe[AdminGroups](random, 0, 6),
+			maybe[Bandwidth](random, 0, 1e9), maybe[AdminGroups](random, 0, 6), maybe[Bandwidth](random, 0, 1e6),
 		}
 	}
 	return LinkChange{

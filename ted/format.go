@@ -10,17 +10,18 @@ import (
 var (
 	topologyKeys = []string{"nodes", "links"}
 	nodeKeys     = []string{
-		"name", "router_id", "router_id_v6", "addresses", "asn", "node_sid", "pos", "adaptations", "converts_wavelength",
+		"name", "router_id", "router_id_v6", "addresses", "asn", "node_sid", "srgb", "pos", "adaptations", "converts_wavelength",
 	}
 	adaptationKeys = []string{"client", "server", "cost"}
-	attributeKeys  = []string{"igp_metric", "te_metric", "delay_us", "bandwidth", "admin_groups"}
+	attributeKeys  = []string{"igp_metric", "te_metric", "delay_us", "bandwidth", "admin_groups", "reserved"}
 	linkKeys       = slices.Concat(
-		[]string{"name", "from", "to", "from_addr", "to_addr", "from_if", "to_if"},
+		[]string{"name", "from", "to", "from_addr", "to_addr", "from_if", "to_if", "lan"},
 		attributeKeys,
 		[]string{
 			"reverse", "srlgs", "from_adj_sid", "to_adj_sid", "protection", "frr",
 			"layer", "virtual", "channels", "slots", "rides", "state",
 		})
+	rangeKeys   = []string{"first", "last"}
 	channelKeys = []string{"spacing_ghz", "first", "last", "busy"}
 )
 
@@ -63,6 +64,8 @@ func (r *reader) node(v *document.Value) (n Node) {
 			n.ASN = scalar(r, v, parseUint32[uint32])
 		case "node_sid":
 			n.NodeSID = scalar(r, v, parseUint32[Label])
+		case "srgb":
+			n.SRGB = list(r, v, r.labelRange)
 		case "pos":
 			n.Pos = r.position(v)
 		case "adaptations":
@@ -72,6 +75,18 @@ func (r *reader) node(v *document.Value) (n Node) {
 		}
 	}
 	return n
+}
+
+func (r *reader) labelRange(v *document.Value) (labels LabelRange) {
+	for key, v := range r.fields(v, rangeKeys) {
+		switch key {
+		case "first":
+			labels.First = scalar(r, v, parseUint32[Label])
+		case "last":
+			labels.Last = scalar(r, v, parseUint32[Label])
+		}
+	}
+	return labels
 }
 
 func (r *reader) position(v *document.Value) *[2]float64 {
@@ -113,6 +128,8 @@ func (r *reader) link(v *document.Value) (l Link) {
 			l.FromIf = scalar(r, v, parseUint32[uint32])
 		case "to_if":
 			l.ToIf = scalar(r, v, parseUint32[uint32])
+		case "lan":
+			l.LAN = scalar(r, v, parseName)
 		case "reverse":
 			l.Reverse = r.reverse(v)
 		case "srlgs":
@@ -162,6 +179,8 @@ func (r *reader) attribute(key string, v *document.Value, a *Attributes) {
 		a.DelayUS = new(scalar(r, v, parseUint32[uint32]))
 	case "bandwidth":
 		a.Bandwidth = new(scalar(r, v, ParseBandwidth))
+	case "reserved":
+		a.Reserved = new(scalar(r, v, ParseBandwidth))
 	case "admin_groups":
 		a.AdminGroups = new(scalar(r, v, parseAdminGroups))
 	}

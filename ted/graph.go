@@ -32,6 +32,7 @@ type Arc struct {
 	DelayUS     uint32
 	AdminGroups AdminGroups
 	Bandwidth   Bandwidth
+	Reserved    Bandwidth
 	// AdjSID is the label that From uses to send over this arc.
 	AdjSID Label
 	// ToIf and ToAddr name the interface at which the arc arrives. Those of
@@ -57,6 +58,11 @@ type Graph struct {
 	nodeBySID  map[Label]NodeID
 	linkByName map[string]LinkID
 	arcByAddr  map[netip.Addr]ArcID
+
+	// nodeByIndex has the node SIDs of those with an SRGB. smallestSRGB is zero if none has one.
+	nodeByIndex  map[uint32]NodeID
+	smallestSRGB uint32
+	mixedSRGBs   bool
 
 	igp *igpCache
 }
@@ -119,12 +125,6 @@ func (g *Graph) InPrefix(prefix netip.Prefix) (nodes []NodeID, arcs []ArcID) {
 	return nodes, arcs
 }
 
-// NodeBySID returns the node whose node SID is label.
-func (g *Graph) NodeBySID(label Label) (NodeID, bool) {
-	n, ok := g.nodeBySID[label]
-	return n, ok
-}
-
 // FindLink returns the link with the given name.
 func (g *Graph) FindLink(name string) (LinkID, bool) {
 	l, ok := g.linkByName[name]
@@ -132,6 +132,7 @@ func (g *Graph) FindLink(name string) (LinkID, bool) {
 }
 
 // ArcByAddr returns the arc that arrives at the interface with address addr.
+// On a LAN there are others: see [Graph.Arriving].
 func (g *Graph) ArcByAddr(addr netip.Addr) (ArcID, bool) {
 	a, ok := g.arcByAddr[addr.Unmap()]
 	return a, ok
@@ -169,6 +170,7 @@ func (a Attributes) arc(base Attributes) Arc {
 		DelayUS:     *cmp.Or(a.DelayUS, base.DelayUS, new(uint32)),
 		AdminGroups: *cmp.Or(a.AdminGroups, base.AdminGroups, new(AdminGroups)),
 		Bandwidth:   *cmp.Or(a.Bandwidth, base.Bandwidth, new(Unlimited)),
+		Reserved:    *cmp.Or(a.Reserved, base.Reserved, new(Bandwidth)),
 	}
 }
 

@@ -9,8 +9,8 @@ import (
 func TestEachDirectionGetsItsOwnAttributes(t *testing.T) {
 	g := mustRead(t, everyField)
 	for id, want := range []Arc{
-		{0, 1, 7, 0, 140, 6, 2.5e9, 24002, 0, addr("10.128.0.3")},
-		{1, 0, 8, 200, 150, 240, 1e9, 24003, 0, addr("10.128.0.2")},
+		{0, 1, 7, 0, 140, 6, 2.5e9, 1e6, 24002, 0, addr("10.128.0.3")},
+		{1, 0, 8, 200, 150, 240, 1e9, 2e6, 24003, 0, addr("10.128.0.2")},
 		{From: 0, To: 1, IGPMetric: 10, TEMetric: 10, Bandwidth: Unlimited, ToIf: 2},
 		{From: 1, To: 0, IGPMetric: 10, TEMetric: 10, Bandwidth: Unlimited, ToIf: 1},
 	} {
@@ -52,8 +52,8 @@ func TestLookups(t *testing.T) {
 		"link address":         {found(g.FindNode("10.128.0.3")), bonn},
 		"mapped address":       {found(g.NodeByAddr(addr("::ffff:127.1.0.1"))), koeln},
 		"absent router ID":     {found(g.NodeByAddr(g.Node(bonn).RouterID)), none},
-		"node SID":             {found(g.NodeBySID(16001)), koeln},
-		"absent node SID":      {found(g.NodeBySID(0)), none},
+		"node SID":             {found(g.NodeBySID(0, 16001)), koeln},
+		"absent node SID":      {found(g.NodeBySID(0, 0)), none},
 		"link":                 {found(g.FindLink("Köln-Bonn")), 1},
 		"unknown link":         {found(g.FindLink("")), none},
 		"far address":          {found(g.ArcByAddr(addr("10.128.0.3"))), 0},

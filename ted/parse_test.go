@@ -84,13 +84,13 @@ func TestEveryFieldIsRead(t *testing.T) {
 		Nodes: []Node{{
 			Name: "Köln", RouterID: addr("10.0.0.1"), RouterIDv6: addr("2001:db8::1"),
 			Addresses: []netip.Addr{addr("127.1.0.1"), addr("2001:db8::a")},
-			ASN:       64500, NodeSID: 16001, Pos: &[2]float64{6.96, 50.94},
+			ASN:       64500, NodeSID: 16001, SRGB: SRGB{{16000, 23999}}, Pos: &[2]float64{6.96, 50.94},
 			Adaptations: []Adaptation{{OTN, LSC, 50}}, ConvertsWavelength: true,
 		}, {Name: "Bonn"}},
 		Links: []Link{{
-			Name: "packet", From: "Köln", To: "Bonn", FromAddr: addr("10.128.0.2"), ToAddr: addr("10.128.0.3"),
-			Attributes: Attributes{new(uint32(7)), new(uint32(0)), new(uint32(140)), new(Bandwidth(2.5e9)), new(AdminGroups(6))},
-			Reverse:    &Attributes{new(uint32(8)), new(uint32(200)), new(uint32(150)), new(Bandwidth(1e9)), new(AdminGroups(240))},
+			Name: "packet", From: "Köln", To: "Bonn", FromAddr: addr("10.128.0.2"), ToAddr: addr("10.128.0.3"), LAN: "hub",
+			Attributes: Attributes{new(uint32(7)), new(uint32(0)), new(uint32(140)), new(Bandwidth(2.5e9)), new(AdminGroups(6)), new(Bandwidth(1e6))},
+			Reverse:    &Attributes{new(uint32(8)), new(uint32(200)), new(uint32(150)), new(Bandwidth(1e9)), new(AdminGroups(240)), new(Bandwidth(2e6))},
 			SRLGs:      []SRLG{3, 9}, FromAdjSID: 24002, ToAdjSID: 24003,
 			Protection: Dedicated1Plus1, FRR: true, State: Drained,
 		}, {
@@ -114,6 +114,7 @@ func TestKeysAreTheJSONNames(t *testing.T) {
 		reflect.TypeFor[Topology](): topologyKeys, reflect.TypeFor[Node](): nodeKeys,
 		reflect.TypeFor[Link](): linkKeys, reflect.TypeFor[Attributes](): attributeKeys,
 		reflect.TypeFor[Adaptation](): adaptationKeys, reflect.TypeFor[Channels](): channelKeys,
+		reflect.TypeFor[LabelRange](): rangeKeys,
 	} {
 		var names []string
 		for _, f := range reflect.VisibleFields(typ) {
@@ -259,7 +260,7 @@ func BenchmarkParse(b *testing.B) {
 			t.Links = append(t.Links, Link{
 				Name: fmt.Sprint("l", l), From: t.Nodes[l/4].Name, To: t.Nodes[(l/4+1+l%4)%len(t.Nodes)].Name,
 				FromAddr: from, ToAddr: from.Next(), FromAdjSID: Label(500_000 + l), ToAdjSID: Label(500_000 + l),
-				Attributes: Attributes{metric, metric, metric, new(Bandwidth(1e11)), new(AdminGroups(6))},
+				Attributes: Attributes{metric, metric, metric, new(Bandwidth(1e11)), new(AdminGroups(6)), nil},
 				SRLGs:      []SRLG{SRLG(l)},
 			})
 		}

@@ -26,7 +26,9 @@ type Node struct {
 	// PCEP sessions.
 	Addresses []netip.Addr `json:"addresses,omitempty"`
 	ASN       uint32       `json:"asn,omitempty"`
-	NodeSID   Label        `json:"node_sid,omitempty"`
+	// NodeSID is the label by which the node knows itself. See [Graph.NodeSID].
+	NodeSID Label `json:"node_sid,omitempty"`
+	SRGB    SRGB  `json:"srgb,omitempty"`
 	// Pos is the longitude and the latitude, in degrees.
 	Pos                *[2]float64  `json:"pos,omitempty"`
 	Adaptations        []Adaptation `json:"adaptations,omitempty"`
@@ -51,6 +53,8 @@ type Link struct {
 	// FromIf and ToIf are the interface IDs of an unnumbered link (RFC 3477).
 	FromIf uint32 `json:"from_if,omitempty"`
 	ToIf   uint32 `json:"to_if,omitempty"`
+	// LAN names the segment that the link crosses. A node's links on one LAN have one interface.
+	LAN string `json:"lan,omitempty"`
 	Attributes
 	// Reverse holds what differs in the direction from To to From.
 	Reverse *Attributes `json:"reverse,omitempty"`
@@ -83,6 +87,8 @@ type Attributes struct {
 	// Bandwidth defaults to [Unlimited].
 	Bandwidth   *Bandwidth   `json:"bandwidth,omitempty"`
 	AdminGroups *AdminGroups `json:"admin_groups,omitempty"`
+	// Reserved is the bandwidth that the routers show as reserved, by any LSP.
+	Reserved *Bandwidth `json:"reserved,omitempty"`
 }
 
 // Channels is the wavelength grid of a link, in RFC 6205 channel numbers.

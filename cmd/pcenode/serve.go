@@ -24,6 +24,7 @@ type serveOptions struct {
 	listeners map[string]*address
 	topology  string
 	pcep      pcepOptions
+	bgp       bgpOptions
 	logLevel  slog.Level
 	logFormat string
 }
@@ -83,6 +84,7 @@ func (o *serveOptions) declare(f *pflag.FlagSet) {
 		f.Var(o.listeners[l.Setting], l.Setting, fmt.Sprintf("`[ip][:port]` for %s (default port %d)", l.Purpose, l.DefaultPort))
 	}
 	o.pcep.declare(f, &c.Sessions)
+	o.bgp.declare(f)
 	f.Uint64Var(&c.SnapshotEntries, "snapshot-entries", c.SnapshotEntries, "log entries between snapshots")
 	f.TextVar(&o.logLevel, "log-level", slog.LevelInfo, "`level`: debug, info, warn or error")
 	f.StringVar(&o.logFormat, "log-format", "text", "`format`: text or json")
@@ -122,7 +124,7 @@ func (o *serveOptions) resolve(flags *pflag.FlagSet, environ []string, logTo io.
 	if len(errs) == 0 { // or each peer would repeat them
 		errs = append(errs, o.pcep.readPeers(&o.node))
 	}
-	if o.topology != "" {
+	if errs = append(errs, o.bgp.read(flags, &o.node)); o.topology != "" {
 		var err error
 		o.node.Topology, err = ted.ReadFile(o.topology)
 		errs = append(errs, err)

@@ -15,6 +15,7 @@ import (
 	"github.com/danielgtaylor/huma/v2/adapters/humago"
 
 	"github.com/pcenode/pcenode/cluster"
+	"github.com/pcenode/pcenode/internal/bgpls"
 	"github.com/pcenode/pcenode/internal/solver"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/sessions"
@@ -27,6 +28,7 @@ type server struct {
 	cluster *cluster.Cluster
 	solver  *solver.Solver
 	pcep    *sessions.Server
+	bgp     *bgpls.Speaker
 	ready   func() error
 	// loading admits one topology at a time, since reading one takes many
 	// times its size in memory.
@@ -34,7 +36,7 @@ type server struct {
 }
 
 // New returns the API's handler. ready says why the node is not ready, or nil. token may be empty.
-func New(c *cluster.Cluster, s *solver.Solver, pcep *sessions.Server, ready func() error, token string) http.Handler {
+func New(c *cluster.Cluster, s *solver.Solver, pcep *sessions.Server, bgp *bgpls.Speaker, ready func() error, token string) http.Handler {
 	config := huma.DefaultConfig("pcenode", "1")
 	config.CreateHooks = nil // they add a $schema field to every answer
 	config.DocsPath = ""     // the page loads scripts from elsewhere
@@ -47,10 +49,10 @@ func New(c *cluster.Cluster, s *solver.Solver, pcep *sessions.Server, ready func
 
 	mux := http.NewServeMux()
 	api := humago.New(mux, config)
-	srv := &server{cluster: c, solver: s, pcep: pcep, ready: ready, loading: make(chan struct{}, 1)}
+	srv := &server{cluster: c, solver: s, pcep: pcep, bgp: bgp, ready: ready, loading: make(chan struct{}, 1)}
 	for _, register := range []func(huma.API){
 		srv.status, srv.topology, srv.links, srv.paths, srv.sessions, srv.resync, srv.peers, srv.events,
-		srv.lsps, srv.intents, srv.groups, srv.reoptimization, srv.whatIf, srv.control, srv.membership, srv.backup,
+		srv.lsps, srv.intents, srv.groups, srv.reoptimization, srv.whatIf, srv.control, srv.membership, srv.backup, srv.feeds,
 	} {
 		register(api)
 	}
@@ -119,7 +121,7 @@ func invalid(err error) error {
 // Answer lists the bodies that the routes answer with.
 type Answer interface {
 	Health | ClusterStatus | SessionList | EventPage | TopologySummary | PeerPage | Resynced | Purged |
-		LSP | LSPPage | LinkUse | LinkPage | GroupPage | Reoptimized | WhatIf | Pause | Leader
+		LSP | LSPPage | LinkUse | LinkPage | GroupPage | Reoptimized | WhatIf | Pause | Leader | FeedList
 }
 
 type body[T Answer] struct{ Body T }

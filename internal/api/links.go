@@ -41,6 +41,7 @@ type LinkUse struct {
 type Direction struct {
 	Bandwidth  *uint64  `json:"bandwidth" doc:"Bits a second, or null if it is unlimited"`
 	Reserved   uint64   `json:"reserved" doc:"What LSPs, holds and orders have booked"`
+	Foreign    uint64   `json:"foreign,omitempty" doc:"What the IGP shows as reserved beyond that"`
 	Overbooked bool     `json:"overbooked" doc:"Routers have taken more bandwidth or slots than there are, or one slot twice"`
 	Slots      *SlotUse `json:"slots,omitempty" doc:"Of a link that has channels or slots"`
 }
@@ -150,7 +151,7 @@ func linkNamed(state *raftfsm.State, name string) (*body[LinkUse], error) {
 func describeLink(state *raftfsm.State, l ted.LinkID, flapping []ted.LinkID) LinkUse {
 	direction := func(a ted.ArcID) Direction {
 		capacity := state.Graph().Arc(a).Bandwidth
-		d := Direction{Reserved: uint64(state.Load(a)), Overbooked: state.Load(a) > capacity}
+		d := Direction{Reserved: uint64(state.Load(a)), Foreign: uint64(state.Foreign(a)), Overbooked: state.Load(a) > capacity}
 		if capacity != ted.Unlimited {
 			d.Bandwidth = new(uint64(capacity))
 		}

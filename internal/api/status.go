@@ -15,14 +15,15 @@ type Health struct {
 
 // ClusterStatus is the cluster as one node sees it.
 type ClusterStatus struct {
-	ID           string        `json:"id"`
-	ClusterID    string        `json:"cluster_id" doc:"Empty until the node is in a cluster"`
-	Leader       string        `json:"leader" doc:"Empty while this node knows of none"`
-	Term         uint64        `json:"term"`
-	Nodes        []ClusterNode `json:"nodes"`
-	Paused       bool          `json:"paused" doc:"An operator has stopped all updates"`
-	AppliedIndex uint64        `json:"applied_index" doc:"The last log entry that changed this node's state"`
-	StateHash    string        `json:"state_hash" doc:"Equal on all nodes at the same applied_index"`
+	ID            string        `json:"id"`
+	ClusterID     string        `json:"cluster_id" doc:"Empty until the node is in a cluster"`
+	Leader        string        `json:"leader" doc:"Empty while this node knows of none"`
+	Term          uint64        `json:"term"`
+	Nodes         []ClusterNode `json:"nodes"`
+	Paused        bool          `json:"paused" doc:"An operator has stopped all updates"`
+	TopologyStale bool          `json:"topology_stale" doc:"Every BGP-LS feed is lost"`
+	AppliedIndex  uint64        `json:"applied_index" doc:"The last log entry that changed this node's state"`
+	StateHash     string        `json:"state_hash" doc:"Equal on all nodes at the same applied_index"`
 }
 
 // ClusterNode is what one node knows of another.
@@ -66,7 +67,7 @@ func (srv *server) clusterStatus() ClusterStatus {
 	status, state := srv.cluster.Status(), srv.cluster.FSM().State()
 	out := ClusterStatus{
 		ID: status.ID, ClusterID: status.ClusterID, Leader: status.Leader, Term: status.Term,
-		Nodes: []ClusterNode{}, Paused: state.Paused(), AppliedIndex: state.Index(), StateHash: state.Hash(),
+		Nodes: []ClusterNode{}, Paused: state.Paused(), TopologyStale: state.TopologyStale(), AppliedIndex: state.Index(), StateHash: state.Hash(),
 	}
 	for _, n := range status.Nodes {
 		role := "waiting"

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/bgpls"
 	"github.com/pcenode/pcenode/internal/faults"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
@@ -25,6 +26,7 @@ type Config struct {
 	Join   []string
 	// Topology, if it is set, is loaded if the cluster has none.
 	Topology *ted.Graph
+	BGPPeers []bgpls.Peer
 
 	HoldTime, LabelHoldTime, UpdateTimeout, Budget, IsolationGrace time.Duration
 	Sessions                                                       sessions.Config

@@ -17,6 +17,7 @@ import (
 	"github.com/pcenode/pcenode/cluster"
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/api"
+	"github.com/pcenode/pcenode/internal/bgpls"
 	"github.com/pcenode/pcenode/internal/solver"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/sessions"
@@ -33,6 +34,7 @@ type Node struct {
 	cfg      Config
 	cluster  *cluster.Cluster
 	sessions *sessions.Server
+	bgp      *bgpls.Speaker
 	http     *http.Server
 
 	cancel context.CancelFunc
@@ -62,7 +64,7 @@ func Start(cfg Config) (*Node, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("the HTTP listener: %w", err), pcepListener.Close())
 	}
-	n := &Node{cfg: cfg}
+	n := &Node{cfg: cfg, bgp: bgpls.New(cfg.BGPPeers, cfg.Log)}
 	n.cluster, err = cluster.Start(cluster.Config{
 		ID: cfg.ID, Dir: cfg.DataDir, Expect: cfg.Expect, Join: cfg.Join, SnapshotEntries: cfg.SnapshotEntries, Log: cfg.Log,
 		Gossip: cfg.Gossip, Raft: cfg.Raft, Routes: cfg.Routes, NATS: cfg.NATS, PCEP: cfg.PCEP, HTTP: cfg.HTTP,
@@ -75,7 +77,7 @@ func Start(cfg Config) (*Node, error) {
 	paths := solver.New(solver.Config{HoldTime: cfg.HoldTime, LabelHoldTime: cfg.LabelHoldTime, Budget: cfg.Budget, UpdateTimeout: cfg.UpdateTimeout, Log: cfg.Log}, n.cluster)
 	n.sessions = sessions.NewServer(cfg.Sessions, pcepListener, paths)
 	n.http = &http.Server{
-		Handler:           api.New(n.cluster, paths, n.sessions, n.Ready, cfg.Token),
+		Handler:           api.New(n.cluster, paths, n.sessions, n.bgp, n.Ready, cfg.Token),
 		ReadHeaderTimeout: 10 * time.Second, WriteTimeout: 3 * time.Minute, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
 		ErrorLog: slog.NewLogLogger(cfg.Log.Handler(), slog.LevelWarn),
 	}
@@ -83,6 +85,7 @@ func Start(cfg Config) (*Node, error) {
 	var ctx context.Context
 	ctx, n.cancel = context.WithCancel(context.Background())
 	n.wg.Go(func() { _ = n.http.Serve(netutil.LimitListener(httpListener, maxHTTPConnections)) }) // it ends when it is closed
+	n.wg.Go(func() { n.bgp.Run(ctx) })
 	n.wg.Go(func() { n.supervise(ctx) })
 	n.wg.Go(func() { n.cluster.WhileLeading(ctx, paths.Lead) })
 	cfg.Log.Info("started", "pcep", cfg.PCEP, "http", cfg.HTTP, "nats", cfg.NATS, "data", cfg.DataDir)

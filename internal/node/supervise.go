@@ -37,13 +37,13 @@ func (n *Node) supervise(ctx context.Context) {
 
 func (n *Node) offerTopology(ctx context.Context) error {
 	state, err := n.cluster.Read(ctx)
-	if err == nil && state.TopologyVersion() == 0 {
+	if err == nil && state.File() == nil {
 		state, err = n.cluster.LoadTopology(ctx, n.cfg.Topology, true)
 	}
 	if err != nil {
 		return err
 	}
-	if g := state.Graph(); sameTopology(g, n.cfg.Topology) {
+	if g := state.File(); sameTopology(g, n.cfg.Topology) {
 		n.cfg.Log.Info("the cluster has the topology", "nodes", g.NumNodes(), "links", g.NumLinks())
 	} else {
 		n.cfg.Log.Warn("the topology file differs from the cluster's topology, which is kept; PUT it at /v1/topology to replace that")
@@ -67,6 +67,7 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 	log := journal.Journal{Stream: stream, FSM: n.cluster.FSM(), InTouch: n.cluster.InTouch}
 	var wg sync.WaitGroup
 	wg.Go(func() { log.Dispatch(running, n.sessions.Wake) })
+	wg.Go(func() { n.bgp.Publish(running, stream) })
 	wg.Go(func() {
 		defer stop()
 		if err := stream.Run(running, n.cluster); running.Err() == nil {

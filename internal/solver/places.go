@@ -41,13 +41,13 @@ func locate(g *ted.Graph, s pcep.Subobject) (p place) {
 			p.nodes = []ted.NodeID{n}
 		}
 		if a, ok := g.ArcByAddr(s.Prefix.Addr()); ok {
-			p.arcs = []ted.ArcID{a}
+			p.arcs = g.Arriving(a)
 		}
 	case pcep.UnnumberedHop:
 		if n, ok := g.NodeByAddr(s.RouterID); ok {
 			p.nodes = []ted.NodeID{n}
 			if a, ok := g.ArcByInterface(n, s.Interface); ok {
-				p.arcs = []ted.ArcID{a}
+				p.arcs = g.Arriving(a)
 			}
 		}
 	case pcep.ASHop:

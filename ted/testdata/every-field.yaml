@@ -5,6 +5,7 @@ nodes:
     addresses: [127.1.0.1, 2001:db8::a]
     asn: 64500
     node_sid: 16001
+    srgb: [{first: 16000, last: 23999}]
     pos: [6.96, 50.94]
     adaptations: [{client: otn, server: lsc, cost: 50}]
     converts_wavelength: true
@@ -20,12 +21,14 @@ links:
     delay_us: 140
     bandwidth: 2.5G
     admin_groups: 0b110
+    reserved: 1M
+    lan: hub
     srlgs: [3, 9]
     from_adj_sid: 24002
     to_adj_sid: 24003
     protection: dedicated-1+1
     frr: true
-    reverse: {igp_metric: 8, te_metric: 200, delay_us: 150, bandwidth: 1G, admin_groups: 0xF0}
+    reverse: {igp_metric: 8, te_metric: 200, delay_us: 150, bandwidth: 1G, admin_groups: 0xF0, reserved: 2M}
     state: drained
   - from: Köln
     to: Bonn

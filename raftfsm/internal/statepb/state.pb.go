@@ -26,8 +26,8 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// Record is one piece of the state. The topology follows its changed links, and
-// precedes all else that refers to it.
+// Record is one piece of the state. The topology follows its changed links and
+// the learnt routes, and precedes all else that refers to it.
 type Record struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// Types that are valid to be assigned to Kind:
@@ -44,6 +44,9 @@ type Record struct {
 	//	*Record_Control
 	//	*Record_Receipt
 	//	*Record_Retired
+	//	*Record_Feed
+	//	*Record_FeedPart
+	//	*Record_Learnt
 	Kind          isRecord_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -194,6 +197,33 @@ func (x *Record) GetRetired() *events.Retirement {
 	return nil
 }
 
+func (x *Record) GetFeed() *Feed {
+	if x != nil {
+		if x, ok := x.Kind.(*Record_Feed); ok {
+			return x.Feed
+		}
+	}
+	return nil
+}
+
+func (x *Record) GetFeedPart() *FeedPart {
+	if x != nil {
+		if x, ok := x.Kind.(*Record_FeedPart); ok {
+			return x.FeedPart
+		}
+	}
+	return nil
+}
+
+func (x *Record) GetLearnt() *Learnt {
+	if x != nil {
+		if x, ok := x.Kind.(*Record_Learnt); ok {
+			return x.Learnt
+		}
+	}
+	return nil
+}
+
 type isRecord_Kind interface {
 	isRecord_Kind()
 }
@@ -247,6 +277,18 @@ type Record_Retired struct {
 	Retired *events.Retirement `protobuf:"bytes,12,opt,name=retired,proto3,oneof"`
 }
 
+type Record_Feed struct {
+	Feed *Feed `protobuf:"bytes,13,opt,name=feed,proto3,oneof"`
+}
+
+type Record_FeedPart struct {
+	FeedPart *FeedPart `protobuf:"bytes,14,opt,name=feed_part,json=feedPart,proto3,oneof"`
+}
+
+type Record_Learnt struct {
+	Learnt *Learnt `protobuf:"bytes,15,opt,name=learnt,proto3,oneof"`
+}
+
 func (*Record_Counters) isRecord_Kind() {}
 
 func (*Record_Topology) isRecord_Kind() {}
@@ -270,6 +312,12 @@ func (*Record_Control) isRecord_Kind() {}
 func (*Record_Receipt) isRecord_Kind() {}
 
 func (*Record_Retired) isRecord_Kind() {}
+
+func (*Record_Feed) isRecord_Kind() {}
+
+func (*Record_FeedPart) isRecord_Kind() {}
+
+func (*Record_Learnt) isRecord_Kind() {}
 
 type Counters struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
@@ -343,7 +391,7 @@ type Topology struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The log index at which it took effect.
 	Version uint64 `protobuf:"varint,1,opt,name=version,proto3" json:"version,omitempty"`
-	// Gzipped JSON.
+	// The operator's file as gzipped JSON, or empty if all is learnt.
 	Data          []byte `protobuf:"bytes,2,opt,name=data,proto3" json:"data,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -1334,11 +1382,214 @@ func (x *Control) GetGranted() uint64 {
 	return 0
 }
 
+// Feed is a node's session with a BGP-LS peer.
+type Feed struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Id    uint32                 `protobuf:"varint,1,opt,name=id,proto3" json:"id,omitempty"`
+	Node  string                 `protobuf:"bytes,2,opt,name=node,proto3" json:"node,omitempty"`
+	Peer  string                 `protobuf:"bytes,3,opt,name=peer,proto3" json:"peer,omitempty"`
+	// Why it is lost, or empty while it is up.
+	Lost          string `protobuf:"bytes,4,opt,name=lost,proto3" json:"lost,omitempty"`
+	Since         int64  `protobuf:"varint,5,opt,name=since,proto3" json:"since,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Feed) Reset() {
+	*x = Feed{}
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[13]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Feed) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Feed) ProtoMessage() {}
+
+func (x *Feed) ProtoReflect() protoreflect.Message {
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[13]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Feed.ProtoReflect.Descriptor instead.
+func (*Feed) Descriptor() ([]byte, []int) {
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{13}
+}
+
+func (x *Feed) GetId() uint32 {
+	if x != nil {
+		return x.Id
+	}
+	return 0
+}
+
+func (x *Feed) GetNode() string {
+	if x != nil {
+		return x.Node
+	}
+	return ""
+}
+
+func (x *Feed) GetPeer() string {
+	if x != nil {
+		return x.Peer
+	}
+	return ""
+}
+
+func (x *Feed) GetLost() string {
+	if x != nil {
+		return x.Lost
+	}
+	return ""
+}
+
+func (x *Feed) GetSince() int64 {
+	if x != nil {
+		return x.Since
+	}
+	return 0
+}
+
+// FeedPart is a piece of a change that has yet to be completed, oldest first.
+type FeedPart struct {
+	state         protoimpl.MessageState `protogen:"open.v1"`
+	Node          string                 `protobuf:"bytes,1,opt,name=node,proto3" json:"node,omitempty"`
+	Change        *events.FeedChange     `protobuf:"bytes,2,opt,name=change,proto3" json:"change,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *FeedPart) Reset() {
+	*x = FeedPart{}
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[14]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *FeedPart) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*FeedPart) ProtoMessage() {}
+
+func (x *FeedPart) ProtoReflect() protoreflect.Message {
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[14]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use FeedPart.ProtoReflect.Descriptor instead.
+func (*FeedPart) Descriptor() ([]byte, []int) {
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{14}
+}
+
+func (x *FeedPart) GetNode() string {
+	if x != nil {
+		return x.Node
+	}
+	return ""
+}
+
+func (x *FeedPart) GetChange() *events.FeedChange {
+	if x != nil {
+		return x.Change
+	}
+	return nil
+}
+
+// Learnt is a route as the last feed to speak of it had it.
+type Learnt struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Route *events.Route          `protobuf:"bytes,1,opt,name=route,proto3" json:"route,omitempty"`
+	// The feeds that have it, lost ones included. With none, it has been withdrawn.
+	Feeds []uint32 `protobuf:"varint,2,rep,packed,name=feeds,proto3" json:"feeds,omitempty"`
+	// The log index at which it was first seen.
+	Since uint64 `protobuf:"varint,3,opt,name=since,proto3" json:"since,omitempty"`
+	// When some feed withdrew it, or zero if the last word is that it exists.
+	Withdrawn     int64 `protobuf:"varint,4,opt,name=withdrawn,proto3" json:"withdrawn,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Learnt) Reset() {
+	*x = Learnt{}
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Learnt) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Learnt) ProtoMessage() {}
+
+func (x *Learnt) ProtoReflect() protoreflect.Message {
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Learnt.ProtoReflect.Descriptor instead.
+func (*Learnt) Descriptor() ([]byte, []int) {
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *Learnt) GetRoute() *events.Route {
+	if x != nil {
+		return x.Route
+	}
+	return nil
+}
+
+func (x *Learnt) GetFeeds() []uint32 {
+	if x != nil {
+		return x.Feeds
+	}
+	return nil
+}
+
+func (x *Learnt) GetSince() uint64 {
+	if x != nil {
+		return x.Since
+	}
+	return 0
+}
+
+func (x *Learnt) GetWithdrawn() int64 {
+	if x != nil {
+		return x.Withdrawn
+	}
+	return 0
+}
+
 var File_raftfsm_internal_statepb_state_proto protoreflect.FileDescriptor
 
 const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\n" +
-	"$raftfsm/internal/statepb/state.proto\x12\rpcenode.state\x1a\x13events/events.proto\x1a\x13events/orders.proto\"\xe9\x04\n" +
+	"$raftfsm/internal/statepb/state.proto\x12\rpcenode.state\x1a\x13events/events.proto\x1a\x16events/linkstate.proto\x1a\x13events/orders.proto\"\xfd\x05\n" +
 	"\x06Record\x125\n" +
 	"\bcounters\x18\x01 \x01(\v2\x17.pcenode.state.CountersH\x00R\bcounters\x125\n" +
 	"\btopology\x18\x02 \x01(\v2\x17.pcenode.state.TopologyH\x00R\btopology\x12/\n" +
@@ -1352,7 +1603,10 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\acontrol\x18\n" +
 	" \x01(\v2\x16.pcenode.state.ControlH\x00R\acontrol\x122\n" +
 	"\areceipt\x18\v \x01(\v2\x16.pcenode.state.ReceiptH\x00R\areceipt\x126\n" +
-	"\aretired\x18\f \x01(\v2\x1a.pcenode.events.RetirementH\x00R\aretiredB\x06\n" +
+	"\aretired\x18\f \x01(\v2\x1a.pcenode.events.RetirementH\x00R\aretired\x12)\n" +
+	"\x04feed\x18\r \x01(\v2\x13.pcenode.state.FeedH\x00R\x04feed\x126\n" +
+	"\tfeed_part\x18\x0e \x01(\v2\x17.pcenode.state.FeedPartH\x00R\bfeedPart\x12/\n" +
+	"\x06learnt\x18\x0f \x01(\v2\x15.pcenode.state.LearntH\x00R\x06learntB\x06\n" +
 	"\x04kind\"\x7f\n" +
 	"\bCounters\x12\x1b\n" +
 	"\tlog_index\x18\x01 \x01(\x04R\blogIndex\x12\x1f\n" +
@@ -1449,7 +1703,21 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"unanswered\x12\x16\n" +
 	"\x06clings\x18\x19 \x01(\bR\x06clings\x12\x14\n" +
 	"\x05other\x18\x1a \x01(\tR\x05other\x12\x18\n" +
-	"\agranted\x18\x1b \x01(\x04R\agrantedB5Z3github.com/pcenode/pcenode/raftfsm/internal/statepbb\x06proto3"
+	"\agranted\x18\x1b \x01(\x04R\agranted\"h\n" +
+	"\x04Feed\x12\x0e\n" +
+	"\x02id\x18\x01 \x01(\rR\x02id\x12\x12\n" +
+	"\x04node\x18\x02 \x01(\tR\x04node\x12\x12\n" +
+	"\x04peer\x18\x03 \x01(\tR\x04peer\x12\x12\n" +
+	"\x04lost\x18\x04 \x01(\tR\x04lost\x12\x14\n" +
+	"\x05since\x18\x05 \x01(\x03R\x05since\"R\n" +
+	"\bFeedPart\x12\x12\n" +
+	"\x04node\x18\x01 \x01(\tR\x04node\x122\n" +
+	"\x06change\x18\x02 \x01(\v2\x1a.pcenode.events.FeedChangeR\x06change\"\x7f\n" +
+	"\x06Learnt\x12+\n" +
+	"\x05route\x18\x01 \x01(\v2\x15.pcenode.events.RouteR\x05route\x12\x14\n" +
+	"\x05feeds\x18\x02 \x03(\rR\x05feeds\x12\x14\n" +
+	"\x05since\x18\x03 \x01(\x04R\x05since\x12\x1c\n" +
+	"\twithdrawn\x18\x04 \x01(\x03R\twithdrawnB5Z3github.com/pcenode/pcenode/raftfsm/internal/statepbb\x06proto3"
 
 var (
 	file_raftfsm_internal_statepb_state_proto_rawDescOnce sync.Once
@@ -1463,7 +1731,7 @@ func file_raftfsm_internal_statepb_state_proto_rawDescGZIP() []byte {
 	return file_raftfsm_internal_statepb_state_proto_rawDescData
 }
 
-var file_raftfsm_internal_statepb_state_proto_msgTypes = make([]protoimpl.MessageInfo, 13)
+var file_raftfsm_internal_statepb_state_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
 var file_raftfsm_internal_statepb_state_proto_goTypes = []any{
 	(*Record)(nil),            // 0: pcenode.state.Record
 	(*Counters)(nil),          // 1: pcenode.state.Counters
@@ -1478,14 +1746,19 @@ var file_raftfsm_internal_statepb_state_proto_goTypes = []any{
 	(*Link)(nil),              // 10: pcenode.state.Link
 	(*Receipt)(nil),           // 11: pcenode.state.Receipt
 	(*Control)(nil),           // 12: pcenode.state.Control
-	(*events.Retirement)(nil), // 13: pcenode.events.Retirement
-	(*events.SessionUp)(nil),  // 14: pcenode.events.SessionUp
-	(*events.Report)(nil),     // 15: pcenode.events.Report
-	(*events.Hold)(nil),       // 16: pcenode.events.Hold
-	(*events.Outcome)(nil),    // 17: pcenode.events.Outcome
-	(*events.Order)(nil),      // 18: pcenode.events.Order
-	(*events.Finding)(nil),    // 19: pcenode.events.Finding
-	(*events.Intent)(nil),     // 20: pcenode.events.Intent
+	(*Feed)(nil),              // 13: pcenode.state.Feed
+	(*FeedPart)(nil),          // 14: pcenode.state.FeedPart
+	(*Learnt)(nil),            // 15: pcenode.state.Learnt
+	(*events.Retirement)(nil), // 16: pcenode.events.Retirement
+	(*events.SessionUp)(nil),  // 17: pcenode.events.SessionUp
+	(*events.Report)(nil),     // 18: pcenode.events.Report
+	(*events.Hold)(nil),       // 19: pcenode.events.Hold
+	(*events.Outcome)(nil),    // 20: pcenode.events.Outcome
+	(*events.Order)(nil),      // 21: pcenode.events.Order
+	(*events.Finding)(nil),    // 22: pcenode.events.Finding
+	(*events.Intent)(nil),     // 23: pcenode.events.Intent
+	(*events.FeedChange)(nil), // 24: pcenode.events.FeedChange
+	(*events.Route)(nil),      // 25: pcenode.events.Route
 }
 var file_raftfsm_internal_statepb_state_proto_depIdxs = []int32{
 	1,  // 0: pcenode.state.Record.counters:type_name -> pcenode.state.Counters
@@ -1499,24 +1772,29 @@ var file_raftfsm_internal_statepb_state_proto_depIdxs = []int32{
 	10, // 8: pcenode.state.Record.link:type_name -> pcenode.state.Link
 	12, // 9: pcenode.state.Record.control:type_name -> pcenode.state.Control
 	11, // 10: pcenode.state.Record.receipt:type_name -> pcenode.state.Receipt
-	13, // 11: pcenode.state.Record.retired:type_name -> pcenode.events.Retirement
-	5,  // 12: pcenode.state.Session.origin:type_name -> pcenode.state.Origin
-	14, // 13: pcenode.state.Session.up:type_name -> pcenode.events.SessionUp
-	5,  // 14: pcenode.state.Absence.origin:type_name -> pcenode.state.Origin
-	5,  // 15: pcenode.state.View.origin:type_name -> pcenode.state.Origin
-	15, // 16: pcenode.state.View.reports:type_name -> pcenode.events.Report
-	5,  // 17: pcenode.state.Hold.origin:type_name -> pcenode.state.Origin
-	16, // 18: pcenode.state.Hold.hold:type_name -> pcenode.events.Hold
-	17, // 19: pcenode.state.Receipt.outcome:type_name -> pcenode.events.Outcome
-	18, // 20: pcenode.state.Control.order:type_name -> pcenode.events.Order
-	18, // 21: pcenode.state.Control.earlier:type_name -> pcenode.events.Order
-	19, // 22: pcenode.state.Control.finding:type_name -> pcenode.events.Finding
-	20, // 23: pcenode.state.Control.intent:type_name -> pcenode.events.Intent
-	24, // [24:24] is the sub-list for method output_type
-	24, // [24:24] is the sub-list for method input_type
-	24, // [24:24] is the sub-list for extension type_name
-	24, // [24:24] is the sub-list for extension extendee
-	0,  // [0:24] is the sub-list for field type_name
+	16, // 11: pcenode.state.Record.retired:type_name -> pcenode.events.Retirement
+	13, // 12: pcenode.state.Record.feed:type_name -> pcenode.state.Feed
+	14, // 13: pcenode.state.Record.feed_part:type_name -> pcenode.state.FeedPart
+	15, // 14: pcenode.state.Record.learnt:type_name -> pcenode.state.Learnt
+	5,  // 15: pcenode.state.Session.origin:type_name -> pcenode.state.Origin
+	17, // 16: pcenode.state.Session.up:type_name -> pcenode.events.SessionUp
+	5,  // 17: pcenode.state.Absence.origin:type_name -> pcenode.state.Origin
+	5,  // 18: pcenode.state.View.origin:type_name -> pcenode.state.Origin
+	18, // 19: pcenode.state.View.reports:type_name -> pcenode.events.Report
+	5,  // 20: pcenode.state.Hold.origin:type_name -> pcenode.state.Origin
+	19, // 21: pcenode.state.Hold.hold:type_name -> pcenode.events.Hold
+	20, // 22: pcenode.state.Receipt.outcome:type_name -> pcenode.events.Outcome
+	21, // 23: pcenode.state.Control.order:type_name -> pcenode.events.Order
+	21, // 24: pcenode.state.Control.earlier:type_name -> pcenode.events.Order
+	22, // 25: pcenode.state.Control.finding:type_name -> pcenode.events.Finding
+	23, // 26: pcenode.state.Control.intent:type_name -> pcenode.events.Intent
+	24, // 27: pcenode.state.FeedPart.change:type_name -> pcenode.events.FeedChange
+	25, // 28: pcenode.state.Learnt.route:type_name -> pcenode.events.Route
+	29, // [29:29] is the sub-list for method output_type
+	29, // [29:29] is the sub-list for method input_type
+	29, // [29:29] is the sub-list for extension type_name
+	29, // [29:29] is the sub-list for extension extendee
+	0,  // [0:29] is the sub-list for field type_name
 }
 
 func init() { file_raftfsm_internal_statepb_state_proto_init() }
@@ -1537,6 +1815,9 @@ func file_raftfsm_internal_statepb_state_proto_init() {
 		(*Record_Control)(nil),
 		(*Record_Receipt)(nil),
 		(*Record_Retired)(nil),
+		(*Record_Feed)(nil),
+		(*Record_FeedPart)(nil),
+		(*Record_Learnt)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -1544,7 +1825,7 @@ func file_raftfsm_internal_statepb_state_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_raftfsm_internal_statepb_state_proto_rawDesc), len(file_raftfsm_internal_statepb_state_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   13,
+			NumMessages:   16,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

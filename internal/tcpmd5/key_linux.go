@@ -1,4 +1,4 @@
-package sessions
+package tcpmd5
 
 import (
 	"net/netip"
@@ -6,7 +6,7 @@ import (
 	"golang.org/x/sys/unix"
 )
 
-func setMD5Key(fd int, ipv6Socket bool, peers netip.Prefix, key []byte) error {
+func setKey(fd int, ipv6Socket bool, peers netip.Prefix, key []byte) error {
 	sig := unix.TCPMD5Sig{Flags: unix.TCP_MD5SIG_FLAG_PREFIX, Prefixlen: uint8(peers.Bits()), Keylen: uint16(len(key))}
 	copy(sig.Key[:], key)
 	// Data is a sockaddr after its family: a port, for IPv6 a flow label, and

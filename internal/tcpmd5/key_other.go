@@ -1,12 +1,12 @@
 //go:build !linux
 
-package sessions
+package tcpmd5
 
 import (
 	"errors"
 	"net/netip"
 )
 
-func setMD5Key(int, bool, netip.Prefix, []byte) error {
+func setKey(int, bool, netip.Prefix, []byte) error {
 	return errors.New("TCP-MD5 needs Linux")
 }
