@@ -40,7 +40,7 @@ func newRootCommand() *cobra.Command {
 	})
 	root.AddCommand(
 		newServeCommand(), newPathCommand(), newDecodeCommand(), newDemoCommand(), newKeygenCommand(), newClusterCommand(), newReadyCommand(),
-		newBackupCommand(), newInspectCommand(), newRestoreCommand(), newRecoverCommand(),
+		newBackupCommand(), newInspectCommand(), newRestoreCommand(), newRecoverCommand(), newSimulateCommand(),
 	)
 	return root
 }

@@ -1,5 +1,5 @@
 // Package demo runs a three-node cluster and simulated routers on an example
-// backbone, and tells what happens.
+// backbone, and tells what happens. A [Simulation] is such routers alone.
 package demo
 
 import (

@@ -34,19 +34,12 @@ func (d *demo) startRouters(ctx context.Context) error {
 	for i, name := range headEnds {
 		// The first router prefers a follower, so that its session outlives the leader.
 		primary := (d.leader + 1 + i) % nodes
-		cfg := d.cluster.RouterConfig(d.city(name), primary, (primary+1)%nodes)
-		cfg.Redelegation, cfg.Revert, cfg.MaxSIDs = redelegation, true, maxSIDs
-		cfg.GMPLS = len(d.city(name).Adaptations) > 0
-		router := pccsim.Start(cfg)
+		router := startRouter(d.city(name), d.cluster.RouterConfig(d.city(name), primary, (primary+1)%nodes))
 		d.routers[name] = router
 
 		for j, setup := range []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR} {
 			tail := d.city(headEnds[(i+1+j)%len(headEnds)])
-			replies, err := router.Ask(ctx, 0, pccsim.Request{To: tail.RouterID, Setup: setup, Bandwidth: lspBandwidth})
-			if err == nil {
-				err = signal(router, "to-"+strings.ToLower(tail.Name), tail, setup, replies[0])
-			}
-			if err != nil {
+			if err := provision(ctx, router, tail, setup); err != nil {
 				return fmt.Errorf("%s to %s: %w", name, tail.Name, err)
 			}
 		}
@@ -56,6 +49,21 @@ func (d *demo) startRouters(ctx context.Context) error {
 		fmt.Fprintf(d.out, "\n%d simulated routers, each with sessions to two nodes, asked for RSVP-TE and SR paths\nand delegated %s.\n", len(d.routers), summary)
 	}
 	return err
+}
+
+func startRouter(node *ted.Node, cfg pccsim.Config) *pccsim.Router {
+	cfg.Redelegation, cfg.Revert, cfg.MaxSIDs = redelegation, true, maxSIDs
+	cfg.GMPLS = len(node.Adaptations) > 0
+	return pccsim.Start(cfg)
+}
+
+// provision has a router ask for a path, and make an LSP of it.
+func provision(ctx context.Context, router *pccsim.Router, tail *ted.Node, setup pcep.SetupType) error {
+	replies, err := router.Ask(ctx, 0, pccsim.Request{To: tail.RouterID, Setup: setup, Bandwidth: lspBandwidth})
+	if err != nil {
+		return err
+	}
+	return signal(router, "to-"+strings.ToLower(tail.Name), tail, setup, replies[0])
 }
 
 // signal has a router set up the path that it was given, and delegate it.
