@@ -5,6 +5,8 @@ package interop
 import (
 	"fmt"
 	"net/http"
+	"os"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -20,7 +22,7 @@ const best, detour = "24001,16003,16004", "24001,16004"
 func TestFRRTakesOrdersAndKeepsItsPathsOnItsBackup(t *testing.T) {
 	wire := startCapture(t)
 	nodes := startCluster(t)
-	router := startFRR(t, "testdata/frr-initiated.conf")
+	router := startFRR(t, runbookConfig(t))
 	const computed = "10.0.0.4 7 computed Local"
 	testnet.UntilEqual(t, "A@n1; A@n2", nodeAPI(3).Sessions)
 	testnet.UntilEqual(t, "A/to-d-computed A-B-C-D n1", nodeAPI(3).LSPs)
@@ -81,6 +83,26 @@ func TestFRRTakesOrdersAndKeepsItsPathsOnItsBackup(t *testing.T) {
 		t.Errorf("tshark has not seen both a PCUpd and a PCInitiate: %v", sent)
 	}
 	wire.wantNoFault("pcep.msg == 11 || pcep.msg == 12")
+}
+
+// runbookConfig writes the runbook's configuration of FRR to a file, with the lab's addresses.
+func runbookConfig(t *testing.T) string {
+	t.Helper()
+	runbook, err := os.ReadFile("../docs/operations.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, rest, found := strings.Cut(string(runbook), "```frr\n")
+	if !found {
+		t.Fatal("the runbook has no configuration for FRR")
+	}
+	config, _, _ := strings.Cut(rest, "```")
+	config = strings.NewReplacer("192.0.2.", "127.0.0.", "198.51.100.1", "10.0.0.1").Replace(config)
+	path := filepath.Join(t.TempDir(), "frr.conf")
+	if err := os.WriteFile(path, []byte(config), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
 }
 
 func call(t *testing.T, want int, method, path, body string) {
