@@ -44,6 +44,7 @@ type Bus struct {
 	// subscriber cannot hold up a commit.
 	calls, events *nats.Conn
 	callee        callee
+	passes        passes
 }
 
 // StartBus joins NATS. The node can reach no other until [Bus.Mesh] is called.

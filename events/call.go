@@ -14,14 +14,16 @@ import (
 	"golang.org/x/time/rate"
 )
 
-// A call is an ID of eight bytes and the request. A reply is one of these
-// bytes, and the result or the text of an error.
+// A call is an ID of eight bytes, a pass and the request. A reply is one of these
+// bytes, and the result, the text of an error, or the pass that the call should have had.
 const (
 	replyOK byte = iota
 	replyFailed
 	replyRefused
+	replyPass
 
-	callIDLen = 8
+	callIDLen     = 8
+	callHeaderLen = callIDLen + passLen
 	// cancelVerb withdraws the call with the same ID.
 	cancelVerb = "cancel"
 	// callsPerVerb bounds the calls of one verb that a node serves at once.
@@ -43,8 +45,22 @@ func callSubject(node, verb string) string {
 // Call asks the named node, which may be this one, to run the handler of verb.
 // The call or its reply may be lost, so ctx should have a deadline.
 func (b *Bus) Call(ctx context.Context, node, verb string, request []byte) ([]byte, error) {
-	id, subject := binary.BigEndian.AppendUint64(make([]byte, 0, callIDLen+len(request)), rand.Uint64()), callSubject(node, verb)
-	call, err := b.sealed(append(id, request...), []byte(subject))
+	reply, err := b.callOnce(ctx, node, verb, request)
+	if errors.Is(err, errNewPass) {
+		return b.callOnce(ctx, node, verb, request)
+	}
+	return reply, err
+}
+
+var errNewPass = errors.New("the node has restarted")
+
+func (b *Bus) callOnce(ctx context.Context, node, verb string, request []byte) ([]byte, error) {
+	if !b.calls.IsConnected() {
+		return nil, errors.New("NATS cannot be reached")
+	}
+	id, subject := binary.BigEndian.AppendUint64(make([]byte, 0, callHeaderLen+len(request)), rand.Uint64()), callSubject(node, verb)
+	header := binary.BigEndian.AppendUint64(id, b.passes.get(node))
+	call, err := b.sealed(append(header, request...), []byte(subject))
 	if err != nil {
 		return nil, err
 	}
@@ -57,7 +73,7 @@ func (b *Bus) Call(ctx context.Context, node, verb string, request []byte) ([]by
 	case err != nil:
 		// If this is lost too, the handler only runs for longer.
 		subject = callSubject(node, cancelVerb)
-		if cancel, err := b.sealed(id, []byte(subject)); err == nil {
+		if cancel, err := b.sealed(header, []byte(subject)); err == nil {
 			_ = b.calls.Publish(subject, cancel)
 		}
 		return nil, err
@@ -69,6 +85,9 @@ func (b *Bus) Call(ctx context.Context, node, verb string, request []byte) ([]by
 		return nil, errors.New("the reply is empty")
 	case reply[0] == replyOK:
 		return reply[1:], nil
+	case reply[0] == replyPass && len(reply) == 1+passLen:
+		b.passes.set(node, binary.BigEndian.Uint64(reply[1:]))
+		return nil, errNewPass
 	case reply[0] == replyRefused:
 		return nil, refusal(reply[1:])
 	default:
@@ -94,6 +113,7 @@ type callee struct {
 	mu      sync.Mutex
 	verbs   map[string]*service
 	running map[uint64]context.CancelFunc
+	door    doorkeeper
 	stopped bool
 	wg      sync.WaitGroup
 
@@ -119,7 +139,7 @@ func (b *Bus) serve(call *nats.Msg) {
 	if call.Data, err = b.unsealed(call.Data, []byte(call.Subject)); err != nil && !errors.Is(err, errNoCluster) {
 		b.callee.forgeries.Do(func() { b.cfg.Log.Warn("a call was dropped", "error", err) })
 	}
-	if len(call.Data) < callIDLen {
+	if len(call.Data) < callHeaderLen {
 		return
 	}
 	c, respond := &b.callee, b.respond
@@ -127,12 +147,20 @@ func (b *Bus) serve(call *nats.Msg) {
 
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	good, first := true, true
+	if b.server == nil && verb != cancelVerb {
+		good, first = c.door.admit(binary.BigEndian.Uint64(call.Data[callIDLen:]), id)
+	}
 	switch s := c.verbs[verb]; {
 	case c.stopped:
 	case verb == cancelVerb:
 		if cancel := c.running[id]; cancel != nil {
 			cancel()
 		}
+	case !good:
+		b.reply(call, replyPass, binary.BigEndian.AppendUint64(nil, c.door.current.number))
+	case !first:
+		c.forgeries.Do(func() { b.cfg.Log.Warn("a call was dropped", "error", "it is a replay") })
 	case s == nil:
 		respond(call, nil, fmt.Errorf("the node does not serve %q", verb))
 	case s.running >= callsPerVerb:
@@ -143,7 +171,7 @@ func (b *Bus) serve(call *nats.Msg) {
 		s.running++
 		c.wg.Go(func() {
 			defer cancel()
-			result, err := s.handler(ctx, call.Data[callIDLen:])
+			result, err := s.handler(ctx, call.Data[callHeaderLen:])
 			respond(call, result, err)
 			c.mu.Lock()
 			defer c.mu.Unlock()
@@ -165,7 +193,11 @@ func (b *Bus) respond(call *nats.Msg, result []byte, err error) {
 	if errors.Is(err, ErrRefused) {
 		status = replyRefused
 	}
-	// A reply that cannot be sent is a lost one, which callers expect.
+	b.reply(call, status, result)
+}
+
+// A reply that cannot be sent is a lost one, which callers expect.
+func (b *Bus) reply(call *nats.Msg, status byte, result []byte) {
 	if reply, err := b.sealed(append([]byte{status}, result...), call.Data[:callIDLen]); err == nil {
 		_ = call.Respond(reply)
 	}

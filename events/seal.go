@@ -11,10 +11,6 @@ import (
 	"github.com/pcenode/pcenode/internal/secret"
 )
 
-// maxAge is how old a sealed message may be, by the clocks of two nodes. A repeat within
-// it is no worse than a caller's own.
-const maxAge = 5 * time.Minute
-
 // seal encrypts and authenticates calls, so that NATS and its other users can neither read nor forge them.
 type seal struct{ key string }
 
@@ -23,7 +19,7 @@ func newSeal(key, clusterID string) *seal {
 }
 
 // A message is the time, and then a nonce and the ciphertext. Each minute has a key of its
-// own, since one is good for only so many random nonces.
+// own, since one is good for only so many random nonces. The receiver's clock plays no part.
 const stampLen = 8
 
 func (s *seal) cipher(stamp []byte) cipher.AEAD {
@@ -46,9 +42,6 @@ func (s *seal) open(message, about []byte) ([]byte, error) {
 	data, err := s.cipher(stamp).Open(nil, nil, message[stampLen:], append(stamp, about...))
 	if err != nil {
 		return nil, errors.New("the message is not sealed with this cluster's key")
-	}
-	if age := time.Since(time.Unix(int64(binary.BigEndian.Uint64(stamp)), 0)); age.Abs() > maxAge {
-		return nil, fmt.Errorf("the message is %v old: it is a replay, or the nodes' clocks differ", age.Round(time.Second))
 	}
 	return data, nil
 }
