@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
 
@@ -51,18 +52,23 @@ func ReadArchive(path string) (*Archive, error) {
 	return a, nil
 }
 
+// offlineLog has only the last words of a store that ends the process, as on a full disk.
+func offlineLog() *slog.Logger {
+	return slog.New(slog.NewTextHandler(os.Stderr, &slog.HandlerOptions{Level: slog.LevelError}))
+}
+
 func exists(path string) bool {
 	_, err := os.Lstat(path)
 	return err == nil
 }
 
 func (a *Archive) readDir(dir string) error {
-	if !exists(filepath.Join(dir, logDir)) {
-		return fmt.Errorf("%s is not a data directory: it has no log", dir)
-	}
-	s, err := openStorage(dir, vfs.Default, slog.New(slog.DiscardHandler))
+	s, err := readStorage(dir, vfs.Default, offlineLog())
 	if err != nil {
 		return err
+	}
+	if s.store == nil {
+		return fmt.Errorf("%s is not a data directory: it has no log", dir)
 	}
 	defer s.store.Close()
 	self, selfErr := s.store.Get(identityKey)
@@ -124,6 +130,12 @@ func (a *Archive) Recover(dir string) (old string, err error) {
 		return "", fmt.Errorf("%s has never been in a cluster, and has nothing to recover", dir)
 	}
 	err = a.install(dir, a.Node, func() error {
+		// The node may have been started since it was read.
+		lock, err := pebble.LockDirectory(filepath.Join(dir, logDir), vfs.Default)
+		if err != nil {
+			return fmt.Errorf("%s cannot be locked, as if another process were using it: %w", dir, err)
+		}
+		defer lock.Close()
 		if old, err = os.MkdirTemp(dir, "before-recovery-"); err != nil {
 			return err
 		}
@@ -149,7 +161,7 @@ func (a *Archive) install(dir, id string, makeRoom func() error) error {
 	if err := makeRoom(); err != nil {
 		return err
 	}
-	return move(staging, dir, snapshotsDir, logDir)
+	return move(staging, dir, markFile, snapshotsDir, logDir)
 }
 
 func move(from, to string, names ...string) error {
@@ -158,7 +170,11 @@ func move(from, to string, names ...string) error {
 			return err
 		}
 	}
-	dir, err := os.Open(to)
+	return syncDir(to)
+}
+
+func syncDir(path string) error {
+	dir, err := os.Open(path)
 	if err != nil {
 		return err
 	}
@@ -166,7 +182,7 @@ func move(from, to string, names ...string) error {
 }
 
 func (a *Archive) write(dir, id string) (err error) {
-	s, err := openStorage(dir, vfs.Default, slog.New(slog.DiscardHandler))
+	s, err := openStorage(dir, vfs.Default, offlineLog())
 	if err != nil {
 		return err
 	}
@@ -187,7 +203,8 @@ func (a *Archive) write(dir, id string) (err error) {
 		return err
 	}
 	if err := a.State().WriteSnapshot(sink); err != nil {
-		return errors.Join(err, sink.Cancel())
+		return cmp.Or(err, sink.Cancel())
 	}
+	s.mark(index)
 	return sink.Close()
 }

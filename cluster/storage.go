@@ -6,12 +6,14 @@ import (
 	"hash/crc32"
 	"io"
 	"log/slog"
+	"os"
 	"path/filepath"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/raftfsm"
+	"github.com/pcenode/pcenode/snapshots"
 )
 
 // What a data directory holds. Raft names that of the snapshots.
@@ -22,7 +24,7 @@ type storage struct {
 	dir       string
 	fs        vfs.FS
 	store     *raftfsm.Store
-	snapshots *raft.FileSnapshotStore
+	snapshots *snapshotStore
 	// snapshot is the newest, or nil. The log has the entries after it, up to last.
 	snapshot *raft.SnapshotMeta
 	last     uint64
@@ -34,38 +36,66 @@ func damaged(dir string, err error) error {
 	return fmt.Errorf("the data directory %s is damaged: %w; empty it and let the node join again or, if no other has the state, restore a backup", dir, err)
 }
 
-func openStorage(dir string, fs vfs.FS, log *slog.Logger) (_ *storage, err error) {
+// readStorage opens a data directory, changes nothing in it, and checks all but the
+// contents of the snapshot. The store is nil if the directory has none yet.
+func readStorage(dir string, fs vfs.FS, log *slog.Logger) (*storage, error) {
+	return loadStorage(dir, fs, log, raftfsm.ReadStore)
+}
+
+// openStorage opens a data directory for writing, or makes one. It reads it first: pebble
+// would take some damage for an unfinished write, and delete what could still be saved.
+func openStorage(dir string, fs vfs.FS, log *slog.Logger) (*storage, error) {
+	s, err := readStorage(dir, fs, log)
+	if err == nil {
+		err = errors.Join(s.readSnapshot(snapshots.Verify), s.close())
+	}
+	if err == nil {
+		s, err = loadStorage(dir, fs, log, raftfsm.OpenStore)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.snapshots.sweep()
+	return s, nil
+}
+
+func loadStorage(dir string, fs vfs.FS, log *slog.Logger, open func(vfs.FS, string, *slog.Logger) (*raftfsm.Store, error)) (_ *storage, err error) {
 	s := &storage{dir: dir, fs: fs}
-	if s.store, err = raftfsm.OpenStore(fs, filepath.Join(dir, logDir), log.With("lib", "pebble")); errors.Is(err, raftfsm.ErrDamaged) {
+	if s.store, err = open(fs, filepath.Join(dir, logDir), log.With("lib", "pebble")); errors.Is(err, raftfsm.ErrDamaged) {
 		return nil, damaged(dir, err)
 	} else if err != nil {
 		return nil, err
 	}
-	// One snapshot is kept. Raft would fall back on an older one if the newest
-	// were damaged, and panic on the gap between that and the log.
-	if s.snapshots, err = raft.NewFileSnapshotStoreWithLogger(dir, 1, raftLog(log)); err == nil {
+	if s.store == nil {
+		if found, _ := os.ReadDir(filepath.Join(dir, snapshotsDir)); len(found) > 0 || s.readMark() > 0 {
+			return nil, damaged(dir, errors.New("its log is gone"))
+		}
+		return s, nil
+	}
+	if s.snapshots, err = openSnapshots(dir, log); err == nil {
 		if err = s.check(); err != nil {
 			err = damaged(dir, err)
 		}
 	}
 	if err != nil {
-		return nil, errors.Join(err, s.store.Close())
+		return nil, errors.Join(err, s.close())
 	}
 	return s, nil
 }
 
-// check finds what Raft would panic on, or would not notice at all.
-func (s *storage) check() error {
-	snapshots, err := s.snapshots.List()
-	if err != nil {
-		return err
+func (s *storage) close() error {
+	if s.store == nil {
+		return nil
 	}
-	if len(snapshots) > 0 {
-		s.snapshot, s.last = snapshots[0], snapshots[0].Index
-		var term, index uint64
-		if _, err := fmt.Sscanf(s.snapshot.ID, "%d-%d-", &term, &index); err != nil || term != s.snapshot.Term || index != s.snapshot.Index {
-			return fmt.Errorf("the description of snapshot %q does not match its name", s.snapshot.ID)
-		}
+	return s.store.Close()
+}
+
+// check finds what Raft would panic on, or would not notice at all.
+func (s *storage) check() (err error) {
+	if s.snapshot, err = s.snapshots.newest(); err != nil {
+		return err
+	} else if s.snapshot != nil {
+		s.last = s.snapshot.Index
 	}
 	if s.last, err = s.store.Check(s.last); err != nil {
 		return err
@@ -120,14 +150,18 @@ func (s *storage) mark(index uint64) {
 
 // restore gives fsm the state of the snapshot, if there is one.
 func (s *storage) restore(fsm *raftfsm.FSM) error {
+	return s.readSnapshot(func(src io.Reader) error { return fsm.Restore(io.NopCloser(src)) })
+}
+
+func (s *storage) readSnapshot(read func(io.Reader) error) error {
 	if s.snapshot == nil {
 		return nil
 	}
 	_, src, err := s.snapshots.Open(s.snapshot.ID)
 	if err == nil {
-		err = errors.Join(fsm.Restore(src), src.Close())
+		err = errors.Join(read(src), src.Close())
 	}
-	if err != nil && fsm.Err() == nil {
+	if err != nil && !errors.Is(err, snapshots.ErrNewer) {
 		return damaged(s.dir, fmt.Errorf("snapshot %s: %w", s.snapshot.ID, err))
 	}
 	return err

@@ -9,6 +9,8 @@ import (
 	"log/slog"
 	"math"
 	"os"
+	"slices"
+	"strings"
 	"sync/atomic"
 	"syscall"
 	"time"
@@ -73,6 +75,26 @@ func makeDir(fs vfs.FS, dir string) error {
 // OpenStore opens the store in dir, or creates it. fs is [vfs.Default] but in
 // tests. Only one Store can have a directory open.
 func OpenStore(fs vfs.FS, dir string, log *slog.Logger) (*Store, error) {
+	if err := makeDir(fs, dir); err != nil {
+		return nil, err
+	}
+	return openPebble(fs, dir, log, false)
+}
+
+// ReadStore is [OpenStore] for reading alone, and leaves even a damaged store as it is.
+// It returns nil, and no error, if nothing has ever been stored in dir.
+func ReadStore(fs vfs.FS, dir string, log *slog.Logger) (*Store, error) {
+	names, err := fs.List(dir)
+	if err != nil && !errors.Is(err, os.ErrNotExist) {
+		return nil, err
+	}
+	if !slices.ContainsFunc(names, func(name string) bool { return strings.HasSuffix(name, ".log") || strings.HasSuffix(name, ".sst") }) {
+		return nil, nil
+	}
+	return openPebble(fs, dir, log, true)
+}
+
+func openPebble(fs vfs.FS, dir string, log *slog.Logger, readOnly bool) (*Store, error) {
 	s := new(Store)
 	stop := func(cause string) {
 		log.Error(cause, "dir", dir)
@@ -91,9 +113,7 @@ func OpenStore(fs vfs.FS, dir string, log *slog.Logger) (*Store, error) {
 		// Named, so that a newer pebble changes nothing on disk by itself.
 		FormatMajorVersion: pebble.FormatValueSeparation,
 		MemTableSize:       16 << 20,
-	}
-	if err := makeDir(fs, dir); err != nil {
-		return nil, err
+		ReadOnly:           readOnly,
 	}
 	lock, err := pebble.LockDirectory(dir, fs)
 	if err != nil {
@@ -110,7 +130,7 @@ func OpenStore(fs vfs.FS, dir string, log *slog.Logger) (*Store, error) {
 	format, err := s.GetUint64([]byte(formatKey))
 	if err != nil {
 		err = damage{err}
-	} else if format == 0 {
+	} else if format == 0 && !readOnly {
 		err = s.SetUint64([]byte(formatKey), storeFormat)
 	} else if format > storeFormat {
 		err = fmt.Errorf("the log in %s has format %d, from a newer pcenode: upgrade this node", dir, format)

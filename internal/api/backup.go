@@ -19,6 +19,9 @@ func (srv *server) backup(api huma.API) {
 		if err != nil {
 			return nil, err
 		}
+		if state.Index() == 0 { // it would take the place of a good backup
+			return nil, huma.Error503ServiceUnavailable("this node has no state yet")
+		}
 		return &huma.StreamResponse{Body: func(out huma.Context) {
 			out.SetHeader("Content-Type", backupType)
 			out.SetHeader("Content-Disposition", fmt.Sprintf(`attachment; filename="pcenode-%d.backup"`, state.Index()))
