@@ -70,6 +70,7 @@ type Cluster struct {
 	storage   *storage
 	disk      *disk
 	fsm       *raftfsm.FSM
+	author    authorship
 	bus       *events.Bus
 	transport *transport
 	raft      *raft.Raft
@@ -84,9 +85,9 @@ type Cluster struct {
 	// undo closes what has been opened, last first.
 	undo []func()
 
-	// sought is set once the nodes to join have been tried. misfit is one that has answered in another key.
+	// sought is set once the nodes to join have been tried.
 	sought atomic.Bool
-	misfit atomic.Pointer[string]
+	misfit atomic.Pointer[misfit]
 	// leader is the Raft leader that this node knows of.
 	leader atomic.Pointer[knownLeader]
 	// term is set while this node leads.
@@ -114,7 +115,9 @@ func Start(cfg Config) (_ *Cluster, err error) {
 		return nil, err
 	}
 	c.undo = append(c.undo, func() {
-		c.storage.mark(c.fsm.State().Index())
+		if c.raft != nil {
+			c.storage.mark(c.raft.AppliedIndex())
+		}
 		_ = c.storage.store.Close() // every write is already synced
 	})
 	if c.disk, err = loadDisk(c.storage.store, cfg.ID); err != nil {
@@ -146,7 +149,7 @@ func Start(cfg Config) (_ *Cluster, err error) {
 		c.wg.Go(loop)
 	}
 	c.wg.Go(func() {
-		c.bus.Publish(c.ctx, c.fsm.Feed(), c.storage.last, func() bool { return c.term.Load() != nil })
+		c.bus.Publish(c.ctx, c.fsm.Feed(), c.storage.last, c.author.appended)
 	})
 	return c, nil
 }
@@ -190,7 +193,8 @@ func (c *Cluster) startRaft() error {
 	conf.CommitTimeout, conf.BatchApplyCh, conf.ShutdownOnRemove = commitTimeout, true, false
 	conf.SnapshotThreshold, conf.SnapshotInterval = c.cfg.SnapshotEntries, time.Second
 	conf.TrailingLogs = min(maxTrailing, c.cfg.SnapshotEntries/2)
-	if c.raft, err = raft.NewRaft(conf, c.fsm, cache, store, c.storage.snapshots, c.transport); err != nil {
+	c.author.FSM = c.fsm
+	if c.raft, err = raft.NewRaft(conf, &c.author, cache, store, c.storage.snapshots, c.transport); err != nil {
 		// Raft only logs what is wrong with a snapshot.
 		return cmp.Or(c.fsm.Err(), c.storage.restore(raftfsm.New()), fmt.Errorf("starting Raft from %s: %w", c.cfg.Dir, err))
 	}
@@ -201,7 +205,7 @@ func (c *Cluster) startRaft() error {
 // own trigger only counts them. It also moves the mark of what has been applied.
 func (c *Cluster) compact() {
 	for taken := uint64(0); c.pause(time.Second, nil); {
-		c.storage.mark(c.fsm.State().Index())
+		c.storage.mark(c.raft.AppliedIndex())
 		if applied := c.fsm.AppliedBytes(); applied-taken >= snapshotBytes {
 			taken = applied
 			_ = c.wait(c.ctx, c.raft.Snapshot()) // Raft logs a failure

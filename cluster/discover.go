@@ -3,6 +3,7 @@ package cluster
 import (
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"net/netip"
 	"slices"
 	"strings"
@@ -25,15 +26,21 @@ const (
 func (c *Cluster) seek() {
 	for {
 		members := c.gossip.members()
-		if servers := c.servers(); len(servers) == 0 || slices.ContainsFunc(servers, func(s raft.Server) bool { return !alive(members, s.ID) }) {
-			var wg sync.WaitGroup
+		var wg sync.WaitGroup
+		servers := c.servers()
+		if len(servers) == 0 || slices.ContainsFunc(servers, func(s raft.Server) bool { return !alive(members, s.ID) }) {
 			for _, addr := range slices.Concat(c.cfg.Join, c.remembered()) {
 				if !slices.ContainsFunc(members, func(m member) bool { return m.gossip == addr }) {
 					wg.Go(func() { c.join(addr) })
 				}
 			}
-			wg.Wait()
 		}
+		// If this node has moved, the others ignore it until they have given up its old address.
+		others := slices.DeleteFunc(slices.Clone(members), func(m member) bool { return m.identity == c.disk.self })
+		if len(servers) > 0 && len(others) > 0 && c.leader.Load().who == "" {
+			wg.Go(func() { c.join(others[rand.IntN(len(others))].gossip) })
+		}
+		wg.Wait()
 		c.sought.Store(true)
 		if !c.pause(joinInterval, nil) {
 			return
@@ -41,12 +48,19 @@ func (c *Cluster) seek() {
 	}
 }
 
-// join remembers a node that has another key. Memberlist logs every other failure, and has no error values.
+// join remembers a node that has another key or cluster. Memberlist logs every other failure, and has no error values.
 func (c *Cluster) join(addr string) {
-	if _, err := c.gossip.list.Join([]string{addr}); err != nil && strings.Contains(strings.ToLower(err.Error()), "crypt") {
-		c.misfit.Store(&addr)
+	switch _, err := c.gossip.list.Join([]string{addr}); {
+	case err == nil:
+	case strings.Contains(err.Error(), otherCluster):
+		c.misfit.Store(&misfit{addr, "a node belongs to another cluster than this one; to join that, start with an empty data directory"})
+	case strings.Contains(strings.ToLower(err.Error()), "crypt"):
+		c.misfit.Store(&misfit{addr, "a node has another cluster key than this one, or only one of the two has one"})
 	}
 }
+
+// misfit is a node that has answered, but cannot be joined.
+type misfit struct{ addr, why string }
 
 func alive(members []member, who identity) bool {
 	return slices.ContainsFunc(members, func(m member) bool { return m.identity == who })
@@ -61,7 +75,7 @@ func (c *Cluster) remembered() []string {
 // follow acts on what gossip knows: it meshes NATS, founds the cluster, and
 // remembers the other nodes.
 func (c *Cluster) follow() {
-	waiting, keys := rate.Sometimes{Interval: 10 * time.Second}, rate.Sometimes{Interval: 10 * time.Second}
+	waiting, misfits := rate.Sometimes{Interval: 10 * time.Second}, rate.Sometimes{Interval: 10 * time.Second}
 	var founding founding
 	began := time.Now()
 	known := map[identity]member{}
@@ -72,10 +86,8 @@ func (c *Cluster) follow() {
 		} else if err := c.found(&founding, members); err != nil && time.Since(began) > 2*time.Second {
 			waiting.Do(func() { c.cfg.Log.Info("not yet in a cluster", "reason", err) })
 		}
-		if addr := c.misfit.Swap(nil); addr != nil {
-			keys.Do(func() {
-				c.cfg.Log.Error("a node has another cluster key than this one, or only one of the two has one", "address", *addr)
-			})
+		if m := c.misfit.Swap(nil); m != nil {
+			misfits.Do(func() { c.cfg.Log.Error(m.why, "address", m.addr) })
 		}
 		if twin, ok := c.twin(members); ok && len(servers) == 0 {
 			c.fail(fmt.Errorf("the node at %s has the ID %q too: give each node its own --id", twin.gossip, c.cfg.ID))

@@ -75,7 +75,7 @@ func (g *gossip) start(cfg Config) (err error) {
 	conf.ProbeInterval, conf.ProbeTimeout, conf.SuspicionMaxTimeoutMult = 500*time.Millisecond, 250*time.Millisecond, 2
 	conf.GossipInterval, conf.PushPullInterval, conf.TCPTimeout = 50*time.Millisecond, 5*time.Second, 2*time.Second
 	conf.DeadNodeReclaimTime = time.Millisecond // a dead node may return at another address
-	conf.Delegate, conf.Events, conf.Alive = g, g, g
+	conf.Delegate, conf.Events, conf.Alive, conf.Merge = g, g, g, g
 	conf.Logger = log.New(&memberlistLog{newLibraryLog(cfg.Log, "gossip")}, "", 0)
 	if cfg.Key != "" {
 		conf.SecretKey = secret.Derive(cfg.Key, "gossip")
@@ -146,10 +146,26 @@ func (g *gossip) announce(change func(*meta)) {
 func (g *gossip) NotifyAlive(n *memberlist.Node) error {
 	m, err := parseMember(n)
 	if err == nil && g.foreign(m) {
-		err = fmt.Errorf("it belongs to another cluster, %s", m.Cluster)
+		g.NotifyLeave(n) // it may have been met before it had a cluster
+		err = fmt.Errorf("%s %s", otherCluster, m.Cluster)
 	}
 	return err
 }
+
+// NotifyMerge refuses all that another cluster knows, or this one would admit the nodes that wait to join that.
+func (g *gossip) NotifyMerge(nodes []*memberlist.Node) (err error) {
+	for _, n := range nodes {
+		switch m, _ := parseMember(n); {
+		case g.foreign(m):
+			err = fmt.Errorf("%s %s", otherCluster, m.Cluster)
+		case m.Cluster != "":
+			return nil
+		}
+	}
+	return err
+}
+
+const otherCluster = "it belongs to another cluster,"
 
 func (g *gossip) NotifyJoin(n *memberlist.Node) {
 	if m, err := parseMember(n); err == nil {

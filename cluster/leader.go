@@ -90,6 +90,7 @@ func (c *Cluster) watchLeadership() {
 func (c *Cluster) beginTerm() (end func()) {
 	ctx, cancel := context.WithCancel(c.ctx)
 	t := &term{ctx: ctx, began: time.Now(), current: make(chan struct{}), complaints: rate.Sometimes{Interval: 10 * time.Second}}
+	c.author.lead(c.raft)
 	c.term.Store(t)
 	c.wg.Go(func() { c.lead(t) })
 	return func() {

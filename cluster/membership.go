@@ -85,13 +85,15 @@ func (c *Cluster) TransferLeadership(ctx context.Context, id string) (leader str
 // errHandedOn has a call made again, to the new leader.
 var errHandedOn = errors.New("the leadership has been handed on")
 
-// healthyVoters returns those that answer Raft, reach this node over NATS and have caught up, itself among them.
-func (c *Cluster) healthyVoters(t *term) (healthy []raft.Server, voters int) {
+// healthyVoters returns those that, since a time, have answered Raft and said over NATS
+// that they have caught up, and this node too.
+func (c *Cluster) healthyVoters(t *term, since time.Time) (healthy []raft.Server, voters int) {
 	for _, s := range c.servers() {
 		if s.Suffrage != raft.Voter {
 			continue
 		}
-		if voters++; s.ID == c.disk.self || t.caughtUp(s.ID) && time.Since(c.transport.lastContact(s.ID)) < touchTime {
+		last := t.pings.get(s.ID)
+		if voters++; s.ID == c.disk.self || last.caughtUp && last.at.After(since) && c.transport.lastContact(s.ID).After(since) {
 			healthy = append(healthy, s)
 		}
 	}
@@ -112,7 +114,11 @@ func (c *Cluster) handOn(ctx context.Context, to identity) error {
 	if t == nil {
 		return raft.ErrNotLeader
 	}
-	healthy, _ := c.healthyVoters(t)
+	healthy, _ := c.healthyVoters(t, time.Now().Add(-touchTime))
+	// One that has just died still counts as healthy, and would hold up all commits for a while.
+	slices.SortFunc(healthy, func(a, b raft.Server) int {
+		return c.transport.lastContact(b.ID).Compare(c.transport.lastContact(a.ID))
+	})
 	i := slices.IndexFunc(healthy, func(s raft.Server) bool { return s.ID != c.disk.self && (to == "" || s.ID == to) })
 	switch {
 	case i < 0 && to == "":
@@ -126,12 +132,12 @@ func (c *Cluster) handOn(ctx context.Context, to identity) error {
 	return errHandedOn
 }
 
-// spare returns nil if the cluster would have a quorum without a node.
-func (c *Cluster) spare(t *term, server raft.Server) error {
+// spare returns nil if the cluster would have a quorum without a node, of those heard from since a time.
+func (c *Cluster) spare(t *term, server raft.Server, since time.Time) error {
 	if server.Suffrage != raft.Voter {
 		return nil
 	}
-	healthy, voters := c.healthyVoters(t)
+	healthy, voters := c.healthyVoters(t, since)
 	left := len(slices.DeleteFunc(healthy, func(s raft.Server) bool { return s.ID == server.ID }))
 	switch {
 	case voters == 1:
@@ -157,8 +163,15 @@ func (c *Cluster) remove(ctx context.Context, who identity) error {
 	if i < 0 {
 		return nil
 	}
-	if err := c.spare(t, servers[i]); err != nil {
-		return err
+	// The others must be heard from anew: one may have died a moment ago.
+	for asked := time.Now(); ; {
+		err := c.spare(t, servers[i], asked)
+		if err == nil {
+			break
+		}
+		if time.Since(asked) > touchTime || !sleep(ctx, retryPause, nil) {
+			return err
+		}
 	}
 	if who == c.disk.self {
 		return c.handOn(ctx, "")
@@ -187,7 +200,7 @@ func (c *Cluster) keepMembers(t *term, members []member) {
 	defer t.changing.Unlock()
 	state := c.fsm.State()
 	for _, s := range c.servers() {
-		if !state.Retired(string(s.ID)) || c.spare(t, s) != nil {
+		if !state.Retired(string(s.ID)) || c.spare(t, s, time.Now().Add(-touchTime)) != nil {
 			continue
 		}
 		if s.ID == c.disk.self {

@@ -1,24 +1,30 @@
 package events
 
-import "context"
+import (
+	"context"
+	"math"
+)
 
 const publishBatch = 256
 
-// Publish sends the feed's events to this node's subscribers until ctx ends.
+// Publish sends the feed's events to this node's subscribers until ctx ends, and then those that are left.
 // It passes over those of log entries up to replayed: the node applies its
-// whole log again at each start, and those are not news. All
-// nodes share an external NATS, so there a node publishes only while it is leading.
-func (b *Bus) Publish(ctx context.Context, feed *Feed, replayed uint64, leading func() bool) {
-	for at := uint64(0); ctx.Err() == nil; {
+// whole log again at each start, and those are not news. All nodes share an external
+// NATS, so there a node publishes only the events of entries that it has appended as the leader.
+func (b *Bus) Publish(ctx context.Context, feed *Feed, replayed uint64, appended func(logIndex uint64) bool) {
+	for at, end := uint64(0), uint64(math.MaxUint64); at < end; {
 		select {
 		case <-feed.beyond(at):
 		case <-ctx.Done():
-			return
 		}
 		// The newest index is read first, so that no event is skipped that
 		// came after a subscriber did.
+		stopping := ctx.Err() != nil
 		oldest, newest := feed.Span()
-		if b.server == nil && !leading() || b.server != nil && b.server.NumClients() <= ownConnections {
+		if stopping {
+			end = min(end, newest)
+		}
+		if b.server != nil && b.server.NumClients() <= ownConnections {
 			at = newest
 			continue
 		}
@@ -26,7 +32,7 @@ func (b *Bus) Publish(ctx context.Context, feed *Feed, replayed uint64, leading 
 		at = max(at, oldest)
 		events, _ := feed.After(at, publishBatch)
 		for i := range events {
-			if at = events[i].Index; events[i].LogIndex > replayed {
+			if at = events[i].Index; events[i].LogIndex > replayed && (b.server != nil || appended(events[i].LogIndex)) {
 				b.publish(&events[i])
 			}
 		}
