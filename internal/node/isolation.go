@@ -1,6 +1,8 @@
 package node
 
 import (
+	"time"
+
 	"github.com/pcenode/pcenode/events"
 )
 
@@ -15,6 +17,14 @@ const (
 	IsolationHold  IsolationMode = "hold"
 )
 
+const (
+	// The others must have had a leader for ledTime before initiated LSPs are left to them. For
+	// less, gossip may be late with its loss, or this node may be about to reach a new one too.
+	ledTime = 3 * time.Second
+	// lapse is how long a leader, this node's or the others', goes unseen before it counts as lost.
+	lapse = time.Second
+)
+
 // isolation is one spell of being cut off.
 type isolation struct {
 	*Node
@@ -22,6 +32,21 @@ type isolation struct {
 	began bool
 	// held counts the sessions that have been left up.
 	held int
+	// Another node has been seen to have a leader from ledSince to ledUntil.
+	ledSince, ledUntil time.Time
+}
+
+// observe follows whether others have the leader that this node has been without for a time.
+func (i *isolation) observe(without time.Duration) {
+	if without < lapse {
+		i.ledSince, i.ledUntil = time.Time{}, time.Time{}
+	} else if i.cfg.OnIsolation == IsolationAuto && !i.abandoned() && i.cluster.LedElsewhere() {
+		now := time.Now()
+		if now.Sub(i.ledUntil) > lapse {
+			i.ledSince = now
+		}
+		i.ledUntil = now
+	}
 }
 
 // enforce is called for as long as the spell lasts.
@@ -30,7 +55,7 @@ func (i *isolation) enforce() {
 	if i.began && (i.held == 0 || mode == IsolationHold) {
 		return
 	}
-	if mode == IsolationAuto && i.cluster.LedElsewhere() {
+	if mode == IsolationAuto && i.ledUntil.Sub(i.ledSince) >= ledTime {
 		mode = IsolationClose
 	} else if i.began {
 		return

@@ -84,8 +84,9 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 		if epoch, open := n.cluster.FSM().State().Stream(n.cfg.ID); !open || epoch != stream.Epoch() {
 			break
 		}
-		switch isolated := min(time.Since(opened), time.Since(n.cluster.LastTouch())) > n.cfg.IsolationGrace; {
-		case isolated:
+		without := min(time.Since(opened), time.Since(n.cluster.LastTouch()))
+		switch cut.observe(without); {
+		case without > n.cfg.IsolationGrace:
 			cut.enforce()
 		case cut.abandoned():
 			// The leader may end the stream at any moment, so it takes no more sessions.
