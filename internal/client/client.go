@@ -39,10 +39,14 @@ func New(urls []string, token string) (*Client, error) {
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}
 	for _, text := range urls {
+		text = strings.TrimSpace(text)
 		if !strings.Contains(text, "://") {
 			text = "http://" + text
 		}
 		u, err := url.Parse(text)
+		if strings.Contains(text, "@") {
+			return nil, errors.New("credentials do not go in a URL: use --token-file")
+		}
 		if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
 			return nil, fmt.Errorf("%q is not a URL such as http://127.0.0.1:8189", text)
 		}
@@ -102,6 +106,9 @@ func (c *Client) ask(ctx context.Context, method, address string, body []byte) (
 	_ = json.NewDecoder(io.LimitReader(response.Body, maxProblemBytes)).Decode(problem) // it may be no node that answered
 	if problem.Status = response.StatusCode; problem.Status == http.StatusUnauthorized {
 		problem.Detail = "the node needs its token: name the file that has it with --token-file"
+		if c.token != "" {
+			problem.Detail = "the token in --token-file is not the node's"
+		}
 	}
 	return nil, problem
 }

@@ -54,7 +54,9 @@ func Create(path string) (created bool, err error) {
 // Read returns the secret in a file, without what an editor adds around it. An error never quotes the file.
 func Read(path string) (string, error) {
 	f, err := os.Open(path)
-	if err != nil {
+	if _, notHex := hex.DecodeString(path); err != nil && notHex == nil && len(path) >= minLength {
+		return "", errors.New("this looks like a secret: name the file that holds it")
+	} else if err != nil {
 		return "", err
 	}
 	defer f.Close()
