@@ -57,7 +57,7 @@ func StartBus(cfg BusConfig) (_ *Bus, err error) {
 	}()
 	var options []nats.Option
 	if len(cfg.External.URLs) > 0 {
-		options, err = cfg.External.options(cfg.Log)
+		options = cfg.External.options(cfg.Log)
 	} else if b.server, err = startEmbedded(cfg); err == nil {
 		options = b.server.clientOptions()
 	}

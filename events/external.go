@@ -21,7 +21,7 @@ type ExternalNATS struct {
 
 func (x ExternalNATS) urls() string { return strings.Join(x.URLs, ",") }
 
-func (x ExternalNATS) options(log *slog.Logger) ([]nats.Option, error) {
+func (x ExternalNATS) options(log *slog.Logger) []nats.Option {
 	failures := rate.Sometimes{Interval: 10 * time.Second}
 	complain := func(_ *nats.Conn, err error) {
 		if err != nil {
@@ -50,5 +50,5 @@ func (x ExternalNATS) options(log *slog.Logger) ([]nats.Option, error) {
 	if x.CAFile != "" {
 		options = append(options, nats.RootCAs(x.CAFile))
 	}
-	return options, nil
+	return options
 }

@@ -128,11 +128,12 @@ func openPebble(fs vfs.FS, dir string, log *slog.Logger, readOnly bool) (*Store,
 	}
 	s.db, s.lock = db, lock
 	format, err := s.GetUint64([]byte(formatKey))
-	if err != nil {
+	switch {
+	case err != nil:
 		err = damage{err}
-	} else if format == 0 && !readOnly {
+	case format == 0 && !readOnly:
 		err = s.SetUint64([]byte(formatKey), storeFormat)
-	} else if format > storeFormat {
+	case format > storeFormat:
 		err = fmt.Errorf("the log in %s has format %d, from a newer pcenode: upgrade this node", dir, format)
 	}
 	if err != nil {

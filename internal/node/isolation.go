@@ -12,9 +12,10 @@ type IsolationMode string
 const (
 	// IsolationAuto closes them, but for those that keep initiated LSPs alive while no other node could.
 	IsolationAuto IsolationMode = "auto"
-	// IsolationClose closes all, and IsolationHold none.
+	// IsolationClose closes all.
 	IsolationClose IsolationMode = "close"
-	IsolationHold  IsolationMode = "hold"
+	// IsolationHold closes none.
+	IsolationHold IsolationMode = "hold"
 )
 
 const (

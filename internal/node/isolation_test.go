@@ -44,9 +44,9 @@ func (r *isolationRun) wantOwners(on int, gold, others string) {
 	r.wantLSPs(on, "A/gold A-B %s; A/own A-B %[2]s; C/own C-D %[2]s", gold, others)
 }
 
-// sessions returns the synchronized sessions of n1, by router, as a node has them.
-func (r *isolationRun) sessions(on int) map[string]events.SessionID {
-	state, ids := r.Nodes[on].Cluster().FSM().State(), map[string]events.SessionID{}
+// sessions returns the synchronized sessions of n1, by router.
+func (r *isolationRun) sessions() map[string]events.SessionID {
+	state, ids := r.Nodes[0].Cluster().FSM().State(), map[string]events.SessionID{}
 	epoch, _ := state.Stream("n1")
 	for s := range state.Sessions() {
 		if s.Synced && s.ID.Epoch() == epoch {
@@ -61,7 +61,7 @@ func (r *isolationRun) wantKept(before map[string]events.SessionID, kept ...stri
 	r.t.Helper()
 	r.leader()
 	testnet.Until(r.t, func() error {
-		now := r.sessions(0)
+		now := r.sessions()
 		for pcc, id := range before {
 			if now[pcc] == 0 || (now[pcc] == id) != slices.Contains(kept, pcc) {
 				return fmt.Errorf("the sessions %v have become %v", before, now)
@@ -76,7 +76,7 @@ func TestWithNoQuorumAnywhereANodeKeepsTheSessionsThatItsModeSays(t *testing.T) 
 	for mode, kept := range map[node.IsolationMode][]string{node.IsolationAuto: {"A"}, node.IsolationClose: nil, node.IsolationHold: {"A", "C"}} {
 		t.Run(string(mode), func(t *testing.T) {
 			r := startIsolationRun(t, mode, 0)
-			before := r.sessions(0)
+			before := r.sessions()
 			r.cuts.all(viaRaft)
 			r.awaitLog(&r.logs[0], fmt.Sprint("sessions_held=", len(kept)))
 
@@ -102,7 +102,7 @@ func TestANodeCutOffFromRaftAloneLeavesItsRoutersToTheMajority(t *testing.T) {
 	for _, mode := range []node.IsolationMode{node.IsolationAuto, node.IsolationClose} {
 		t.Run(string(mode), func(t *testing.T) {
 			r := startIsolationRun(t, mode, 0, 1)
-			before := r.sessions(0)
+			before := r.sessions()
 			r.cuts[0].Store(viaRaft)
 			testnet.Until(t, func() error {
 				if _, open := r.Nodes[1].Cluster().FSM().State().Stream("n1"); open {
@@ -121,7 +121,7 @@ func TestANodeCutOffFromRaftAloneLeavesItsRoutersToTheMajority(t *testing.T) {
 
 func TestANodeThatHoldsItsSessionsKeepsThemWhileGossipHasIt(t *testing.T) {
 	r := startIsolationRun(t, node.IsolationHold, 0, 1)
-	before := r.sessions(0)
+	before := r.sessions()
 	r.cuts[0].Store(viaRaft | viaNATS)
 	r.awaitLog(&r.logs[0], "sessions_held=2")
 	testnet.Until(t, r.api(1).Ready)
@@ -137,7 +137,7 @@ func TestTheMajorityAsksForWhatANodeThatIsWhollyCutOffHolds(t *testing.T) {
 	for mode, held := range map[node.IsolationMode]int{node.IsolationAuto: 1, node.IsolationClose: 0, node.IsolationHold: 2} {
 		t.Run(string(mode), func(t *testing.T) {
 			r := startIsolationRun(t, mode, 0, 1)
-			before := r.sessions(0)
+			before := r.sessions()
 			r.cuts[0].Store(viaRaft | viaNATS | viaGossip)
 			r.awaitLog(&r.logs[0], fmt.Sprint("sessions_held=", held))
 			r.awaitOrders(r.a, 2)

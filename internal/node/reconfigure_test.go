@@ -222,7 +222,7 @@ func TestARollingRestartLosesNoWriteAndNoReport(t *testing.T) {
 	for _, name := range acknowledged {
 		h.do(0, http.StatusOK, http.MethodGet, "/v1/lsps/B/"+name, "")
 	}
-	h.awaitLSP(0, "/v1/lsps/A/one", func(l api.LSP) bool { return uint64(l.Bandwidth) == reports.Load() && l.Owner == "n1" })
+	h.awaitLSP(0, "/v1/lsps/A/one", func(l api.LSP) bool { return l.Bandwidth == reports.Load() && l.Owner == "n1" })
 	h.wantOrders(a, "")
 	h.agree()
 }
