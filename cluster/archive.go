@@ -140,7 +140,7 @@ func (a *Archive) Recover(dir string) (old string, err error) {
 			return err
 		}
 		// The mark goes last, so that a directory which is half moved does not start as an empty one.
-		return move(dir, old, logDir, snapshotsDir, markFile)
+		return move(dir, old, historyDir, logDir, snapshotsDir, markFile)
 	})
 	return old, err
 }

@@ -17,6 +17,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/faults"
+	"github.com/pcenode/pcenode/internal/history"
 	"github.com/pcenode/pcenode/raftfsm"
 )
 
@@ -53,6 +54,9 @@ type Config struct {
 	Join []string
 	// SnapshotEntries is the number of log entries between snapshots.
 	SnapshotEntries uint64
+	// Committed events are kept until they are this old, or this large together.
+	HistoryAge   time.Duration
+	HistoryBytes int64
 	// Key is the secret that all nodes share, from which that of gossip and the mutual
 	// TLS of Raft and NATS are derived. Without one, nothing is authenticated.
 	Key string
@@ -71,6 +75,8 @@ type Cluster struct {
 	disk      *disk
 	fsm       *raftfsm.FSM
 	author    authorship
+	history   *history.Store
+	restored  chan struct{}
 	bus       *events.Bus
 	transport *transport
 	raft      *raft.Raft
@@ -101,7 +107,7 @@ type Cluster struct {
 func Start(cfg Config) (_ *Cluster, err error) {
 	var silence func()
 	cfg.Log, silence = gatedLog(cfg.Log)
-	c := &Cluster{cfg: cfg, fsm: raftfsm.New(), elected: make(chan struct{}, 1), undo: []func(){silence}}
+	c := &Cluster{cfg: cfg, fsm: raftfsm.New(), elected: make(chan struct{}, 1), restored: make(chan struct{}, 1), undo: []func(){silence}}
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.failed, c.fail = context.WithCancelCause(context.Background())
 	c.leader.Store(newKnownLeader(c.ctx, ""))
@@ -121,6 +127,9 @@ func Start(cfg Config) (_ *Cluster, err error) {
 		_ = c.storage.store.Close() // every write is already synced
 	})
 	if c.disk, err = loadDisk(c.storage.store, cfg.ID); err != nil {
+		return nil, err
+	}
+	if err := c.openHistory(); err != nil {
 		return nil, err
 	}
 	c.gossip = newGossip(cfg, c.disk)
@@ -145,7 +154,7 @@ func Start(cfg Config) (_ *Cluster, err error) {
 	}
 	c.undo = append(c.undo, func() { _ = c.gossip.list.Shutdown() }) // it returns no error
 
-	for _, loop := range []func(){c.watchLeader, c.watchLeadership, c.seek, c.follow, c.keepInTouch, c.survey, c.compact} {
+	for _, loop := range []func(){c.watchLeader, c.watchLeadership, c.seek, c.follow, c.keepInTouch, c.survey, c.compact, c.writeHistory, c.tendHistory} {
 		c.wg.Go(loop)
 	}
 	c.wg.Go(func() {
@@ -193,7 +202,7 @@ func (c *Cluster) startRaft() error {
 	conf.CommitTimeout, conf.BatchApplyCh, conf.ShutdownOnRemove = commitTimeout, true, false
 	conf.SnapshotThreshold, conf.SnapshotInterval = c.cfg.SnapshotEntries, time.Second
 	conf.TrailingLogs = min(maxTrailing, c.cfg.SnapshotEntries/2)
-	c.author.FSM = c.fsm
+	c.author.FSM = recorded{c.fsm, c.history, c.restored}
 	if c.raft, err = raft.NewRaft(conf, &c.author, cache, store, c.storage.snapshots, c.transport); err != nil {
 		// Raft only logs what is wrong with a snapshot.
 		return cmp.Or(c.fsm.Err(), c.storage.restore(raftfsm.New()), fmt.Errorf("starting Raft from %s: %w", c.cfg.Dir, err))

@@ -158,6 +158,7 @@ func (c *Cluster) serveCalls() {
 		}
 		return c.appliedIndex(), c.fsm.Err()
 	})
+	c.bus.Handle(verbHistory, c.history.Serve)
 	c.bus.Handle(verbPing, c.servePing)
 	c.bus.Handle(verbEcho, func(context.Context, []byte) ([]byte, error) { return nil, nil })
 }
@@ -193,6 +194,7 @@ func (c *Cluster) Propose(ctx context.Context, e *events.Entry) (*events.Outcome
 // Commit has the leader append an entry, as often as it takes. It implements
 // [events.Committer].
 func (c *Cluster) Commit(ctx context.Context, e *events.Entry) (*events.Outcome, error) {
+	e.Sign(ctx)
 	request, err := proto.Marshal(e)
 	if err != nil {
 		return nil, err

@@ -77,7 +77,9 @@ type Committed struct {
 	Bandwidth uint64
 	Link      string
 	Peer      string
-	Order     *Order
+	// By is the operator who asked for it.
+	By    string
+	Order *Order
 	// Path is the order's path, by the names of its nodes.
 	Path []string
 	// Ends is the index of the order that has been carried out or has failed,
@@ -130,6 +132,7 @@ type Published struct {
 	Report    *PublishedReport `json:"report,omitempty"`
 	Link      string           `json:"link,omitempty"`
 	Peer      string           `json:"peer,omitempty" doc:"The BGP-LS peer of a feed"`
+	By        string           `json:"by,omitempty" doc:"The name of the token that asked for it, and the address that it came from"`
 	Order     *PublishedOrder  `json:"order,omitempty"`
 	Ends      uint64           `json:"order_index,omitempty" doc:"The event of the order that has been carried out, or has failed"`
 	SRPID     uint32           `json:"srp_id,omitempty" doc:"What the router answered that order under"`
@@ -158,7 +161,7 @@ func (c *Committed) Published() Published {
 	p := Published{
 		Index: c.Index, LogIndex: c.LogIndex, Time: time.Unix(0, c.Time).UTC(), Type: c.Type,
 		Node: c.Node, PCC: c.PCC, Name: c.LSP, Owner: c.Owner, Bandwidth: c.Bandwidth, Reason: c.Reason,
-		Link: c.Link, Peer: c.Peer, Ends: c.Ends, SRPID: uint32(c.SRPID),
+		Link: c.Link, Peer: c.Peer, By: c.By, Ends: c.Ends, SRPID: uint32(c.SRPID),
 	}
 	if c.Order != nil {
 		p.Order = c.Order.Published(c.Path)

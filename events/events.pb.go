@@ -111,7 +111,9 @@ type Entry struct {
 	Kind isEntry_Kind `protobuf_oneof:"kind"`
 	// Random, or zero. A repeat of a recent entry changes nothing, and has the
 	// outcome of the first.
-	Nonce         uint64 `protobuf:"fixed64,10,opt,name=nonce,proto3" json:"nonce,omitempty"`
+	Nonce uint64 `protobuf:"fixed64,10,opt,name=nonce,proto3" json:"nonce,omitempty"`
+	// Who asked for it, if an operator did.
+	By            string `protobuf:"bytes,17,opt,name=by,proto3" json:"by,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -289,6 +291,13 @@ func (x *Entry) GetNonce() uint64 {
 		return x.Nonce
 	}
 	return 0
+}
+
+func (x *Entry) GetBy() string {
+	if x != nil {
+		return x.By
+	}
+	return ""
 }
 
 type isEntry_Kind interface {
@@ -1852,7 +1861,7 @@ var File_events_events_proto protoreflect.FileDescriptor
 
 const file_events_events_proto_rawDesc = "" +
 	"\n" +
-	"\x13events/events.proto\x12\x0epcenode.events\x1a\x16events/linkstate.proto\x1a\x13events/orders.proto\"\x9d\x06\n" +
+	"\x13events/events.proto\x12\x0epcenode.events\x1a\x16events/linkstate.proto\x1a\x13events/orders.proto\"\xad\x06\n" +
 	"\x05Entry\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\rR\aversion\x12\x12\n" +
 	"\x04time\x18\x02 \x01(\x03R\x04time\x12C\n" +
@@ -1872,7 +1881,8 @@ const file_events_events_proto_rawDesc = "" +
 	"retirement\x12@\n" +
 	"\ffeed_removal\x18\x10 \x01(\v2\x1b.pcenode.events.FeedRemovalH\x00R\vfeedRemoval\x12\x14\n" +
 	"\x05nonce\x18\n" +
-	" \x01(\x06R\x05nonceB\x06\n" +
+	" \x01(\x06R\x05nonce\x12\x0e\n" +
+	"\x02by\x18\x11 \x01(\tR\x02byB\x06\n" +
 	"\x04kind\"T\n" +
 	"\fStreamOpened\x12\x12\n" +
 	"\x04node\x18\x01 \x01(\tR\x04node\x12\x1a\n" +

@@ -18,11 +18,18 @@ type Feed struct {
 	last    uint64 // the index of the newest event, kept or not
 	bytes   int
 	changed chan struct{}
+	copy    func([]Committed)
 }
+
+// Copy has all events given to a function too, before they can be read. It must precede the first.
+func (f *Feed) Copy(to func([]Committed)) { f.copy = to }
 
 // Add appends events, of which the last has index last. If they do not follow
 // the ones before, as after a snapshot is installed, those are forgotten.
 func (f *Feed) Add(last uint64, events []Committed) {
+	if f.copy != nil {
+		f.copy(events)
+	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if last == f.last {
@@ -33,10 +40,10 @@ func (f *Feed) Add(last uint64, events []Committed) {
 	}
 	f.last, f.events = last, append(f.events, events...)
 	for i := range events {
-		f.bytes += events[i].weight()
+		f.bytes += events[i].Size()
 	}
 	for len(f.events) > feedEvents || f.bytes > feedBytes {
-		f.bytes -= f.events[0].weight()
+		f.bytes -= f.events[0].Size()
 		f.events[0] = Committed{}
 		f.events = f.events[1:]
 	}
@@ -46,7 +53,8 @@ func (f *Feed) Add(last uint64, events []Committed) {
 	}
 }
 
-func (c *Committed) weight() int {
+// Size returns about how many bytes the event has beyond its fixed fields.
+func (c *Committed) Size() int {
 	return len(c.LSP) + len(c.Reason) + len(c.Report.GetObjects()) + len(c.Order.GetObjects())
 }
 
@@ -72,8 +80,8 @@ func (f *Feed) After(index uint64, limit int) (events []Committed, ok bool) {
 	return slices.Clone(rest[:min(limit, len(rest))]), true
 }
 
-// beyond returns a channel that is closed once there is an event after index.
-func (f *Feed) beyond(index uint64) <-chan struct{} {
+// Beyond returns a channel that is closed once there is an event after index.
+func (f *Feed) Beyond(index uint64) <-chan struct{} {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if f.last > index {

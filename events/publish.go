@@ -14,7 +14,7 @@ const publishBatch = 256
 func (b *Bus) Publish(ctx context.Context, feed *Feed, replayed uint64, appended func(logIndex uint64) bool) {
 	for at, end := uint64(0), uint64(math.MaxUint64); at < end; {
 		select {
-		case <-feed.beyond(at):
+		case <-feed.Beyond(at):
 		case <-ctx.Done():
 		}
 		// The newest index is read first, so that no event is skipped that

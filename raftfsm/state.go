@@ -194,6 +194,7 @@ func (s *State) pccOf(o *statepb.Origin) string {
 type fold struct {
 	*State
 	now    int64
+	by     string
 	events []events.Committed
 	hasher *hasher
 	// touched lists the LSPs for a [Watch], unless touchedAll is set.
@@ -208,7 +209,7 @@ type fold struct {
 
 func (f *fold) emit(e events.Committed) {
 	f.eventIndex++
-	e.Index, e.LogIndex, e.Time = f.eventIndex, f.logIndex, f.now
+	e.Index, e.LogIndex, e.Time, e.By = f.eventIndex, f.logIndex, f.now, f.by
 	f.events = append(f.events, e)
 }
 
@@ -217,10 +218,12 @@ func (f *fold) apply(e *events.Entry) (*events.Outcome, error) {
 	f.expireHolds()
 	f.expireAbsences()
 	f.expireOrders()
+	f.by = e.By
 	outcome, err := f.applyOnce(e)
 	if err == nil {
 		err = f.relearn()
 	}
+	f.by = ""
 	f.releaseStaged()
 	return outcome, err
 }

@@ -18,6 +18,8 @@ import (
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
+
+	"github.com/pcenode/pcenode/internal/pebblelog"
 )
 
 // The keys are a prefix and a big-endian log index, or a prefix and a name.
@@ -101,9 +103,8 @@ func openPebble(fs vfs.FS, dir string, log *slog.Logger, readOnly bool) (*Store,
 		os.Exit(1)
 	}
 	opts := &pebble.Options{
-		// Pebble would panic in some places, and in others try again for ever.
-		FS:     vfs.OnDiskFull(fs, func() { stop("the disk is full, so the node stops; make room and start it again, and nothing is lost") }),
-		Logger: pebbleLog{log},
+		FS:     pebblelog.StopWhenFull(fs, dir, log),
+		Logger: pebblelog.Logger{Log: log},
 		// Until the log has been checked, damage is an error of the read that meets it.
 		EventListener: &pebble.EventListener{DataCorruption: func(info pebble.DataCorruptionInfo) {
 			if s.checked.Load() {
@@ -278,17 +279,4 @@ func (s *Store) GetUint64(key []byte) (uint64, error) {
 		return 0, fmt.Errorf("the stored value of %s is corrupt", key)
 	}
 	return binary.BigEndian.Uint64(value), nil
-}
-
-// pebbleLog sends pebble's log to ours. Its signatures are pebble's.
-type pebbleLog struct{ log *slog.Logger }
-
-func (l pebbleLog) Infof(format string, v ...any)  { l.log.Debug(fmt.Sprintf(format, v...)) }
-func (l pebbleLog) Errorf(format string, v ...any) { l.log.Error(fmt.Sprintf(format, v...)) }
-
-// Pebble calls Fatalf when a write may or may not be on disk, and must not be
-// returned to.
-func (l pebbleLog) Fatalf(format string, v ...any) {
-	l.log.Error("the log cannot be written; stopping", "error", fmt.Sprintf(format, v...))
-	os.Exit(1)
 }

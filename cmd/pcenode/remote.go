@@ -27,9 +27,11 @@ func (r *remote) declare(f *pflag.FlagSet) {
 func (r *remote) client() (c *client.Client, err error) {
 	var token string
 	if r.tokenFile != "" {
-		if token, err = secret.Read(r.tokenFile); err != nil {
+		tokens, err := secret.ReadTokens(r.tokenFile, false)
+		if err != nil {
 			return nil, fmt.Errorf("--token-file: %w", err)
 		}
+		token = tokens[0].Secret
 	}
 	if c, err = client.New(r.urls, token); err != nil {
 		return nil, fmt.Errorf("--api: %w", err)

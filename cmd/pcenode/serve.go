@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/pcenode/pcenode/cluster"
 	"github.com/pcenode/pcenode/internal/config"
 	"github.com/pcenode/pcenode/internal/node"
 	"github.com/pcenode/pcenode/ted"
@@ -25,6 +26,7 @@ type serveOptions struct {
 	topology  string
 	pcep      pcepOptions
 	bgp       bgpOptions
+	http      httpOptions
 	logLevel  slog.Level
 	logFormat string
 }
@@ -49,7 +51,10 @@ over the file.`,
 				return err
 			}
 			n, err := node.Start(opts.node)
-			if err != nil {
+			if errors.Is(err, cluster.ErrRemoved) { // no failure, or a supervisor would start it for ever
+				opts.node.Log.Warn(err.Error())
+				return nil
+			} else if err != nil {
 				return err
 			}
 			return n.Run(cmd.Context())
@@ -78,6 +83,7 @@ func (o *serveOptions) declare(f *pflag.FlagSet) {
 	f.DurationVar(&c.Budget, "budget", c.Budget, "how long one search may run")
 	f.DurationVar(&c.IsolationGrace, "isolation-grace", c.IsolationGrace, "how long the node keeps its sessions while it cannot commit")
 	f.StringVar((*string)(&c.OnIsolation), "on-isolation", string(c.OnIsolation), "which sessions it then closes, by `mode`: auto spares those with initiated LSPs; close; hold")
+	o.http.declare(f)
 	declareSecrets(f, c)
 	for _, l := range c.All() {
 		o.listeners[l.Setting] = new(address)
@@ -86,6 +92,8 @@ func (o *serveOptions) declare(f *pflag.FlagSet) {
 	o.pcep.declare(f, &c.Sessions)
 	o.bgp.declare(f)
 	f.Uint64Var(&c.SnapshotEntries, "snapshot-entries", c.SnapshotEntries, "log entries between snapshots")
+	f.DurationVar(&c.HistoryAge, "history-age", c.HistoryAge, "how long committed events are kept")
+	f.Int64Var(&c.HistoryMiB, "history-mib", c.HistoryMiB, "how many `MiB` of them are kept, before compression")
 	f.TextVar(&o.logLevel, "log-level", slog.LevelInfo, "`level`: debug, info, warn or error")
 	f.StringVar(&o.logFormat, "log-format", "text", "`format`: text or json")
 }
@@ -99,7 +107,7 @@ func (o *serveOptions) resolve(flags *pflag.FlagSet, environ []string, logTo io.
 		given := o.listeners[l.Setting]
 		*l.Addr = netip.AddrPortFrom(cmp.Or(given.ip, o.bind.ip), cmp.Or(given.port, l.DefaultPort))
 	}
-	if err := errors.Join(o.pcep.loadTLS(flags, &o.node.Sessions), readSecrets(flags, &o.node)); err != nil {
+	if err := errors.Join(o.pcep.loadTLS(flags, &o.node.Sessions), o.http.read(flags, &o.node), readSecrets(flags, &o.node)); err != nil {
 		return err
 	}
 	faults := o.node.Check()

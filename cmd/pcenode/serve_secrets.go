@@ -20,7 +20,6 @@ type secretFile struct {
 func secretFiles(c *node.Config) []secretFile {
 	return []secretFile{
 		{"cluster-key-file", "`file` of the key that all nodes share; needed for gossip, Raft and routes off loopback", &c.ClusterKey},
-		{"token-file", "`file` of the API's token; needed for HTTP off loopback", &c.Token},
 		{"subscriber-token-file", "`file` of the password of the NATS user \"subscriber\"; needed for NATS off loopback", &c.SubscriberToken},
 		{"nats-token-file", "`file` of the external NATS's token, or of the password of --nats-user", &c.ExternalNATS.Token},
 	}

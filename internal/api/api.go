@@ -7,6 +7,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"log/slog"
 	"net/http"
 	"strings"
 	"time"
@@ -16,6 +17,7 @@ import (
 
 	"github.com/pcenode/pcenode/cluster"
 	"github.com/pcenode/pcenode/internal/bgpls"
+	"github.com/pcenode/pcenode/internal/secret"
 	"github.com/pcenode/pcenode/internal/solver"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/sessions"
@@ -32,32 +34,52 @@ type server struct {
 	ready   func() error
 	// loading admits one topology at a time, since reading one takes many
 	// times its size in memory.
-	loading chan struct{}
+	loading  chan struct{}
+	streams  chan struct{}
+	stopping <-chan struct{}
 }
 
-// New returns the API's handler. ready says why the node is not ready, or nil. token may be empty.
-func New(c *cluster.Cluster, s *solver.Solver, pcep *sessions.Server, bgp *bgpls.Speaker, ready func() error, token string) http.Handler {
+// Config has what the API serves.
+type Config struct {
+	Cluster *cluster.Cluster
+	Solver  *solver.Solver
+	PCEP    *sessions.Server
+	BGP     *bgpls.Speaker
+	// Ready says why the node is not ready, or nil.
+	Ready func() error
+	// Without Tokens, all who are on loopback may do anything.
+	Tokens []secret.Token
+	// Stopping is closed to end the streams.
+	Stopping <-chan struct{}
+	Log      *slog.Logger
+}
+
+// New returns the API's handler.
+func New(c Config) http.Handler {
 	config := huma.DefaultConfig("pcenode", "1")
 	config.CreateHooks = nil // they add a $schema field to every answer
 	config.DocsPath = ""     // the page loads scripts from elsewhere
 	config.SchemasPath = ""
 	config.RejectUnknownQueryParameters = true
 	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
-	if token != "" {
+	if len(c.Tokens) > 0 {
 		config.Security = []map[string][]string{{"token": {}}}
 	}
 
 	mux := http.NewServeMux()
 	api := humago.New(mux, config)
-	srv := &server{cluster: c, solver: s, pcep: pcep, bgp: bgp, ready: ready, loading: make(chan struct{}, 1)}
+	srv := &server{
+		cluster: c.Cluster, solver: c.Solver, pcep: c.PCEP, bgp: c.BGP, ready: c.Ready, stopping: c.Stopping,
+		loading: make(chan struct{}, 1), streams: make(chan struct{}, maxStreams),
+	}
 	for _, register := range []func(huma.API){
 		srv.status, srv.topology, srv.links, srv.paths, srv.sessions, srv.resync, srv.peers, srv.events,
-		srv.lsps, srv.intents, srv.groups, srv.reoptimization, srv.whatIf, srv.control, srv.membership, srv.backup, srv.feeds,
+		srv.lsps, srv.intents, srv.groups, srv.reoptimization, srv.whatIf, srv.control, srv.membership, srv.backup, srv.feeds, srv.history,
 	} {
 		register(api)
 	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) { unrouted(mux, w, r) })
-	return withToken(token, mux)
+	return newGuard(c.Tokens, c.Log, mux)
 }
 
 // unrouted answers with a problem document where the mux would with plain text.
@@ -121,7 +143,7 @@ func invalid(err error) error {
 // Answer lists the bodies that the routes answer with.
 type Answer interface {
 	Health | ClusterStatus | SessionList | EventPage | TopologySummary | PeerPage | Resynced | Purged |
-		LSP | LSPPage | LinkUse | LinkPage | GroupPage | Reoptimized | WhatIf | Pause | Leader | FeedList
+		LSP | LSPPage | LinkUse | LinkPage | GroupPage | Reoptimized | WhatIf | Pause | Leader | FeedList | History
 }
 
 type body[T Answer] struct{ Body T }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"iter"
 	"net/http"
+	"slices"
+	"strings"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -50,6 +52,8 @@ type lspQuery struct {
 	Consistency
 	PCC     string `query:"pcc" doc:"A router's name or address"`
 	Name    string `query:"name" doc:"A symbolic name"`
+	Search  string `query:"search" maxLength:"255" doc:"Text in the name of the LSP or its router, in any case. This reads all names"`
+	Link    string `query:"link" doc:"Only the LSPs that have a path over this link, or have been given one"`
 	Trouble bool   `query:"trouble" doc:"Only the LSPs that the cluster cannot make as they should be"`
 	Limit   int    `query:"limit" minimum:"1" default:"1000" doc:"A page holds at most 10,000 whatever this says"`
 	After   string `query:"after" doc:"The next of the page before"`
@@ -109,7 +113,7 @@ func (srv *server) purge(ctx context.Context, in *purgeInput) (*body[Purged], er
 func (q *lspQuery) page(state *raftfsm.State, from raftfsm.Key) LSPPage {
 	q.PCC = pccName(state, q.PCC)
 	page := LSPPage{Total: state.NumLSPs(), LSPs: []LSP{}, EventIndex: state.EventIndex()}
-	if q.PCC != "" || q.Name != "" || q.Trouble {
+	if q.PCC != "" || q.Name != "" || q.Trouble || q.Search != "" || q.Link != "" {
 		page.Total = 0
 		for range q.matches(state, raftfsm.Key{}) {
 			page.Total++
@@ -129,7 +133,7 @@ func (q *lspQuery) page(state *raftfsm.State, from raftfsm.Key) LSPPage {
 }
 
 // matches yields the LSPs that the query picks, from a key on. A name is
-// looked up router by router, so no query reads LSPs that it does not match.
+// looked up router by router, so only a search reads LSPs that it does not match.
 func (q *lspQuery) matches(state *raftfsm.State, from raftfsm.Key) iter.Seq[*raftfsm.LSP] {
 	if from.PCC < q.PCC {
 		from = raftfsm.Key{PCC: q.PCC}
@@ -137,6 +141,14 @@ func (q *lspQuery) matches(state *raftfsm.State, from raftfsm.Key) iter.Seq[*raf
 	all := state.LSPs
 	if q.Trouble {
 		all = state.Troubled
+	}
+	if q.Link != "" {
+		all = onLink(state, q.Link)
+	}
+	search := strings.ToLower(q.Search)
+	picks := func(l *raftfsm.LSP) bool {
+		return !l.Deleted() && (!q.Trouble || l.Control().Finding.GetTrouble() != "") &&
+			(search == "" || strings.Contains(strings.ToLower(l.Name), search) || strings.Contains(strings.ToLower(l.PCC), search))
 	}
 	return func(yield func(*raftfsm.LSP) bool) {
 		for more := true; more; {
@@ -151,11 +163,24 @@ func (q *lspQuery) matches(state *raftfsm.State, from raftfsm.Key) iter.Seq[*raf
 					}
 					break
 				}
-				if !l.Deleted() && !yield(l) {
+				if picks(l) && !yield(l) {
 					return
 				}
 			}
 		}
+	}
+}
+
+func onLink(state *raftfsm.State, name string) func(from raftfsm.Key) iter.Seq[*raftfsm.LSP] {
+	var on []*raftfsm.LSP
+	if l, ok := state.Graph().FindLink(name); ok {
+		on = slices.Concat(state.LSPsOn(l.Forward()), state.LSPsOn(l.Forward().Reverse()))
+	}
+	slices.SortFunc(on, func(a, b *raftfsm.LSP) int { return a.Compare(b.Key) })
+	on = slices.Compact(on)
+	return func(from raftfsm.Key) iter.Seq[*raftfsm.LSP] {
+		i, _ := slices.BinarySearchFunc(on, from, func(l *raftfsm.LSP, k raftfsm.Key) int { return l.Compare(k) })
+		return slices.Values(on[i:])
 	}
 }
 

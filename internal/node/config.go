@@ -1,6 +1,7 @@
 package node
 
 import (
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -11,6 +12,7 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/bgpls"
 	"github.com/pcenode/pcenode/internal/faults"
+	"github.com/pcenode/pcenode/internal/secret"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/sessions"
@@ -34,9 +36,14 @@ type Config struct {
 
 	OnIsolation IsolationMode
 
+	HistoryAge time.Duration
+	HistoryMiB int64
+
 	// These three are secrets, and each may be empty on loopback.
-	ClusterKey, Token, SubscriberToken string
-	ExternalNATS                       events.ExternalNATS
+	ClusterKey, SubscriberToken string
+	Tokens                      []secret.Token
+	HTTPCertificate             *tls.Certificate
+	ExternalNATS                events.ExternalNATS
 
 	Log    *slog.Logger
 	Faults faults.Hooks
@@ -48,7 +55,7 @@ func Defaults() Config {
 		ID: "n1", DataDir: "pcenode-data",
 		HoldTime: 10 * time.Second, LabelHoldTime: time.Minute, UpdateTimeout: 10 * time.Second,
 		Budget: pathcomp.DefaultBudget, IsolationGrace: 5 * time.Second, OnIsolation: IsolationAuto,
-		Sessions: sessions.DefaultConfig(), SnapshotEntries: 8192,
+		Sessions: sessions.DefaultConfig(), SnapshotEntries: 8192, HistoryAge: 30 * 24 * time.Hour, HistoryMiB: 1024,
 	}
 }
 
@@ -103,6 +110,8 @@ func (c *Config) Check() []*SettingError {
 	check(c.Sessions.OverloadHigh > c.Sessions.OverloadLow, "overload-high", fmt.Sprintf("it must be above overload-low, which is %d", c.Sessions.OverloadLow))
 	check(len(c.Sessions.SpeakerID) <= 255, "speaker-id", "it is longer than 255 bytes")
 	check(c.SnapshotEntries >= 2, "snapshot-entries", "it must be at least 2")
+	within("history-age", c.HistoryAge, time.Second, 100*365*24*time.Hour)
+	check(1 <= c.HistoryMiB && c.HistoryMiB <= 1<<20, "history-mib", "it must be from 1 to 1048576")
 	c.checkListeners(&k)
 	c.checkExternalNATS(&k)
 	return k.faults

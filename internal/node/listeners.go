@@ -50,7 +50,7 @@ func (c *Config) checkListeners(k *checker) {
 		case &c.PCEP:
 			exposed(len(c.Sessions.Allowed) > 0, "list the routers that may connect with --allow-peers")
 		case &c.HTTP:
-			exposed(c.Token != "", "protect the API with --token-file, which pcenode keygen makes")
+			exposed(len(c.Tokens) > 0, "protect the API with --token-file, which pcenode keygen makes")
 		case &c.NATS:
 			exposed(c.SubscriberToken != "", "give subscribers a password with --subscriber-token-file, or set --nats-addr 127.0.0.1")
 		default:
@@ -59,9 +59,12 @@ func (c *Config) checkListeners(k *checker) {
 		}
 	}
 	// Whoever has one of the others is not to have the cluster's.
-	k.check(c.Token == "" || c.Token != c.ClusterKey, "token-file", "the token is the same as the cluster key")
-	k.check(c.SubscriberToken == "" || !slices.Contains([]string{c.ClusterKey, c.Token}, c.SubscriberToken), "subscriber-token-file",
-		"the subscribers' password is the same as the cluster key or the API's token")
+	secrets := map[string]bool{c.ClusterKey: true}
+	for _, t := range c.Tokens {
+		k.check(!secrets[t.Secret], map[bool]string{false: "token-file", true: "read-token-file"}[t.ReadOnly], "the token of "+t.Name+" is the same as the cluster key or another token")
+		secrets[t.Secret] = true
+	}
+	k.check(c.SubscriberToken == "" || !secrets[c.SubscriberToken], "subscriber-token-file", "the subscribers' password is the same as the cluster key or a token of the API")
 }
 
 func (c *Config) checkExternalNATS(k *checker) {

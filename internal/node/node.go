@@ -3,6 +3,7 @@ package node
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -69,6 +70,7 @@ func Start(cfg Config) (*Node, error) {
 		ID: cfg.ID, Dir: cfg.DataDir, Expect: cfg.Expect, Join: cfg.Join, SnapshotEntries: cfg.SnapshotEntries, Log: cfg.Log,
 		Gossip: cfg.Gossip, Raft: cfg.Raft, Routes: cfg.Routes, NATS: cfg.NATS, PCEP: cfg.PCEP, HTTP: cfg.HTTP,
 		Key: cfg.ClusterKey, SubscriberToken: cfg.SubscriberToken, ExternalNATS: cfg.ExternalNATS, Faults: cfg.Faults,
+		HistoryAge: cfg.HistoryAge, HistoryBytes: cfg.HistoryMiB << 20,
 	})
 	if err != nil {
 		return nil, errors.Join(err, pcepListener.Close(), httpListener.Close())
@@ -76,20 +78,32 @@ func Start(cfg Config) (*Node, error) {
 
 	paths := solver.New(solver.Config{HoldTime: cfg.HoldTime, LabelHoldTime: cfg.LabelHoldTime, Budget: cfg.Budget, UpdateTimeout: cfg.UpdateTimeout, Log: cfg.Log}, n.cluster)
 	n.sessions = sessions.NewServer(cfg.Sessions, pcepListener, paths)
+	var ctx context.Context
+	ctx, n.cancel = context.WithCancel(context.Background())
 	n.http = &http.Server{
-		Handler:           api.New(n.cluster, paths, n.sessions, n.bgp, n.Ready, cfg.Token),
+		Handler: api.New(api.Config{
+			Cluster: n.cluster, Solver: paths, PCEP: n.sessions, BGP: n.bgp, Ready: n.Ready, Tokens: cfg.Tokens, Stopping: ctx.Done(), Log: cfg.Log,
+		}),
 		ReadHeaderTimeout: 10 * time.Second, WriteTimeout: 3 * time.Minute, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
 		ErrorLog: slog.NewLogLogger(cfg.Log.Handler(), slog.LevelWarn),
 	}
 
-	var ctx context.Context
-	ctx, n.cancel = context.WithCancel(context.Background())
-	n.wg.Go(func() { _ = n.http.Serve(netutil.LimitListener(httpListener, maxHTTPConnections)) }) // it ends when it is closed
+	n.wg.Go(func() { _ = n.http.Serve(cfg.protect(httpListener)) }) // it ends when it is closed
 	n.wg.Go(func() { n.bgp.Run(ctx) })
 	n.wg.Go(func() { n.supervise(ctx) })
 	n.wg.Go(func() { n.cluster.WhileLeading(ctx, paths.Lead) })
 	cfg.Log.Info("started", "pcep", cfg.PCEP, "http", cfg.HTTP, "nats", cfg.NATS, "data", cfg.DataDir)
 	return n, nil
+}
+
+func (c *Config) protect(l net.Listener) net.Listener {
+	if l = netutil.LimitListener(l, maxHTTPConnections); c.HTTPCertificate != nil {
+		return tls.NewListener(l, &tls.Config{Certificates: []tls.Certificate{*c.HTTPCertificate}, MinVersion: tls.VersionTLS12})
+	}
+	if !c.HTTP.Addr().IsLoopback() {
+		c.Log.Warn("the API's tokens cross the network in the clear; set --http-cert and --http-key")
+	}
+	return l
 }
 
 // Cluster returns the node's part in the cluster.

@@ -12,6 +12,7 @@ import (
 	"github.com/nats-io/nats.go"
 
 	"github.com/pcenode/pcenode/internal/node"
+	"github.com/pcenode/pcenode/internal/secret"
 	"github.com/pcenode/pcenode/internal/testnet"
 )
 
@@ -116,7 +117,7 @@ func TestSubscribersNeedTheirPasswordAndSeeOnlyEvents(t *testing.T) {
 
 func TestAllButTheHealthChecksNeedTheToken(t *testing.T) {
 	t.Parallel()
-	h := start(t, 1, func(c *node.Config) { c.Token = apiToken })
+	h := start(t, 1, func(c *node.Config) { c.Tokens = admin(apiToken) })
 	for _, c := range []struct {
 		method, path, authorization string
 		status                      int
@@ -152,11 +153,11 @@ func TestNoListenerLeavesLoopbackWithoutItsProtection(t *testing.T) {
 	for want, change := range map[string]func(*node.Config){
 		"":                                  func(*node.Config) {},
 		"pcep-addr":                         func(c *node.Config) { c.Sessions.Allowed = nil },
-		"http-addr":                         func(c *node.Config) { c.Token = "" },
+		"http-addr":                         func(c *node.Config) { c.Tokens = nil },
 		"nats-addr":                         func(c *node.Config) { c.SubscriberToken = "" },
 		"routes-addr raft-addr gossip-addr": func(c *node.Config) { c.ClusterKey = "" },
 		"raft-addr":                         func(c *node.Config) { c.Raft = netip.MustParseAddrPort("0.0.0.0:7300") },
-		"token-file":                        func(c *node.Config) { c.Token = clusterKey },
+		"token-file":                        func(c *node.Config) { c.Tokens = admin(clusterKey) },
 		"subscriber-token-file":             func(c *node.Config) { c.SubscriberToken = apiToken },
 		"raft-addr gossip-addr nats-url": func(c *node.Config) {
 			c.ClusterKey, c.SubscriberToken, c.ExternalNATS.URLs = "", "", []string{"nats://192.0.2.2"}
@@ -167,7 +168,7 @@ func TestNoListenerLeavesLoopbackWithoutItsProtection(t *testing.T) {
 	} {
 		c := node.Defaults()
 		keyed(&c)
-		c.Token, c.Sessions.Allowed = apiToken, []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24")}
+		c.Tokens, c.Sessions.Allowed = admin(apiToken), []netip.Prefix{netip.MustParsePrefix("192.0.2.0/24")}
 		for _, l := range c.All() {
 			*l.Addr = netip.AddrPortFrom(netip.MustParseAddr("192.0.2.1"), l.DefaultPort)
 		}
@@ -184,3 +185,5 @@ func TestNoListenerLeavesLoopbackWithoutItsProtection(t *testing.T) {
 		}
 	}
 }
+
+func admin(token string) []secret.Token { return []secret.Token{{Name: "admin", Secret: token}} }

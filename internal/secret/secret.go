@@ -53,6 +53,18 @@ func Create(path string) (created bool, err error) {
 
 // Read returns the secret in a file, without what an editor adds around it. An error never quotes the file.
 func Read(path string) (string, error) {
+	text, err := readText(path, 4*maxLength)
+	if text = strings.TrimSpace(text); err == nil && !valid(text) {
+		return "", fmt.Errorf("%s must hold one word of %d to %d ASCII characters, as pcenode keygen writes", path, minLength, maxLength)
+	}
+	return text, err
+}
+
+func valid(secret string) bool {
+	return minLength <= len(secret) && len(secret) <= maxLength && !strings.ContainsFunc(secret, func(r rune) bool { return r <= ' ' || r > '~' })
+}
+
+func readText(path string, maxBytes int) (string, error) {
 	f, err := os.Open(path)
 	if _, notHex := hex.DecodeString(path); err != nil && notHex == nil && len(path) >= minLength {
 		return "", errors.New("this looks like a secret: name the file that holds it")
@@ -60,15 +72,11 @@ func Read(path string) (string, error) {
 		return "", err
 	}
 	defer f.Close()
-	data, err := io.ReadAll(io.LimitReader(f, 4*maxLength))
-	if err != nil {
-		return "", err
+	data, err := io.ReadAll(io.LimitReader(f, int64(maxBytes)+1))
+	if err == nil && len(data) > maxBytes {
+		return "", fmt.Errorf("%s is too long to be a file of secrets", path)
 	}
-	secret := strings.TrimSpace(document.Text(data))
-	if len(secret) < minLength || len(secret) > maxLength || strings.ContainsFunc(secret, func(r rune) bool { return r <= ' ' || r > '~' }) {
-		return "", fmt.Errorf("%s must hold one word of %d to %d ASCII characters, as pcenode keygen writes", path, minLength, maxLength)
-	}
-	return secret, nil
+	return strings.ReplaceAll(document.Text(data), "\r", ""), err
 }
 
 // Derive returns 32 bytes for one purpose, which tell nothing of the key or of those for another.

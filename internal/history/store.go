@@ -1,0 +1,229 @@
+// Package history keeps a node's committed events beyond the log that they came
+// from, and tells an LSP's story from them.
+//
+// The store is not synced as it is written. A restart applies the log again from
+// the last snapshot, so it is enough to save the store before each snapshot.
+package history
+
+import (
+	"cmp"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/cockroachdb/pebble/v2"
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/pebblelog"
+)
+
+const (
+	format = 1
+	// maxQueued events wait to be written. Whoever adds more writes them.
+	maxQueued = 1 << 14
+)
+
+// Retention says when events are dropped: at either bound, the oldest first.
+type Retention struct {
+	Age   time.Duration
+	Bytes int64
+}
+
+// Store is safe for concurrent use.
+type Store struct {
+	keep Retention
+	log  *slog.Logger
+
+	queueMu sync.Mutex
+	queue   []events.Committed
+
+	// mu comes before queueMu. Readers share it, so that the store is not closed under them.
+	mu       sync.RWMutex
+	db       *pebble.DB // nil once closed
+	contents *Contents
+}
+
+var errClosed = errors.New("the node is stopping")
+
+// Open opens the history of the node with the identity owner. One that is damaged,
+// or another's, is begun again: the other nodes have it too.
+func Open(fs vfs.FS, dir, owner string, keep Retention, log *slog.Logger) (*Store, error) {
+	s := &Store{keep: keep, log: log}
+	err := s.open(fs, dir, owner)
+	if err == nil && s.contents.Format > format {
+		return nil, errors.Join(fmt.Errorf("the history in %s has format %d, from a newer pcenode: upgrade this node", dir, s.contents.Format), s.db.Close())
+	}
+	if err == nil && s.contents.Owner == owner {
+		return s, nil
+	}
+	if s.db != nil {
+		_ = s.db.Close() // it is about to be deleted
+	}
+	log.Warn("the history is damaged or not this node's, and is begun again", "dir", dir, "error", err)
+	if err = fs.RemoveAll(dir); err == nil {
+		err = s.open(fs, dir, owner)
+	}
+	return s, err
+}
+
+func (s *Store) open(fs vfs.FS, dir, owner string) (err error) {
+	s.contents = &Contents{Format: format, Owner: owner}
+	s.db, err = pebble.Open(dir, &pebble.Options{
+		FS: pebblelog.StopWhenFull(fs, dir, s.log), Logger: pebblelog.Logger{Log: s.log}, DisableWAL: true,
+		FormatMajorVersion: pebble.FormatValueSeparation, MemTableSize: 8 << 20, CacheSize: 4 << 20,
+		// Damage is then an error of the read that meets it, and does not stop the node.
+		EventListener: &pebble.EventListener{DataCorruption: func(pebble.DataCorruptionInfo) {}},
+	})
+	if err != nil {
+		return err
+	}
+	value, closer, err := s.db.Get(contentsKey)
+	if errors.Is(err, pebble.ErrNotFound) {
+		return nil
+	} else if err != nil {
+		return err
+	}
+	return errors.Join(proto.Unmarshal(value, s.contents), closer.Close())
+}
+
+// Add queues events, in order. Those that the store has already are passed over.
+func (s *Store) Add(committed []events.Committed) {
+	s.queueMu.Lock()
+	s.queue = append(s.queue, committed...)
+	full := len(s.queue) >= maxQueued
+	s.queueMu.Unlock()
+	if full {
+		s.Write()
+	}
+}
+
+// Write makes what is queued readable. A failure leaves a gap, for [Store.Mend].
+func (s *Store) Write() {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.queueMu.Lock()
+	queue := s.queue
+	s.queue = nil
+	s.queueMu.Unlock()
+	if err := s.put(queue); err != nil && !errors.Is(err, errClosed) {
+		s.log.Error("events were not added to the history", "error", err)
+	}
+}
+
+func (c *Contents) has(index uint64) bool {
+	return slices.ContainsFunc(c.Spans, func(s *Span) bool { return s.First <= index && index <= s.Last })
+}
+
+func (c *Contents) add(first, last uint64) {
+	all := append(c.Spans, &Span{First: first, Last: last}) //nolint:gocritic // they are merged back
+	slices.SortFunc(all, func(a, b *Span) int { return cmp.Compare(a.First, b.First) })
+	c.Spans = all[:1]
+	for _, s := range all[1:] {
+		if before := c.Spans[len(c.Spans)-1]; before.Last+1 == s.First {
+			before.Last = s.Last
+		} else {
+			c.Spans = append(c.Spans, s)
+		}
+	}
+}
+
+// put is called with mu held.
+func (s *Store) put(all []events.Committed) error {
+	if all = slices.DeleteFunc(all, func(e events.Committed) bool { return e.Index <= s.contents.Expired || s.contents.has(e.Index) }); len(all) == 0 {
+		return nil
+	}
+	return s.change(func(b *pebble.Batch, c *Contents) error {
+		for len(all) > 0 {
+			chunk, summary, n, err := encode(all)
+			last := all[n-1].Index
+			if err = cmp.Or(err, b.Set(key(chunkPrefix, last), chunk, nil), b.Set(key(summaryPrefix, last), summary, nil)); err != nil {
+				return err
+			}
+			c.add(all[0].Index, last)
+			c.Bytes, all = c.Bytes+int64(len(chunk)+len(summary)), all[n:]
+		}
+		return nil
+	})
+}
+
+// change commits a batch together with the contents that it leads to.
+func (s *Store) change(fill func(*pebble.Batch, *Contents) error) error {
+	if s.db == nil {
+		return errClosed
+	}
+	b, next := s.db.NewBatch(), proto.CloneOf(s.contents)
+	defer b.Close()
+	if err := fill(b, next); err != nil || b.Empty() {
+		return err
+	}
+	value, err := proto.Marshal(next)
+	if err = cmp.Or(err, b.Set(contentsKey, value, nil)); err == nil {
+		err = b.Commit(pebble.NoSync)
+	}
+	if err == nil {
+		s.contents = next
+	}
+	return err
+}
+
+// Expire drops what is beyond the retention.
+func (s *Store) Expire(now time.Time) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.change(func(b *pebble.Batch, c *Contents) error {
+		it, err := s.db.NewIter(&pebble.IterOptions{LowerBound: key(summaryPrefix, c.Expired+1), UpperBound: []byte{summaryPrefix + 1}})
+		if err != nil {
+			return err
+		}
+		from := c.Expired
+		for ok := it.First(); ok && len(it.Value()) >= summaryHeader; ok = it.Next() {
+			if at := time.Unix(0, int64(binary.BigEndian.Uint64(it.Value()))); c.Bytes <= s.keep.Bytes && now.Sub(at) <= s.keep.Age {
+				break
+			}
+			c.Expired, c.Bytes = indexOf(it.Key()), c.Bytes-int64(binary.BigEndian.Uint32(it.Value()[8:]))
+		}
+		if err := it.Close(); err != nil || c.Expired == from {
+			return err
+		}
+		if c.Spans = slices.DeleteFunc(c.Spans, func(s *Span) bool { return s.Last <= c.Expired }); len(c.Spans) > 0 {
+			c.Spans[0].First = max(c.Spans[0].First, c.Expired+1)
+		}
+		return errors.Join(
+			b.DeleteRange(key(chunkPrefix, from), key(chunkPrefix, c.Expired+1), nil),
+			b.DeleteRange(key(summaryPrefix, from), key(summaryPrefix, c.Expired+1), nil))
+	})
+}
+
+// Save returns once all that has been added is on disk.
+func (s *Store) Save() error {
+	s.Write()
+	s.mu.RLock()
+	if s.db == nil {
+		s.mu.RUnlock()
+		return errClosed
+	}
+	// The lock is not held meanwhile, since writers would wait for it.
+	flushed, err := s.db.AsyncFlush()
+	s.mu.RUnlock()
+	if err == nil {
+		<-flushed
+	}
+	return err
+}
+
+// Close saves the store, and closes it.
+func (s *Store) Close() error {
+	err := s.Save()
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.db != nil {
+		err, s.db = errors.Join(err, s.db.Close()), nil
+	}
+	return err
+}
