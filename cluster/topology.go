@@ -16,6 +16,11 @@ func (c *Cluster) LoadTopology(ctx context.Context, g *ted.Graph, onlyIfAbsent b
 	if err != nil {
 		return nil, err
 	}
+	return c.CommitTopology(ctx, entries)
+}
+
+// CommitTopology is [Cluster.LoadTopology] for a caller that has made the entries itself.
+func (c *Cluster) CommitTopology(ctx context.Context, entries []*events.Entry) (*raftfsm.State, error) {
 	for _, entry := range entries {
 		outcome, err := c.Commit(ctx, entry)
 		if err != nil {
