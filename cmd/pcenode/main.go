@@ -41,6 +41,7 @@ func newRootCommand() *cobra.Command {
 	root.AddCommand(
 		newServeCommand(), newPathCommand(), newDecodeCommand(), newDemoCommand(), newKeygenCommand(), newClusterCommand(), newReadyCommand(),
 		newBackupCommand(), newInspectCommand(), newRestoreCommand(), newRecoverCommand(), newSimulateCommand(),
+		newTopologyCommand(),
 	)
 	return root
 }

@@ -26,15 +26,17 @@ const (
 
 // Client is safe for concurrent use.
 type Client struct {
-	nodes []string
-	token string
-	http  *http.Client
+	nodes     []string
+	token     string
+	http      *http.Client
+	transport *http.Transport
 }
 
 // New takes the nodes' URLs, which may lack "http://", and a token, which may be empty.
 func New(urls []string, token string) (*Client, error) {
-	c := &Client{token: token, http: &http.Client{
-		Transport: &http.Transport{DialContext: (&net.Dialer{Timeout: dialTime}).DialContext, ResponseHeaderTimeout: answerTime},
+	transport := &http.Transport{DialContext: (&net.Dialer{Timeout: dialTime}).DialContext, ResponseHeaderTimeout: answerTime}
+	c := &Client{token: token, transport: transport, http: &http.Client{
+		Transport: transport,
 		// A redirect would take the token elsewhere.
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}
@@ -57,6 +59,9 @@ func New(urls []string, token string) (*Client, error) {
 	}
 	return c, nil
 }
+
+// AllowTime gives a node longer to answer, for a request that takes work. Call it before any request.
+func (c *Client) AllowTime(work time.Duration) { c.transport.ResponseHeaderTimeout = answerTime + work }
 
 // Problem is a node's refusal.
 type Problem struct {
