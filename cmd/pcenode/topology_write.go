@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"regexp"
 	"strconv"
@@ -19,15 +20,15 @@ func writeTopologyJSON(out io.Writer, t ted.Topology) error {
 	w := bufio.NewWriter(out)
 	item := func(i int, object string) {
 		if i > 0 {
-			w.WriteString(",")
+			fmt.Fprint(w, ",")
 		}
-		w.WriteString("\n  " + printable(object))
+		fmt.Fprint(w, "\n  " + printable(object))
 	}
-	w.WriteString(`{"nodes": [`)
+	fmt.Fprint(w, `{"nodes": [`)
 	nodesErr := eachAsJSON(t.Nodes, item)
-	w.WriteString("\n], \"links\": [")
+	fmt.Fprint(w, "\n], \"links\": [")
 	linksErr := eachAsJSON(t.Links, item)
-	w.WriteString("\n]}\n")
+	fmt.Fprint(w, "\n]}\n")
 	return errors.Join(nodesErr, linksErr, w.Flush())
 }
 
@@ -37,10 +38,10 @@ func writeTopologyYAML(out io.Writer, t ted.Topology) error {
 		if items == 0 {
 			key += " []"
 		}
-		w.WriteString(key + "\n")
+		fmt.Fprint(w, key + "\n")
 	}
 	item := func(_ int, object string) {
-		w.WriteString("  - " + jsonToken.ReplaceAllStringFunc(object, yamlToken) + "\n")
+		fmt.Fprint(w, "  - " + jsonToken.ReplaceAllStringFunc(object, yamlToken) + "\n")
 	}
 	begin("nodes:", len(t.Nodes))
 	nodesErr := eachAsJSON(t.Nodes, item)
