@@ -57,6 +57,10 @@ type processes struct {
 }
 
 func startProcesses(t testing.TB) *processes {
+	return startProcessesWith(t, "--topology", "../../examples/trap.yaml")
+}
+
+func startProcessesWith(t testing.TB, args ...string) *processes {
 	c := &processes{TB: t, dir: t.TempDir()}
 	// A subnet of its own keeps clear of a cluster that the developer is running.
 	x, y := byte(16+rand.IntN(200)), byte(rand.IntN(256))
@@ -69,7 +73,7 @@ func startProcesses(t testing.TB) *processes {
 		l.Close()
 	}
 	for i := range c.procs {
-		c.start(i, "--topology", "../../examples/trap.yaml")
+		c.start(i, args...)
 	}
 	return c
 }
