@@ -22,7 +22,7 @@ func writeTopologyJSON(out io.Writer, t ted.Topology) error {
 		if i > 0 {
 			fmt.Fprint(w, ",")
 		}
-		fmt.Fprint(w, "\n  " + printable(object))
+		fmt.Fprint(w, "\n  "+printable(object))
 	}
 	fmt.Fprint(w, `{"nodes": [`)
 	nodesErr := eachAsJSON(t.Nodes, item)
@@ -38,10 +38,10 @@ func writeTopologyYAML(out io.Writer, t ted.Topology) error {
 		if items == 0 {
 			key += " []"
 		}
-		fmt.Fprint(w, key + "\n")
+		fmt.Fprint(w, key+"\n")
 	}
 	item := func(_ int, object string) {
-		fmt.Fprint(w, "  - " + jsonToken.ReplaceAllStringFunc(object, yamlToken) + "\n")
+		fmt.Fprint(w, "  - "+jsonToken.ReplaceAllStringFunc(object, yamlToken)+"\n")
 	}
 	begin("nodes:", len(t.Nodes))
 	nodesErr := eachAsJSON(t.Nodes, item)
