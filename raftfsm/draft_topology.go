@@ -25,15 +25,7 @@ func (d *Draft) LoadTopology(entries []*events.Entry) error {
 // Successor returns what has become of an LSP of the state that the draft began
 // as, or nil. A topology names the routers, so it may have another key.
 func (d *Draft) Successor(began *State, l *LSP) *LSP {
-	k := l.Key
-	if l.Reported() {
-		k.PCC = d.pccOf(l.winner().origin)
-	} else if asked := d.Session(events.SessionID(l.control.stored().GetOrder().GetSession())); asked != nil {
-		k.PCC = asked.PCC
-	} else {
-		k.PCC = renaming{began.graph, d.graph}.router(k.PCC)
-	}
-	return d.LSP(k)
+	return d.LSP(d.keyAfter(began.graph, l))
 }
 
 // LinkChanges yields, in the order of their names, the links that have been changed

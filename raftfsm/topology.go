@@ -138,17 +138,21 @@ func (f *fold) addView(v view) {
 	f.setViews(l, withView(l.views, v))
 }
 
+// keyAfter returns the key that an LSP of an earlier graph has now.
+func (s *State) keyAfter(old *ted.Graph, l *LSP) Key {
+	if l.Reported() {
+		return Key{s.pccOf(l.winner().origin), l.Name}
+	}
+	if asked := s.Session(events.SessionID(l.control.stored().GetOrder().GetSession())); asked != nil {
+		return Key{asked.PCC, l.Name}
+	}
+	return Key{renaming{old, s.graph}.router(l.PCC), l.Name}
+}
+
 // moveControl files what the cluster wants of an LSP under the LSP's new key. If
 // the topology makes two LSPs one, the first intent stands.
 func (f *fold) moveControl(old *State, l *LSP) {
-	k, rename := l.Key, renaming{old.graph, f.graph}
-	if l.Reported() {
-		k.PCC = f.pccOf(l.winner().origin)
-	} else if asked := f.Session(events.SessionID(l.control.stored().GetOrder().GetSession())); asked != nil {
-		k.PCC = asked.PCC
-	} else {
-		k.PCC = rename.router(k.PCC)
-	}
+	k, rename := f.keyAfter(old.graph, l), renaming{old.graph, f.graph}
 	if c := l.control; c != nil {
 		f.sum.remove(c.digest)
 		if f.lspOrNew(k).Control().Intent == nil {

@@ -34,17 +34,28 @@ type TopologySummary struct {
 	Affected   topodiff.AffectedLSPs  `json:"affected" doc:"At most 1,000 are listed"`
 }
 
+type topologyQuery struct {
+	Consistency
+	Source string `query:"source" enum:"all,file" default:"all" doc:"file is what was last put, without what has been learnt or patched"`
+}
+
 type topologyOutput struct{ Body ted.Topology }
 
 func (srv *server) topology(api huma.API) {
 	huma.Register(api, huma.Operation{
 		OperationID: "get-topology", Method: http.MethodGet, Path: "/v1/topology", Summary: "The topology",
-	}, func(ctx context.Context, in *Consistency) (*topologyOutput, error) {
-		state, err := srv.read(ctx, *in)
+	}, func(ctx context.Context, in *topologyQuery) (*topologyOutput, error) {
+		state, err := srv.read(ctx, in.Consistency)
 		if err != nil {
 			return nil, err
 		}
-		return &topologyOutput{state.Graph().Topology()}, nil
+		g := state.Graph()
+		if in.Source == "file" {
+			if g = state.File(); g == nil {
+				return nil, huma.Error404NotFound("no topology file has been loaded")
+			}
+		}
+		return &topologyOutput{g.Topology()}, nil
 	})
 
 	schema := api.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[ted.Topology](), true, "")
