@@ -21,7 +21,7 @@ const (
 
 // NewGraph checks t and indexes it. The graph keeps t's slices, so the caller
 // must not change them afterwards. The error lists what is wrong, a fault a
-// line, up to 20.
+// line, up to 1,000.
 func NewGraph(t Topology) (*Graph, error) {
 	g, faults := build(t)
 	var all document.Faults
@@ -223,9 +223,9 @@ func (b *builder) addEnd(side string, in ArcID, name string, addr netip.Addr, if
 	return n, true
 }
 
-// suggestNode looks at every node, so it stops once faults are no longer shown.
+// suggestNode looks at every node, so in a large topology only the first faults get its help.
 func (b *builder) suggestNode(name string) string {
-	if len(b.faults) >= document.MaxFaults {
+	if len(b.faults) >= min(document.MaxFaults, 20*maxNodes/(1+b.NumNodes())) {
 		return ""
 	}
 	return document.DidYouMean(document.Closest(name, func(yield func(string) bool) {

@@ -212,8 +212,8 @@ func TestFaultsOfTheWholeFile(t *testing.T) {
 }
 
 func TestManyFaultsAreCounted(t *testing.T) {
-	_, err := Parse("f", []byte("nodes:\n"+strings.Repeat("- {colour: red}\n", 30)))
-	if err == nil || strings.Count(err.Error(), "\n") != 20 || !strings.HasSuffix(err.Error(), "\nand 40 more") {
+	_, err := Parse("f", []byte("nodes:\n"+strings.Repeat("- {colour: red}\n", 520)))
+	if err == nil || strings.Count(err.Error(), "\n") != 1000 || !strings.HasSuffix(err.Error(), "\nand 40 more") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -17,16 +17,17 @@ import (
 const (
 	// MaxBytes bounds the size of a document.
 	MaxBytes = 128 << 20
-	// maxValues bounds its keys and values together, and so its memory.
-	maxValues = 16_000_000
-	// maxDepth bounds how its lists and maps nest.
-	maxDepth = 32
+	// MaxValues bounds its keys and values together, and so its memory.
+	MaxValues = 16_000_000
+	// MaxDepth bounds how its lists and maps nest.
+	MaxDepth = 32
 )
 
+// The causes of passing a limit.
 var (
 	tooLarge = fmt.Sprintf("the file is larger than the limit of %d MiB", MaxBytes>>20)
-	tooMany  = fmt.Sprintf("the file holds more than the limit of %d million keys and values", maxValues/1_000_000)
-	tooDeep  = fmt.Sprintf("lists and maps nest deeper than the limit of %d", maxDepth)
+	TooMany  = fmt.Sprintf("the file holds more than the limit of %d million keys and values", MaxValues/1_000_000)
+	TooDeep  = fmt.Sprintf("lists and maps nest deeper than the limit of %d", MaxDepth)
 )
 
 // Kind is the shape of a [Value].
@@ -86,21 +87,46 @@ func (v *Value) Expected(what string) string {
 // Parse reads YAML or JSON, whichever data holds. name is the file's name in
 // errors. A file with nothing in it gives a [Null].
 func Parse(name string, data []byte) (*Value, error) {
-	root, f := parse(data)
+	source, err := Decode(name, data)
+	if err != nil {
+		return nil, err
+	}
+	return source.Parse()
+}
+
+// Source is the text of a file, in whichever encoding it was saved.
+type Source struct {
+	Name string
+	// Text is UTF-8 with no byte-order mark, and with LF ending each line.
+	Text string
+	// Guessed is the code page that the file was taken to be in, if it is not
+	// Unicode and does not name one.
+	Guessed string
+}
+
+// Decode is the first half of [Parse], for files that may be in other formats.
+func Decode(name string, data []byte) (Source, error) {
+	s, f := Source{}, &fault{cause: tooLarge}
+	if len(data) <= MaxBytes {
+		s, f = decodeText(data)
+	}
 	if f != nil {
-		return nil, errors.New(f.in(name))
+		return s, errors.New(f.in(name))
+	}
+	s.Name = name
+	return s, nil
+}
+
+// Parse reads the text as YAML or JSON.
+func (s Source) Parse() (*Value, error) {
+	root, f := parse(s.Text)
+	if f != nil {
+		return nil, errors.New(f.in(s.Name))
 	}
 	return &root, nil
 }
 
-func parse(data []byte) (Value, *fault) {
-	if len(data) > MaxBytes {
-		return Value{}, &fault{cause: tooLarge}
-	}
-	text, f := decodeText(data)
-	if f != nil {
-		return Value{}, f
-	}
+func parse(text string) (Value, *fault) {
 	if !startsLikeJSON.MatchString(text) {
 		return parseYAML(text)
 	}

@@ -96,10 +96,27 @@ func TestEncodingsGiveTheSameTree(t *testing.T) {
 	}
 }
 
+func TestTextThatIsNotMarkedAsUnicode(t *testing.T) {
+	const xml, titled = `<?xml version="1.0" encoding="iso-8859-2"?>`, "Сеть\nfrom,to\nA,B\n"
+	for data, want := range map[string]Source{
+		"K\xf6ln \x80\r\n":                   {Text: "Köln €\n", Guessed: "Windows 1252"},
+		xml + "\xa3\xf3d\xbc":                {Text: xml + "Łódź"},
+		inUTF16(titled, binary.LittleEndian): {Text: titled},
+		inUTF16(titled, binary.BigEndian):    {Text: titled},
+	} {
+		if got, err := Decode("", []byte(data)); err != nil || got != want {
+			t.Errorf("%q: got %+v, %v", data, got, err)
+		}
+	}
+}
+
 func TestErrorsNameTheirPlace(t *testing.T) {
 	long := "a:\n" + strings.Repeat("  - x: 1\n    y: 2\n", 500)
 	for _, c := range [][2]string{
 		{"a: \uFFFD\nb: K\xf6ln", "f:2:5: byte 0xf6 is not valid UTF-8"},
+		{"\uFEFFb: K\xf6ln", "f:1:5: byte 0xf6 is not valid UTF-8"},
+		{"a: \xf6\nb: \x81", "f:2:4: byte 0x81 is neither UTF-8 nor Windows 1252"},
+		{"PK\x03\x04\x00", "f: this is a workbook"},
 		{"\x7fELF\x00", "f:1:5: a zero byte"},
 		{inUTF16("a\nb", binary.LittleEndian) + "\x00\xd8x\x00", "f:2:2: the UTF-16 text is broken"},
 		{inUTF16("a\nb", binary.LittleEndian) + "x", "f:2:2: the UTF-16 text is broken"},
@@ -131,15 +148,15 @@ func TestErrorsNameTheirPlace(t *testing.T) {
 
 func TestNestingIsBounded(t *testing.T) {
 	nest := func(n int, inner string) string { return strings.Repeat("[", n) + inner + strings.Repeat("]", n) }
-	mustParse(t, nest(maxDepth, "1"))
-	mustParse(t, nest(maxDepth, "word"))
+	mustParse(t, nest(MaxDepth, "1"))
+	mustParse(t, nest(MaxDepth, "word"))
 	for _, text := range []string{
-		nest(maxDepth+1, ""),
-		"a: " + nest(maxDepth, ""),
+		nest(MaxDepth+1, ""),
+		"a: " + nest(MaxDepth, ""),
 		"a: " + nest(20_000, ""),
 		"- &a " + nest(20, "") + "\n- " + nest(20, "*a"),
 	} {
-		wantError(t, text, tooDeep)
+		wantError(t, text, TooDeep)
 	}
 }
 
@@ -152,7 +169,7 @@ func TestAliasesAreBounded(t *testing.T) {
 		return text
 	}
 	mustParse(t, tenfold("x", 5))
-	wantError(t, tenfold("x", 20), "with its aliases written out, "+tooMany)
+	wantError(t, tenfold("x", 20), "with its aliases written out, "+TooMany)
 	wantError(t, tenfold(strings.Repeat("x", 2000), 5), "with its aliases written out, "+tooLarge)
 }
 
@@ -160,9 +177,9 @@ func TestSizeIsBounded(t *testing.T) {
 	if _, err := Parse("f", make([]byte, MaxBytes+1)); err == nil || err.Error() != "f: "+tooLarge {
 		t.Errorf("Parse: %v", err)
 	}
-	wantError(t, "a: ["+strings.Repeat("1,", maxValues), tooMany)
-	nearlyFull := jsonParser{text: "[1, 2]", line: 1, values: maxValues - 2}
-	if _, f := nearlyFull.document(); f == nil || f.cause != tooMany {
+	wantError(t, "a: ["+strings.Repeat("1,", MaxValues), TooMany)
+	nearlyFull := jsonParser{text: "[1, 2]", line: 1, values: MaxValues - 2}
+	if _, f := nearlyFull.document(); f == nil || f.cause != TooMany {
 		t.Errorf("JSON with too many values: %v", f)
 	}
 
@@ -189,7 +206,7 @@ func FuzzJSON(f *testing.F) {
 		}
 		p := jsonParser{text: text, line: 1}
 		_, fault := p.document()
-		if fault != nil && fault.cause == tooDeep {
+		if fault != nil && fault.cause == TooDeep {
 			return
 		}
 		if valid := json.Valid([]byte(text)); valid != (fault == nil) {

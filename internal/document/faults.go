@@ -9,7 +9,7 @@ import (
 )
 
 // MaxFaults is how many faults an error spells out.
-const MaxFaults = 20
+const MaxFaults = 1000
 
 type fault struct {
 	pos   Pos

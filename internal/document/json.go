@@ -71,8 +71,8 @@ func (p *jsonParser) giveUp(cause string) *fault {
 
 func (p *jsonParser) value(depth int) (Value, *fault) {
 	c := p.peek()
-	if p.values++; p.values > maxValues {
-		return Value{}, p.giveUp(tooMany)
+	if p.values++; p.values > MaxValues {
+		return Value{}, p.giveUp(TooMany)
 	}
 	switch c {
 	case '{':
@@ -87,8 +87,8 @@ func (p *jsonParser) value(depth int) (Value, *fault) {
 
 func (p *jsonParser) collection(kind Kind, closer byte, depth int) (Value, *fault) {
 	v := Value{Kind: kind, Pos: p.pos()}
-	if depth > maxDepth {
-		return v, p.giveUp(tooDeep)
+	if depth > MaxDepth {
+		return v, p.giveUp(TooDeep)
 	}
 	p.at++
 	first := len(p.open)

@@ -11,34 +11,30 @@ import (
 
 var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 
-// decodeText returns data as UTF-8 with no byte-order mark and with LF ending
-// each line. It guesses no code page, since a wrong guess would rename nodes.
-func decodeText(data []byte) (string, *fault) {
+func decodeText(data []byte) (Source, *fault) {
 	if order := utf16Order(data); order != nil {
 		var whole bool
 		if data, whole = decodeUTF16(data, order); !whole {
-			return "", &fault{pos: endOf(clean(data)), cause: "the UTF-16 text is broken here: save the file as UTF-8"}
+			return Source{}, &fault{pos: endOf(clean(data)), cause: "the UTF-16 text is broken here: save the file as UTF-8"}
 		}
 	}
 	text := clean(data)
+	if strings.HasPrefix(text, "PK\x03\x04") || strings.HasPrefix(text, "\xd0\xcf\x11\xe0") {
+		return Source{}, &fault{cause: "this is a workbook or an archive, not text: save the sheet as CSV, or unpack the file"}
+	}
 	if i := strings.IndexByte(text, 0); i >= 0 {
-		return "", &fault{pos: endOf(text[:i]), cause: "a zero byte shows that this is not UTF-8 or UTF-16 text"}
+		return Source{}, &fault{pos: endOf(text[:i]), cause: "a zero byte shows that this is not UTF-8 or UTF-16 text"}
 	}
-	if !utf8.ValidString(text) {
-		for i, r := range text {
-			if r == utf8.RuneError && !strings.HasPrefix(text[i:], "\uFFFD") {
-				cause := fmt.Sprintf("byte %#02x is not valid UTF-8: save the file as UTF-8", text[i])
-				return "", &fault{pos: endOf(text[:i]), cause: cause}
-			}
-		}
+	if utf8.ValidString(text) {
+		return Source{Text: text}, nil
 	}
-	return text, nil
+	return decodeCodePage(text, bytes.HasPrefix(data, []byte("\uFEFF")))
 }
 
 // Text returns a file's text, in whichever encoding a document may have, or "" if it is none.
 func Text(data []byte) string {
-	if text, fault := decodeText(data); fault == nil {
-		return text
+	if source, fault := decodeText(data); fault == nil {
+		return source.Text
 	}
 	return ""
 }
@@ -52,7 +48,8 @@ func clean(data []byte) string {
 }
 
 // utf16Order recognises UTF-16 by its mark, or by the zero half of an ASCII
-// first character (YAML 1.2 section 5.2). It returns nil for anything else.
+// first character (YAML 1.2 section 5.2) or of many that follow a title in
+// another script. It returns nil for anything else.
 func utf16Order(data []byte) binary.ByteOrder {
 	switch {
 	case len(data) < 2:
@@ -60,6 +57,19 @@ func utf16Order(data []byte) binary.ByteOrder {
 	case bytes.HasPrefix(data, []byte{0xFE, 0xFF}), data[0] == 0:
 		return binary.BigEndian
 	case bytes.HasPrefix(data, []byte{0xFF, 0xFE}), data[1] == 0:
+		return binary.LittleEndian
+	}
+	head := data[:min(len(data), 1024)]
+	var zeros [2]int
+	for i, c := range head {
+		if c == 0 {
+			zeros[i%2]++
+		}
+	}
+	switch many := max(len(head)/8, 2); {
+	case zeros[0] > many && zeros[1] < zeros[0]/8:
+		return binary.BigEndian
+	case zeros[1] > many && zeros[0] < zeros[1]/8:
 		return binary.LittleEndian
 	}
 	return nil

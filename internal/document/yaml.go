@@ -22,8 +22,8 @@ func parseYAML(text string) (Value, *fault) {
 	for _, mark := range []string{",", "- ", "-\n", ": ", ":\n", "? ", "?\n"} {
 		marks += strings.Count(text, mark)
 	}
-	if marks > maxValues {
-		return Value{}, &fault{cause: tooMany}
+	if marks > MaxValues {
+		return Value{}, &fault{cause: TooMany}
 	}
 	text = versionDirective.ReplaceAllString(text, "${1}1")
 
@@ -102,12 +102,12 @@ func (c *converter) count(v *Value, depth int) (cause string) {
 	c.values++
 	c.bytes += len(v.Text)
 	switch {
-	case c.values > maxValues:
-		return tooMany
+	case c.values > MaxValues:
+		return TooMany
 	case c.bytes > MaxBytes:
 		return tooLarge
-	case depth >= maxDepth && (v.Kind == List || v.Kind == Map):
-		return tooDeep
+	case depth >= MaxDepth && (v.Kind == List || v.Kind == Map):
+		return TooDeep
 	}
 	for i := 0; i < len(v.Items) && cause == ""; i++ {
 		cause = c.count(&v.Items[i], depth+1)

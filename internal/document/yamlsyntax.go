@@ -58,7 +58,7 @@ var advice = map[string]string{
 	"found character that cannot start any token":     "unexpected character: put text that starts with @, ` or % in quotes",
 	"found a tab character that violates indentation": "indent with spaces, not tabs",
 	"found unexpected end of stream":                  "the quotes that open here do not close",
-	"exceeded max depth of 10000":                     tooDeep,
+	"exceeded max depth of 10000":                     TooDeep,
 }
 
 // slips are what copying and pasting leaves in a file.
