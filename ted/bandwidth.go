@@ -23,10 +23,13 @@ const bandwidthPrefixes = "kmgtp"
 
 // A capital B would mean bytes, so the unit's b is matched in lower case alone.
 var bandwidthSyntax = regexp.MustCompile(
-	`^(\d{1,20}(?:\.\d{1,20})?(?:[eE][+-]?\d{1,2})?) ?([kKmMgGtTpP]?)(?:b|bps|b/s|bit|bits?/s)?$`)
+	`^(\d{1,20}(?:[.,]\d{1,20})?(?:[eE][+-]?\d{1,2})?)\p{Zs}*([kKmMgGtTpP]?)(?:b|bps|b/s|bit|bits?/s)?$`)
+
+// The mark in these groups thousands in one country and starts decimals in the next.
+var ambiguousNumber = regexp.MustCompile(`^[1-9]\d{0,2}(?:,\d{3}|\.000)$`)
 
 // ParseBandwidth reads a number of bits a second with an optional decimal
-// prefix and unit: "2500000", "2.5M", "100 Gbps", "10Gbit/s". The most is 1P.
+// prefix and unit: "2500000", "2.5M", "2,5 Gbps", "10Gbit/s". The most is 1P.
 func ParseBandwidth(s string) (Bandwidth, error) {
 	if n, err := strconv.ParseUint(s, 10, 64); err == nil && Bandwidth(n) <= maxBandwidth {
 		return Bandwidth(n), nil
@@ -35,7 +38,10 @@ func ParseBandwidth(s string) (Bandwidth, error) {
 	if m == nil {
 		return 0, fmt.Errorf("%q is not a bandwidth: write bits a second, such as 2500000, 2.5M or 100G", s)
 	}
-	rate, _ := new(big.Rat).SetString(m[1]) // the syntax above is a subset of SetString's
+	if ambiguousNumber.MatchString(m[1]) {
+		return 0, fmt.Errorf("bandwidth %q is ambiguous: write it with no thousands separator, such as 1000M or 1.25G", s)
+	}
+	rate, _ := new(big.Rat).SetString(strings.Replace(m[1], ",", ".", 1)) // the syntax above is a subset of SetString's
 	if m[2] != "" {
 		for range strings.Index(bandwidthPrefixes, strings.ToLower(m[2])) + 1 {
 			rate.Mul(rate, big.NewRat(1000, 1))

@@ -10,8 +10,8 @@ import (
 func TestParseBandwidth(t *testing.T) {
 	checkSpellings(t, ParseBandwidth, map[string]Bandwidth{
 		"0": 0, "2500000": 2.5e6, "2.5M": 2.5e6, "100 Gbps": 100e9, " 10Gbit/s ": 10e9, "64k": 64e3,
-		"1e9": 1e9, "1e+09": 1e9, "1.1g": 1.1e9, "1P": maxBandwidth,
-	}, "", "G", "-1G", "2.5", "2,5G", "10GB", "10Gi", "1.001P", "1000000000000001", "1e99", "unlimited")
+		"1e9": 1e9, "1e+09": 1e9, "1.1g": 1.1e9, "1P": maxBandwidth, "2,5\u00a0Gbps": 2.5e9,
+	}, "", "G", "-1G", "2.5", "1,000M", "1.000M", "2,5", "10GB", "10Gi", "1.001P", "1000000000000001", "1e99", "unlimited")
 }
 
 func TestBandwidthString(t *testing.T) {
