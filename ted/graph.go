@@ -65,6 +65,8 @@ type Graph struct {
 	mixedSRGBs   bool
 
 	igp *igpCache
+
+	notes []string
 }
 
 // Topology returns what the graph was built from, with every link named.

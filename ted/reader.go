@@ -16,6 +16,9 @@ type reader struct {
 	path   []step
 	// unread holds the places whose values are stand-ins.
 	unread map[place]bool
+	// translated is set for a file of another format, in which a path such as
+	// links[3] would point at nothing.
+	translated bool
 }
 
 // step is a key, with a position if it leads into a list.
@@ -53,6 +56,9 @@ func (r *reader) markUnread(path []step) {
 func (r *reader) complain(v *document.Value, cause string) {
 	var path []byte
 	for i := 0; i < len(r.path) && !r.faults.Full(); i++ {
+		if i == 0 && r.translated {
+			continue
+		}
 		path = append(append(path, '.'), r.path[i].key...)
 		if r.path[i].index != noIndex {
 			path = fmt.Appendf(path, "[%d]", r.path[i].index)
