@@ -149,6 +149,9 @@ func (c *pathCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
+	for _, note := range g.Notes() {
+		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s\n", c.topology, note)
+	}
 	if c.batch != "" {
 		return c.runBatch(cmd, pathcomp.New(g))
 	}

@@ -137,5 +137,11 @@ func (o *serveOptions) resolve(flags *pflag.FlagSet, environ []string, logTo io.
 		o.node.Topology, err = ted.ReadFile(o.topology)
 		errs = append(errs, err)
 	}
-	return errors.Join(errs...)
+	if err := errors.Join(errs...); err != nil || o.node.Topology == nil {
+		return err
+	}
+	for _, note := range o.node.Topology.Notes() {
+		o.node.Log.Info("read the topology", "file", o.topology, "note", note)
+	}
+	return nil
 }
