@@ -132,9 +132,9 @@ func TestOurOwnFormatHasNotesOnlyOnItsEncoding(t *testing.T) {
 }
 
 var faultyForeignFiles = map[string]string{
-	"title\nSorce,Target,Bandwith,Latency (days),Dest\nA,A\n": `f:2: the columns "Target" and "Dest" both give to: remove or rename one
+	"title\nSorce,Target,Bandwdh,Latency (days),Dest\nA,A\n": `f:2: the columns "Target" and "Dest" both give to: remove or rename one
 f:2: unknown column "Sorce"; did you mean "source"?
-f:2: unknown column "Bandwith"; did you mean "bandwidth"?
+f:2: unknown column "Bandwdh"; did you mean "bandwidth"?
 f:2: Latency (days): the unit "days" is not known: use us, ms or s
 f:3: to: the link joins "A" to itself`,
 	"from;to;name;metric;delay;capacity\nA;B;x;1.000\na;C;x;;5;100\nB;;;;;10 GB/s\nB;C;;;;;1\nB;\"C\"x\n": `f:2: metric: "1.000" is ambiguous: write 1000, or 1.0000 if those are decimals
