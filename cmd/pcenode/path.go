@@ -145,12 +145,9 @@ func (c *pathCommand) run(cmd *cobra.Command, args []string) error {
 	if err := c.check(args); err != nil {
 		return err
 	}
-	g, err := ted.ReadFile(c.topology)
+	g, err := readTopology(cmd, c.topology)
 	if err != nil {
 		return err
-	}
-	for _, note := range g.Notes() {
-		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s\n", c.topology, note)
 	}
 	if c.batch != "" {
 		return c.runBatch(cmd, pathcomp.New(g))

@@ -78,7 +78,13 @@ func readTopology(cmd *cobra.Command, path string) (g *ted.Graph, err error) {
 	} else {
 		g, err = ted.ReadFile(path)
 	}
-	return g, err
+	if err != nil {
+		return nil, err
+	}
+	for _, note := range g.Notes() {
+		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s\n", fileName(path), note)
+	}
+	return g, nil
 }
 
 func fileName(path string) string {

@@ -23,11 +23,12 @@ const (
 
 // TopologySummary is the answer to loading a topology.
 type TopologySummary struct {
-	Nodes   int    `json:"nodes"`
-	Links   int    `json:"links"`
-	Version uint64 `json:"version" doc:"The log index at which the cluster's topology took effect"`
-	DryRun  bool   `json:"dry_run"`
-	Base    string `json:"base" doc:"Names the topology that the difference is from, with its patches. Pass it as if_base"`
+	Nodes   int      `json:"nodes"`
+	Links   int      `json:"links"`
+	Version uint64   `json:"version" doc:"The log index at which the cluster's topology took effect"`
+	DryRun  bool     `json:"dry_run"`
+	Base    string   `json:"base" doc:"Names the topology that the difference is from, with its patches. Pass it as if_base"`
+	Notes   []string `json:"notes,omitempty" doc:"What was assumed or left out in reading another format"`
 
 	Difference topodiff.Difference    `json:"difference" doc:"Each list holds at most 1,000"`
 	Undone     topodiff.UndonePatches `json:"undone" doc:"What PATCH had set on links, and the topology takes back; at most 1,000"`
@@ -104,7 +105,7 @@ func (srv *server) putTopology(ctx context.Context, in *topologyInput) (*body[To
 	if err != nil {
 		return nil, invalid(err)
 	}
-	if summary.DryRun = in.DryRun; in.DryRun {
+	if summary.DryRun, summary.Notes = in.DryRun, g.Notes(); in.DryRun {
 		return &body[TopologySummary]{summary}, nil
 	}
 	// The preview of a large topology leaves seconds for another write.
