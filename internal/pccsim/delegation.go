@@ -18,7 +18,9 @@ func (r *Router) up(pce int, s *session) {
 		r.stopWaiting()
 	}
 	r.welcome(pce)
-	r.sessions[pce] = s
+	if r.sessions[pce] = s; r.cfg.Witness != nil {
+		s.witness = r.cfg.Witness(pce)
+	}
 	r.synchronize(pce)
 	for _, t := range r.sorted() {
 		if pce == r.chosen && (moves || r.withheld(t)) {
@@ -32,6 +34,9 @@ func (r *Router) up(pce int, s *session) {
 func (r *Router) down(pce int) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
+	if s := r.sessions[pce]; s != nil && s.witness != nil {
+		s.witness.Ended(s.dropped)
+	}
 	r.sessions[pce] = nil
 	r.awaitOwner(pce)
 	r.notify()

@@ -88,6 +88,9 @@ func (r *Router) take(s *session, m pcep.Message) {
 				o.Name = u.LSP.Name()
 			}
 		}
+		if s.witness != nil {
+			s.witness.Ordered(o.Order)
+		}
 		if r.inbox.received++; len(r.inbox.log) < maxOrders {
 			r.inbox.log = append(r.inbox.log, o.Order)
 		}

@@ -44,6 +44,8 @@ type Config struct {
 	// the return of its delegation (RFC 8281 section 6). It does not cut the wait
 	// for a lost PCE short. Zero keeps orphans for ever.
 	StateTimeout time.Duration
+	// Witness, unless it is nil, is called with the PCE's index as each session comes up.
+	Witness func(pce int) Witness
 }
 
 // Router is a simulated router.
@@ -124,6 +126,18 @@ func (r *Router) Close() {
 // silent, and resets each connection when the PCE next sends on it. The router
 // must still be closed.
 func (r *Router) Crash() { r.crashed.Store(true) }
+
+// Reconnect drops the router's sessions without a word. It then opens new ones.
+func (r *Router) Reconnect() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for _, s := range r.sessions {
+		if s != nil {
+			s.dropped = true
+			s.conn.Close()
+		}
+	}
+}
 
 // Errors returns the codes of the first PCErrs that the router has been sent.
 func (r *Router) Errors() []pcep.ErrorCode {

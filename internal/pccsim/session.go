@@ -35,6 +35,9 @@ type session struct {
 	// late holds what a backup has yet to hear, oldest first.
 	late       []lateChange
 	overloaded bool
+	witness    Witness
+	// dropped says that the router has ended the session.
+	dropped bool
 	// gmpls says that both Opens had GMPLS-CAPABILITY, and gmplsFlags with which flags.
 	gmpls      bool
 	gmplsFlags pcep.GMPLSCapability

@@ -106,10 +106,14 @@ func (cfg *Config) report(s *session, c change) pcep.Objects {
 	} else if up && d.recorded != noRRO {
 		rro = pcep.Objects{&pcep.RRO{Route: p.Route}}
 	}
-	if d.recorded == rroAfterAttributes {
-		return slices.Concat(objects, attributes, rro, p.Attributes)
+	var stamp pcep.Objects
+	if s.witness != nil {
+		stamp = s.witness.Reporting()
 	}
-	return slices.Concat(objects, rro, attributes, p.Attributes)
+	if d.recorded == rroAfterAttributes {
+		return slices.Concat(objects, attributes, rro, p.Attributes, stamp)
+	}
+	return slices.Concat(objects, rro, attributes, p.Attributes, stamp)
 }
 
 func (cfg *Config) lspObject(s *session, c change) *pcep.LSP {
