@@ -1,7 +1,7 @@
 GOLANGCI_LINT := bin/golangci-lint-v2.15.0
 FUZZTIME ?= 30s
 
-.PHONY: build test lint interop fuzz bench generate
+.PHONY: build test lint interop chaos chaos-short chaos-mutants fuzz bench generate
 
 build:
 	CGO_ENABLED=0 go build -trimpath -o bin/pcenode ./cmd/pcenode
@@ -24,6 +24,21 @@ $(GOLANGCI_LINT):
 # Needs root, and Debian's frr, iproute2 and tshark. The namespace has no network, so the modules come first.
 interop: build
 	go test -tags interop -count=1 -exec 'unshare --net' ./interop
+
+# These two need root on the host of a Docker daemon, with nsenter and iptables. SEED=0 is a random
+# one. CHAOS takes further flags, which "go run ./chaos -help" lists.
+SEED ?= 0
+FAULTS ?= 30
+
+chaos:
+	go run ./chaos -lab docker -nodes 3,5 -seed $(SEED) -faults $(FAULTS) $(CHAOS)
+
+chaos-short:
+	go run ./chaos -lab docker -nodes 3 -seed $(SEED) -faults 15 -longest 6s $(CHAOS)
+
+# Takes out one safeguard at a time, and fails unless the checker notices.
+chaos-mutants:
+	go test -count=1 -timeout 30m -v -run TestMutantsAreCaught ./chaos -mutants
 
 fuzz:
 	@set -e; for package in $$(go list ./...); do \
