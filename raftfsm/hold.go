@@ -13,6 +13,8 @@ import (
 const (
 	maxHolds       = 1 << 18
 	maxHoldsPerPCC = 1 << 14
+
+	redeemed = "the router reported the LSP"
 )
 
 // hold is bandwidth and slots that a reply has promised and no report has yet claimed.
@@ -27,6 +29,19 @@ type hold struct {
 	response []byte
 	// untold says that the response has no labels.
 	untold bool
+	// lent says that lsp only shares the hold, until the hold's own session reports it.
+	lent bool
+}
+
+// comparePaths orders holds by what a report must have to take them over, with those that are lent last.
+func (h *hold) comparePaths(o *hold) int {
+	if c := cmp.Or(cmp.Compare(h.pcc, o.pcc), cmp.Compare(h.matchedBy(), o.matchedBy()), slices.Compare(h.arcs, o.arcs)); c != 0 || h.lent == o.lent {
+		return c
+	}
+	if h.lent {
+		return 1
+	}
+	return -1
 }
 
 func (h *hold) compare(o *hold) int {
@@ -112,7 +127,7 @@ func (s *State) newHold(r *statepb.Hold) (*hold, bool) {
 	return &hold{
 		booking: booking{bandwidth: ted.Bandwidth(r.Hold.GetBandwidth()), arcs: arcs}.withCircuit(back, claims),
 		pcc:     s.pccOf(r.Origin), origin: r.Origin, job: r.Job, member: r.Member, expires: r.Expires,
-		lsp: r.Hold.GetLsp(), response: r.Hold.GetResponse(), untold: r.Hold.GetUntold(),
+		lsp: r.Hold.GetLsp(), response: r.Hold.GetResponse(), untold: r.Hold.GetUntold(), lent: r.Lent,
 	}, true
 }
 
@@ -167,12 +182,28 @@ func (f *fold) addHold(h *hold) {
 	} else {
 		f.ledger.book([]booking{h.booking})
 		f.slots.rebook(nil, []booking{h.booking})
+	}
+	if h.lsp == "" || h.lent {
 		f.byPath.ReplaceOrInsert(h)
 	}
 }
 
 func (f *fold) removeHold(h *hold, reason string) {
+	f.deleteHold(h)
+	f.emit(h.event(events.TypeHoldRemoved, reason))
+}
+
+// lendHold lets an LSP share a hold or, with no name, makes the hold stand by itself again.
+func (f *fold) lendHold(h *hold, name string) {
+	f.deleteHold(h)
+	next := *h
+	next.lsp, next.lent = name, name != ""
+	f.addHold(&next)
+}
+
+func (f *fold) deleteHold(h *hold) {
 	f.holds.Delete(h)
+	f.byPath.Delete(h)
 	f.expiries.Delete(h)
 	f.forget(h.record())
 	if l := f.LSP(Key{h.pcc, h.lsp}); l != nil {
@@ -180,10 +211,8 @@ func (f *fold) removeHold(h *hold, reason string) {
 	} else {
 		f.ledger.release([]booking{h.booking})
 		f.slots.rebook([]booking{h.booking}, nil)
-		f.byPath.Delete(h)
 		f.eased = true
 	}
-	f.emit(h.event(events.TypeHoldRemoved, reason))
 }
 
 func (f *fold) setHold(old *LSP, h *hold) {
@@ -194,7 +223,11 @@ func (f *fold) setHold(old *LSP, h *hold) {
 
 func (f *fold) expireHolds() {
 	for h, ok := f.expiries.Min(); ok && h.expires <= f.now; h, ok = f.expiries.Min() {
-		f.removeHold(h, "the router did not report the LSP in time")
+		if h.lent {
+			f.removeHold(h, redeemed)
+		} else {
+			f.removeHold(h, "the router did not report the LSP in time")
+		}
 	}
 }
 
@@ -202,23 +235,33 @@ func (f *fold) expireHolds() {
 // names no LSP, so a hold is matched by its path and its bandwidth or labels, and only to a
 // path that the LSP did not have before: an LSP that is merely reported again
 // must not free what was promised to another.
-func (f *fold) redeemHolds(old, l *LSP) {
+//
+// Only the session that carried the request is known to speak of the time after it.
+// Another may be late, and tell of an LSP that had the path before and is gone. So
+// its LSP only borrows the hold, and gives it back if it is removed.
+func (f *fold) redeemHolds(from events.SessionID, old, l *LSP) {
 	if f.holds.Len() == 0 {
 		return
 	}
-	const reason = "the router reported the LSP"
 	for _, b := range l.bookings {
-		if l.hold != nil && l.hold.takenOverBy(b, true) {
-			f.removeHold(l.hold, reason)
+		if h := l.hold; h != nil && h.takenOverBy(b, true) {
+			if !h.lent || h.origin.Session == uint64(from) {
+				f.removeHold(h, redeemed)
+			}
 			return
 		}
 		if slices.ContainsFunc(old.bookings, b.equal) {
 			continue
 		}
 		fresh := !slices.ContainsFunc(old.bookings, func(o booking) bool { return o.takes() && slices.Equal(o.arcs, b.arcs) })
-		if match := cmp.Or(f.holdFor(l.PCC, b, false), f.holdFor(l.PCC, b, fresh)); match != nil {
-			f.removeHold(match, reason)
+		switch match := cmp.Or(f.holdFor(l.PCC, from, b, false), f.holdFor(l.PCC, from, b, fresh)); {
+		case match == nil:
+		case match.origin.Session == uint64(from) || l.hold != nil:
+			f.removeHold(match, redeemed)
+		default:
+			f.lendHold(match, l.Name)
 		}
+		l = f.LSP(l.Key)
 	}
 }
 
@@ -239,21 +282,27 @@ func (h *hold) takenOverBy(b booking, anySlots bool) bool {
 	return slices.Equal(h.arcs, b.arcs) && (same && compared || anySlots && h.untold && len(b.circuit.claims()) > 0)
 }
 
-func (s *State) holdFor(pcc string, b booking, anySlots bool) (match *hold) {
+// holdFor returns the hold that a session's report of a new path is taken to answer: its
+// own, else another session's, else one of its own that another LSP has borrowed.
+func (s *State) holdFor(pcc string, from events.SessionID, b booking, anySlots bool) *hold {
 	if anySlots && len(b.circuit.claims()) == 0 {
 		return nil
 	}
-	first := &hold{booking: b, pcc: pcc, origin: &statepb.Origin{}}
-	s.byPath.AscendGreaterOrEqual(first, func(h *hold) bool {
-		if h.pcc != pcc || h.matchedBy() != first.matchedBy() || !slices.Equal(h.arcs, b.arcs) {
-			return false
-		}
-		if h.takenOverBy(b, anySlots) {
-			match = h
-		}
-		return match == nil
-	})
-	return match
+	// Session zero stands for any.
+	find := func(session events.SessionID, lent bool) (match *hold) {
+		first := &hold{booking: b, pcc: pcc, origin: &statepb.Origin{Session: uint64(session)}, lent: lent}
+		s.byPath.AscendGreaterOrEqual(first, func(h *hold) bool {
+			if h.comparePaths(first) != 0 || session != 0 && h.origin.Session != uint64(session) {
+				return false
+			}
+			if h.takenOverBy(b, anySlots) {
+				match = h
+			}
+			return match == nil
+		})
+		return match
+	}
+	return cmp.Or(find(from, false), find(0, false), find(from, true))
 }
 
 // moved returns a hold's booking in the next topology, as far as that has its links.

@@ -54,7 +54,7 @@ func (f *fold) report(s *Session, r *events.Report) {
 	if l == nil {
 		f.dropHoldOf(old)
 	} else if !r.Remove {
-		f.redeemHolds(old, l)
+		f.redeemHolds(s.ID, old, l)
 	}
 	if old.control != nil {
 		f.track(old.Key, r)
@@ -214,7 +214,9 @@ func (f *fold) editLSPs(pcc, reason string, edit func(*LSP) []view) {
 }
 
 func (f *fold) dropHoldOf(deleted *LSP) {
-	if deleted.hold != nil {
-		f.removeHold(deleted.hold, "its LSP is gone")
+	if h := deleted.hold; h != nil && h.lent {
+		f.lendHold(h, "")
+	} else if h != nil {
+		f.removeHold(h, "its LSP is gone")
 	}
 }

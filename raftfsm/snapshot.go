@@ -85,7 +85,7 @@ func (h *hold) record() *statepb.Record {
 		held.Slots = append(held.Slots, events.NewHeldSlots(c.arc, c.slots))
 	}
 	return &statepb.Record{Kind: &statepb.Record_Hold{Hold: &statepb.Hold{
-		Origin: h.origin, Job: h.job, Member: h.member, Expires: h.expires, Hold: held,
+		Origin: h.origin, Job: h.job, Member: h.member, Expires: h.expires, Hold: held, Lent: h.lent,
 	}}}
 }
 

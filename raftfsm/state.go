@@ -46,7 +46,7 @@ type State struct {
 	lsps     *btree.BTreeG[*LSP]  // by router and name
 	holds    *btree.BTreeG[*hold] // by router and job
 	expiries *btree.BTreeG[*hold] // the same holds, soonest first
-	byPath   *btree.BTreeG[*hold] // those of no known LSP, by router and booking
+	byPath   *btree.BTreeG[*hold] // those of no known LSP, and those lent to one, by router and booking
 	absences absences
 	receipts receipts
 
@@ -80,9 +80,7 @@ func (s *State) clearDerived() {
 	s.lsps = btree.NewG(treeDegree, func(a, b *LSP) bool { return a.Compare(b.Key) < 0 })
 	s.holds = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.pcc, b.pcc), a.compare(b)) < 0 })
 	s.expiries = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.expires, b.expires), a.compare(b)) < 0 })
-	s.byPath = btree.NewG(treeDegree, func(a, b *hold) bool {
-		return cmp.Or(cmp.Compare(a.pcc, b.pcc), cmp.Compare(a.matchedBy(), b.matchedBy()), slices.Compare(a.arcs, b.arcs), a.compare(b)) < 0
-	})
+	s.byPath = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(a.comparePaths(b), a.compare(b)) < 0 })
 	arcs := 2 * s.graph.NumLinks()
 	s.ledger, s.promised, s.byArc = ledger{newPaged[sum](arcs)}, ledger{newPaged[sum](arcs)}, newPaged[postings](arcs)
 	s.signalled = ledger{newPaged[sum](arcs)}

@@ -125,7 +125,7 @@ func (f *fold) install(t *statepb.Topology, graph *ted.Graph) {
 		moved := *h
 		moved.pcc, moved.booking = f.pccOf(h.origin), h.moved(old.graph, graph)
 		if l := f.LSP(Key{moved.pcc, moved.lsp}); l == nil || !l.Reported() || l.hold != nil {
-			moved.lsp = "" // the new names have parted it from its LSP
+			moved.lsp, moved.lent = "", false // the new names have parted it from its LSP
 		}
 		f.addHold(&moved)
 		return true

@@ -916,12 +916,14 @@ func (x *View) GetHandedOver() int64 {
 }
 
 type Hold struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Origin        *Origin                `protobuf:"bytes,1,opt,name=origin,proto3" json:"origin,omitempty"`
-	Job           uint64                 `protobuf:"varint,2,opt,name=job,proto3" json:"job,omitempty"`
-	Member        uint32                 `protobuf:"varint,3,opt,name=member,proto3" json:"member,omitempty"`
-	Expires       int64                  `protobuf:"varint,4,opt,name=expires,proto3" json:"expires,omitempty"`
-	Hold          *events.Hold           `protobuf:"bytes,5,opt,name=hold,proto3" json:"hold,omitempty"`
+	state   protoimpl.MessageState `protogen:"open.v1"`
+	Origin  *Origin                `protobuf:"bytes,1,opt,name=origin,proto3" json:"origin,omitempty"`
+	Job     uint64                 `protobuf:"varint,2,opt,name=job,proto3" json:"job,omitempty"`
+	Member  uint32                 `protobuf:"varint,3,opt,name=member,proto3" json:"member,omitempty"`
+	Expires int64                  `protobuf:"varint,4,opt,name=expires,proto3" json:"expires,omitempty"`
+	Hold    *events.Hold           `protobuf:"bytes,5,opt,name=hold,proto3" json:"hold,omitempty"`
+	// The hold's LSP is one that only other sessions have reported with its path.
+	Lent          bool `protobuf:"varint,6,opt,name=lent,proto3" json:"lent,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -989,6 +991,13 @@ func (x *Hold) GetHold() *events.Hold {
 		return x.Hold
 	}
 	return nil
+}
+
+func (x *Hold) GetLent() bool {
+	if x != nil {
+		return x.Lent
+	}
+	return false
 }
 
 // Link is a link that has changed since the topology was loaded.
@@ -1657,13 +1666,14 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\x05stale\x18\x05 \x01(\bR\x05stale\x12\x18\n" +
 	"\adoubted\x18\x06 \x01(\x03R\adoubted\x12\x1f\n" +
 	"\vhanded_over\x18\a \x01(\x03R\n" +
-	"handedOver\"\xa3\x01\n" +
+	"handedOver\"\xb7\x01\n" +
 	"\x04Hold\x12-\n" +
 	"\x06origin\x18\x01 \x01(\v2\x15.pcenode.state.OriginR\x06origin\x12\x10\n" +
 	"\x03job\x18\x02 \x01(\x04R\x03job\x12\x16\n" +
 	"\x06member\x18\x03 \x01(\rR\x06member\x12\x18\n" +
 	"\aexpires\x18\x04 \x01(\x03R\aexpires\x12(\n" +
-	"\x04hold\x18\x05 \x01(\v2\x14.pcenode.events.HoldR\x04hold\"F\n" +
+	"\x04hold\x18\x05 \x01(\v2\x14.pcenode.events.HoldR\x04hold\x12\x12\n" +
+	"\x04lent\x18\x06 \x01(\bR\x04lent\"F\n" +
 	"\x04Link\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x16\n" +
 	"\x06change\x18\x02 \x01(\fR\x06change\x12\x12\n" +
