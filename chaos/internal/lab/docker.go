@@ -170,20 +170,29 @@ func (d *docker) Wipe(i int) error {
 }
 
 func (d *docker) Start(nodes ...int) (err error) {
+	var stopped, absent []string
 	for _, i := range nodes {
-		if id := d.nodes[i].id; id == "" {
-			_, err = d.run(d.script("compose"), "up", "--detach", "--no-recreate", ID(i))
-		} else if err = d.docker("wait", id); err == nil {
-			err = d.docker("start", id)
+		if id := d.nodes[i].id; id != "" {
+			stopped = append(stopped, id)
+		} else {
+			absent = append(absent, ID(i))
 		}
+	}
+	if len(absent) > 0 {
+		_, err = d.run(d.script("compose"), append([]string{"up", "--detach", "--no-recreate"}, absent...)...)
+	}
+	// Docker starts no container whose death it has yet to notice.
+	for _, verb := range []string{"wait", "start"} {
+		if err == nil && len(stopped) > 0 {
+			err = d.docker(append([]string{verb}, stopped...)...)
+		}
+	}
+	for _, i := range nodes {
 		if err == nil {
 			err = d.attach(i)
 		}
-		if err != nil {
-			return err
-		}
 	}
-	return nil
+	return err
 }
 
 func (d *docker) Pause(i int) error {
