@@ -18,16 +18,19 @@ const (
 	Quiet Part = 'q'
 	// Busy has the link failures and the intents.
 	Busy Part = 'b'
-	// Narrow has little bandwidth, and Optical few channels.
-	Narrow  Part = 'n'
+	// Narrow has little bandwidth.
+	Narrow Part = 'n'
+	// Optical has few channels.
 	Optical Part = 'o'
 	// Registers has links that carry nothing. Their bandwidth is a value to write and read.
 	Registers Part = 'r'
 )
 
 const (
-	// QuietNodes and BusyNodes are the sizes of those parts.
-	QuietNodes, BusyNodes = 8, 6
+	// QuietNodes is the size of that part.
+	QuietNodes = 8
+	// BusyNodes is the size of that part.
+	BusyNodes = 6
 	// Sink is the number of the node that all paths of Narrow and Optical lead to, from nodes 0 and 1.
 	Sink = 3
 	// Unit is a bandwidth of which a link of Narrow has a few.
