@@ -5,6 +5,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"runtime/pprof"
 	"sync"
 	"time"
 
@@ -14,14 +15,18 @@ import (
 	"github.com/pcenode/pcenode/internal/node"
 )
 
-// portOffset keeps clear of the ports that the demo would take.
-const portOffset = 3000
+const (
+	// portOffset keeps clear of the ports that the demo would take.
+	portOffset = 3000
+	closeTime  = 30 * time.Second
+)
 
 // process is a lab of real nodes in this process. A kill is a power loss: the node's
 // log keeps only what was synced. A paused node has its disk and all its traffic
 // with other nodes held, but still hears its routers and clients.
 type process struct {
 	dir     string
+	log     io.Writer
 	cluster *local.Cluster
 	network *network
 	disks   [Slots]*vfs.MemFS
@@ -42,7 +47,7 @@ func InProcess(size int, log io.Writer) (Lab, error) {
 	if err != nil {
 		return nil, errors.Join(err, os.RemoveAll(dir))
 	}
-	p := &process{dir: dir, cluster: cluster, network: newNetwork(cluster.Configs)}
+	p := &process{dir: dir, log: log, cluster: cluster, network: newNetwork(cluster.Configs)}
 	for i := range Slots {
 		p.disks[i], cluster.Configs[i].Expect = vfs.NewCrashableMem(), 0
 	}
@@ -77,14 +82,29 @@ func (p *process) Kill(nodes ...int) (time.Time, error) {
 	return at, nil
 }
 
+func (p *process) awaitDeaths() error {
+	dead := make(chan struct{})
+	go func() { p.dying.Wait(); close(dead) }()
+	select {
+	case <-dead:
+		return nil
+	case <-time.After(closeTime):
+		return errors.Join(errors.New("a node hangs as it closes; the log has the stacks"), pprof.Lookup("goroutine").WriteTo(p.log, 1))
+	}
+}
+
 func (p *process) Wipe(i int) error {
-	p.dying.Wait()
+	if err := p.awaitDeaths(); err != nil {
+		return err
+	}
 	p.disks[i], p.cluster.Configs[i].Expect = vfs.NewCrashableMem(), 0
 	return os.RemoveAll(p.cluster.Configs[i].DataDir)
 }
 
 func (p *process) Start(nodes ...int) error {
-	p.dying.Wait()
+	if err := p.awaitDeaths(); err != nil {
+		return err
+	}
 	for _, i := range nodes {
 		p.network.change(func(c *conditions) { c.running[i] = true; c.life[i]++ })
 		p.cluster.Configs[i].Faults = p.network.hooks(i, p.disks[i])
@@ -112,7 +132,9 @@ func (p *process) Heal() error {
 
 func (p *process) Close() error {
 	err := p.Heal()
-	p.dying.Wait()
+	if stuck := p.awaitDeaths(); stuck != nil {
+		return errors.Join(stuck, os.RemoveAll(p.dir))
+	}
 	p.cluster.Close()
 	return errors.Join(err, os.RemoveAll(p.dir))
 }
