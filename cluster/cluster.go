@@ -179,6 +179,8 @@ func (c *Cluster) startRaft() error {
 	c.transport = &transport{
 		NetworkTransport: raft.NewNetworkTransportWithConfig(&raft.NetworkTransportConfig{
 			Stream: layer, Logger: log, MaxPool: 3, Timeout: rpcTimeout, MsgpackUseNewTimeFormat: true,
+			// Raft's pipeline can hang for good once its reader has met a refusal, and with it a deposed leader's replication.
+			MaxRPCsInFlight: 1,
 		}),
 		contact: map[identity]time.Time{},
 		replicating: func(follower identity, term uint64) bool {
