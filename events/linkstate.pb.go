@@ -170,7 +170,7 @@ func (x *FeedRemoval) GetPeer() string {
 // or 16 bytes, or empty.
 type Route struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The first 16 bytes of the NLRI's SHA-256.
+	// The first 16 bytes of the SHA-256 of the NLRI, less its BGP-LS Identifiers.
 	Key []byte `protobuf:"bytes,1,opt,name=key,proto3" json:"key,omitempty"`
 	// The NLRI's Protocol-ID and Identifier.
 	Protocol uint32          `protobuf:"varint,2,opt,name=protocol,proto3" json:"protocol,omitempty"`

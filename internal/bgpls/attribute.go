@@ -156,8 +156,8 @@ func (r *linkReader) read(t tlv) (err error) {
 		var v bgp.LsTLVIGPMetric
 		err, r.IgpMetric = v.DecodeFromBytes(t.whole), &v.Metric
 	case bgp.LS_TLV_TE_DEFAULT_METRIC:
-		var v bgp.LsTLVTEDefaultMetric
-		err, r.TeMetric = v.DecodeFromBytes(t.whole), &v.Metric
+		_, err = t.sized(3, 4) // the drafts before RFC 7752 had three bytes, as IS-IS does
+		r.TeMetric = new(number(t.value))
 	case bgp.LS_TLV_UNIDIRECTIONAL_LINK_DELAY:
 		var v bgp.LsTLVUnidirectionalLinkDelay
 		err, r.delay = v.DecodeFromBytes(t.whole), &v.Delay
@@ -205,7 +205,7 @@ func (r *linkReader) readBandwidth(t tlv) (err error) {
 // its link before one that is protected, whose detour could break diversity.
 // One for a set of links is of no use (RFC 9085 sections 2.2.1 and 2.2.2).
 func (r *linkReader) readSID(t tlv) error {
-	const ipv6, backup, value, set = 0x80, 0x40, 0x20, 0x10 // as IS-IS has them
+	const ipv6, backup, value, set = 0x80, 0x40, 0x20, 0x08 // as IS-IS has them
 	start := 4
 	if t.code == bgp.LS_TLV_LAN_ADJACENCY_SID {
 		start = map[bool]int{true: 8, false: 10}[r.ospf]

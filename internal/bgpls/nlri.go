@@ -2,6 +2,7 @@ package bgpls
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -14,9 +15,11 @@ import (
 
 const noSID = "a prefix that is not a router's own address with a SID"
 
+// nlriHeader is the length of the Protocol-ID and the Identifier.
+const nlriHeader = 9
+
 // readNLRI returns a route without its attribute, or else why there is none.
 func readNLRI(nlri tlv) (*events.Route, skip) {
-	const header = 9 // the Protocol-ID and the Identifier
 	route, kind := new(events.Route), bgp.LsNLRIType(nlri.code)
 	switch kind {
 	case bgp.LS_NLRI_TYPE_NODE:
@@ -28,17 +31,17 @@ func readNLRI(nlri tlv) (*events.Route, skip) {
 	default:
 		return nil, skip{"an NLRI that is not a node, link or prefix", fmt.Sprint("type ", nlri.code)}
 	}
-	if len(nlri.value) < header {
+	if len(nlri.value) < nlriHeader {
 		return nil, skip{"a malformed NLRI", "it is cut short"}
 	}
 	route.Protocol, route.Instance = uint32(nlri.value[0]), binary.BigEndian.Uint64(nlri.value[1:])
-	descriptors, err := splitTLVs(nlri.value[header:])
+	descriptors, err := splitTLVs(nlri.value[nlriHeader:])
 	for i := 0; err == nil && i < len(descriptors); i++ {
 		err = describe(route, kind, descriptors[i])
 	}
 	switch link, prefix := route.GetLink(), route.GetPrefix(); {
 	case errors.Is(err, errNotOwn), err == nil && prefix != nil && prefix.Addr == nil:
-		return nil, skip{noSID, fmt.Sprintf("%x", nlri.value[header:])}
+		return nil, skip{noSID, fmt.Sprintf("%x", nlri.value[nlriHeader:])}
 	case err != nil:
 		return nil, skip{"a malformed NLRI", err.Error()}
 	case len(route.Local.GetId()) == 0 || link != nil && len(link.Remote.GetId()) == 0:
@@ -84,10 +87,11 @@ func describe(route *events.Route, kind bgp.LsNLRIType, t tlv) (err error) {
 func readNodeDescriptor(value []byte) (*events.NodeDescriptor, error) {
 	d := new(events.NodeDescriptor)
 	all, err := splitTLVs(value)
+	slices.SortFunc(all, func(a, b tlv) int { return cmp.Compare(a.code, b.code) })
 	for i := 0; err == nil && i < len(all); i++ {
 		t := all[i]
-		if i > 0 && t.code <= all[i-1].code {
-			return nil, fmt.Errorf("TLV %d of a node descriptor is repeated or out of order", t.code)
+		if i > 0 && t.code == all[i-1].code {
+			return nil, fmt.Errorf("TLV %d of a node descriptor is repeated", t.code)
 		}
 		switch t.code {
 		case bgp.LS_TLV_AS:

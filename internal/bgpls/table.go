@@ -13,6 +13,7 @@ import (
 
 const (
 	maxRoutes, maxTableBytes = 1_000_000, 256 << 20
+	maxProducers             = 16
 	// partBytes keeps a part, with the largest route on top, within a batch of the stream.
 	partBytes    = 32 << 10
 	pollInterval = 20 * time.Millisecond
@@ -33,12 +34,14 @@ var (
 // table is what a session has brought, and how much of it the log has.
 type table struct {
 	// fault is empty while the session is established.
-	fault   string
-	since   time.Time
-	routes  map[string]*events.Route
-	bytes   int
-	skipped map[string]int
-	ended   bool // by the End-of-RIB marker
+	fault  string
+	since  time.Time
+	routes map[string]*events.Route
+	// producers has those that advertise each route.
+	producers map[string][]uint32
+	bytes     int
+	skipped   map[string]int
+	ended     bool // by the End-of-RIB marker
 
 	// dirty has the keys that have changed since the last batch, from firstDirty to lastDirty.
 	dirty                             map[string]bool
@@ -51,7 +54,10 @@ type table struct {
 }
 
 func (t *table) open(now time.Time) {
-	*t = table{since: now, loss: t.loss, routes: map[string]*events.Route{}, skipped: map[string]int{}, dirty: map[string]bool{}}
+	*t = table{
+		since: now, loss: t.loss,
+		routes: map[string]*events.Route{}, producers: map[string][]uint32{}, skipped: map[string]int{}, dirty: map[string]bool{},
+	}
 }
 
 func (t *table) close(fault string, now time.Time) {
@@ -66,18 +72,26 @@ func (t *table) close(fault string, now time.Time) {
 
 // apply returns false if the table has grown beyond its bounds.
 func (t *table) apply(u update, now time.Time) bool {
-	t.ended = t.ended || u.endOfRIB
-	for _, key := range u.withdrawn {
-		if t.routes[key] != nil {
-			t.set(key, nil, now)
+	// A peer that has yet to hear from its own sources has not said what they have.
+	t.ended = t.ended || u.endOfRIB && len(t.routes) > 0
+	for _, w := range u.withdrawn {
+		if rest := slices.DeleteFunc(t.producers[w.key], func(p uint32) bool { return p == w.producer }); len(rest) > 0 {
+			t.producers[w.key] = rest
+		} else if t.routes[w.key] != nil {
+			delete(t.producers, w.key)
+			t.set(w.key, nil, now)
 		}
 	}
-	for _, route := range u.routes {
+	if u.discarded {
+		u.routes = nil
+	}
+	for _, a := range u.routes {
+		if known := t.producers[a.key]; len(known) < maxProducers && !slices.Contains(known, a.producer) {
+			t.producers[a.key] = append(known, a.producer)
+		}
 		// Without its attribute a route has not lost what was known of it (RFC 9552 section 8.2.2).
-		switch old := t.routes[string(route.Key)]; {
-		case u.bare && old != nil, u.discarded, proto.Equal(old, route):
-		default:
-			t.set(string(route.Key), route, now)
+		if old := t.routes[a.key]; old == nil || !u.bare && !proto.Equal(old, a.route) {
+			t.set(a.key, a.route, now)
 		}
 	}
 	return len(t.routes) <= maxRoutes && len(t.dirty) <= 2*maxRoutes && t.bytes <= maxTableBytes
@@ -121,7 +135,7 @@ func (t *table) next(now time.Time) *events.FeedChange {
 		return c
 	case len(t.routes) == 0 && t.sent == 0:
 		// An empty table is no evidence that the network has gone.
-		t.ended = false
+		t.ended, t.firstRoute = false, time.Time{}
 		return nil
 	case !t.whole && (t.ended || over(forAllRoutes, t.firstRoute)):
 		c.Routes, c.Whole, t.whole = slices.Collect(maps.Values(t.routes)), true, true

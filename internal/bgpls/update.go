@@ -1,7 +1,6 @@
 package bgpls
 
 import (
-	"crypto/sha256"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -12,16 +11,19 @@ import (
 	"github.com/pcenode/pcenode/events"
 )
 
-const keyBytes = 16
-
 // update is what one UPDATE has for us.
 type update struct {
-	routes    []*events.Route
-	withdrawn []string
+	routes    []advertised
+	withdrawn []source
 	endOfRIB  bool
 	// bare says that the routes came with no attribute, and discarded with a malformed one.
 	bare, discarded bool
 	skipped         []skip
+}
+
+type advertised struct {
+	source
+	route *events.Route
 }
 
 // skip is something that is not used. There are few reasons, so they can be counted.
@@ -131,7 +133,7 @@ func parseUpdate(body []byte) (u update, err error) {
 		}
 	}
 	for _, nlri := range lists[0] {
-		u.withdrawn = append(u.withdrawn, keyOf(nlri))
+		u.withdrawn = append(u.withdrawn, sourceOf(nlri))
 	}
 	attribute, present := attributes[bgp.BGP_ATTR_TYPE_LS]
 	u.bare = !present
@@ -141,26 +143,22 @@ func parseUpdate(body []byte) (u update, err error) {
 	return u, nil
 }
 
-func keyOf(nlri tlv) string {
-	sum := sha256.Sum256(nlri.whole)
-	return string(sum[:keyBytes])
-}
-
 func (u *update) add(nlri tlv, attribute []byte) {
 	route, unused := readNLRI(nlri)
 	if route == nil {
 		u.skipped = append(u.skipped, unused)
 		return
 	}
-	route.Key = []byte(keyOf(nlri))
+	from := sourceOf(nlri)
+	route.Key = []byte(from.key)
 	switch used, err := readAttribute(route, attribute); {
 	case err != nil:
 		u.discarded = true
 		u.skip("a malformed link-state attribute", err.Error())
 	case !used:
-		u.withdrawn = append(u.withdrawn, keyOf(nlri))
+		u.withdrawn = append(u.withdrawn, from)
 		u.skip(noSID, net.IP(route.GetPrefix().Addr).String())
 	default:
-		u.routes = append(u.routes, route)
+		u.routes = append(u.routes, advertised{from, route})
 	}
 }
