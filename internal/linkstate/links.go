@@ -2,17 +2,11 @@ package linkstate
 
 import (
 	"cmp"
-	"fmt"
-	"hash/fnv"
 	"net/netip"
 	"slices"
 
-	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/ted"
 )
-
-// maxLANMembers bounds the links of a LAN, which grow with the square.
-const maxLANMembers = 64
 
 // port is how an interface is known.
 type port struct {
@@ -59,6 +53,8 @@ type link struct {
 	// formerKeys are those of its withdrawn routes.
 	formerKeys     []string
 	learnt, listed bool
+	// crossesLAN holds too where there are only two routers on it.
+	crossesLAN bool
 }
 
 type neighbours struct{ low, high int }
@@ -164,162 +160,9 @@ func distinct(halves []half) []half {
 	return kept
 }
 
-// maxParallel bounds the search among the links of two routers.
-const maxParallel = 1024
-
-// pair joins the directions of two routers' links: by what each says of the
-// other, then by subnet, and at last where there is only one way to.
-func (m *merger) pair(halves []half) {
-	if len(halves) > 2*maxParallel {
-		m.note(halves[0].from.title(), fmt.Sprintf("only %d of its links to one neighbour are used", maxParallel))
-		halves = halves[:2*maxParallel]
-	}
-	named := func(a, b *half) bool { return a.near.is(b.far) || a.far.is(b.near) }
-	onSubnet := func(a, b *half) bool {
-		subnet, err := a.near.addr.Prefix(a.near.addr.BitLen() - 2)
-		return err == nil && subnet.Contains(b.near.addr)
-	}
-	paired := make([]bool, len(halves))
-	for round, fits := range []func(a, b *half) bool{named, onSubnet, func(_, _ *half) bool { return true }} {
-		partners := func(i int) (found []int) {
-			for j := range halves {
-				a, b := &halves[i], &halves[j]
-				if !paired[j] && a.from != b.from && a.near.mayBe(b.far) && a.far.mayBe(b.near) && fits(a, b) {
-					if len(found) > 0 && b.Withdrawn && !halves[found[0]].Withdrawn {
-						break
-					}
-					found = append(found, j)
-				}
-			}
-			return found
-		}
-		for i := range halves {
-			if paired[i] {
-				continue
-			}
-			if found := partners(i); len(found) == 1 && (round == 0 || slices.Equal(partners(found[0]), []int{i})) {
-				paired[i], paired[found[0]] = true, true
-				m.links = append(m.links, join(halves[i], halves[found[0]], false))
-			}
-		}
-	}
-	for i, h := range halves {
-		if !paired[i] && !h.Withdrawn {
-			m.note(h.from.title(), "its link to "+m.byIdentity[h.remote].title()+" is known in one direction only")
-		}
-	}
-}
-
-// mesh links every two routers of a LAN. Each must be listed by the pseudonode too.
-func (m *merger) mesh(lan segment, members, listed []half) {
-	lists := map[*router]bool{}
-	for _, h := range listed {
-		r := m.byIdentity[h.remote]
-		lists[r] = lists[r] || !h.Withdrawn
-	}
-	seen := map[*router]bool{}
-	members = slices.DeleteFunc(members, func(h half) bool {
-		_, known := lists[h.from]
-		unwanted := !known || seen[h.from]
-		seen[h.from] = true
-		return unwanted
-	})
-	if len(members) > maxLANMembers {
-		m.note("LAN "+lan.String(), fmt.Sprintf("only %d of its %d routers are linked", maxLANMembers, len(members)))
-		members = members[:maxLANMembers]
-	}
-	// Its links fail together. The high numbers are the least likely to be an operator's.
-	digest := fnv.New32a()
-	_, _ = fmt.Fprint(digest, lan.domain, lan.area, lan.id) // a hash takes all
-	risk := ted.SRLG(0xf0000000 | digest.Sum32()>>5)
-	for i := range members {
-		members[i].far, members[i].lanIsWithdrawn = port{}, !lists[members[i].from]
-		for _, earlier := range members[:i] {
-			l := join(earlier, members[i], true)
-			if len(members) > 2 {
-				l.LAN, l.SRLGs = lan.String(), union(l.SRLGs, []ted.SRLG{risk})
-			}
-			m.links = append(m.links, l)
-		}
-	}
-}
-
-// The flags of RFC 5307 section 1.2, from the lowest bit.
-var protections = []ted.Protection{ted.ExtraTraffic, ted.Unprotected, ted.Shared, ted.Dedicated1To1, ted.Dedicated1Plus1, ted.Enhanced}
-
-func join(a, b half, onLAN bool) *link {
-	l := &link{since: max(a.Since, b.Since), learnt: true}
-	l.FRR = true
-	for i, h := range []half{a, b} {
-		other, info := []half{b, a}[i], h.GetLink()
-		l.ends[i] = end{router: h.from, port: port{cmp.Or(h.near.addr, other.far.addr), cmp.Or(h.near.id, other.far.id)}, Attributes: attributesOf(info)}
-		sid := adjacencyTo(info, other.Local, onLAN)
-		l.ends[i].sid, l.FRR = h.from.label(sid.GetValue(), sid.GetIndex()), l.FRR && sid.GetProtected()
-		for _, srlg := range info.Srlgs {
-			l.SRLGs = append(l.SRLGs, ted.SRLG(srlg))
-		}
-		if h.Withdrawn {
-			l.formerKeys = append(l.formerKeys, string(h.Key))
-		}
-		if h.Withdrawn || h.lanIsWithdrawn || h.from.gone() {
-			l.imposed = ted.Down
-		} else if h.from.overloaded && l.imposed == ted.Up {
-			l.imposed = ted.Drained
-		}
-	}
-	l.SRLGs = union(l.SRLGs, nil)
-	for bit, p := range protections {
-		if a.GetLink().Protection&b.GetLink().Protection&(1<<bit) != 0 {
-			l.Protection = p
-		}
-	}
-	if name := a.GetLink().Name; name == b.GetLink().Name {
-		l.Name = cleanName(name)
-	}
-	return l
-}
-
-func adjacencyTo(from *events.HalfLink, to *events.NodeDescriptor, onLAN bool) *events.AdjacencySID {
-	for _, sid := range from.Sids {
-		// OSPF gives the one to the designated router, whose ID begins the pseudonode's, no neighbour.
-		toDR := len(from.Remote.GetId()) == 8 && string(from.Remote.Id[:4]) == string(to.GetId())
-		if len(sid.Neighbor) == 0 && (!onLAN || toDR) || len(sid.Neighbor) > 0 && string(sid.Neighbor) == string(to.GetId()) {
-			return sid
-		}
-	}
-	return nil
-}
-
-const (
-	defaultMetric               = 10
-	maxBandwidth  ted.Bandwidth = 1e15
-)
-
-// attributesOf leaves nil only what is zero, or unlimited.
-func attributesOf(h *events.HalfLink) ted.Attributes {
-	igp := max(*cmp.Or(h.IgpMetric, new(uint32(defaultMetric))), 1)
-	a := ted.Attributes{IGPMetric: &igp, TEMetric: cmp.Or(h.TeMetric, &igp)}
-	if h.DelayUs != 0 {
-		a.DelayUS = &h.DelayUs
-	}
-	if h.AdminGroups != 0 {
-		a.AdminGroups = new(ted.AdminGroups(h.AdminGroups))
-	}
-	if h.Bandwidth != nil {
-		a.Bandwidth = new(min(ted.Bandwidth(*h.Bandwidth), maxBandwidth))
-	}
-	if h.Reserved != 0 {
-		a.Reserved = new(min(ted.Bandwidth(h.Reserved), maxBandwidth))
-	}
-	return a
-}
-
-func union(a, b []ted.SRLG) []ted.SRLG {
-	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
-}
-
 // dropSuperseded drops the links that are down, if one that is not, or a newer
-// one, has an interface of theirs. It leaves the links in the order of their age.
+// one, has an interface of theirs. Of the links that the pseudonodes of two levels
+// give between the same addresses, it keeps one. It leaves the links in the order of their age.
 func (m *merger) dropSuperseded() {
 	slices.SortStableFunc(m.links, func(a, b *link) int {
 		return cmp.Or(compareFlags(a.imposed == ted.Down, b.imposed == ted.Down), cmp.Compare(b.since, a.since))
@@ -329,7 +172,14 @@ func (m *merger) dropSuperseded() {
 		on *router
 	}
 	users := make(map[iface]*link, 2*len(m.links))
+	joined := map[[2]iface]bool{}
 	m.links = slices.DeleteFunc(m.links, func(l *link) bool {
+		if a, b := (iface{l.ends[0].port, l.ends[0].router}), (iface{l.ends[1].port, l.ends[1].router}); l.crossesLAN && a.addr.IsValid() && b.addr.IsValid() {
+			if joined[[2]iface{a, b}] || joined[[2]iface{b, a}] {
+				return true
+			}
+			joined[[2]iface{a, b}] = true
+		}
 		var own []iface
 		for _, e := range l.ends {
 			if e.addr.IsValid() {

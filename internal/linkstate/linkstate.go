@@ -42,11 +42,12 @@ type merger struct {
 	links      []*link
 }
 
-// Merge overlays what the routes describe with a file. It reorders routes.
+// Merge overlays what the routes describe with a file.
 func Merge(file *ted.Graph, routes []Route) Network {
 	if len(routes) == 0 {
 		return Network{Graph: file}
 	}
+	routes = slices.Clone(routes)
 	slices.SortStableFunc(routes, func(a, b Route) int { return cmp.Compare(a.Since, b.Since) })
 	m := &merger{Network: Network{Imposed: map[ted.LinkID]ted.LinkState{}, Listed: map[string]bool{}}}
 	m.findRouters(routes)

@@ -1,6 +1,7 @@
 package linkstate
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -55,7 +56,8 @@ func (m *merger) name() {
 		if l.listed {
 			continue
 		}
-		if l.ends[0].Name > l.ends[1].Name {
+		// Not by name: a change to one direction is to stay with it when a router is renamed.
+		if a, b := l.ends[0], l.ends[1]; cmp.Or(cmp.Compare(a.identities[0].id, b.identities[0].id), cmp.Compare(a.Name, b.Name)) > 0 {
 			l.ends[0], l.ends[1] = l.ends[1], l.ends[0]
 		}
 		// A name that several links have is an interface's, such as eth0.

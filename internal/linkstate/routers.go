@@ -250,10 +250,16 @@ func (m *merger) chooseSIDs() {
 			return cmp.Or(compareFlags(y == r.RouterID, x == r.RouterID), compareFlags(y.Is4(), x.Is4()), compareFlags(b.Node, a.Node), x.Compare(y))
 		})
 		r.addRouterID(addrOf(sid.Addr))
-		if r.NodeSID = r.label(sid.Value, sid.Index); r.NodeSID == 0 {
+		if r.NodeSID = r.nodeLabel(sid); r.NodeSID == 0 {
 			m.note(r.title(), fmt.Sprintf("its SID index %d is ignored, since its SRGB has no label for it", sid.Value))
 		}
 	}
+}
+
+// nodeLabel takes an index that is beyond the SRGB for a label, if it is one of the block: GoBGP sets no flags.
+func (r *router) nodeLabel(sid *events.PrefixSID) ted.Label {
+	_, inBlock := r.SRGB.Index(ted.Label(sid.Value))
+	return r.label(sid.Value, sid.Index && (sid.Value < r.SRGB.Size() || !inBlock))
 }
 
 func (r *router) label(value uint32, index bool) ted.Label {
