@@ -61,6 +61,7 @@ func (f *fold) relearn() error {
 		f.emit(events.Committed{Type: events.TypeTopology, Reason: "learnt by BGP-LS"})
 	}
 	f.reportLinks(old)
+	f.eased = true // less may be foreign
 	return nil
 }
 
