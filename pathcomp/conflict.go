@@ -187,11 +187,18 @@ func (r *Request) eachLoad(w *walk, report func(ted.ArcID, ted.Bandwidth)) {
 	}
 }
 
+// addLoad loads the interface that a leaves by, which on a LAN has other arcs too.
 func (s *solver) addLoad(a ted.ArcID, need ted.Bandwidth) {
-	if s.load[a] == 0 && need > 0 {
-		s.loaded = append(s.loaded, a)
+	add := func(a ted.ArcID) {
+		if s.load[a] == 0 && need > 0 {
+			s.loaded = append(s.loaded, a)
+		}
+		s.load[a] = addBandwidth(s.load[a], need)
 	}
-	s.load[a] = addBandwidth(s.load[a], need)
+	add(a)
+	for _, b := range s.graph.Beside(a) {
+		add(b)
+	}
 }
 
 func (s *solver) clearLoad() {
@@ -208,7 +215,7 @@ func (s *solver) overloads(requests []int, walks []*walk) (arcs []ted.ArcID) {
 		s.demands[i].eachLoad(walks[m], s.addLoad)
 	}
 	for _, a := range s.loaded {
-		if s.load[a] > s.free(a) {
+		if s.load[a] > s.free(a) && (s.graph.Link(a.Link()).LAN == "" || len(s.usersOf(a, requests, walks)) > 0) {
 			arcs = append(arcs, a)
 		}
 	}
@@ -224,6 +231,7 @@ type user struct {
 func (s *solver) usersOf(a ted.ArcID, requests []int, walks []*walk) (users []user) {
 	for m, i := range requests {
 		switch d := s.demands[i]; {
+		case walks[m] == nil:
 		case d.need(a) > 0 && d.symmetric() && (walks[m].uses(a) || walks[m].uses(a.Reverse())):
 			users = append(users, user{remedy{m, ban{id: int32(a.Link()), kind: banLink}}, d.need(a)})
 		case d.need(a) > 0 && walks[m].uses(a):
@@ -235,11 +243,24 @@ func (s *solver) usersOf(a ted.ArcID, requests []int, walks []*walk) (users []us
 	return users
 }
 
-// cover returns the fewest users of an arc that do not fit on it together. It
+// usersBeside returns those of the other arcs that leave by a's interface.
+func (s *solver) usersBeside(a ted.ArcID, requests []int, walks []*walk) (users []user) {
+	for _, b := range s.graph.Beside(a) {
+		users = append(users, s.usersOf(b, requests, walks)...)
+	}
+	return users
+}
+
+// cover returns the fewest users of an arc's interface that do not fit on it together. It
 // is nil if the arc is only overloaded because a walk crosses it twice.
 func (s *solver) cover(a ted.ArcID, requests []int, walks []*walk) conflict {
 	users := s.usersOf(a, requests, walks)
-	slices.SortStableFunc(users, func(x, y user) int { return cmp.Compare(y.need, x.need) })
+	largestFirst := func(x, y user) int { return cmp.Compare(y.need, x.need) }
+	slices.SortStableFunc(users, largestFirst)
+	if beside := s.usersBeside(a, requests, walks); beside != nil {
+		users = append(users, beside...)
+		slices.SortStableFunc(users[1:], largestFirst) // the arc's bandwidth binds only while it has a user
+	}
 	var c conflict
 	var load ted.Bandwidth
 	for _, u := range users {

@@ -125,7 +125,7 @@ func (p *partition) merge(paths []*walk, overloaded []ted.ArcID) {
 	for _, a := range overloaded {
 		first := -1
 		for n, part := range p.parts {
-			if len(p.usersOf(a, part.requests, part.best)) == 0 {
+			if len(p.usersOf(a, part.requests, part.best)) == 0 && p.usersBeside(a, part.requests, part.best) == nil {
 				continue
 			}
 			if first < 0 {
