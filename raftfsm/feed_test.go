@@ -244,7 +244,10 @@ func BenchmarkFeedBatchAt100000Links(b *testing.B) {
 		routes = append(routes, routetest.Link(l, l%nodes, (l+1+l/nodes)%nodes)...)
 	}
 	h.open("n1")
-	h.advertise("n1", routes...)
+	for part := range slices.Chunk(routes, 1000) {
+		h.tell("n1", &events.FeedChange{Routes: part, More: true})
+	}
+	h.advertise("n1")
 	if got := h.State().Graph().NumLinks(); got != links {
 		b.Fatalf("there are %d links", got)
 	}

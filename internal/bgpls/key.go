@@ -2,6 +2,7 @@ package bgpls
 
 import (
 	"crypto/sha256"
+	"slices"
 
 	"github.com/osrg/gobgp/v4/pkg/packet/bgp"
 )
@@ -19,7 +20,7 @@ type source struct {
 
 func sourceOf(nlri tlv) (s source) {
 	head := 4 + min(len(nlri.value), nlriHeader)
-	named := append(nlri.whole[:2:2], nlri.whole[4:head]...)
+	named := slices.Concat(nlri.whole[:2], nlri.whole[4:head])
 	descriptors, _ := splitTLVs(nlri.whole[head:]) // a malformed NLRI has no route to name
 	for _, d := range descriptors {
 		if d.code != bgp.LS_TLV_LOCAL_NODE_DESC && d.code != bgp.LS_TLV_REMOTE_NODE_DESC {
