@@ -187,7 +187,7 @@ net.yaml:12:40: links[4].igp_metric: "-1" is not a whole number from 0 to 429496
 net.yaml:12:55: links[4].srlgs[1]: "x" is not a whole number from 0 to 4294967295
 net.yaml:13:35: links[5].layer: "wdm" is not a layer: use one of psc, l2sc, tdm, otn, lsc
 net.yaml:14:50: links[6].reverse.igp_metric: an IGP metric is at least 1
-net.yaml:14:53: links[6].reverse: unknown key "srlgs": use igp_metric, te_metric, delay_us, bandwidth, admin_groups
+net.yaml:14:53: links[6].reverse: unknown key "srlgs": use igp_metric, te_metric, delay_us, bandwidth, admin_groups, reserved
 net.yaml:15:33: links[7].frr: "2" is neither true nor false
 net.yaml:15:47: links[7].bandwidth: expected a single value, found a list`
 	if g, err := Parse("net.yaml", []byte(text)); g != nil || err == nil || err.Error() != want {
