@@ -16,7 +16,7 @@ func TestInvalidTransportIsRefused(t *testing.T) {
 		"layer: 9 is not a layer":               {Client: new(ted.Layer(9))},
 		"inter_layer: 3 is not a way":           {Crossing: 3},
 		"signal: its fields do not go together": {Signal: ted.Signal{Container: 99}},
-		"bandwidth: VC-4 carries":             {Layer: ted.TDM, Signal: ted.Signal{Container: ted.VC4}},
+		"bandwidth: VC-4 carries":               {Layer: ted.TDM, Signal: ted.Signal{Container: ted.VC4}},
 		"labels: a rule has no known kind":      rule(pathcomp.SlotRule{Kind: 3}),
 		"labels: ID 99 is not in the graph":     rule(pathcomp.SlotRule{Place: pathcomp.OnLink, Link: 99}),
 		"labels: there are more than 16384":     rule(pathcomp.SlotRule{Ranges: make([]pathcomp.SlotRange, 1<<14)}),

@@ -175,10 +175,13 @@ func (f *fold) moveControl(old *State, l *LSP) {
 const Relabelled = "a label of its path has changed"
 
 func (s *State) lostLabel(old *State, l *LSP) string {
-	if !l.Delegated() || l.Latest().Setup() != pcep.SetupSR {
+	unread := func(in *State) int { return in.trace(l.PCC, l.Latest()).unread }
+	if o := l.control.stored().GetOrder(); o != nil && o.Kind.Routes() {
+		unread = func(in *State) int { return in.traceOrder(l, o).unread }
+	} else if !l.Delegated() || l.Latest().Setup() != pcep.SetupSR {
 		return ""
 	}
-	if unread := s.trace(l.PCC, l.Latest()).unread; unread > 0 && unread > old.trace(l.PCC, l.Latest()).unread {
+	if now := unread(s); now > 0 && now > unread(old) {
 		return Relabelled
 	}
 	return ""

@@ -210,12 +210,13 @@ func (s *session) noteMistake(name string, r pcep.Report) {
 
 // noteCreated keeps track of whether the session has the delegation of any LSP with the C flag.
 func (s *session) noteCreated(name string, has bool) {
-	if !has {
-		delete(s.created, name)
-	} else if s.created == nil {
-		s.created = map[string]bool{name: true}
-	} else {
+	if s.created == nil && has {
+		s.created = map[string]bool{}
+	}
+	if has {
 		s.created[name] = true
+	} else {
+		delete(s.created, name)
 	}
 	s.delegatesInitiated.Store(len(s.created) > 0)
 }

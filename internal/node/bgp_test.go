@@ -221,6 +221,16 @@ func TestAPathIsSentAgainWhenALabelOfItChanges(t *testing.T) {
 	h.quiet(0)
 	h.wantOrders(a, "update gold, update gold")
 	h.wantOrders(c, "update gold, update gold")
+
+	// It changes again while the order with the last label is on its way.
+	release := a.Hold()
+	for i, sid := range []ted.Label{24003, 24004} {
+		arc.AdjSID = sid
+		rr.advertise(toD, arc)
+		h.awaitOrders(a, 3+i)
+	}
+	release()
+	h.wantHops(a, "24004")
 }
 
 func TestWhatTheIGPShowsAsReservedIsCountedOnce(t *testing.T) {

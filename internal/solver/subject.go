@@ -269,7 +269,7 @@ func (r *round) faultOf(s *subject) (fault string) {
 		return "it is yet to be initiated"
 	case s.withdrawn() || len(route) == 0:
 		return "it has no path"
-	case s.ctl.Due == raftfsm.Relabelled && !s.ordered():
+	case s.ctl.Due == raftfsm.Relabelled:
 		return s.ctl.Due
 	case !s.path.Complete:
 		return r.faultOfStray(s)
