@@ -3,8 +3,12 @@ FUZZTIME ?= 30s
 
 .PHONY: build test lint interop chaos chaos-short chaos-mutants fuzz bench generate
 
+# All but the race detector's build are the release's, and so share what has been compiled.
+build lint interop chaos chaos-short chaos-mutants: export CGO_ENABLED := 0
+build lint interop chaos chaos-short chaos-mutants: export GOFLAGS := $(GOFLAGS) -trimpath
+
 build:
-	CGO_ENABLED=0 go build -trimpath -o bin/pcenode ./cmd/pcenode
+	go build -o bin/pcenode ./cmd/pcenode
 
 # The race detector needs cgo on Linux. Without a C compiler the tests run without it.
 RACE := $(shell command -v "$$(go env CC)" >/dev/null || [ "$$(go env GOOS)" = darwin ] && echo -race)

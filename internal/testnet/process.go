@@ -13,7 +13,7 @@ import (
 // Build compiles the binary into dir, as it is released, and returns its path.
 func Build(dir string) (string, error) {
 	binary := filepath.Join(dir, "pcenode")
-	build := exec.Command("go", "build", "-o", binary, "github.com/pcenode/pcenode/cmd/pcenode")
+	build := exec.Command("go", "build", "-trimpath", "-o", binary, "github.com/pcenode/pcenode/cmd/pcenode")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
 	if out, err := build.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("%w: %s", err, out)
