@@ -78,6 +78,9 @@ func New(c Config) http.Handler {
 	} {
 		register(api)
 	}
+	srv.overview(api)
+	rights(api, newGuard(c.Tokens, c.Log, mux))
+	mountPage(api, mux, c)
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) { unrouted(mux, w, r) })
 	return newGuard(c.Tokens, c.Log, mux)
 }

@@ -24,6 +24,11 @@ type ClusterStatus struct {
 	TopologyStale bool          `json:"topology_stale" doc:"Every BGP-LS feed is lost"`
 	AppliedIndex  uint64        `json:"applied_index" doc:"The last log entry that changed this node's state"`
 	StateHash     string        `json:"state_hash" doc:"Equal on all nodes at the same applied_index"`
+
+	Quorum          bool   `json:"quorum" doc:"This node is in touch with a leader that has a majority"`
+	NotReady        string `json:"not_ready,omitempty" doc:"Why /readyz fails, if it does"`
+	TopologyVersion uint64 `json:"topology_version" doc:"The log index at which the topology was last replaced, or 0 if there is none"`
+	LSPs            int    `json:"lsps"`
 }
 
 // ClusterNode is what one node knows of another.
@@ -68,6 +73,10 @@ func (srv *server) clusterStatus() ClusterStatus {
 	out := ClusterStatus{
 		ID: status.ID, ClusterID: status.ClusterID, Leader: status.Leader, Term: status.Term,
 		Nodes: []ClusterNode{}, Paused: state.Paused(), TopologyStale: state.TopologyStale(), AppliedIndex: state.Index(), StateHash: state.Hash(),
+		Quorum: srv.cluster.InTouch(), TopologyVersion: state.TopologyVersion(), LSPs: state.NumLSPs(),
+	}
+	if err := srv.ready(); err != nil {
+		out.NotReady = err.Error()
 	}
 	for _, n := range status.Nodes {
 		role := "waiting"
