@@ -42,9 +42,10 @@ type demo struct {
 	leader  int
 }
 
-// Run plays the demo, and then keeps the cluster running until ctx ends. Routers
-// in the allowed prefixes, if there are any, can connect from other machines.
-func Run(ctx context.Context, out io.Writer, allowed []netip.Prefix) error {
+// Run plays the demo, and then keeps the cluster running until ctx ends, and
+// stops and starts its nodes as the lines of in say. Routers in the allowed
+// prefixes, if there are any, can connect from other machines.
+func Run(ctx context.Context, in io.Reader, out io.Writer, allowed []netip.Prefix) error {
 	graph, err := ted.Parse("backbone.yaml", backbone)
 	if err != nil {
 		return err
@@ -91,7 +92,7 @@ func Run(ctx context.Context, out io.Writer, allowed []netip.Prefix) error {
 		}
 	}
 	d.invite()
-	<-ctx.Done()
+	d.obey(ctx, in)
 	return nil
 }
 
@@ -197,9 +198,10 @@ func (d *demo) recovery(ctx context.Context) (err error) {
 }
 
 func (d *demo) invite() {
-	first := d.cluster.Configs[0]
+	// A follower's page outlives the leader.
+	first, follower := d.cluster.Configs[0], d.cluster.Configs[(d.leader+1)%nodes]
 	fmt.Fprintf(d.out, `
-Look around, on any node:
+Look around with curl, on any node:
 
   curl http://%[1]v/v1/cluster
   curl http://%[1]v/v1/sessions
@@ -208,6 +210,10 @@ Look around, on any node:
   curl http://%[1]v/v1/lsps -d '{"name": "blue", "from": "London", "to": "Berlin", "setup": "gmpls", "bidirectional": true}'
 
 Or point a router at %[2]v. The nodes log to %[4]s.
-Press Ctrl-C to stop.
-`, first.HTTP, first.PCEP, pairFrom, d.logPath)
+
+Open the map at http://%[5]v/
+
+Press Enter here to crash the leader, and again to restart it. Type a node's name to
+crash or restart that one. Press Ctrl-C to stop.
+`, first.HTTP, first.PCEP, pairFrom, d.logPath, follower.HTTP)
 }

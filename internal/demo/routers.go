@@ -88,12 +88,17 @@ func (d *demo) diversePair(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	var pair []pccsim.LSP
 	for i, reply := range replies {
-		if err := signal(d.routers[pairFrom], fmt.Sprintf("pair-%d", i+1), d.city(pairTo), pcep.SetupRSVP, reply); err != nil {
-			return err
+		if reply.NoPath != nil {
+			return fmt.Errorf("there is no diverse pair from %s to %s", pairFrom, pairTo)
 		}
+		pair = append(pair, pccsim.LSP{
+			Name: fmt.Sprintf("pair-%d", i+1), To: d.city(pairTo).RouterID, Bandwidth: lspBandwidth, Route: reply.Route, Oper: pcep.OperUp,
+		})
 		fmt.Fprintf(d.out, "  %5.0f  %s\n", reply.Cost, d.cities(pairFrom, reply.Route))
 	}
+	d.keepDiverse(pair)
 	naive, err := d.oneAfterTheOther(ctx)
 	if err != nil {
 		return err
@@ -101,6 +106,20 @@ func (d *demo) diversePair(ctx context.Context) error {
 	fmt.Fprintf(d.out, "\nThat costs %.0f in all. Routing one path and then the other would cost %d.\n", replies[0].Cost+replies[1].Cost, naive)
 	_, err = d.settle(ctx)
 	return err
+}
+
+// keepDiverse sets up LSPs as a disjoint group (RFC 8800), so that they stay diverse when they move.
+// All join before any is delegated, or the first would be given the shortest path while it is alone.
+func (d *demo) keepDiverse(lsps []pccsim.LSP) {
+	groups := []*pcep.Association{{
+		Type: pcep.AssociationDisjoint, ID: 1, Source: d.city(pairFrom).RouterID, TLVs: pcep.TLVs{pcep.DisjointLinks},
+	}}
+	for _, delegate := range []bool{false, true} {
+		for _, lsp := range lsps {
+			lsp.Groups, lsp.Delegate = groups, delegate
+			d.routers[pairFrom].Set(lsp)
+		}
+	}
 }
 
 // cities names the nodes of a route.
