@@ -3,7 +3,7 @@
 /** @typedef {{x: number, y: number}} Point */
 
 /** Room, in pixels, for the tools above, the legend below, and the labels at the sides. */
-const margin = { x: 56, top: 62, bottom: 70 };
+const margin = { x: 72, top: 66, bottom: 76 };
 const laneWidth = 5;
 
 export class Camera {

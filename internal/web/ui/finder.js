@@ -10,10 +10,11 @@ const maxFound = 10;
 
 /** @param {import("./graph.js").Graph} graph @param {string} text @returns {Hit[]} */
 function search(graph, text) {
-  const whole = folded(text.trim()), words = whole.split(/\s+/);
+  const whole = folded(text.trim()), words = whole.split(/[\s–-]+/);
   const rank = (/** @type {{words: string}} */ item) => item.words.startsWith(`${whole} `) ? 0 : item.words.startsWith(whole) ? 1 : 2;
   const matching = (items) => items.filter((item) => words.every((w) => item.words.includes(w))).sort((a, b) => rank(a) - rank(b));
-  return [...matching(graph.ranked).slice(0, maxSites).map((site) => ({ site })), ...matching(graph.links).slice(0, maxFound).map((link) => ({ link }))].slice(0, maxFound);
+  const sites = matching(graph.ranked).slice(0, maxSites).map((site) => ({ site }));
+  return [...sites, ...matching(graph.links).slice(0, maxFound - sites.length).map((link) => ({ link }))];
 }
 
 /** @param {() => import("./graph.js").Graph} graph @param {(hit: Hit) => void} onPick */

@@ -32,7 +32,10 @@ export function time(when) {
 }
 
 /** @param {string[] | null} nodes */
-export const route = (nodes) => (nodes ?? []).join(" – ");
+export const route = (nodes) => abridged(nodes).join(" – ");
+
+/** A long path without its middle, which the map shows better. @param {string[] | null} nodes */
+export const abridged = (nodes) => nodes?.length > 14 ? [...nodes.slice(0, 4), `(${nodes.length - 8} more)`, ...nodes.slice(-4)] : nodes ?? [];
 
 /** @param {string} layer */
 export const layerName = (layer) => ({ psc: "Packet", l2sc: "Ethernet", tdm: "SDH", otn: "OTN", lsc: "Optical" })[layer] ?? layer;

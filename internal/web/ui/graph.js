@@ -89,9 +89,11 @@ export class Graph {
   }
 }
 
-/** The colour of a link's load, or nothing if it has none. @param {{permille: number, overbooked: boolean}} link */
-export function loadColour({ permille, overbooked }) {
-  return overbooked || permille >= 900 ? "full" : permille >= 600 ? "busy" : permille > 0 ? "used" : "";
+/** The colour of a link's load, or nothing if it has none. @param {{permille: number, overbooked: boolean, layer?: string}} link */
+export function loadColour({ permille, overbooked, layer = "psc" }) {
+  if (overbooked || permille >= 900) return "full";
+  if (permille >= 600) return "busy";
+  return permille === 0 ? "" : layer === "psc" ? "used" : "lit";
 }
 
 /** @param {string} layer */

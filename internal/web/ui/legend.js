@@ -21,14 +21,17 @@ export function showLegend({ graph, hidden, traces }) {
 
   const item = (/** @type {string} */ classes, /** @type {string} */ label) => h("li", null, h(`span.swatch.${classes}`), label);
   const byColour = Map.groupBy(graph.layers.filter((layer) => !hidden.includes(layer)), layerColour);
+  const byLoad = !hidden.includes("load");
   const named = traces.filter((t) => t.label);
   // Of a large group, the partners give way to the lines that would be a riddle without a name.
   const listed = named.filter((t, i) => t.dashed || i < maxNamed);
   show(byId("legend"), some && [
     listed.length > 0 && h("ul", null, listed.map((t) => h("li.clip", null, swatch(t), h("b", null, t.label)))),
     h("ul.dim", null,
-      [...byColour].map(([colour, names]) => item(colour, names.map(layerName).join(", "))),
-      !hidden.includes("load") && [item("used", "in use"), item("busy", "≥ 60%"), item("full", "≥ 90%")],
+      [...byColour].map(([colour, names]) => [
+        item(colour, names.map(layerName).join(", ")), byLoad && item(colour === "packet" ? "used" : "lit", "in use"),
+      ]),
+      byLoad && [item("busy", "≥ 60%"), item("full", "≥ 90%")],
       graph.loads?.drained.length > 0 && item("warn.dotted", "drained"),
       graph.loads?.down.length > 0 && item("bad.dashed", "down")),
   ]);

@@ -50,7 +50,7 @@ async function setState(name, state) {
 /** @param {string} name @param {number} lsps @param {WhatIf | undefined} whatIf */
 async function drain(name, lsps, whatIf) {
   const text = [
-    `It carries ${count(lsps, "LSP")}. The cluster moves those that are delegated, and gives no new path this link. The routers’ IGP still uses it.`,
+    `It carries ${count(lsps, "LSP")}. The cluster moves those that are delegated, and keeps new paths off it. The routers’ IGP still uses it.`,
     whatIf?.stranded > 0 && `No other path was found for ${count(whatIf.stranded, "LSP")}.`,
     live.cluster.paused && "The cluster is paused, so nothing moves until it is resumed.",
   ];

@@ -17,10 +17,13 @@ const pages = new Resource((query, signal) => read("v1/lsps", signal, query), { 
 /** The cursors that led to the page that is shown, and the filter that they are good for. */
 let trail = { filter: "", cursors: /** @type {string[]} */ ([]) };
 let typing = 0;
+/** The focus is to go from the search box to the list, once that has the answer to what was typed. */
+let entering = false;
 
 /** @param {Event} event */
 function typed({ target }) {
   clearTimeout(typing);
+  entering = false;
   typing = setTimeout(() => go({ search: target.value }, { replace: true }), typingMs);
 }
 
@@ -28,7 +31,9 @@ function typed({ target }) {
 function intoList(event) {
   if (event.key !== "ArrowDown" && event.key !== "Enter") return;
   event.preventDefault();
-  document.querySelector("#lsps .row")?.focus();
+  clearTimeout(typing);
+  entering = true;
+  go({ search: event.target.value }, { replace: true });
 }
 
 /** @param {string[]} cursors */
@@ -43,6 +48,10 @@ export function lspList() {
   const query = { search: place.search.trim(), trouble: place.trouble && "true", pcc: place.router, link: place.over };
   if (trail.filter !== JSON.stringify(query)) trail = { filter: JSON.stringify(query), cursors: [] };
   const page = pages.get({ ...query, limit: pageSize, after: trail.cursors.at(-1) ?? "" });
+  if (entering && !pages.loading) {
+    entering = false;
+    queueMicrotask(() => document.activeElement.id === "search" && document.querySelector("#lsps .row")?.focus());
+  }
   const filtered = Object.values(query).some(Boolean);
   const narrowing = (/** @type {"router" | "over"} */ key, /** @type {string} */ words) => place[key] &&
     h("div.spread", null, h("span", null, words, h("b", null, place[key])), closeButton("Remove this filter", () => go({ [key]: "" })));

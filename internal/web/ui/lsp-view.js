@@ -2,7 +2,8 @@
 
 import { escaped, read } from "./api.js";
 import { h } from "./dom.js";
-import { bandwidth, count, route, setupName, time } from "./format.js";
+import { abridged, bandwidth, count, number, plain, route, setupName, time } from "./format.js";
+import { live } from "./live.js";
 import { pathColour } from "./palette.js";
 import { absent, block, choosesLSP, closeButton, dot, facts, heading, hops, lspBadge, note, rows, swatch, textButton } from "./parts.js";
 import { go, place } from "./place.js";
@@ -53,9 +54,7 @@ function noticeMove(lsp) {
 /** @param {import("./graph.js").Graph} graph @returns {import("./types.js").View | undefined} */
 export function lspView(graph) {
   const name = { pcc: place.pcc, name: place.lsp };
-  if (watch.key !== JSON.stringify(name)) {
-    watch = { key: JSON.stringify(name), limit: historyStep };
-  }
+  if (watch.key !== JSON.stringify(name)) watch = { key: JSON.stringify(name), limit: historyStep };
   if (!name.pcc || !name.name) return undefined;
   const found = details.get(name), { lsp, partners } = found ?? {};
   if (lsp) noticeMove(lsp);
@@ -118,7 +117,7 @@ function story(name) {
   if (!history) return absent(histories);
   if (!history.events.length && !history.before) return h("p.dim", null, "Nothing is recorded.");
   return [
-    h("ol.story", { id: "history" }, history.events.toReversed().map(moment)),
+    h("ol.story", { id: "history" }, runs(history.events.toReversed()).map(moment)),
     history.before > 0 && (watch.limit < maxHistory ? h("button", { onclick: lengthenHistory }, "Show earlier") : h("p.dim", null, "The API has earlier events.")),
   ];
 }
@@ -130,8 +129,23 @@ function lengthenHistory() {
 
 const tones = { "order.done": "good", "order.failed": "bad", trouble: "bad", pcerr: "bad", "session.down": "warn", pcupd: "path0", pcinitiate: "path0" };
 
-/** @param {Moment} m */
-function moment(m) {
+/**
+ * A router reports each change to every node that it has a session with. Reports that differ only in that are one entry.
+ * @param {Moment[]} moments @returns {Moment[][]}
+ */
+function runs(moments) {
+  const ids = new Set(live.cluster?.nodes.map((n) => n.id));
+  const gist = (/** @type {Moment} */ m) => m.type === "pcrpt" && !m.owner ? m.text.split(/[ ,;:]+/).filter((word) => !ids.has(word)).join(" ") : m.index;
+  const out = [];
+  for (const m of moments) {
+    if (out.length && gist(out.at(-1)[0]) === gist(m)) out.at(-1).push(m);
+    else out.push([m]);
+  }
+  return out;
+}
+
+/** @param {Moment[]} run */
+function moment([m, ...repeats]) {
   const drawn = watch.earlier?.index === m.index;
   const toggle = () => {
     watch.earlier = drawn ? undefined : { index: m.index, nodes: m.nodes, colour: "text", dashed: true, label: `at ${time(m.time)}` };
@@ -139,8 +153,9 @@ function moment(m) {
   };
   return h("li", null, dot(tones[m.type] ?? "packet"),
     h("div.spread.dim.small", null,
-      h("span", null, h("time", { datetime: m.time, title: `${m.time}, event ${m.index}` }, time(m.time)), m.by && ` · by ${m.by}`),
+      h("span", null, h("time", { datetime: m.time, title: `${m.time}, event ${m.index}` }, time(m.time)), m.by && ` · by ${m.by}`,
+        repeats.length > 0 && h("span", { title: repeats.map((r) => `${time(r.time)} ${plain(r.text)}`).join("\n") }, ` · and ${number(repeats.length)} like it`)),
       m.nodes && String(m.nodes) !== String(watch.last?.nodes) && textButton(drawn ? "Hide path" : "Show path", toggle)),
     // Reports are many, and the decisions between them are what one looks for.
-    h(m.type === "pcrpt" ? "p.dim" : "p", null, m.text));
+    h(m.type === "pcrpt" ? "p.dim" : "p", null, m.nodes ? m.text.replace(m.nodes.join("-"), () => abridged(m.nodes).join("-")) : m.text));
 }

@@ -29,6 +29,7 @@ export class Painter {
     this.scene = scene;
     this.colours = scene.colours;
     this.inView = scene.graph.ranked.filter((s) => camera.sees(s, -8));
+    this.shown = scene.graph.links.filter((l) => !scene.hidden.includes(l.layer));
     this.dense = this.inView.length > crowded;
     this.radius = this.dense ? (this.inView.length > 4 * crowded ? 1 : 1.5) : this.inView.length > 80 ? 3 : 4;
   }
@@ -41,9 +42,11 @@ export class Painter {
     if (scene.graph.geographic) this.#graticule();
     if (scene.link) this.#stroke([scene.link], colours.text, 15, { alpha: 0.16, round: true });
     this.#links();
-    this.#dots(this.inView, this.radius, colours.dim, this.dense ? undefined : colours.surface);
+    if (this.dense) this.#dots(this.inView, this.radius, colours.dim);
     this.#traces();
     this.#outages();
+    if (!this.dense) this.#dots(this.inView, this.radius, colours.dim, colours.surface);
+    this.#stops();
     this.#dots(scene.sites, 9, colours.text, "transparent");
     this.#labels(covered);
   }
@@ -84,14 +87,13 @@ export class Painter {
   }
 
   #links() {
-    const { graph, hidden, traces } = this.scene;
+    const { hidden, traces } = this.scene;
     const byLoad = !hidden.includes("load");
-    const shown = graph.links.filter((l) => l.state === "up" && !hidden.includes(l.layer));
-    const byColour = Map.groupBy(shown, (l) => byLoad && loadColour(l) || layerColour(l.layer));
-    for (const [colour, width] of Object.entries({ packet: 1.4, circuit: 1.4, used: 1.8, busy: 2.6, full: 3.2 })) {
+    const byColour = Map.groupBy(this.shown.filter((l) => l.state === "up"), (l) => byLoad && loadColour(l) || layerColour(l.layer));
+    for (const [colour, width] of Object.entries({ packet: 1.2, circuit: 1.2, lit: 1.9, used: 1.9, busy: 2.6, full: 3.2 })) {
       // Lines of one pixel have a fast path in every browser.
       const thin = this.dense ? (width < 2 ? 1 / devicePixelRatio : 1.5) : width;
-      this.#stroke(byColour.get(colour) ?? [], this.colours[colour], thin, { alpha: traces.length ? 0.6 : 1 });
+      this.#stroke(byColour.get(colour) ?? [], this.colours[colour], thin, { alpha: traces.length ? 0.7 : 1 });
     }
   }
 
@@ -108,12 +110,22 @@ export class Painter {
     for (const { trace, byDepth } of strokes.toReversed()) {
       for (const [depth, links] of byDepth) {
         const width = (trace.dashed ? 2.5 : 4) + (depth - 1) * 4;
-        if (depth === 1 || !trace.dashed) this.#stroke(links, this.colours[trace.colour], width, { dash: trace.dashed ? [7, 5] : [] });
+        if (depth === 1 || !trace.dashed) this.#stroke(links, this.colours[trace.colour], width, trace.dashed ? { dash: [7, 5] } : { round: true });
       }
     }
+  }
+
+  /** The sites along the traces. */
+  #stops() {
+    const { graph, traces } = this.scene;
     for (const trace of traces.toReversed().filter((t) => !t.dashed)) {
       const sites = graph.sitesOf(trace), colour = this.colours[trace.colour];
-      this.#dots(sites, this.dense ? 3 : 4.5, colour, this.colours.surface);
+      // Stops that touch would hide the line that they are on.
+      const apart = sites.slice(0, 1), gap = this.dense ? 16 / this.camera.scale : 0;
+      for (const site of sites) {
+        if (Math.hypot(site.x - apart.at(-1).x, site.y - apart.at(-1).y) > gap) apart.push(site);
+      }
+      this.#dots(apart, this.dense ? 3 : 4.5, colour, this.colours.surface);
       if (sites.length) this.#dots([sites[0], sites.at(-1)], 6.5, this.colours.surface, colour);
     }
   }
@@ -121,9 +133,10 @@ export class Painter {
   /** A link that is out of service has a sign too, so that it can be told without colour, and when it is tiny. */
   #outages() {
     const { context, colours } = this;
-    const out = this.scene.graph.links.filter((l) => l.state !== "up" && !this.scene.hidden.includes(l.layer));
+    const out = this.shown.filter((l) => l.state !== "up");
     for (const [state, links] of Map.groupBy(out, (l) => l.state)) {
       const down = state === "down", colour = down ? colours.bad : colours.warn;
+      this.#stroke(links, colours.ground, 3);
       this.#stroke(links, colour, 2.2, { dash: down ? [6, 4] : [2, 4] });
       const sign = new Path2D(down ? "M-3-3L3 3M3-3L-3 3" : "M-2-3V3M2-3V3");
       for (const link of links) {
@@ -163,6 +176,7 @@ export class Painter {
     const { context, camera, scene, colours } = this;
     const room = new Room(camera.width, camera.height);
     for (const box of covered) room.take(box.x, box.y, box.width, box.height);
+    this.#keepLinesClear(room);
     const paths = scene.traces.filter((t) => !t.dashed).map((t) => scene.graph.sitesOf(t)).filter((sites) => sites.length);
     const ends = [...scene.sites, ...scene.link ? [scene.link.a, scene.link.b] : [], ...paths.flatMap((p) => [p[0], p.at(-1)])];
     const first = new Set([...ends, ...paths.flat()].filter((s) => camera.sees(s)));
@@ -180,15 +194,27 @@ export class Painter {
     }
   }
 
+  /** @param {Room} room */
+  #keepLinesClear(room) {
+    const { graph, traces } = this.scene;
+    const avoid = (/** @type {Link[]} */ links, /** @type {number} */ cost) => {
+      for (const link of links) this.camera.stretches(link, (x1, y1, x2, y2) => room.avoid(x1, y1, x2, y2, cost));
+    };
+    if (!this.dense) avoid(this.shown, 1);
+    avoid(traces.flatMap((t) => graph.linksOf(t)), 6);
+    for (const link of this.shown) {
+      if (link.state !== "up") this.camera.stretches(link, (x1, y1, x2, y2) => room.take((x1 + x2) / 2 - 7, (y1 + y2) / 2 - 7, 14, 14));
+    }
+  }
+
   /** @param {Room} room @param {Site} site @param {number} gap @param {string} font */
   #label(room, site, gap, font) {
     const { context, camera } = this;
     const text = plain(site.name.length > maxLabelLength ? `${site.name.slice(0, maxLabelLength)}…` : site.name);
     if (!textWidths.has(font + text)) textWidths.set(font + text, context.measureText(text).width);
-    const bearings = this.dense ? [] : site.links.slice(0, 12).map((l) => l.a === site ? l.b : l.a).map((n) => Math.atan2(n.y - site.y, n.x - site.x));
     const height = 12;
     const label = { x: camera.screenX(site.x), y: camera.screenY(site.y), gap, width: textWidths.get(font + text), height, padding: this.dense ? 12 : 1 };
-    const at = room.place(label, bearings);
+    const at = room.place(label);
     if (!at) return false;
     context.strokeText(text, at.left, at.top + height / 2);
     context.fillText(text, at.left, at.top + height / 2);

@@ -2,17 +2,20 @@
 
 import { redraw } from "./redraw.js";
 
-const names = ["ground", "surface", "grid", "text", "dim", "good", "warn", "bad", "packet", "circuit", "used", "busy", "full", "path0", "path1", "path2", "path3"];
+const names = ["ground", "surface", "grid", "text", "dim", "good", "warn", "bad", "packet", "circuit", "used", "lit", "busy", "full", "path0", "path1", "path2", "path3"];
 const themeKey = "pcenode-theme";
 const root = document.documentElement;
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 
 /** @type {Record<string, string> | undefined} */
 let colours;
+/** Chromium drops the change event of a media query that is read first, so that event alone would not do. */
+let madeDark = false;
 
 /** The colours by name, and the font. It is another object when the theme has changed. */
 export function palette() {
-  if (!colours) {
+  if (!colours || madeDark !== isDark()) {
+    madeDark = isDark();
     // A custom property reads back as written. Only a property that uses it resolves light-dark().
     const probe = document.body.appendChild(document.createElement("i"));
     colours = { font: getComputedStyle(probe).fontFamily };
@@ -32,7 +35,6 @@ export const isDark = () => root.dataset.theme ? root.dataset.theme === "dark" :
 
 function applyTheme() {
   root.dataset.theme = localStorage.getItem(themeKey) ?? "";
-  colours = undefined;
   redraw();
 }
 

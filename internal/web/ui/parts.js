@@ -1,7 +1,7 @@
 // Pieces that several views have.
 
 import { h } from "./dom.js";
-import { percent } from "./format.js";
+import { count, percent } from "./format.js";
 import { loadColour } from "./graph.js";
 import { go, place } from "./place.js";
 
@@ -57,9 +57,9 @@ export function rows(id, items) {
 
 /** @param {KeyboardEvent} event */
 function moveInList(event) {
-  const all = [...event.currentTarget.querySelectorAll(".row")];
+  const all = [...event.currentTarget.querySelectorAll("button")];
   const at = all.indexOf(event.target);
-  const to = { ArrowDown: at + 1, ArrowUp: at - 1, PageDown: at + 10, PageUp: at - 10, Home: 0, End: all.length }[event.key];
+  const to = { ArrowDown: at + 1, ArrowRight: at + 1, ArrowUp: at - 1, ArrowLeft: at - 1, PageDown: at + 10, PageUp: at - 10, Home: 0, End: all.length }[event.key];
   if (to === undefined) return;
   event.preventDefault();
   all[Math.max(0, Math.min(all.length - 1, to))].focus();
@@ -74,17 +74,19 @@ export const choosesLSP = ({ pcc, name }) => ({
 export const chooseLink = (link) => go({ tab: "links", link });
 
 /**
- * A path's links, each of which opens that link.
+ * A path's links, each of which opens that link. The keys are as in rows.
  * @param {{nodes: string[], links: string[], labels?: number[][]}} path
  * @param {import("./graph.js").Graph} graph
  */
 export function hops({ nodes, links, labels }, graph) {
-  return h("ol.hops", null, links.map((name, i) => {
+  const stop = Math.max(0, links.indexOf(place.link));
+  return h("ol.hops", { onkeydown: moveInList }, links.map((name, i) => {
     const state = graph.linkNamed.get(name)?.state ?? "up";
     const ends = nodes.length === links.length + 1 ? `${nodes[i]} – ${nodes[i + 1]}` : name;
-    const slots = labels?.[i] ?? [];
-    return h("li", null, h("button", { "data-link": name, title: `Open ${name}`, "aria-current": name === place.link, onclick: () => chooseLink(name) },
-      ends, slots.length > 0 && h("span.dim", null, ` · ${slots.length > 4 ? `${slots.length} slots` : slots.join(", ")}`), state !== "up" && [" ", linkBadge(state)]));
+    const slots = labels?.[i] ?? [], unit = graph.linkNamed.get(name)?.layer === "lsc" ? "channel" : "slot";
+    return h("li", null, h("button",
+      { "data-link": name, title: `Open ${name}`, "aria-current": name === place.link, tabindex: i === stop ? 0 : -1, onclick: () => chooseLink(name) },
+      ends, slots.length > 0 && h("span.dim", null, ` · ${slots.length > 1 ? count(slots.length, unit) : `${unit} ${slots[0]}`}`), state !== "up" && [" ", linkBadge(state)]));
   }));
 }
 

@@ -69,8 +69,8 @@ function banners() {
     state === "unreachable" && banner("bad", `${id} does not answer${live.fault && `: ${live.fault}`}.`,
       live.heardAt > 0 && `What you see is from ${time(live.heardAt)}. `, "The page keeps trying.", others),
     state === "no-quorum" && (cluster.cluster_id
-      ? banner("bad", `${id} has lost quorum.`, "What you see is its own state, which may be stale",
-        live.quorumAt > 0 && ` since ${time(live.quorumAt)}`, ". Nothing can be changed through it.", others)
+      ? banner("bad", `${id} has lost quorum.`, live.quorumAt > 0 && `It last had one at ${time(live.quorumAt)}. `,
+        "What you see is its own state, and may be stale. Nothing can be changed through it.", others)
       : banner("warn", `${id} is not in a cluster yet.`, "It is waiting for the other nodes.")),
     state === "live" && cluster.not_ready && banner("warn", `${id} is not ready:`, `${cluster.not_ready}.`, others),
     cluster?.paused && banner("warn", "The cluster is paused.", "It sends no updates, so no LSP moves, even off a link that is down or drained."),

@@ -25,7 +25,7 @@
  *   order?: {kind: string, phase: string, cause: string, nodes?: string[]}}} LSP
  * @typedef {{total: number, next: string, lsps: LSP[]}} LSPPage
  * @typedef {{groups: {id: number, diverse?: string[], strict?: boolean, type: number}[], lsps: LSP[]}} Partners
- * @typedef {{index: number, time: string, type: string, text: string, nodes?: string[], by?: string}} Moment
+ * @typedef {{index: number, time: string, type: string, text: string, nodes?: string[], owner?: string, by?: string}} Moment
  * @typedef {{events: Moment[], before?: number}} History
  *
  * @typedef {{paths: {nodes: string[], links: string[], cost: number, labels?: number[][]}[], cost: number | null,
