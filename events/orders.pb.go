@@ -534,7 +534,9 @@ type Membership struct {
 	// The value of the group's TLV, as the LSP had it when it was judged.
 	Terms uint32 `protobuf:"varint,3,opt,name=terms,proto3" json:"terms,omitempty"`
 	// Of a protection group: the tunnel ID and end point that it had then.
-	Tunnel        string `protobuf:"bytes,4,opt,name=tunnel,proto3" json:"tunnel,omitempty"`
+	Tunnel string `protobuf:"bytes,4,opt,name=tunnel,proto3" json:"tunnel,omitempty"`
+	// It lacks a diversity that the group asks for, or in a strict group has no path that has it.
+	Short         bool `protobuf:"varint,5,opt,name=short,proto3" json:"short,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -595,6 +597,13 @@ func (x *Membership) GetTunnel() string {
 		return x.Tunnel
 	}
 	return ""
+}
+
+func (x *Membership) GetShort() bool {
+	if x != nil {
+		return x.Short
+	}
+	return false
 }
 
 // Intent is an LSP that an operator wants. The fold reads all but the spec.
@@ -1035,13 +1044,14 @@ const file_events_orders_proto_rawDesc = "" +
 	"\x06REFUSE\x10\a\"W\n" +
 	"\aFinding\x12\x18\n" +
 	"\atrouble\x18\x01 \x01(\tR\atrouble\x122\n" +
-	"\x06groups\x18\x02 \x03(\v2\x1a.pcenode.events.MembershipR\x06groups\"\xce\x01\n" +
+	"\x06groups\x18\x02 \x03(\v2\x1a.pcenode.events.MembershipR\x06groups\"\xe4\x01\n" +
 	"\n" +
 	"Membership\x12\x14\n" +
 	"\x05group\x18\x01 \x01(\tR\x05group\x12?\n" +
 	"\bstanding\x18\x02 \x01(\x0e2#.pcenode.events.Membership.StandingR\bstanding\x12\x14\n" +
 	"\x05terms\x18\x03 \x01(\rR\x05terms\x12\x16\n" +
-	"\x06tunnel\x18\x04 \x01(\tR\x06tunnel\";\n" +
+	"\x06tunnel\x18\x04 \x01(\tR\x06tunnel\x12\x14\n" +
+	"\x05short\x18\x05 \x01(\bR\x05short\";\n" +
 	"\bStanding\x12\t\n" +
 	"\x05FIXED\x10\x00\x12\n" +
 	"\n" +

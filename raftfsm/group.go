@@ -21,6 +21,8 @@ type Group struct {
 	// Judged says that the leader has given it a Standing on those terms.
 	Judged   bool
 	Standing events.Membership_Standing
+
+	short bool
 }
 
 // NewGroup reads an ASSOCIATION object, if it is of one of the two types.
@@ -60,7 +62,7 @@ func (l *LSP) readGroups() (groups []Group) {
 		}
 		for _, m := range l.control.stored().GetFinding().GetGroups() {
 			if m.Group == g.Name && m.Terms == g.Terms && m.Tunnel == g.Tunnel {
-				g.Judged, g.Standing = true, m.Standing
+				g.Judged, g.Standing, g.short = true, m.Standing, m.Short
 			}
 		}
 		groups = append(groups, g)
@@ -109,7 +111,9 @@ func (f *fold) indexGroups(old, l *LSP) {
 	for _, g := range old.groups {
 		f.byGroup.Delete(g.membership(l.Key))
 	}
+	f.fileShortfalls(old, false)
 	l.groups = l.readGroups()
+	f.fileShortfalls(l, true)
 	for _, g := range l.groups {
 		f.byGroup.ReplaceOrInsert(g.membership(l.Key))
 	}

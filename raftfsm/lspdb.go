@@ -162,6 +162,8 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 	if l.Deleted() {
 		f.deleted++
 	}
+	f.census.count(old, -1)
+	f.census.count(l, 1)
 	if old.control != l.control {
 		f.fileControl(old.control, false)
 		f.fileControl(l.control, true)

@@ -48,6 +48,9 @@ func Audit(t testing.TB, s *State, restored bool) {
 		copied.agenda.issued.Len() != s.agenda.issued.Len() || copied.agenda.troubled.Len() != s.agenda.troubled.Len() {
 		t.Fatalf("at index %d a restored state differs", s.Index())
 	}
+	if want := recountLSPs(s); s.Census() != want || copied.Census() != want {
+		t.Fatalf("at index %d the census is %+v, and %+v when restored; the recount is %+v", s.Index(), s.Census(), copied.Census(), want)
+	}
 	scanned := map[ted.ArcID][]*LSP{}
 	for l := range s.LSPs(Key{}) {
 		if !s.paused && l.control.phase() == Staged && s.roomFor(l.promise) && s.inService(l.control.target.arcs) {
@@ -72,6 +75,32 @@ func Audit(t testing.TB, s *State, restored bool) {
 			t.Fatalf("at index %d the index of arc %d has %d LSPs, not %d", s.Index(), a, len(s.LSPsOn(a)), len(on))
 		}
 	}
+}
+
+func recountLSPs(s *State) (c Census) {
+	one, short := map[bool]int{true: 1}, map[string]bool{}
+	for l := range s.LSPs(Key{}) {
+		for _, g := range l.Groups() {
+			if slices.ContainsFunc(l.Control().Finding.GetGroups(), func(m *events.Membership) bool { return g.Judged && m.Group == g.Name && m.Short }) {
+				short[g.Name] = true
+			}
+		}
+		if l.Deleted() {
+			continue
+		}
+		if r := l.Report(); r != nil {
+			c.ByOper[r.OperState()]++
+		} else {
+			c.Pending++
+		}
+		_, _, owned := l.Owner()
+		c.Owned += one[owned]
+		c.Stale += one[l.Stale()]
+		c.Troubled += one[l.Control().Finding.GetTrouble() != ""]
+		c.Intents += one[l.Control().Intent != nil]
+	}
+	c.GroupsNotDiverse = len(short)
+	return c
 }
 
 // tab is what one LSP, or one hold with no LSP, has on each arc.

@@ -55,7 +55,8 @@ type State struct {
 	ledger, promised, signalled ledger
 	slots                       slotLedger
 	byArc                       paged[postings]
-	byGroup                     *btree.BTreeG[membership]
+	byGroup, shortfalls         *btree.BTreeG[membership]
+	census                      Census
 	agenda                      agenda
 	intents, deleted            int
 }
@@ -89,6 +90,7 @@ func (s *State) clearDerived() {
 		return slotted
 	})
 	s.byGroup, s.agenda, s.intents, s.deleted = btree.NewG(treeDegree, membership.less), newAgenda(), 0, 0
+	s.shortfalls, s.census = btree.NewG(treeDegree, membership.less), Census{}
 }
 
 // forking is held to fork any state, because cloning a tree writes to a field
@@ -106,6 +108,7 @@ func (s *State) fork() *State {
 	next.ledger, next.promised, next.byArc = ledger{s.ledger.fork()}, ledger{s.promised.fork()}, s.byArc.fork()
 	next.slots, next.byGroup, next.agenda = slotLedger{s.slots.fork()}, s.byGroup.Clone(), s.agenda.fork()
 	next.signalled, next.feeds.learnt = ledger{s.signalled.fork()}, s.feeds.learnt.Clone()
+	next.shortfalls = s.shortfalls.Clone()
 	return &next
 }
 

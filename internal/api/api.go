@@ -73,7 +73,7 @@ func New(c Config) http.Handler {
 		loading: make(chan struct{}, 1), streams: make(chan struct{}, maxStreams),
 	}
 	for _, register := range []func(huma.API){
-		srv.status, srv.topology, srv.links, srv.paths, srv.sessions, srv.resync, srv.peers, srv.events,
+		srv.status, srv.summary, srv.topology, srv.links, srv.paths, srv.sessions, srv.resync, srv.peers, srv.events,
 		srv.lsps, srv.intents, srv.groups, srv.reoptimization, srv.whatIf, srv.control, srv.membership, srv.backup, srv.feeds, srv.history,
 	} {
 		register(api)
@@ -146,7 +146,7 @@ func invalid(err error) error {
 // Answer lists the bodies that the routes answer with.
 type Answer interface {
 	Health | ClusterStatus | SessionList | EventPage | TopologySummary | PeerPage | Resynced | Purged |
-		LSP | LSPPage | LinkUse | LinkPage | GroupPage | Reoptimized | WhatIf | Pause | Leader | FeedList | History
+		LSP | LSPPage | LinkUse | LinkPage | GroupPage | Reoptimized | WhatIf | Pause | Leader | FeedList | History | Summary
 }
 
 type body[T Answer] struct{ Body T }

@@ -336,6 +336,8 @@ func (f *family) finding(s *subject, trouble string, p placement, moving bool, o
 		default:
 			m.Standing = events.Membership_FIXED
 		}
+		// Only a troubled LSP is looked at again when its partners change.
+		m.Short = trouble != "" && !refused && (isLeft && strict || shortfall(f.graph, f.ties, &s.party, g.Name) != 0)
 		finding.Groups = append(finding.Groups, m)
 	}
 	if names := slices.Sorted(maps.Keys(s.refusals)); len(names) > 0 && trouble == "" {

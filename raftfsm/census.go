@@ -1,0 +1,73 @@
+package raftfsm
+
+import "github.com/pcenode/pcenode/pcep"
+
+// operStates is how many values the three bits of a report's state have.
+const operStates = 8
+
+// Census counts the LSP-DB, without the LSPs that are [LSP.Deleted].
+type Census struct {
+	// ByOper counts the reported LSPs by the [pcep.OperState] of [LSP.Report].
+	ByOper [operStates]int
+	// Pending counts the others, which are only intents.
+	Pending int
+	// Owned counts those with an [LSP.Owner], and Troubled those that the leader cannot put right.
+	Owned, Stale, Troubled, Intents int
+	// GroupsNotDiverse counts the groups that the leader has found to lack a diversity that they ask for.
+	GroupsNotDiverse int
+}
+
+// Census returns the counts of the LSP-DB, in constant time.
+func (s *State) Census() Census { return s.census }
+
+// count adds an LSP that may not exist, or with n = -1 takes it away.
+func (c *Census) count(l *LSP, n int) {
+	intended := l.control.stored().GetIntent() != nil
+	switch {
+	case l.Reported():
+		c.ByOper[min(l.Report().OperState(), pcep.OperState(operStates-1))] += n
+	case intended && !l.Deleted():
+		c.Pending += n
+	default:
+		return
+	}
+	if _, _, owned := l.Owner(); owned {
+		c.Owned += n
+	}
+	if l.Stale() {
+		c.Stale += n
+	}
+	if l.control.stored().GetFinding().GetTrouble() != "" {
+		c.Troubled += n
+	}
+	if intended {
+		c.Intents += n
+	}
+}
+
+// fileShortfalls adds the groups in which an LSP lacks diversity, or takes them off.
+// A group counts for as long as any member does.
+func (f *fold) fileShortfalls(l *LSP, add bool) {
+	for _, g := range l.groups {
+		if !g.short {
+			continue
+		}
+		m := membership{group: g.Name, Key: l.Key}
+		if add {
+			if !f.fallsShort(g.Name) {
+				f.census.GroupsNotDiverse++
+			}
+			f.shortfalls.ReplaceOrInsert(m)
+		} else if f.shortfalls.Delete(m); !f.fallsShort(g.Name) {
+			f.census.GroupsNotDiverse--
+		}
+	}
+}
+
+func (s *State) fallsShort(group string) (found bool) {
+	s.shortfalls.AscendGreaterOrEqual(membership{group: group}, func(m membership) bool {
+		found = m.group == group
+		return false
+	})
+	return found
+}
