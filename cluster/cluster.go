@@ -18,6 +18,7 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/faults"
 	"github.com/pcenode/pcenode/internal/history"
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/raftfsm"
 )
 
@@ -64,7 +65,8 @@ type Config struct {
 	SubscriberToken string
 	ExternalNATS    events.ExternalNATS
 	Log             *slog.Logger
-	// Faults is for this module's own tests.
+	// Meter, which may be nil, and Faults are for this module's own metrics and tests.
+	Meter  meter.Meter
 	Faults faults.Hooks
 }
 
@@ -105,6 +107,7 @@ type Cluster struct {
 
 // Start opens the node's data and listeners and begins to look for the others.
 func Start(cfg Config) (_ *Cluster, err error) {
+	cfg.Meter = meter.Or(cfg.Meter)
 	var silence func()
 	cfg.Log, silence = gatedLog(cfg.Log)
 	c := &Cluster{cfg: cfg, fsm: raftfsm.New(), elected: make(chan struct{}, 1), restored: make(chan struct{}, 1), undo: []func(){silence}}

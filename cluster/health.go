@@ -49,7 +49,8 @@ func (c *Cluster) keepInTouch() {
 		h.mu.Lock()
 		if h.fault = err; err == nil {
 			h.touched = time.Now()
-			if applied := c.fsm.State().Index(); applied >= index || applied >= goal && time.Since(goalSet) < touchTime {
+			applied := c.fsm.State().Index()
+			if c.cfg.Meter.Behind(index - min(index, applied)); applied >= index || applied >= goal && time.Since(goalSet) < touchTime {
 				h.caughtUp, goal, goalSet = true, index, h.touched
 			} else if time.Since(goalSet) >= touchTime {
 				h.caughtUp, goal, goalSet = false, index, h.touched

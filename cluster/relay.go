@@ -177,7 +177,8 @@ func parseIndex(reply []byte) (uint64, error) {
 // Propose appends an entry to the log of this node, which must be the leader,
 // and returns once it is applied here. After an error the entry may still commit.
 func (c *Cluster) Propose(ctx context.Context, e *events.Entry) (*events.Outcome, error) {
-	data, err := e.Seal(time.Now())
+	began := time.Now()
+	data, err := e.Seal(began)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", events.ErrRefused, err)
 	}
@@ -186,6 +187,7 @@ func (c *Cluster) Propose(ctx context.Context, e *events.Entry) (*events.Outcome
 		return nil, err
 	}
 	if outcome, ok := future.Response().(*events.Outcome); ok {
+		c.cfg.Meter.Appended(time.Since(began))
 		return outcome, nil
 	}
 	return nil, c.fsm.Err()
@@ -199,8 +201,9 @@ func (c *Cluster) Commit(ctx context.Context, e *events.Entry) (*events.Outcome,
 	if err != nil {
 		return nil, err
 	}
+	began := time.Now()
 	reply, err := c.CallLeader(ctx, verbCommit, request, attemptTime)
-	if err != nil {
+	if c.cfg.Meter.Committed(time.Since(began), err == nil); err != nil {
 		return nil, err
 	}
 	outcome := new(events.Outcome)

@@ -73,6 +73,13 @@ func (s *Stream) Node() string { return s.node }
 // Epoch returns the stream's epoch.
 func (s *Stream) Epoch() uint32 { return s.epoch }
 
+// Waiting returns how many events have yet to commit.
+func (s *Stream) Waiting() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.queue)
+}
+
 // NewSession returns an ID that no other session has had.
 func (s *Stream) NewSession() SessionID {
 	return SessionID(s.epoch)<<32 | SessionID(s.sessions.Add(1))

@@ -11,6 +11,9 @@ func (c ErrorCode) Type() uint8 { return uint8(c >> 8) }
 // Value returns the Error-value.
 func (c ErrorCode) Value() uint8 { return uint8(c) }
 
+// Known reports whether c is one of the codes that this package declares.
+func (c ErrorCode) Known() bool { return errorMeanings[c] != "" }
+
 // CodeUnknownExclusion returns the error for a subobject of an EXRS that is not
 // understood (RFC 5521 section 2.2.2).
 func CodeUnknownExclusion(subobjectType uint8) ErrorCode { return 11<<8 | ErrorCode(subobjectType) }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -45,6 +46,8 @@ type Config struct {
 	// Dial replaces TCP for the sessions that the server opens, in tests.
 	Dial func(context.Context, netip.AddrPort) (net.Conn, error)
 	Log  *slog.Logger
+	// Meter is for this module's own metrics, and may be nil.
+	Meter meter.Meter
 }
 
 // Params are the settings that can differ by peer (RFC 5440 section 8.1).

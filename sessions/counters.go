@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/pcep"
 )
 
@@ -60,6 +61,17 @@ func (c *counters) failed(reason string) {
 }
 
 func (s *session) count(change func(*PeerStatus)) { s.counters.Load().update(change) }
+
+func (s *session) meterErrors(d meter.Direction, m pcep.Message) {
+	if m.Type != pcep.MsgError {
+		return
+	}
+	for _, o := range m.Objects {
+		if e, ok := o.(*pcep.ErrorObject); ok {
+			s.srv.cfg.Meter.Error(d, e.Code)
+		}
+	}
+}
 
 func (p *PeerStatus) replied(response pcep.Objects, took time.Duration) {
 	if p.Replies++; p.Replies == 1 || took < p.MinResponse {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/pcep"
 )
 
@@ -55,6 +56,7 @@ func (s *session) establish() bool {
 	}
 
 	s.up.Store(true)
+	s.srv.cfg.Meter.Connection(meter.Up)
 	s.id = s.journal.NewSession()
 	s.srv.register(s)
 	s.count(func(p *PeerStatus) {

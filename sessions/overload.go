@@ -4,6 +4,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/pcep"
 )
 
@@ -31,6 +32,7 @@ func (s *session) takeOn(requests []pcep.Request) bool {
 	}
 	if !l.overloaded {
 		l.pending += len(requests)
+		s.srv.cfg.Meter.Queued(meter.Requests, l.pending)
 		l.mu.Unlock()
 		return true
 	}
@@ -50,7 +52,8 @@ func (srv *Server) letGo(requests int, took time.Duration) {
 	l := &srv.load
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	if l.pending, l.latest = l.pending-requests, took; l.overloaded && l.pending <= srv.cfg.OverloadLow {
+	l.pending, l.latest = l.pending-requests, took
+	if srv.cfg.Meter.Queued(meter.Requests, l.pending); l.overloaded && l.pending <= srv.cfg.OverloadLow {
 		srv.cfg.Log.Info("no longer overloaded")
 		// A session that has no room for this, or hears it too soon, has the duration.
 		for s := range l.told {

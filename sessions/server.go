@@ -11,6 +11,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/pcep"
 )
 
@@ -56,6 +57,7 @@ type router struct {
 // NewServer returns a server that will accept from listener, and close it.
 // Until the first [Server.Resume], connections wait in the listener's backlog.
 func NewServer(cfg Config, listener net.Listener, computer Computer) *Server {
+	cfg.Meter = meter.Or(cfg.Meter)
 	srv := &Server{
 		cfg: cfg, computer: computer, listener: listener,
 		refusals:  rate.Sometimes{First: 10, Interval: 10 * time.Second},
@@ -150,6 +152,7 @@ func (srv *Server) admit(conn net.Conn, outbound bool) *session {
 	if why := srv.refusal(addr, peer); why != "" {
 		srv.refusals.Do(func() { srv.cfg.Log.Warn("PCEP connection refused", "peer", addr, "reason", why) })
 		srv.countersOf(router{addr: addr}).failed(why)
+		srv.cfg.Meter.Connection(meter.Refused)
 		conn.Close()
 		return nil
 	}

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/pcep"
 )
 
@@ -168,9 +169,11 @@ func (s *session) account(end *ending) {
 	reason := end.reason
 	if !s.up.Load() {
 		s.counters.Load().failed(reason)
+		s.srv.cfg.Meter.Connection(meter.Failed)
 		s.srv.refusals.Do(func() { s.log.Info("session not established", "reason", reason) })
 		return
 	}
+	s.srv.cfg.Meter.Connection(meter.Down)
 	s.log.Info("session down", "session", s.id, "reason", reason)
 	s.count(func(p *PeerStatus) { p.Session, p.Since, p.Certificate, p.LastEnd = 0, time.Time{}, nil, reason })
 	if s.last != 0 {
@@ -187,9 +190,12 @@ func (s *session) read() (pcep.Message, error) {
 	m, err := s.in.Read()
 	if _, corrupt := errors.AsType[*pcep.Error](err); corrupt {
 		s.count(func(p *PeerStatus) { p.Corrupt++ })
+		s.srv.cfg.Meter.Malformed()
 	} else if err == nil {
 		s.heard = time.Now()
 		s.count(func(p *PeerStatus) { p.Received++ })
+		s.srv.cfg.Meter.Message(meter.Received, m.Type)
+		s.meterErrors(meter.Received, m)
 	}
 	return m, err
 }

@@ -5,6 +5,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/pcep"
 )
 
@@ -39,6 +40,7 @@ func (w *writer) encode(m pcep.Message) []byte {
 	}
 	if m.Type == pcep.MsgError {
 		w.s.count(func(p *PeerStatus) { p.ErrorsSent++ })
+		w.s.meterErrors(meter.Sent, m)
 	}
 	return wire
 }
@@ -116,6 +118,11 @@ func (w *writer) write(messages net.Buffers) error {
 		_ = w.s.raw.SetWriteDeadline(time.Now().Add(farewellTime))
 	}
 	w.s.count(func(p *PeerStatus) { p.Sent += uint64(len(messages)) })
+	for _, wire := range messages {
+		if len(wire) > 0 { // or it could not be encoded
+			w.s.srv.cfg.Meter.Message(meter.Sent, pcep.MessageType(wire[1]))
+		}
+	}
 	_, err := messages.WriteTo(w.s.conn)
 	return err
 }

@@ -50,6 +50,7 @@ over the file.`,
 			if err := opts.resolve(cmd.Flags(), os.Environ(), cmd.ErrOrStderr()); err != nil {
 				return err
 			}
+			slog.SetDefault(opts.node.Log.With("node", opts.node.ID)) // for any library that uses the standard log
 			n, err := node.Start(opts.node)
 			if errors.Is(err, cluster.ErrRemoved) { // no failure, or a supervisor would start it for ever
 				opts.node.Log.Warn(err.Error())

@@ -32,6 +32,7 @@ type server struct {
 	pcep    *sessions.Server
 	bgp     *bgpls.Speaker
 	ready   func() error
+	scrape  http.Handler
 	// loading admits one topology at a time, since reading one takes many
 	// times its size in memory.
 	loading  chan struct{}
@@ -45,6 +46,7 @@ type Config struct {
 	Solver  *solver.Solver
 	PCEP    *sessions.Server
 	BGP     *bgpls.Speaker
+	Metrics http.Handler
 	// Ready says why the node is not ready, or nil.
 	Ready func() error
 	// Without Tokens, all who are on loopback may do anything.
@@ -59,7 +61,8 @@ func New(c Config) http.Handler {
 	config := huma.DefaultConfig("pcenode", "1")
 	config.CreateHooks = nil // they add a $schema field to every answer
 	config.DocsPath = ""     // the page loads scripts from elsewhere
-	config.SchemasPath = ""
+	config.SchemasPath, config.OpenAPIPath = "", ""
+	config.Formats = map[string]huma.Format{"application/json": jsonFormat, "json": jsonFormat}
 	config.RejectUnknownQueryParameters = true
 	config.Components.SecuritySchemes = map[string]*huma.SecurityScheme{"token": {Type: "http", Scheme: "bearer"}}
 	if len(c.Tokens) > 0 {
@@ -69,12 +72,13 @@ func New(c Config) http.Handler {
 	mux := http.NewServeMux()
 	api := humago.New(mux, config)
 	srv := &server{
-		cluster: c.Cluster, solver: c.Solver, pcep: c.PCEP, bgp: c.BGP, ready: c.Ready, stopping: c.Stopping,
+		cluster: c.Cluster, solver: c.Solver, pcep: c.PCEP, bgp: c.BGP, ready: c.Ready, stopping: c.Stopping, scrape: c.Metrics,
 		loading: make(chan struct{}, 1), streams: make(chan struct{}, maxStreams),
 	}
 	for _, register := range []func(huma.API){
 		srv.status, srv.summary, srv.topology, srv.links, srv.paths, srv.sessions, srv.resync, srv.peers, srv.events,
 		srv.lsps, srv.intents, srv.groups, srv.reoptimization, srv.whatIf, srv.control, srv.membership, srv.backup, srv.feeds, srv.history,
+		srv.metrics, srv.description,
 	} {
 		register(api)
 	}

@@ -25,6 +25,13 @@ func (s *Store) Oldest() (after uint64, ok bool) {
 	return 0, false
 }
 
+// Bytes returns the size that counts against the retention.
+func (s *Store) Bytes() int64 {
+	s.mu.RLock()
+	defer s.mu.RUnlock()
+	return s.contents.Bytes
+}
+
 // chunkFrom returns the first stored chunk that ends at or after an index, or nil.
 func (s *Store) chunkFrom(index uint64) ([]byte, error) {
 	s.mu.RLock()

@@ -19,6 +19,7 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/api"
 	"github.com/pcenode/pcenode/internal/bgpls"
+	"github.com/pcenode/pcenode/internal/metrics"
 	"github.com/pcenode/pcenode/internal/solver"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/sessions"
@@ -37,6 +38,7 @@ type Node struct {
 	sessions *sessions.Server
 	bgp      *bgpls.Speaker
 	http     *http.Server
+	metrics  *metrics.Metrics
 
 	cancel context.CancelFunc
 	wg     sync.WaitGroup
@@ -65,27 +67,31 @@ func Start(cfg Config) (*Node, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("the HTTP listener: %w", err), pcepListener.Close())
 	}
-	n := &Node{cfg: cfg, bgp: bgpls.New(cfg.BGPPeers, cfg.Log)}
+	n := &Node{cfg: cfg, bgp: bgpls.New(cfg.BGPPeers, cfg.Log), metrics: metrics.New()}
+	cfg.Sessions.Meter = n.metrics
 	n.cluster, err = cluster.Start(cluster.Config{
 		ID: cfg.ID, Dir: cfg.DataDir, Expect: cfg.Expect, Join: cfg.Join, SnapshotEntries: cfg.SnapshotEntries, Log: cfg.Log,
 		Gossip: cfg.Gossip, Raft: cfg.Raft, Routes: cfg.Routes, NATS: cfg.NATS, PCEP: cfg.PCEP, HTTP: cfg.HTTP,
 		Key: cfg.ClusterKey, SubscriberToken: cfg.SubscriberToken, ExternalNATS: cfg.ExternalNATS, Faults: cfg.Faults,
-		HistoryAge: cfg.HistoryAge, HistoryBytes: cfg.HistoryMiB << 20,
+		HistoryAge: cfg.HistoryAge, HistoryBytes: cfg.HistoryMiB << 20, Meter: n.metrics,
 	})
 	if err != nil {
 		return nil, errors.Join(err, pcepListener.Close(), httpListener.Close())
 	}
 
-	paths := solver.New(solver.Config{HoldTime: cfg.HoldTime, LabelHoldTime: cfg.LabelHoldTime, Budget: cfg.Budget, UpdateTimeout: cfg.UpdateTimeout, Log: cfg.Log}, n.cluster)
+	paths := solver.New(solver.Config{
+		HoldTime: cfg.HoldTime, LabelHoldTime: cfg.LabelHoldTime, Budget: cfg.Budget, UpdateTimeout: cfg.UpdateTimeout, Log: cfg.Log, Meter: n.metrics,
+	}, n.cluster)
 	n.sessions = sessions.NewServer(cfg.Sessions, pcepListener, paths)
 	var ctx context.Context
 	ctx, n.cancel = context.WithCancel(context.Background())
 	n.http = &http.Server{
 		Handler: api.New(api.Config{
 			Cluster: n.cluster, Solver: paths, PCEP: n.sessions, BGP: n.bgp, Ready: n.Ready, Tokens: cfg.Tokens, Stopping: ctx.Done(), Log: cfg.Log,
+			Metrics: n.metrics.Handler(metrics.Node{Cluster: n.cluster, BGP: n.bgp, Ready: n.Ready}, cfg.Log),
 		}),
 		ReadHeaderTimeout: 10 * time.Second, WriteTimeout: 3 * time.Minute, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
-		ErrorLog: slog.NewLogLogger(cfg.Log.Handler(), slog.LevelWarn),
+		ErrorLog: slog.NewLogLogger(cfg.Log.With("lib", "http").Handler(), slog.LevelWarn),
 	}
 
 	n.wg.Go(func() { _ = n.http.Serve(cfg.protect(httpListener)) }) // it ends when it is closed

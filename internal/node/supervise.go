@@ -9,6 +9,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/journal"
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -74,7 +75,7 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 			n.cfg.Log.Error("events can no longer be committed", "error", err)
 		}
 	})
-	defer func() { stop(); wg.Wait() }()
+	defer func() { stop(); wg.Wait(); n.metrics.Queued(meter.Events, 0) }()
 
 	opened := time.Now()
 	cut := isolation{Node: n, epoch: stream.Epoch()}
@@ -84,6 +85,7 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 		if epoch, open := n.cluster.FSM().State().Stream(n.cfg.ID); !open || epoch != stream.Epoch() {
 			break
 		}
+		n.metrics.Queued(meter.Events, stream.Waiting())
 		without := min(time.Since(opened), time.Since(n.cluster.LastTouch()))
 		switch cut.observe(without); {
 		case without > n.cfg.IsolationGrace:

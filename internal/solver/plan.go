@@ -8,6 +8,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/gmpls"
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
@@ -61,20 +62,20 @@ func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.J
 	}
 	// The job is read in its first turn. Each turn changes its own copy of the members.
 	members := sync.OnceValues(p.readJob)
-	err = s.lanes.run(ctx, priorityOf(job.Requests), func(ctx context.Context) error {
+	err = s.search(ctx, meter.Request, priorityOf(job.Requests), func(ctx context.Context) (bool, error) {
 		read, fault := members()
 		if fault != nil {
-			return fault
+			return false, fault
 		}
 		p.members = slices.Clone(read)
 		var result pathcomp.Result
 		if out, result, err = p.plan(ctx); err != nil {
-			return fmt.Errorf("%w: %w", events.ErrRefused, err)
+			return false, fmt.Errorf("%w: %w", events.ErrRefused, err)
 		}
 		if result.Reason != "" {
 			s.cfg.Log.Debug("no path", "pcc", p.session.PCC, "request", job.Requests[0].RP.ID, "reason", result.Reason, "proven", result.Optimal)
 		}
-		return nil
+		return result.Optimal, nil
 	})
 	return out, err
 }

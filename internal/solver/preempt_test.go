@@ -8,6 +8,7 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
@@ -50,7 +51,7 @@ func oneLSP(t *testing.T) *raftfsm.State {
 
 func TestAVictimIsWithdrawnOnlyIfItIsProvenToHaveNoOtherPath(t *testing.T) {
 	for _, cut := range []bool{false, true} {
-		r := (&Solver{cfg: Config{Budget: time.Minute}}).newRound(t.Context(), oneLSP(t))
+		r := (&Solver{cfg: Config{Budget: time.Minute, Meter: meter.Or(nil)}}).newRound(t.Context(), oneLSP(t))
 		r.hurried, r.cut = cut, cut
 		x := preemption{family: &family{round: r}, displaced: map[raftfsm.Key][]ted.ArcID{}, failure: &leftOut{proven: true}}
 		change := x.displace(r.LSP(raftfsm.Key{PCC: "A", Name: "low"}), "preempted", map[ted.ArcID]ted.Bandwidth{0: 8e9})

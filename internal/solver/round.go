@@ -3,6 +3,7 @@ package solver
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
@@ -108,10 +110,13 @@ func (r *round) solve(p pathcomp.Problem) pathcomp.Result {
 	}
 	ctx, cancel := context.WithTimeout(r.ctx, r.budget)
 	defer cancel()
+	began := time.Now()
 	result, err := r.engine.Solve(ctx, p)
 	if err != nil {
 		return pathcomp.Result{Optimal: true, Reason: err.Error()}
 	}
+	// A hurried or interrupted search is made again, with its whole budget.
+	r.cfg.Meter.Searched(meter.Steer, time.Since(began), !result.Optimal && !r.hurried && errors.Is(ctx.Err(), context.DeadlineExceeded))
 	r.cut = r.cut || !result.Optimal
 	return result
 }

@@ -19,6 +19,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
@@ -50,6 +51,8 @@ type Config struct {
 	// UpdateTimeout is how long a router has to carry out an order.
 	UpdateTimeout time.Duration
 	Log           *slog.Logger
+	// Meter may be nil.
+	Meter meter.Meter
 }
 
 // Solver implements [sessions.Computer].
@@ -58,12 +61,15 @@ type Solver struct {
 	cluster Cluster
 	network atomic.Pointer[network]
 	lanes   lanes
+	// waiting counts the searches that are between turns.
+	waiting waiting
 	// operator admits one reoptimization or what-if at a time.
 	operator chan struct{}
 }
 
 // New returns a solver, and has it serve the other nodes while this one leads.
 func New(cfg Config, cluster Cluster) *Solver {
+	cfg.Meter = meter.Or(cfg.Meter)
 	s := &Solver{cfg: cfg, cluster: cluster, lanes: newLanes(runtime.GOMAXPROCS(0), cfg.Budget), operator: make(chan struct{}, 1)}
 	cluster.HandleAsLeader(verbCompute, s.serveRelayed)
 	return s
@@ -76,9 +82,9 @@ func (s *Solver) Query(ctx context.Context, state *raftfsm.State, q pathcomp.Que
 	}
 	ctx, cancel := context.WithTimeout(ctx, s.cfg.Budget+patience)
 	defer cancel()
-	err = s.lanes.run(ctx, 0, func(ctx context.Context) (err error) {
+	err = s.search(ctx, meter.Query, 0, func(ctx context.Context) (proven bool, err error) {
 		answer, err = s.networkOf(state.Graph()).engine.Answer(ctx, q, state)
-		return err
+		return answer.Optimal, err
 	})
 	return answer, err
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/meter"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -44,6 +45,7 @@ type steward struct {
 func (s *Solver) Lead(ctx context.Context) {
 	w := &steward{Solver: s, watch: s.cluster.FSM().Watch(), backlog: newBacklog(), orphans: map[raftfsm.Key]time.Time{}}
 	defer w.watch.Close()
+	defer s.cfg.Meter.Queued(meter.Backlog, 0)
 	for survey, how := true, unseen; ctx.Err() == nil; {
 		var keys []raftfsm.Key
 		var all bool
@@ -68,7 +70,7 @@ func (s *Solver) Lead(ctx context.Context) {
 			}
 		}
 		next := w.retry()
-		if w.backlog.tasks.Len() > 0 {
+		if s.cfg.Meter.Queued(meter.Backlog, w.backlog.tasks.Len()); w.backlog.tasks.Len() > 0 {
 			w.work(ctx)
 			continue
 		}
