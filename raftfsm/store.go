@@ -50,7 +50,7 @@ var ErrDamaged = errors.New("the log is damaged")
 
 type damage struct{ cause error }
 
-func (d damage) Error() string   { return "its log cannot be read: " + d.cause.Error() }
+func (d damage) Error() string   { return "its log cannot be read: " + pebblelog.Text(d.cause.Error()) }
 func (d damage) Unwrap() []error { return []error{ErrDamaged, d.cause} }
 
 // makeDir makes a directory and its missing parents so that they outlive a power loss.

@@ -124,7 +124,7 @@ func wantRightOrRefused(t *testing.T, cfg node.Config, want, harm string, err er
 	} else if n, err := node.Start(cfg); err == nil {
 		n.Crash()
 		t.Fatalf("%s: the node has started", harm)
-	} else if !strings.Contains(err.Error(), "is damaged") {
+	} else if !strings.Contains(err.Error(), "is damaged") || strings.Contains(err.Error(), "\n") {
 		t.Errorf("%s: starting: %v", harm, err)
 	}
 	if !maps.Equal(before, filesIn(t, cfg.DataDir)) {

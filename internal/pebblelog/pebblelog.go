@@ -5,9 +5,15 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"strings"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 )
+
+// Text returns an error's message without the line that pebble adds for its own use to one about damage.
+func Text(message string) string {
+	return strings.ReplaceAll(message, "\n<corruption detail carrier>", "")
+}
 
 // Logger sends pebble's log to ours. Its signatures are pebble's.
 type Logger struct{ Log *slog.Logger }
@@ -16,11 +22,11 @@ type Logger struct{ Log *slog.Logger }
 func (l Logger) Infof(format string, v ...any) { l.Log.Debug(fmt.Sprintf(format, v...)) }
 
 // Errorf logs an error that pebble goes on from.
-func (l Logger) Errorf(format string, v ...any) { l.Log.Error(fmt.Sprintf(format, v...)) }
+func (l Logger) Errorf(format string, v ...any) { l.Log.Error(Text(fmt.Sprintf(format, v...))) }
 
 // Fatalf is called when a write may or may not be on disk, and must not return.
 func (l Logger) Fatalf(format string, v ...any) {
-	l.Log.Error("the data directory cannot be written; stopping", "error", fmt.Sprintf(format, v...))
+	l.Log.Error("the data directory cannot be written; stopping", "error", Text(fmt.Sprintf(format, v...)))
 	os.Exit(1)
 }
 
