@@ -28,7 +28,8 @@ var (
 
 func (c *Cluster) serveMembership() {
 	c.HandleAsLeader(verbRemove, func(ctx context.Context, request []byte) ([]byte, error) {
-		return nil, c.remove(ctx, identity(request))
+		who, by, _ := strings.Cut(string(request), " ")
+		return nil, c.remove(ctx, identity(who), by)
 	})
 	c.HandleAsLeader(verbTransfer, func(ctx context.Context, request []byte) ([]byte, error) {
 		from, to, _ := strings.Cut(string(request), " ")
@@ -61,7 +62,7 @@ func (c *Cluster) Remove(ctx context.Context, id string) error {
 	}
 	who, err := c.identityOf(id)
 	if err == nil {
-		_, err = c.CallLeader(ctx, verbRemove, []byte(who), 2*attemptTime)
+		_, err = c.CallLeader(ctx, verbRemove, []byte(string(who)+" "+events.AuthorOf(ctx)), 2*attemptTime)
 	}
 	return err
 }
@@ -151,7 +152,7 @@ func (c *Cluster) spare(t *term, server raft.Server, since time.Time) error {
 
 // remove retires an identity before it changes Raft's configuration. So no leader
 // admits it again, and the next finishes the work if this one dies.
-func (c *Cluster) remove(ctx context.Context, who identity) error {
+func (c *Cluster) remove(ctx context.Context, who identity, by string) error {
 	t := c.term.Load()
 	if t == nil {
 		return raft.ErrNotLeader
@@ -176,12 +177,12 @@ func (c *Cluster) remove(ctx context.Context, who identity) error {
 	if who == c.disk.self {
 		return c.handOn(ctx, "")
 	}
-	return c.retire(t, who)
+	return c.retire(t, who, by)
 }
 
 // retire outlasts its caller, who may be the node that it removes.
-func (c *Cluster) retire(t *term, who identity) error {
-	if _, err := c.Propose(t.ctx, &events.Entry{Kind: &events.Entry_Retirement{Retirement: &events.Retirement{Identity: string(who)}}}); err != nil {
+func (c *Cluster) retire(t *term, who identity, by string) error {
+	if _, err := c.Propose(t.ctx, &events.Entry{By: by, Kind: &events.Entry_Retirement{Retirement: &events.Retirement{Identity: string(who)}}}); err != nil {
 		return err
 	}
 	if err := c.wait(t.ctx, c.raft.RemoveServer(who, 0, attemptTime)); err != nil {
@@ -206,7 +207,7 @@ func (c *Cluster) keepMembers(t *term, members []member) {
 		if s.ID == c.disk.self {
 			_ = c.handOn(t.ctx, "") // it is due again if it fails
 		} else {
-			c.complain(t, "a node was not removed", s.ID, c.retire(t, s.ID))
+			c.complain(t, "a node was not removed", s.ID, c.retire(t, s.ID, ""))
 		}
 	}
 	for _, m := range members {
@@ -251,7 +252,7 @@ func (c *Cluster) admit(t *term, members []member, m member) {
 		step, change = "admitted a node as a non-voter", c.raft.AddNonvoter(m.identity, addr, 0, attemptTime)
 	case server.ID != m.identity && c.lost(t, members, server.ID):
 		c.cfg.Log.Info("a node is back with an empty disk, and takes the place of its old identity", "id", id)
-		c.complain(t, "a node was not removed", server.ID, c.retire(t, server.ID))
+		c.complain(t, "a node was not removed", server.ID, c.retire(t, server.ID, ""))
 		return
 	case server.ID != m.identity:
 		c.complain(t, "a node was not admitted", m.identity, fmt.Errorf("the node at %s has the ID of one that is not yet known to be dead", m.gossip))

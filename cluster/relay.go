@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -196,7 +197,7 @@ func (c *Cluster) Propose(ctx context.Context, e *events.Entry) (*events.Outcome
 // Commit has the leader append an entry, as often as it takes. It implements
 // [events.Committer].
 func (c *Cluster) Commit(ctx context.Context, e *events.Entry) (*events.Outcome, error) {
-	e.Sign(ctx)
+	e.By = cmp.Or(events.AuthorOf(ctx), e.By)
 	request, err := proto.Marshal(e)
 	if err != nil {
 		return nil, err

@@ -9,9 +9,8 @@ func WithAuthor(ctx context.Context, who string) context.Context {
 	return context.WithValue(ctx, authorKey{}, who)
 }
 
-// Sign records the context's author in the entry, if it has one.
-func (e *Entry) Sign(ctx context.Context) {
-	if who, ok := ctx.Value(authorKey{}).(string); ok {
-		e.By = who
-	}
+// AuthorOf returns what [WithAuthor] was given, or "".
+func AuthorOf(ctx context.Context) string {
+	who, _ := ctx.Value(authorKey{}).(string)
+	return who
 }

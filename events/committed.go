@@ -41,8 +41,10 @@ const (
 	TypeOrderDone   Type = "order.done"
 	TypeOrderFailed Type = "order.failed"
 	// TypeTrouble is an LSP that cannot be put right or, with no reason, the end of that.
-	TypeTrouble       Type = "trouble"
-	TypeIntentStored  Type = "intent.stored"
+	TypeTrouble      Type = "trouble"
+	TypeIntentStored Type = "intent.stored"
+	// TypeIntentDeleted is an operator's deletion of an intent whose LSP has yet to be removed.
+	TypeIntentDeleted Type = "intent.deleted"
 	TypeIntentRemoved Type = "intent.removed"
 	TypeFeedUp        Type = "feed.up"
 	TypeFeedLost      Type = "feed.lost"

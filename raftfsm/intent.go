@@ -72,6 +72,11 @@ func (f *fold) removeIntent(l *LSP) {
 		c.Removing = true
 		forgive(c)
 	})
+	// What follows is the leader's and the router's doing. An entry with no author
+	// has nothing to add, and keeps the event indexes that it has always had.
+	if f.by != "" {
+		f.emit(events.Committed{Type: events.TypeIntentDeleted, PCC: l.PCC, LSP: l.Name})
+	}
 	f.track(l.Key, nil)
 }
 
