@@ -14,8 +14,9 @@ import (
 const (
 	historyDir  = "history"
 	verbHistory = "history"
-	// The history is written, and looked over, this often.
-	historyWrite, historyUpkeep = 100 * time.Millisecond, 10 * time.Second
+	// The history is written, and looked over, this often. A read has it written at
+	// once, and each write is a chunk for later searches to go through.
+	historyWrite, historyUpkeep = time.Second, 10 * time.Second
 )
 
 // History returns the committed events that this node keeps. It is for this module's own use.
@@ -76,7 +77,7 @@ func (c *Cluster) tendHistory() {
 			c.cfg.Log.Error("old events were not dropped from the history", "error", err)
 		}
 		if pause = historyUpkeep; !c.InTouch() {
-			pause = historyWrite
+			pause = pingInterval
 			continue
 		}
 		for _, server := range c.servers() {

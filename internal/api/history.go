@@ -30,9 +30,6 @@ type historyQuery struct {
 	Before uint64 `query:"before" doc:"Only events with a lower index"`
 }
 
-// storyContext is how many earlier events are read, to know the orders and the owner that a page begins with.
-const storyContext = 64
-
 func (srv *server) history(api huma.API) {
 	huma.Register(api, huma.Operation{
 		OperationID: "get-lsp-history", Method: http.MethodGet, Path: "/v1/lsps/{pcc}/{name}/history",
@@ -43,15 +40,9 @@ func (srv *server) history(api huma.API) {
 			return nil, err
 		}
 		out := History{PCC: pccName(state, in.PCC), Name: in.Name}
-		all, err := srv.cluster.History().Of(ctx, namesOf(state, out.PCC), in.Name, cmp.Or(in.Before, math.MaxUint64), in.Limit+storyContext)
+		out.Events, out.Before, err = srv.cluster.History().Story(ctx, state, namesOf(state, out.PCC), in.Name, cmp.Or(in.Before, math.MaxUint64), in.Limit)
 		if err != nil {
 			return nil, huma.Error500InternalServerError("the history cannot be read: " + err.Error())
-		}
-		if out.Events = history.Tell(state, all); len(out.Events) > in.Limit {
-			out.Events = out.Events[len(out.Events)-in.Limit:]
-			out.Before = out.Events[0].Index
-		} else if len(all) == in.Limit+storyContext {
-			out.Before = all[0].Index
 		}
 		if len(out.Events) == 0 && out.Before == 0 && in.Before == 0 && state.LSP(raftfsm.Key{PCC: out.PCC, Name: in.Name}) == nil {
 			return nil, huma.Error404NotFound(fmt.Sprintf("%q has no LSP named %q, and the history tells of none", in.PCC, in.Name))

@@ -27,12 +27,15 @@ func key(prefix byte, index uint64) []byte {
 }
 func indexOf(key []byte) uint64 { return binary.BigEndian.Uint64(key[1:]) }
 
-// mark stands for an LSP or, with no name, for the ends of its router's sessions.
+// mark stands for an LSP or, with no name, for the ends of its router's sessions or,
+// with no router either, for the changes of links and of the topology.
 func mark(pcc, lsp string) []byte {
 	return binary.BigEndian.AppendUint32(nil, crc32.ChecksumIEEE([]byte(pcc+"\x00"+lsp)))
 }
 
-func marked(e *events.Committed) bool { return e.LSP != "" || e.Type == events.TypeSessionDown }
+func marked(e *events.Committed) bool {
+	return e.LSP != "" || e.Type == events.TypeSessionDown || e.Type == events.TypeLink || e.Type == events.TypeTopology && e.By != ""
+}
 
 // encode returns a chunk of the first n events, and its summary.
 func encode(all []events.Committed) (chunk, summary []byte, n int, err error) {

@@ -4,12 +4,14 @@ import (
 	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/cockroachdb/pebble/v2"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/pebblelog"
 )
 
 // maxPageBytes ends a page early if its events are unusually large.
@@ -47,7 +49,7 @@ func (s *Store) chunkFrom(index uint64) ([]byte, error) {
 	if it.First() {
 		chunk = bytes.Clone(it.Value())
 	}
-	return chunk, it.Close()
+	return chunk, plain(it.Close())
 }
 
 // After returns up to limit events that follow an index without a gap. There are none if the next is not kept.
@@ -65,35 +67,37 @@ func (s *Store) After(index uint64, limit int) (page []events.Committed, err err
 	return page, nil
 }
 
-// Of returns the last events, up to limit and before an index, of an LSP and of the ends of
-// its router's sessions. They are in order. The router may have had several names.
-func (s *Store) Of(ctx context.Context, pccs []string, lsp string, before uint64, limit int) (found []events.Committed, err error) {
+// find returns the last events, up to limit and before an index, that have the mark of an LSP's name
+// or of none, and of one of pccs. They are in order. more says that there may be earlier ones.
+func (s *Store) find(ctx context.Context, pccs []string, lsp string, before uint64, limit int) (found []events.Committed, more bool, err error) {
 	s.Write()
 	var marks [][]byte
 	for _, pcc := range pccs {
 		marks = append(marks, mark(pcc, lsp), mark(pcc, ""))
 	}
-	for end, size := uint64(math.MaxUint64), 0; len(found) < limit && size < maxPageBytes && end > 0; {
+	size := 0
+	for end := uint64(math.MaxUint64); !more && end > 0; {
 		var ends []uint64
 		if ends, end, err = s.markedChunks(marks, before, end); cmp.Or(err, ctx.Err()) != nil {
-			return nil, cmp.Or(err, ctx.Err())
+			return nil, false, cmp.Or(err, ctx.Err())
 		}
-		for i := 0; i < len(ends) && len(found) < limit && size < maxPageBytes; i++ {
+		for i := 0; i < len(ends) && !more; i++ {
 			chunk, err := s.chunkFrom(ends[i])
 			all, decodeErr := decode(chunk)
 			if err = cmp.Or(err, decodeErr); err != nil {
-				return nil, err
+				return nil, false, err
 			}
 			for _, e := range slices.Backward(all) {
 				// A chunk that has just expired leaves the next in its place.
-				if e.Index < before && e.Index <= ends[i] && marked(&e) && (e.LSP == lsp || e.LSP == "") && slices.Contains(pccs, e.PCC) && len(found) < limit {
+				if !more && e.Index < before && e.Index <= ends[i] && marked(&e) && (e.LSP == lsp || e.LSP == "") && slices.Contains(pccs, e.PCC) {
 					found, size = append(found, e), size+e.Size()
+					more = len(found) == limit || size >= maxPageBytes
 				}
 			}
 		}
 	}
 	slices.Reverse(found)
-	return found, nil
+	return found, more, nil
 }
 
 // markedChunks reads some summaries, from the newest that ends before end, and returns the chunks that may
@@ -112,11 +116,18 @@ func (s *Store) markedChunks(marks [][]byte, before, end uint64) (ends []uint64,
 	}
 	for ok, read := it.Last(), 0; ok; ok, read = it.Prev(), read+1 {
 		if read == stretch {
-			return ends, indexOf(it.Key()) + 1, it.Close()
+			return ends, indexOf(it.Key()) + 1, plain(it.Close())
 		}
 		if slices.ContainsFunc(marks, func(m []byte) bool { return bytes.Contains(it.Value(), m) }) {
 			ends = append(ends, indexOf(it.Key()))
 		}
 	}
-	return ends, 0, it.Close()
+	return ends, 0, plain(it.Close())
+}
+
+func plain(err error) error {
+	if err == nil {
+		return nil
+	}
+	return errors.New(pebblelog.Text(err.Error()))
 }

@@ -13,6 +13,7 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -27,6 +28,8 @@ const (
 	format = 1
 	// maxQueued events wait to be written. Whoever adds more writes them.
 	maxQueued = 1 << 14
+	// saveTime is how long a snapshot, or a stop, waits for a flush. Pebble tries one that fails for ever.
+	saveTime = 20 * time.Second
 )
 
 // Retention says when events are dropped: at either bound, the oldest first.
@@ -37,8 +40,12 @@ type Retention struct {
 
 // Store is safe for concurrent use.
 type Store struct {
-	keep Retention
-	log  *slog.Logger
+	fs         vfs.FS
+	dir, owner string
+	keep       Retention
+	log        *slog.Logger
+	// damaged is set when pebble meets damage, in a read or in the background.
+	damaged atomic.Bool
 
 	queueMu sync.Mutex
 	queue   []events.Committed
@@ -49,36 +56,44 @@ type Store struct {
 	contents *Contents
 }
 
-var errClosed = errors.New("the node is stopping")
+var errClosed = errors.New("it is closed")
 
 // Open opens the history of the node with the identity owner. One that is damaged,
 // or another's, is begun again: the other nodes have it too.
 func Open(fs vfs.FS, dir, owner string, keep Retention, log *slog.Logger) (*Store, error) {
-	s := &Store{keep: keep, log: log}
-	err := s.open(fs, dir, owner)
-	if err == nil && s.contents.Format > format {
+	s := &Store{fs: fs, dir: dir, owner: owner, keep: keep, log: log}
+	switch err := s.open(); {
+	case err != nil:
+		return s, s.beginAgain("it is damaged: " + pebblelog.Text(err.Error()))
+	case s.contents.Format > format:
 		return nil, errors.Join(fmt.Errorf("the history in %s has format %d, from a newer pcenode: upgrade this node", dir, s.contents.Format), s.db.Close())
+	case s.contents.Owner != owner:
+		return s, s.beginAgain("it is another node's, or from before a restore")
 	}
-	if err == nil && s.contents.Owner == owner {
-		return s, nil
-	}
+	return s, nil
+}
+
+// beginAgain drops all. Damage cannot be left in place: it fails every compaction
+// that meets it, and pebble would in the end hold up writes, and with them the fold.
+func (s *Store) beginAgain(why string) error {
+	s.log.Warn("the history is begun again, from what the other nodes have", "dir", s.dir, "reason", why)
 	if s.db != nil {
 		_ = s.db.Close() // it is about to be deleted
 	}
-	log.Warn("the history is damaged or not this node's, and is begun again", "dir", dir, "error", err)
-	if err = fs.RemoveAll(dir); err == nil {
-		err = s.open(fs, dir, owner)
+	s.db = nil
+	s.damaged.Store(false)
+	if err := s.fs.RemoveAll(s.dir); err != nil {
+		return err
 	}
-	return s, err
+	return s.open()
 }
 
-func (s *Store) open(fs vfs.FS, dir, owner string) (err error) {
-	s.contents = &Contents{Format: format, Owner: owner}
-	s.db, err = pebble.Open(dir, &pebble.Options{
-		FS: pebblelog.StopWhenFull(fs, dir, s.log), Logger: pebblelog.Logger{Log: s.log}, DisableWAL: true,
+func (s *Store) open() (err error) {
+	s.contents = &Contents{Format: format, Owner: s.owner}
+	s.db, err = pebble.Open(s.dir, &pebble.Options{
+		FS: pebblelog.StopWhenFull(s.fs, s.dir, s.log), Logger: pebblelog.Logger{Log: s.log}, DisableWAL: true,
 		FormatMajorVersion: pebble.FormatValueSeparation, MemTableSize: 8 << 20, CacheSize: 4 << 20,
-		// Damage is then an error of the read that meets it, and does not stop the node.
-		EventListener: &pebble.EventListener{DataCorruption: func(pebble.DataCorruptionInfo) {}},
+		EventListener: &pebble.EventListener{DataCorruption: func(pebble.DataCorruptionInfo) { s.damaged.Store(true) }},
 	})
 	if err != nil {
 		return err
@@ -107,6 +122,11 @@ func (s *Store) Add(committed []events.Committed) {
 func (s *Store) Write() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if s.damaged.Load() && s.db != nil {
+		if err := s.beginAgain("it is damaged"); err != nil {
+			s.log.Error("this node keeps no history until it is restarted", "error", err)
+		}
+	}
 	s.queueMu.Lock()
 	queue := s.queue
 	s.queue = nil
@@ -211,10 +231,15 @@ func (s *Store) Save() error {
 	// The lock is not held meanwhile, since writers would wait for it.
 	flushed, err := s.db.AsyncFlush()
 	s.mu.RUnlock()
-	if err == nil {
-		<-flushed
+	if err != nil {
+		return err
 	}
-	return err
+	select {
+	case <-flushed:
+		return nil
+	case <-time.After(saveTime):
+		return errors.New("the history could not be written to disk in time")
+	}
 }
 
 // Close saves the store, and closes it.

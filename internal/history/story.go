@@ -2,6 +2,7 @@ package history
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"strings"
 	"time"
@@ -20,7 +21,7 @@ type Moment struct {
 	Text  string      `json:"text" doc:"What happened and why, in words"`
 	Nodes []string    `json:"nodes,omitempty" doc:"The path that it tells of"`
 	Owner string      `json:"owner,omitempty" doc:"The node that has become the LSP's owner"`
-	By    string      `json:"by,omitempty" doc:"Who asked for it"`
+	By    string      `json:"by,omitempty" doc:"Who asked for it, or took out of service the link that is its cause"`
 }
 
 type teller struct {
@@ -29,16 +30,29 @@ type teller struct {
 	owner   string
 	session events.SessionID
 	orders  map[uint64]*events.Committed
+	// paths has the LSP-IDs that each session is known to have.
+	paths map[events.SessionID]map[uint32]bool
+	// outages has the links whose state an operator has last set.
+	outages map[string]outage
 }
 
-// Tell puts the events of one LSP into words. state gives the hops of reports their names.
-func Tell(state *raftfsm.State, all []events.Committed) []Moment {
-	t, story := teller{state: state, orders: map[uint64]*events.Committed{}}, []Moment{}
+// outage has the words that an order gives as its cause.
+type outage struct{ cause, by string }
+
+// tell puts the events of one LSP, among those of links, into words. state gives the hops of reports their names.
+func tell(state *raftfsm.State, all []events.Committed) []Moment {
+	t, story := teller{
+		state: state, orders: map[uint64]*events.Committed{},
+		paths: map[events.SessionID]map[uint32]bool{}, outages: map[string]outage{},
+	}, []Moment{}
 	for i := range all {
 		e, owner := &all[i], t.owner
-		m := Moment{Index: e.Index, Time: time.Unix(0, e.Time).UTC(), Type: e.Type, By: e.By}
+		m := Moment{Index: e.Index, Time: time.Unix(0, e.Time).UTC(), Type: e.Type}
 		if m.Text, m.Nodes = t.tell(e); t.owner != owner {
 			m.Owner = t.owner
+		}
+		if m.By = e.By; t.orders[e.Ends] != nil {
+			m.By = t.orders[e.Ends].By
 		}
 		if m.Text != "" {
 			story = append(story, m)
@@ -58,6 +72,16 @@ func (t *teller) tell(e *events.Committed) (text string, path []string) {
 	switch e.Type {
 	case events.TypeReport:
 		return t.report(e)
+	case events.TypeLink:
+		t.noteLink(e)
+		return "", nil
+	case events.TypeTopology:
+		clear(t.outages)
+		return "", nil
+	case events.TypePurge:
+		t.owner = ""
+		clear(t.paths)
+		return plainly(e), nil
 	case events.TypeSessionDown:
 		if e.Session == t.session && t.owner != "" {
 			t.owner = ""
@@ -65,13 +89,16 @@ func (t *teller) tell(e *events.Committed) (text string, path []string) {
 		}
 		return "", nil
 	case events.TypeUpdate, events.TypeInitiate, events.TypeError, events.TypeOrderStaged:
-		t.orders[e.Index] = e
+		t.orders[e.Index], e.By = e, cmp.Or(e.By, t.behind(e.Reason))
 		if text = because("decided to "+words(e).aim, e.Reason); e.Type == events.TypeOrderStaged {
 			text += "; that waits for other LSPs to make room"
 		}
 		return text, e.Path
 	case events.TypeOrderDone:
 		if order := t.orders[e.Ends]; order != nil {
+			if order.Order.GetKind() == events.Order_RETURN {
+				t.owner = ""
+			}
 			return because(words(order).done, order.Reason), order.Path
 		}
 		return "the router carried out an earlier decision", nil
@@ -85,13 +112,48 @@ func (t *teller) tell(e *events.Committed) (text string, path []string) {
 	}
 }
 
+func (t *teller) noteLink(e *events.Committed) {
+	var change ted.LinkChange
+	if json.Unmarshal([]byte(e.Reason), &change) != nil { // it is the IGP's
+		delete(t.outages, e.Link)
+	} else if change.State != nil {
+		t.outages[e.Link] = outage{fmt.Sprintf("link %q is %v", e.Link, *change.State), e.By}
+	}
+}
+
+// behind returns who has brought about the cause of an order, if that is a link's state.
+func (t *teller) behind(cause string) (by string) {
+	for _, o := range t.outages {
+		if o.cause == cause {
+			return o.by
+		}
+	}
+	return ""
+}
+
+// endsAll follows a session's paths, and reports whether a report removes the last of them.
+func (t *teller) endsAll(e *events.Committed) bool {
+	r, paths := e.Report, t.paths[e.Session]
+	if paths == nil || r.Remove && r.LspId == 0 {
+		paths = map[uint32]bool{}
+		t.paths[e.Session] = paths
+	}
+	if !r.Remove {
+		paths[r.LspId] = true
+		return false
+	}
+	last := r.LspId == 0 || len(paths) == 1 && paths[r.LspId]
+	delete(paths, r.LspId)
+	return last
+}
+
 func plainly(e *events.Committed) string {
 	if e.Type == events.TypeTrouble && e.Reason == "" {
 		return "it is as it should be again"
 	}
 	text := cmp.Or(map[events.Type]string{
 		events.TypeTrouble: "it cannot be put right", events.TypePurge: "forgotten, without being reported removed",
-		events.TypeIntentStored: "its intent was stored", events.TypeIntentRemoved: "its intent is gone",
+		events.TypeIntentStored: "its intent was stored", events.TypeIntentDeleted: "its intent was deleted", events.TypeIntentRemoved: "its intent is gone",
 		events.TypeHoldPlaced: "a path was held for its request", events.TypeHoldRemoved: "the hold ended",
 	}[e.Type], string(e.Type))
 	if e.Reason != "" {
@@ -104,7 +166,7 @@ func plainly(e *events.Committed) string {
 type wording struct{ aim, done string }
 
 func words(e *events.Committed) wording {
-	path := strings.Join(e.Path, "-")
+	path := cmp.Or(strings.Join(e.Path, "-"), "a path outside the topology")
 	return map[events.Order_Kind]wording{
 		events.Order_UPDATE:   {"move it to " + path, "moved to " + path},
 		events.Order_INITIATE: {"set it up on " + path, "set up on " + path},
@@ -119,21 +181,22 @@ func words(e *events.Committed) wording {
 
 func (t *teller) report(e *events.Committed) (text string, path []string) {
 	r := e.Report
-	if text = fmt.Sprintf("reported %v to %s", r.OperState(), e.Node); r.Remove {
-		text = "reported removed to " + e.Node
-		if r.LspId != 0 {
-			text = fmt.Sprintf("its path with LSP-ID %d was reported removed to %s", r.LspId, e.Node)
-		}
-	} else {
-		var route string
-		route, path = t.route(e)
-		text += route
+	switch {
+	case t.endsAll(e):
+		text = "reported removed"
+	case r.Remove:
+		text = fmt.Sprintf("its path with LSP-ID %d was reported removed", r.LspId)
+	default:
+		text, path = t.route(e)
+		text = fmt.Sprintf("reported %v %s", r.OperState(), text)
 	}
 	if r.Bandwidth != 0 && !r.Remove {
 		text += ", with " + ted.Bandwidth(r.Bandwidth).String()
 	}
 	if r.Sync {
-		text += ", while synchronizing"
+		text += " (heard by " + e.Node + ", while synchronizing)"
+	} else {
+		text += " (heard by " + e.Node + ")"
 	}
 	if fault := r.Fault(); fault != "" {
 		text += ": " + fault
@@ -161,7 +224,7 @@ func (t *teller) route(e *events.Committed) (text string, path []string) {
 		route = report.ERO.Route
 	}
 	if len(route) == 0 {
-		return ", with no path", nil
+		return "with no path", nil
 	}
 	if head, known := g.FindNode(e.PCC); known && route.IsSR() {
 		ends := make([]string, len(route))
@@ -172,18 +235,18 @@ func (t *teller) route(e *events.Committed) (text string, path []string) {
 				ends[i] = g.Node(head).Name
 			}
 		}
-		return ", by segments to " + strings.Join(ends, ", "), nil
+		return "by segments to " + strings.Join(ends, ", "), nil
 	} else if known {
 		if traced := t.state.Trace(head, route, report.Objects...); traced.Complete {
 			for _, n := range traced.Nodes {
 				path = append(path, g.Node(n).Name)
 			}
-			return ", on " + strings.Join(path, "-"), path
+			return "on " + strings.Join(path, "-"), path
 		}
 	}
 	hops := make([]string, len(route))
 	for i, hop := range route {
 		hops[i] = hop.String()
 	}
-	return ", by " + strings.Join(hops, ", "), nil
+	return "by " + strings.Join(hops, ", "), nil
 }
