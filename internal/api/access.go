@@ -8,13 +8,18 @@ import (
 	"net/http"
 	"net/netip"
 	"net/url"
+	"strconv"
 	"strings"
+	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/secret"
 )
+
+// bodyTime is how long a body may take that its route gives no time of its own.
+const bodyTime = 5 * time.Second
 
 // guard decides who may do what, and records each write.
 type guard struct {
@@ -46,6 +51,10 @@ func isWrite(method, path string) bool {
 
 func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("X-Content-Type-Options", "nosniff")
+	if r.ContentLength != 0 {
+		// The server waits even for a body that nobody reads, and so could be kept from its connections without a token.
+		_ = http.NewResponseController(w).SetReadDeadline(time.Now().Add(bodyTime))
+	}
 	who, problem := g.admit(r)
 	if problem != nil {
 		if problem.GetStatus() == http.StatusUnauthorized {
@@ -66,7 +75,12 @@ func (g *guard) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	by, answer := who+" at "+from, &statusWriter{ResponseWriter: w}
 	g.next.ServeHTTP(answer, r.WithContext(events.WithAuthor(r.Context(), by)))
 	const maxLogged = 512
-	g.log.Info("a write to the API", "by", by, "method", r.Method, "path", r.RequestURI[:min(len(r.RequestURI), maxLogged)], "status", cmp.Or(answer.status, http.StatusOK))
+	// The rest of the query is left out, since a client may have put its token there.
+	path := r.URL.EscapedPath()
+	if dry, _ := strconv.ParseBool(r.URL.Query().Get("dry_run")); dry {
+		path += "?dry_run=true"
+	}
+	g.log.Info("a write to the API", "by", by, "method", r.Method, "path", path[:min(len(path), maxLogged)], "status", cmp.Or(answer.status, http.StatusOK))
 }
 
 func (g *guard) admit(r *http.Request) (who string, problem huma.StatusError) {

@@ -96,6 +96,10 @@ func (srv *server) openStream(ctx context.Context, in *streamQuery) (*huma.Strea
 			after = uint64(given)
 		}
 	}
+	if after > state.EventIndex() && !in.Stale {
+		return nil, huma.Error410Gone(fmt.Sprintf(
+			"the cluster's last event is %d, as if it had been restored: read /v1/lsps again, and go on from its event_index", state.EventIndex()))
+	}
 	if _, err := srv.eventsAfter(after, 1); err != nil {
 		return nil, err
 	}
@@ -106,16 +110,18 @@ func (srv *server) openStream(ctx context.Context, in *streamQuery) (*huma.Strea
 	}
 	return &huma.StreamResponse{Body: func(hc huma.Context) {
 		defer func() { <-srv.streams }()
-		_, w := humago.Unwrap(hc)
+		r, w := humago.Unwrap(hc)
 		w.Header().Set("Content-Type", "text/event-stream")
 		w.Header().Set("Cache-Control", "no-store")
-		srv.stream(hc.Context(), w, after, in.Stale)
+		if r.Method != http.MethodHead {
+			srv.stream(hc.Context(), w, after, in.Stale)
+		}
 	}}, nil
 }
 
 // stream ends when the node has lost touch, so that the client can go on from another.
 func (srv *server) stream(ctx context.Context, w http.ResponseWriter, after uint64, stale bool) {
-	out := http.NewResponseController(w)
+	out, opened := http.NewResponseController(w), time.Now()
 	// An id without data tells a client where it is, before any event.
 	for text := fmt.Appendf(nil, "id: %d\n\n", after); ctx.Err() == nil; {
 		err := out.SetWriteDeadline(time.Now().Add(streamPulse))
@@ -133,7 +139,7 @@ func (srv *server) stream(ctx context.Context, w http.ResponseWriter, after uint
 				return
 			}
 			committed, err := srv.eventsAfter(after, streamPage)
-			if err != nil || !stale && time.Since(srv.cluster.LastTouch()) > quorumTime {
+			if err != nil || !stale && min(time.Since(opened), time.Since(srv.cluster.LastTouch())) > quorumTime {
 				return
 			}
 			for i := range committed {

@@ -71,6 +71,9 @@ func (srv *server) lsps(api huma.API) {
 		if err != nil {
 			return nil, err
 		}
+		if _, ok := state.Graph().FindLink(in.Link); !ok && in.Link != "" { // an empty page would say that it is safe to drain
+			return nil, huma.Error404NotFound(fmt.Sprintf("no link is named %q", in.Link))
+		}
 		return &body[LSPPage]{in.page(state, from)}, nil
 	})
 
