@@ -3,6 +3,7 @@
 package secret
 
 import (
+	"cmp"
 	"crypto/ed25519"
 	"crypto/hkdf"
 	"crypto/rand"
@@ -76,7 +77,8 @@ func readText(path string, maxBytes int) (string, error) {
 	if err == nil && len(data) > maxBytes {
 		return "", fmt.Errorf("%s is too long to be a file of secrets", path)
 	}
-	return strings.ReplaceAll(document.Text(data), "\r", ""), err
+	// Secrets are ASCII, so the code page of a comment does not matter.
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(cmp.Or(document.Text(data), string(data))), err
 }
 
 // Derive returns 32 bytes for one purpose, which tell nothing of the key or of those for another.
