@@ -31,6 +31,7 @@ func TestTheClusterNeverOverbooksAndComesToRest(t *testing.T) {
 				for range 300 {
 					w.randomStep()
 					w.check()
+					seen["shortfall"] += w.State().Census().GroupsNotDiverse
 				}
 				w.heal()
 				w.checkRest()
@@ -38,7 +39,7 @@ func TestTheClusterNeverOverbooksAndComesToRest(t *testing.T) {
 			})
 		})
 	}
-	wantSeen(t, seen, "UPDATE WITHDRAW INITIATE REMOVE ADOPT REFUSE preemption order.staged order.failed hold.placed trouble")
+	wantSeen(t, seen, "UPDATE WITHDRAW INITIATE REMOVE ADOPT REFUSE preemption order.staged order.failed hold.placed trouble shortfall")
 }
 
 // count adds the kinds of event and of order that the history has had.

@@ -337,13 +337,18 @@ func (f *family) finding(s *subject, trouble string, p placement, moving bool, o
 			m.Standing = events.Membership_FIXED
 		}
 		// Only a troubled LSP is looked at again when its partners change.
-		m.Short = trouble != "" && !refused && (isLeft && strict || shortfall(f.graph, f.ties, &s.party, g.Name) != 0)
+		m.Short = trouble != "" && f.fallsShort(s, g.Name, isLeft, strict)
 		finding.Groups = append(finding.Groups, m)
 	}
 	if names := slices.Sorted(maps.Keys(s.refusals)); len(names) > 0 && trouble == "" {
 		finding.Trouble = refusalText(names[0], s.refusals[names[0]])
 	}
 	return finding
+}
+
+func (f *family) fallsShort(s *subject, group string, left, strict bool) bool {
+	_, refused := s.refusals[group]
+	return !refused && (left && strict || shortfall(f.graph, f.ties, &s.party, group) != 0)
 }
 
 func diversityText(d pathcomp.Diversity) string {
