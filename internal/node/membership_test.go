@@ -74,9 +74,7 @@ func TestALaggingNodeCatchesUpFromASnapshot(t *testing.T) {
 	if oldest, _ := h.Nodes[lagging].Cluster().FSM().Feed().Span(); oldest < 10 {
 		t.Errorf("the node has the events after %d, so it replayed the log", oldest)
 	}
-	if status, body, _ := h.api(lagging).Do("GET", "/v1/events?after=0", ""); status != 410 {
-		t.Errorf("events from before the snapshot: %d %s", status, body)
-	}
+	h.wantAllEvents(lagging)
 
 	// The snapshots alone bring the state back, and the nodes find each other unaided.
 	a.Close()

@@ -161,35 +161,42 @@ func shippedQueries(t *testing.T) (queries []string) {
 	return queries
 }
 
-func TestTheRulesTheDashboardAndTheDocsNameWhatIsServed(t *testing.T) {
+var selector = regexp.MustCompile(`\b((?:pce|go|process)_\w+)(\{[^}]*\})?`)
+
+func serves(served []string, name, label string) bool {
+	return slices.ContainsFunc(served, func(s string) bool { return strings.Split(s, "{")[0] == name && strings.Contains(s, label) })
+}
+
+func TestTheRulesAndTheDashboardNameOnlyMetricsThatAreServed(t *testing.T) {
 	t.Parallel()
 	served := slices.Collect(maps.Keys(start(t, 1).scrape(0)))
-	serves := func(name, label string) bool {
-		return slices.ContainsFunc(served, func(s string) bool { return strings.Split(s, "{")[0] == name && strings.Contains(s, label) })
-	}
-	selector, matcher := regexp.MustCompile(`\b((?:pce|go|process)_\w+)(\{[^}]*\})?`), regexp.MustCompile(`(\w+)[=!~]+"([^"]*)"`)
+	matcher := regexp.MustCompile(`(\w+)[=!~]+"([^"]*)"`)
 	for _, query := range shippedQueries(t) {
 		selectors := selector.FindAllStringSubmatch(query, -1)
 		if len(selectors) == 0 && !strings.Contains(query, "up{") {
 			t.Errorf("%q names no metric", query)
 		}
 		for _, s := range selectors {
-			if !serves(s[1], "") {
+			if !serves(served, s[1], "") {
 				t.Errorf("%s is not served", s[1])
 			}
 			for _, m := range matcher.FindAllStringSubmatch(s[2], -1) {
 				for value := range strings.SplitSeq(m[2], "|") {
-					if m[1] != "job" && !serves(s[1], fmt.Sprintf("%s=%q", m[1], value)) {
+					if m[1] != "job" && !serves(served, s[1], fmt.Sprintf("%s=%q", m[1], value)) {
 						t.Errorf("%s has no %s of %q", s[1], m[1], value)
 					}
 				}
 			}
 		}
 	}
+}
 
+func TestTheDocsHaveEveryMetricAndNoOther(t *testing.T) {
+	t.Parallel()
+	served := slices.Collect(maps.Keys(start(t, 1).scrape(0)))
 	docs := string(readFile(t, "../../docs/monitoring.md"))
 	for _, s := range selector.FindAllStringSubmatch(docs, -1) {
-		if !serves(s[1], "") && !serves(s[1]+"_count", "") {
+		if !serves(served, s[1], "") && !serves(served, s[1]+"_count", "") {
 			t.Errorf("the docs have %s, which is not served", s[1])
 		}
 	}
