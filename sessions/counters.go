@@ -22,6 +22,8 @@ type PeerStatus struct {
 	Session     events.SessionID
 	Since       time.Time
 	Certificate *x509.Certificate
+	// Ours and Theirs are what each side offered in that session, or else nil. They must not be changed.
+	Ours, Theirs *Offer
 
 	// Sessions counts those that came up, and Failures those that did not.
 	Sessions, Failures uint64

@@ -27,6 +27,7 @@ type handshake struct {
 	// Each side may have its timers turned down once.
 	proposed, countered bool
 	heard               bool
+	theirs              *Offer
 }
 
 // establish exchanges Opens and Keepalives, and reports whether the session is up.
@@ -61,6 +62,7 @@ func (s *session) establish() bool {
 	s.srv.register(s)
 	s.count(func(p *PeerStatus) {
 		p.Sessions, p.Session, p.Since, p.Certificate = p.Sessions+1, s.id, time.Now(), s.certificate
+		p.Ours, p.Theirs = offerOf(&s.open), h.theirs
 	})
 	s.log.Info("session up", "session", s.id, "stateful", s.peer.Stateful, "resumed", s.peer.Resumes != 0)
 	return s.record(&events.SessionEvent{Kind: &events.SessionEvent_Up{Up: s.peer}}) && s.inherit()
@@ -153,7 +155,7 @@ func (s *session) takeOpen(h *handshake, m pcep.Message) {
 		s.fail(fault)
 		return
 	}
-	h.remoteOK = true
+	h.remoteOK, h.theirs = true, offerOf(open)
 	s.out.keepalive.Store(uint32(s.open.Keepalive))
 	s.out.send(pcep.NewMessage(pcep.MsgKeepalive))
 }

@@ -175,7 +175,10 @@ func (s *session) account(end *ending) {
 	}
 	s.srv.cfg.Meter.Connection(meter.Down)
 	s.log.Info("session down", "session", s.id, "reason", reason)
-	s.count(func(p *PeerStatus) { p.Session, p.Since, p.Certificate, p.LastEnd = 0, time.Time{}, nil, reason })
+	s.count(func(p *PeerStatus) {
+		p.Session, p.Since, p.Certificate, p.LastEnd = 0, time.Time{}, nil, reason
+		p.Ours, p.Theirs = nil, nil
+	})
 	if s.last != 0 {
 		down := &events.SessionDown{Reason: reason}
 		if end.unnoticed {

@@ -36,6 +36,8 @@ type Peer struct {
 	Session     string       `json:"session,omitempty" doc:"The session that is up, if one is"`
 	UpSeconds   float64      `json:"up_seconds"`
 	Certificate *Certificate `json:"certificate,omitempty"`
+	Ours        *Offer       `json:"ours,omitempty" doc:"What the node offered in its Open"`
+	Theirs      *Offer       `json:"theirs,omitempty" doc:"What the router offered"`
 	Sessions    uint64       `json:"sessions" doc:"Sessions that came up"`
 	Failures    uint64       `json:"failures" doc:"Sessions that did not"`
 	LastEnd     string       `json:"last_end,omitempty" doc:"Why the last session ended or failed"`
@@ -55,6 +57,14 @@ type Peer struct {
 	MinResponse    int64  `json:"min_response_us"`
 	MeanResponse   int64  `json:"mean_response_us"`
 	MaxResponse    int64  `json:"max_response_us"`
+}
+
+// Offer is one side's Open. The session uses what both sides offer.
+type Offer struct {
+	Keepalive    uint8    `json:"keepalive" doc:"Seconds"`
+	DeadTimer    uint8    `json:"dead_timer" doc:"Seconds"`
+	MaxSIDs      uint8    `json:"max_sids,omitempty" doc:"Absent if there is no limit"`
+	Capabilities []string `json:"capabilities" doc:"Such as stateful, update, initiate, resync, rsvp, sr and gmpls"`
 }
 
 // Certificate is what RFC 8253 section 3.5 asks to be shown of a peer's.
@@ -160,6 +170,7 @@ func describePeer(s sessions.PeerStatus) Peer {
 		Received: s.Received, Sent: s.Sent, Corrupt: s.Corrupt, Unknown: s.Unknown, ErrorsReceived: s.ErrorsReceived, ErrorsSent: s.ErrorsSent,
 		Reports: s.Reports, Requests: s.Requests, Replies: s.Replies, NoPath: s.NoPath, Unavailable: s.Unavailable, Cancelled: s.Cancelled,
 		MinResponse: s.MinResponse.Microseconds(), MaxResponse: s.MaxResponse.Microseconds(),
+		Ours: (*Offer)(s.Ours), Theirs: (*Offer)(s.Theirs),
 		MeanResponse: s.TotalResponse.Microseconds() / int64(max(1, s.Replies)),
 	}
 	if s.Session != 0 {
