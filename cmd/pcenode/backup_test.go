@@ -133,7 +133,7 @@ func TestASurvivorOfThreeIsRecoveredAndJoinedAgain(t *testing.T) {
 	if err := c.procs[0].Signal(syscall.Signal(0)); err != nil {
 		t.Errorf("the removed node has ended with %v", err)
 	}
-	wantCommand(t, 1, "no such node", "cluster", "remove", "n1", nodes)
+	wantCommand(t, 6, "no such node", "cluster", "remove", "n1", nodes)
 }
 
 func TestCommandsTakeTheTokenFromItsFileAndNeverPrintIt(t *testing.T) {
@@ -146,8 +146,8 @@ func TestCommandsTakeTheTokenFromItsFileAndNeverPrintIt(t *testing.T) {
 	testnet.Until(t, c.api(0).Ready)
 	node := "--api=" + string(c.api(0))
 	wantCommand(t, 0, "^$", "ready", node)
-	wantCommand(t, 1, "needs its token", "cluster", node)
-	wantCommand(t, 1, "is not the node's", "cluster", node, "--token-file", other)
+	wantCommand(t, 5, "needs its token", "cluster", node)
+	wantCommand(t, 5, "is not the node's", "cluster", node, "--token-file", other)
 	wantCommand(t, 0, "as n1 sees it", "cluster", node, "--token-file", token)
 	wantCommand(t, 1, "^[^@]*do not go in a URL[^@]*$", "cluster", "--api=http://user:password@"+string(c.api(0)))
 	if text, err := os.ReadFile(token); err != nil || c.procs[0].Prints(strings.TrimSpace(string(text)))() == nil {

@@ -7,10 +7,11 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"github.com/pcenode/pcenode/internal/console"
 )
 
 func main() {
@@ -21,27 +22,37 @@ func main() {
 		os.Exit(int(code))
 	}
 	if err != nil {
-		for line := range strings.SplitSeq(err.Error(), "\n") {
-			fmt.Fprintln(os.Stderr, "pcenode:", line)
-		}
-		os.Exit(1)
+		printError(os.Stderr, err)
+		os.Exit(int(exitCode(err)))
 	}
 }
 
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "pcenode",
-		Short:         "A clustered, stateful Path Computation Element",
+		Use:   "pcenode",
+		Short: "A clustered, stateful Path Computation Element",
+		Long:  "A clustered, stateful Path Computation Element.\n\n" + exitCodes,
+		Example: `  pcenode demo
+  pcenode status --api 10.0.0.11,10.0.0.12 --token-file /etc/pcenode/token
+  source <(pcenode completion bash)`,
+		Version:       console.ThisVersion().Version,
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath())
 	})
-	root.AddCommand(
-		newServeCommand(), newPathCommand(), newDecodeCommand(), newDemoCommand(), newKeygenCommand(), newClusterCommand(), newReadyCommand(),
-		newBackupCommand(), newInspectCommand(), newRestoreCommand(), newRecoverCommand(), newSimulateCommand(),
-		newTopologyCommand(),
-	)
+	group := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title})
+		for _, cmd := range commands {
+			cmd.GroupID = title
+			root.AddCommand(cmd)
+		}
+	}
+	group("Look at the network:", newStatusCommand(), newSessionsCommand(), newEventsCommand(), newPathCommand(), newWhatIfCommand())
+	group("Look at it and change it:", newLSPCommand(), newLinkCommand(), newApplyCommand(), newTopologyCommand(), newPauseCommand(), newResumeCommand())
+	group("Run a cluster:", newServeCommand(), newKeygenCommand(), newClusterCommand(), newReadyCommand(),
+		newBackupCommand(), newInspectCommand(), newRestoreCommand(), newRecoverCommand())
+	root.AddCommand(newDemoCommand(), newSimulateCommand(), newDecodeCommand(), newVersionCommand())
 	return root
 }

@@ -41,7 +41,7 @@ func runFromRoot(t *testing.T, line string) (string, error) {
 
 func TestTheManualsPathCommandsPrintWhatItShows(t *testing.T) {
 	for _, m := range fromManual(t, "(?s)```console\n\\$ ([^\n]*)\n(.*?)```") {
-		if got, err := runFromRoot(t, m[1]); got != m[2] || err != nil && !errors.Is(err, exitNoPath) {
+		if got, err := runFromRoot(t, m[1]); got != m[2] || err != nil && !errors.Is(err, exitNo) {
 			t.Errorf("%s: got %v and\n%s", m[1], err, got)
 		}
 	}

@@ -2,12 +2,11 @@ package main
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
 	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -15,13 +14,14 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pcenode/pcenode/internal/batch"
+	"github.com/pcenode/pcenode/internal/client"
+	"github.com/pcenode/pcenode/internal/console"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/ted"
 )
 
-const exitNoPath exitError = 2
-
 type pathCommand struct {
+	remote                  remote
 	topology, batch, output string
 	budget                  time.Duration
 
@@ -38,10 +38,13 @@ type pathCommand struct {
 func newPathCommand() *cobra.Command {
 	var c pathCommand
 	cmd := &cobra.Command{
-		Use:   "path --topology FILE (FROM TO | --batch QUERIES)",
-		Short: "Compute paths on a topology file, without a node",
+		Use:   "path [--topology FILE] (FROM TO | --batch QUERIES)",
+		Short: "Compute paths in the cluster, or on a topology file without a node",
 		Long: `Compute the cheapest path, or set of paths, that meets the constraints.
 FROM and TO are names or addresses of nodes.
+
+The cluster computes it from what is free now, and reserves nothing. With
+--topology, it is computed here on that file.
 
 The objectives:
   mcp, mcc       the least cost, and nothing before it
@@ -68,7 +71,9 @@ With --batch, read lines of {"id", "query"} and write a line of JSON for each.
 
 The exit code is 2 if no path was found from FROM to TO, and 1 after an error
 or a bad line in a batch.`,
-		Example: `  pcenode path --topology net.yaml Berlin Koeln
+		Example: `  pcenode path Paris Rome --diverse node --bandwidth 10G
+
+  pcenode path --topology net.yaml Berlin Koeln
   pcenode path --topology net.yaml Berlin Koeln --bandwidth 40G --max-delay-us 5000 --avoid Hannover
   pcenode path --topology net.yaml Berlin Koeln --diverse node,srlg
   pcenode path --topology net.yaml Berlin Koeln --count 3 --objective msl
@@ -80,29 +85,17 @@ or a bad line in a batch.`,
   pcenode path --topology examples/optical.yaml A D --layer lsc --labels -2..1 --avoid-labels -1
   pcenode path --topology examples/optical.yaml R1 R2 --inter-layer multi --layer-objectives lsc:mlp
   pcenode path --topology examples/optical.yaml S1 S2 --signal VC-4-10v --max-paths 5 --min-signal VC-4-2v`,
-		RunE: c.run,
+		ValidArgsFunction: c.completeNodes,
+		RunE:              c.run,
 	}
 	q := pflag.NewFlagSet("query", pflag.ContinueOnError)
 	q.SortFlags = false
-	q.StringVar(&c.request.Metric, "metric", "te", "what to minimise: te, igp, hops or delay")
+	declareConstraints(q, &c.request)
 	q.StringVar(&c.objective, "objective", "mcp", "what comes before the metric: see above")
-	q.Func("bandwidth", "the `rate` that each path needs, in bits a second, such as 10G", setBandwidth(&c.request.Bandwidth))
-	q.Func("max-te", "the greatest TE `cost` that a path may have", setBound(&c.request.MaxTE))
-	q.Func("max-igp", "the greatest IGP `cost` that a path may have", setBound(&c.request.MaxIGP))
-	q.Func("max-delay-us", "the most `microseconds` of delay that a path may have", setBound(&c.request.MaxDelayUS))
-	q.Func("max-hops", "the most `links` that a path may have", setBound(&c.request.MaxHops))
-	q.Uint32Var((*uint32)(&c.request.ExcludeAny), "exclude-any", 0, "use no link with an admin group in this `mask`, such as 0x6")
-	q.Uint32Var((*uint32)(&c.request.IncludeAny), "include-any", 0, "use only links with some admin group in this `mask`")
-	q.Uint32Var((*uint32)(&c.request.IncludeAll), "include-all", 0, "use only links with every admin group in this `mask`")
-	q.BoolVar(&c.request.Protected, "protected", false, "use only links that fast reroute protects")
-	q.BoolVar(&c.request.Bidirectional, "bidirectional", false, "meet the constraints in both directions")
-	q.StringSliceVar(&c.request.Via, "via", nil, "`nodes` to pass, in order")
-	q.StringSliceVar(&c.request.Avoid, "avoid", nil, "`places` to keep off: nodes, links, prefixes, or SRLGs as srlg:7")
-	q.StringSliceVar(&c.request.PreferAvoid, "prefer-avoid", nil, "`places` to keep off where that is possible")
 	q.IntVar(&c.request.MaxPaths, "max-paths", 0, "split the bandwidth over at most so many paths")
 	q.Func("min-bandwidth", "the least `rate` on each path, with --max-paths", setBandwidth(&c.request.MinBandwidth))
+	q.StringVar(&c.request.MinSignal, "min-signal", "", "the least `signal` on each path, with --max-paths")
 	q.StringVar(&c.request.Setup, "setup", "rsvp", "rsvp, sr for a list of SIDs, or gmpls for a circuit")
-	q.IntVar(&c.request.MaxSIDs, "max-sids", 0, "the most SIDs that the head end can push, with --setup sr")
 	q.StringSliceVar(&c.diverse, "diverse", nil, "the `kinds` of thing that the paths must not share: link, node, srlg")
 	q.IntVar(&c.count, "count", 0, "how many paths to find (default 1, or 2 with --diverse, msl, mss or msn)")
 	declareTransport(q, &c.request.QueryTransport)
@@ -111,39 +104,24 @@ or a bad line in a batch.`,
 
 	f := cmd.Flags()
 	f.SortFlags = false
-	f.StringVar(&c.topology, "topology", "", "the topology `file`")
+	f.StringVar(&c.topology, "topology", "", "a topology `file` to use in place of the cluster")
 	f.AddFlagSet(q)
 	f.StringVar(&c.batch, "batch", "", "answer the queries in this `file`, one a line; - is standard input")
 	f.DurationVar(&c.budget, "budget", pathcomp.DefaultBudget, "how long to search for each answer")
 	f.StringVarP(&c.output, "output", "o", "text", "text or json; a batch is always json")
+	f.BoolVar(&c.remote.stale, "stale", false, staleUsage)
+	c.remote.declare(cmd)
+	completeConstraints(cmd, c.completeNodes)
+	completeFlag(cmd, "output", words("text", "json"))
 	return cmd
 }
 
-func declareTransport(q *pflag.FlagSet, t *pathcomp.QueryTransport) {
-	q.StringVar(&t.Layer, "layer", "", "the path's own `layer` (default the signal's; with --setup gmpls or labels, the lowest at both ends; else psc)")
-	q.StringVar(&t.Signal, "signal", "", "the `signal` to carry, such as VC-4, VC-4-10v, VC-4-4c, ODU2, or ODUflex with --bandwidth")
-	q.StringVar(&t.MinSignal, "min-signal", "", "the least `signal` on each path, with --max-paths")
-	q.Func("reverse-bandwidth", "the `rate` of the way back, with --bidirectional", func(text string) error {
-		t.ReverseBandwidth = new(ted.Bandwidth)
-		return setBandwidth(t.ReverseBandwidth)(text)
-	})
-	q.StringVar(&t.ReverseSignal, "reverse-signal", "", "the `signal` of the way back, with --bidirectional")
-	// A default of "none" here would make every request one that speaks of layers.
-	q.StringVar(&t.InterLayer, "inter-layer", "", "the `reach` beyond real links of one layer: none (default), virtual links, or multi for server layers too")
-	q.StringSliceVar(&t.IncludeLayers, "include-layers", nil, "`layers` that the path must enter")
-	q.StringSliceVar(&t.ExcludeLayers, "exclude-layers", nil, "`layers` to keep out of")
-	q.Func("max-adaptations", "the most `changes` of layer, down or up, that a path may have", setBound(&t.MaxAdaptations))
-	q.Func("max-layers", "the most `layers` that a path may have, with its own", setBound(&t.MaxLayers))
-	q.StringVar(&t.Client, "client", "", "a `layer` that both ends must adapt to the path's own")
-	q.StringSliceVar(&t.LinkProtection, "link-protection", nil, "use only links with one of these `kinds` of protection, such as dedicated-1+1")
-	q.StringSliceVar(&t.Labels, "labels", nil, "the only `labels` to use: see above")
-	q.StringSliceVar(&t.AvoidLabels, "avoid-labels", nil, "`labels` to keep off")
-	q.StringSliceVar(&t.PreferLabels, "prefer-labels", nil, "`labels` to try first, in order")
-}
-
 func (c *pathCommand) run(cmd *cobra.Command, args []string) error {
-	if err := c.check(args); err != nil {
+	if err := c.check(cmd.Flags(), args); err != nil {
 		return err
+	}
+	if c.topology == "" {
+		return c.remote.talk(c.askCluster)(cmd, args)
 	}
 	g, err := readTopology(cmd, c.topology)
 	if err != nil {
@@ -152,33 +130,61 @@ func (c *pathCommand) run(cmd *cobra.Command, args []string) error {
 	if c.batch != "" {
 		return c.runBatch(cmd, pathcomp.New(g))
 	}
-	query, err := c.query(args[0], args[1])
+	query, err := c.query(names(args))
 	if err != nil {
 		return err
 	}
 	ctx, cancel := context.WithTimeout(cmd.Context(), c.budget)
 	defer cancel()
-	answer, err := pathcomp.New(g).Answer(ctx, query, nil)
+	asText := func(p *console.Page, answer pathcomp.Answer) {
+		if p.Paths(g, query, answer); ctx.Err() != nil && !answer.Optimal {
+			p.Line("A larger --budget may do better.")
+		}
+	}
+	answer, err := report(cmd, "Computing", asText, func() (pathcomp.Answer, error) { return pathcomp.New(g).Answer(ctx, query, nil) })
 	if err != nil {
-		return flagError(err)
+		return flagError(cmd, err)
 	}
-	if c.output == "json" {
-		enc := json.NewEncoder(cmd.OutOrStdout())
-		enc.SetEscapeHTML(false)
-		err = enc.Encode(answer)
-	} else {
-		err = printAnswer(cmd.OutOrStdout(), g, query, answer, ctx.Err() != nil)
-	}
-	if err == nil && len(answer.Paths) == 0 {
-		return exitNoPath
-	}
-	return err
+	return unless(len(answer.Paths) > 0, nil)
 }
 
-func (c *pathCommand) check(args []string) (err error) {
+func (c *pathCommand) askCluster(cmd *cobra.Command, cluster *client.Client, args []string) error {
+	query, err := c.query(names(args))
+	if err != nil {
+		return err
+	}
+	var g *ted.Graph
+	asText := func(p *console.Page, answer pathcomp.Answer) { p.Paths(g, query, answer) }
+	answer, err := report(cmd, "Computing", asText, func() (pathcomp.Answer, error) {
+		answer, err := cluster.Paths(cmd.Context(), query)
+		if client.Status(err) == http.StatusUnprocessableEntity {
+			err = flagError(cmd, err)
+		} else if len(answer.Paths) > 0 && !wantsJSON(cmd) {
+			g, err = cluster.Graph(cmd.Context()) // for the metrics of each hop
+		}
+		return answer, err
+	})
+	return unless(len(answer.Paths) > 0, err)
+}
+
+// completeNodes takes the names from the file, if there is one.
+func (c *pathCommand) completeNodes(cmd *cobra.Command, args []string, prefix string) ([]string, cobra.ShellCompDirective) {
+	if c.topology == "" {
+		return c.remote.completeAny(listNodes)(cmd, args, prefix)
+	}
+	g, err := ted.ReadFile(c.topology)
+	if err != nil {
+		return nil, cobra.ShellCompDirectiveNoFileComp
+	}
+	return beginning(prefix, nodeNames(g)), cobra.ShellCompDirectiveNoFileComp
+}
+
+func (c *pathCommand) check(f *pflag.FlagSet, args []string) (err error) {
 	switch {
-	case c.topology == "":
-		return errors.New("--topology FILE is required")
+	case c.topology == "" && (f.Changed("topology") || f.Changed("batch") || f.Changed("budget")):
+		return errors.New("--topology FILE is required with --batch and --budget, and cannot be empty")
+	case c.topology != "" && (f.Changed("api") || f.Changed("stale")):
+		return errors.New("--topology computes without a node: leave out --api and --stale")
 	case c.output != "text" && c.output != "json":
 		return fmt.Errorf("--output: %q is not known: use text or json", c.output)
 	case c.budget <= 0:
@@ -198,9 +204,10 @@ func (c *pathCommand) check(args []string) (err error) {
 	return err
 }
 
-func (c *pathCommand) query(from, to string) (q pathcomp.Query, err error) {
+func (c *pathCommand) query(ends []string) (q pathcomp.Query, err error) {
 	r := c.request
-	r.From, r.To = from, to
+	r.From, r.To = ends[0], ends[1]
+	unescapePlaces(&r)
 	count := 1
 	if c.queryFlags.Changed("count") {
 		count = c.count
@@ -214,34 +221,6 @@ func (c *pathCommand) query(from, to string) (q pathcomp.Query, err error) {
 		Requests: slices.Repeat([]pathcomp.QueryRequest{r}, count),
 		Diverse:  c.diverse, Objective: c.objective, LayerObjectives: c.layerObjectives,
 	}, nil
-}
-
-func setBandwidth(into *ted.Bandwidth) func(string) error {
-	return func(text string) (err error) {
-		*into, err = ted.ParseBandwidth(text)
-		return err
-	}
-}
-
-func setBound(into **uint64) func(string) error {
-	return func(text string) error {
-		most, err := strconv.ParseUint(text, 0, 64)
-		if err != nil {
-			return errors.New("it is not a whole number")
-		}
-		*into = &most
-		return nil
-	}
-}
-
-// flagError renames the place in a query's error to the flag that filled it.
-func flagError(err error) error {
-	place, cause, _ := strings.Cut(strings.TrimPrefix(err.Error(), "requests[0]."), ": ")
-	field, _, _ := strings.Cut(place, "[")
-	if field == "from" || field == "to" {
-		return fmt.Errorf("%s: %s", strings.ToUpper(field), cause)
-	}
-	return fmt.Errorf("--%s: %s", strings.ReplaceAll(field, "_", "-"), cause)
 }
 
 func (c *pathCommand) runBatch(cmd *cobra.Command, e *pathcomp.Engine) error {

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"strings"
 
 	"github.com/spf13/cobra"
 
+	"github.com/pcenode/pcenode/internal/terminal"
 	"github.com/pcenode/pcenode/internal/topocheck"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -26,8 +26,10 @@ func newTopologyCommand() *cobra.Command {
 		Long: `Convert, check, compare and apply topology files. A FILE's content decides its
 format, and - is standard input.
 
-The exit code is 0 if all is well, 1 for a finding such as a difference, and 2 for trouble.`,
-		Args: cobra.ArbitraryArgs,
+The exit code is 0 if all is well, 1 for a finding such as a difference, and 2 for trouble.
+Trouble with the cluster has the codes from 3 up that "pcenode --help" lists.`,
+		Example: "  pcenode topology check examples/backbone.yaml\n  pcenode topology apply --diff examples/backbone.yaml",
+		Args:    cobra.ArbitraryArgs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 0 {
 				return cmd.Help()
@@ -38,7 +40,7 @@ The exit code is 0 if all is well, 1 for a finding such as a difference, and 2 f
 	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return trouble(cmd, fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath()))
 	})
-	cmd.AddCommand(newConvertCommand(), newCheckCommand(), newDiffCommand(), newApplyCommand(), newSchemaCommand())
+	cmd.AddCommand(newConvertCommand(), newCheckCommand(), newDiffCommand(), newTopologyApplyCommand(), newSchemaCommand())
 	for _, c := range append([]*cobra.Command{cmd}, cmd.Commands()...) {
 		check, run := c.Args, c.RunE
 		c.Args = cobra.ArbitraryArgs
@@ -58,13 +60,7 @@ func trouble(cmd *cobra.Command, err error) error {
 		return err
 	}
 	printError(cmd.ErrOrStderr(), err)
-	return exitTrouble
-}
-
-func printError(stderr io.Writer, err error) {
-	for line := range strings.SplitSeq(err.Error(), "\n") {
-		fmt.Fprintln(stderr, "pcenode:", printable(line))
-	}
+	return max(exitTrouble, exitCode(err))
 }
 
 // readTopology reads a file for any of the topology commands.
@@ -82,7 +78,7 @@ func readTopology(cmd *cobra.Command, path string) (g *ted.Graph, err error) {
 		return nil, err
 	}
 	for _, note := range g.Notes() {
-		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %s\n", fileName(path), note)
+		fmt.Fprintln(cmd.ErrOrStderr(), terminal.Printable(fileName(path)+": "+note))
 	}
 	return g, nil
 }
@@ -125,7 +121,8 @@ func newCheckCommand() *cobra.Command {
 		Long: `Count each file's nodes and links, and warn of what looks like an oversight.
 
 The exit code is 1 if a file would be refused, and 2 if one cannot be read at all.`,
-		Args: cobra.MinimumNArgs(1),
+		Example: "  pcenode topology check --strict examples/backbone.yaml",
+		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			var worst exitError
 			for _, path := range paths {
@@ -151,12 +148,12 @@ func checkFile(cmd *cobra.Command, path string, strict bool) exitError {
 		return exitFinding
 	}
 	warnings := topocheck.Warnings(g)
-	var out page
-	out.line(fileName(path) + ": " + counted(g.NumNodes(), "node") + ", " + counted(g.NumLinks(), "link"))
+	var out terminal.Page
+	out.Line(fileName(path) + ": " + terminal.Counted(g.NumNodes(), "node") + ", " + terminal.Counted(g.NumLinks(), "link"))
 	for _, warning := range warnings {
-		out.line(fileName(path) + ": warning: " + warning)
+		out.Line(fileName(path) + ": warning: " + warning)
 	}
-	if err := out.flush(cmd.OutOrStdout()); err != nil {
+	if err := out.Flush(cmd.OutOrStdout()); err != nil {
 		printError(cmd.ErrOrStderr(), err)
 		return exitTrouble
 	}
@@ -168,9 +165,10 @@ func checkFile(cmd *cobra.Command, path string, strict bool) exitError {
 
 func newSchemaCommand() *cobra.Command {
 	return &cobra.Command{
-		Use:   "schema",
-		Short: "Print the JSON Schema of pcenode's own format",
-		Args:  cobra.ExactArgs(0),
+		Use:     "schema",
+		Short:   "Print the JSON Schema of pcenode's own format",
+		Example: "  pcenode topology schema > topology.schema.json",
+		Args:    cobra.ExactArgs(0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			_, err := io.WriteString(cmd.OutOrStdout(), ted.Schema())
 			return err

@@ -8,17 +8,16 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"net/http"
-	"net/url"
 	"os"
 	"reflect"
 	"strings"
 
-	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
 
 	"github.com/pcenode/pcenode/internal/api"
 	"github.com/pcenode/pcenode/internal/client"
+	"github.com/pcenode/pcenode/internal/console"
+	"github.com/pcenode/pcenode/internal/terminal"
 	"github.com/pcenode/pcenode/internal/topodiff"
 )
 
@@ -31,7 +30,8 @@ func newDiffCommand() *cobra.Command {
 the cluster's topology and LSPs. Nodes and links are matched by name.
 
 The exit code is 0 if they are the same, 1 if they differ, and 2 for trouble.`,
-		Args: cobra.RangeArgs(1, 2),
+		Example: "  pcenode topology diff old.yaml new.yaml\n  pcenode topology diff new.yaml -o json",
+		Args:    cobra.RangeArgs(1, 2),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if len(args) == 2 {
 				return diffFiles(cmd, args[0], args[1])
@@ -43,7 +43,8 @@ The exit code is 0 if they are the same, 1 if they differ, and 2 for trouble.`,
 			return u.dryRun()
 		},
 	}
-	r.declare(cmd.Flags())
+	r.declare(cmd)
+	declareOutput(cmd)
 	return cmd
 }
 
@@ -57,19 +58,19 @@ func diffFiles(cmd *cobra.Command, oldPath, newPath string) error {
 		return err
 	}
 	d := topodiff.Compare(before, after, math.MaxInt) // the files' own limits bound it
-	if d.Empty() {
-		return nil
+	err := show(cmd, d, func(p *console.Page, d topodiff.Difference) {
+		if !d.Empty() {
+			p.Difference(d)
+			p.Totals(d)
+		}
+	})
+	if err == nil && !d.Empty() {
+		return exitFinding
 	}
-	var out page
-	out.difference(d)
-	out.totals(d)
-	if err := out.flush(cmd.OutOrStdout()); err != nil {
-		return err
-	}
-	return exitFinding
+	return err
 }
 
-func newApplyCommand() *cobra.Command {
+func newTopologyApplyCommand() *cobra.Command {
 	var r remote
 	var dryRun, diff bool
 	cmd := &cobra.Command{
@@ -80,7 +81,8 @@ What has been set on single links with PATCH is replaced too.
 
 The exit code is 0 once it is applied, 1 if --dry-run finds a difference or the
 answer to --diff is no, and 2 for trouble.`,
-		Args: cobra.ExactArgs(1),
+		Example: "  pcenode topology apply --diff examples/backbone.yaml",
+		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			u, err := newUpload(cmd, &r, args[0])
 			switch {
@@ -94,7 +96,8 @@ answer to --diff is no, and 2 for trouble.`,
 			return u.apply()
 		},
 	}
-	r.declare(cmd.Flags())
+	r.declare(cmd)
+	declareOutput(cmd)
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "show the difference, and apply nothing")
 	cmd.Flags().BoolVar(&diff, "diff", false, "show the difference first and, on a terminal, ask")
 	return cmd
@@ -113,7 +116,6 @@ func newUpload(cmd *cobra.Command, r *remote, path string) (*upload, error) {
 	if err != nil {
 		return nil, err
 	}
-	c.AllowTime(api.LoadTime)
 	g, err := readTopology(cmd, path)
 	if err != nil {
 		return nil, err
@@ -122,20 +124,19 @@ func newUpload(cmd *cobra.Command, r *remote, path string) (*upload, error) {
 	return &upload{cmd, c, body}, err
 }
 
-func (u *upload) put(query url.Values) (api.TopologySummary, error) {
-	return client.Call[api.TopologySummary](u.cmd.Context(), u.client, http.MethodPut, "/v1/topology?"+query.Encode(), u.body)
-}
-
 // show prints what applying would do, which may be nothing.
 func (u *upload) show() (api.TopologySummary, error) {
-	s, err := u.put(url.Values{"dry_run": {"true"}})
-	if err != nil || s.Difference.Empty() {
-		return s, err
-	}
-	var out page
-	out.difference(s.Difference)
-	out.effects(s)
-	return s, out.flush(u.cmd.OutOrStdout())
+	return report(u.cmd, "Comparing", func(p *console.Page, s api.TopologySummary) {
+		if !s.Difference.Empty() {
+			p.Difference(s.Difference)
+			p.Effects(s)
+		}
+	}, func() (api.TopologySummary, error) { return u.client.TryTopology(u.cmd.Context(), u.body) })
+}
+
+func (u *upload) put(base string, asText func(*console.Page, api.TopologySummary)) error {
+	_, err := report(u.cmd, "Applying", asText, func() (api.TopologySummary, error) { return u.client.PutTopology(u.cmd.Context(), u.body, base) })
+	return err
 }
 
 func (u *upload) dryRun() error {
@@ -158,33 +159,25 @@ func (u *upload) applyShown(ask bool) error {
 			return exitFinding
 		}
 	}
-	applied, err := u.put(url.Values{"if_base": {s.Base}})
-	if err != nil {
-		return err
-	}
-	var out page
-	// LSPs come and go while an operator reads.
-	if !reflect.DeepEqual(applied.Affected, s.Affected) {
-		out.affected(applied.Affected)
-	}
-	out.applied(applied)
-	return out.flush(u.cmd.OutOrStdout())
+	return u.put(s.Base, func(p *console.Page, applied api.TopologySummary) {
+		// LSPs come and go while an operator reads.
+		if !reflect.DeepEqual(applied.Affected, s.Affected) {
+			p.Affected(applied.Affected)
+		}
+		p.Applied(applied)
+	})
 }
 
 func (u *upload) apply() error {
-	s, err := u.put(nil)
-	if err != nil {
-		return err
-	}
-	var out page
-	out.effects(s)
-	out.applied(s)
-	return out.flush(u.cmd.OutOrStdout())
+	return u.put("", func(p *console.Page, s api.TopologySummary) {
+		p.Effects(s)
+		p.Applied(s)
+	})
 }
 
 func isTerminal(in io.Reader) bool {
 	file, ok := in.(*os.File)
-	return ok && isatty.IsTerminal(file.Fd())
+	return ok && terminal.Is(file)
 }
 
 // agrees takes an interrupt for a no, though that does not end the read.

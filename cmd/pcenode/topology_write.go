@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pcenode/pcenode/internal/terminal"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -22,7 +23,7 @@ func writeTopologyJSON(out io.Writer, t ted.Topology) error {
 		if i > 0 {
 			fmt.Fprint(w, ",")
 		}
-		fmt.Fprint(w, "\n  "+printable(object))
+		fmt.Fprint(w, "\n  "+terminal.Printable(object))
 	}
 	fmt.Fprint(w, `{"nodes": [`)
 	nodesErr := eachAsJSON(t.Nodes, item)

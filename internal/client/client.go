@@ -4,53 +4,78 @@ package client
 import (
 	"bytes"
 	"context"
-	"encoding/json"
+	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
+	"net/http/httptrace"
 	"net/url"
 	"strings"
+	"sync/atomic"
 	"time"
-
-	"github.com/pcenode/pcenode/internal/api"
 )
 
 const (
 	dialTime = 2 * time.Second
 	// answerTime is above what a node takes to say that it has no quorum.
-	answerTime      = 10 * time.Second
-	maxProblemBytes = 64 << 10
+	answerTime = 10 * time.Second
+	// silenceTime is how long a body may stall: two of a stream's pulses, and some.
+	silenceTime = 25 * time.Second
 )
 
-// Client is safe for concurrent use.
-type Client struct {
-	nodes     []string
-	token     string
-	http      *http.Client
-	transport *http.Transport
+// Config says how to reach a cluster.
+type Config struct {
+	// URLs may lack their scheme, which is https if there are Roots, and else http.
+	// They may then lack their port too.
+	URLs  []string
+	Token string
+	// Roots, unless it is nil, takes the place of the system's authorities.
+	Roots *x509.CertPool
+	// Stale has reads answered from a node's own state.
+	Stale bool
 }
 
-// New takes the nodes' URLs, which may lack "http://", and a token, which may be empty.
-func New(urls []string, token string) (*Client, error) {
-	transport := &http.Transport{DialContext: (&net.Dialer{Timeout: dialTime}).DialContext, ResponseHeaderTimeout: answerTime}
-	c := &Client{token: token, transport: transport, http: &http.Client{
-		Transport: transport,
+// Client is for one goroutine. It stays with the node that last answered.
+type Client struct {
+	nodes []string
+	token string
+	stale bool
+	http  *http.Client
+
+	current int
+	// proven says that the current node has shown that it has a quorum.
+	proven bool
+}
+
+// New checks the URLs, and asks no node yet.
+func New(cfg Config) (*Client, error) {
+	c := &Client{token: cfg.Token, stale: cfg.Stale, http: &http.Client{
+		Transport: &http.Transport{
+			DialContext:     (&net.Dialer{Timeout: dialTime}).DialContext,
+			TLSClientConfig: &tls.Config{RootCAs: cfg.Roots},
+		},
 		// A redirect would take the token elsewhere.
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}
-	for _, text := range urls {
-		text = strings.TrimSpace(text)
-		if !strings.Contains(text, "://") {
-			text = "http://" + text
+	scheme := "http"
+	if cfg.Roots != nil {
+		scheme = "https"
+	}
+	for _, text := range cfg.URLs {
+		if text = strings.TrimSpace(text); !strings.Contains(text, "://") {
+			text = scheme + "://" + withPort(text)
 		}
 		u, err := url.Parse(text)
-		if strings.Contains(text, "@") {
+		switch {
+		case strings.Contains(text, "@"):
 			return nil, errors.New("credentials do not go in a URL: use --token-file")
-		}
-		if err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
+		case err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" || strings.ContainsAny(text, "?#"):
 			return nil, fmt.Errorf("%q is not a URL such as http://127.0.0.1:8189", text)
+		case cfg.Roots != nil && u.Scheme != "https":
+			return nil, fmt.Errorf("%q is not https, so --api-ca would not protect it", text)
 		}
 		c.nodes = append(c.nodes, strings.TrimSuffix(u.String(), "/"))
 	}
@@ -60,82 +85,104 @@ func New(urls []string, token string) (*Client, error) {
 	return c, nil
 }
 
-// AllowTime gives a node longer to answer, for a request that takes work. Call it before any request.
-func (c *Client) AllowTime(work time.Duration) { c.transport.ResponseHeaderTimeout = answerTime + work }
-
-// Problem is a node's refusal.
-type Problem struct {
-	Status int    `json:"status"`
-	Detail string `json:"detail"`
+// withPort gives a bare host the port that nodes have by default.
+func withPort(host string) string {
+	if _, _, err := net.SplitHostPort(host); err == nil || host == "" || strings.Contains(host, "/") {
+		return host
+	}
+	return net.JoinHostPort(strings.Trim(host, "[]"), "8189")
 }
 
-func (p *Problem) Error() string { return p.Detail }
+// SetStale changes what [Config] said.
+func (c *Client) SetStale(stale bool) { c.stale = stale }
 
-// Open returns the body of a successful answer. It goes on to the next node if one
-// cannot be reached or has no quorum, so the request must be one that can be repeated.
-func (c *Client) Open(ctx context.Context, method, path string, body []byte) (io.ReadCloser, error) {
-	var failures []error
-	for _, node := range c.nodes {
-		answer, err := c.ask(ctx, method, node+path, body)
-		problem, refused := errors.AsType[*Problem](err)
-		if err == nil || refused && problem.Status != http.StatusServiceUnavailable {
-			return answer, err
+// advance turns to the next node.
+func (c *Client) advance() { c.current, c.proven = (c.current+1)%len(c.nodes), false }
+
+// request is what is asked of one node after another.
+type request struct {
+	method, path string
+	query        url.Values
+	body         []byte
+	// work is how much longer than usual the answer may take.
+	work time.Duration
+	// made, if it is set, asks a node whether a write whose answer was lost has been made,
+	// and returns the answer that it would have had, or nil.
+	made func(node string) []byte
+}
+
+// route joins segments, of which any may be a name. A dot is escaped too, since
+// a server resolves "." and "..".
+func route(segments ...string) string {
+	path := "/v1"
+	for _, s := range segments {
+		path += "/" + strings.ReplaceAll(url.PathEscape(s), ".", "%2E")
+	}
+	return path
+}
+
+// open asks one node. If that fails, reached says whether it may have had the request.
+func (c *Client) open(ctx context.Context, node string, r request) (body io.ReadCloser, reached bool, err error) {
+	var connected atomic.Bool
+	ctx, cancel := context.WithCancelCause(httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{
+		GotConn: func(httptrace.GotConnInfo) { connected.Store(true) },
+	}))
+	watchdog := time.AfterFunc(answerTime+r.work, func() { cancel(errSilent) })
+	defer watchdog.Stop()
+	defer func() {
+		if err != nil {
+			cancel(err)
 		}
-		failures = append(failures, fmt.Errorf("%s: %w", node, err))
-	}
-	return nil, errors.Join(failures...)
-}
+	}()
 
-func (c *Client) ask(ctx context.Context, method, address string, body []byte) (io.ReadCloser, error) {
-	request, err := http.NewRequestWithContext(ctx, method, address, bytes.NewReader(body))
+	address := strings.TrimSuffix(node+r.path+"?"+r.query.Encode(), "?")
+	req, err := http.NewRequestWithContext(ctx, r.method, address, bytes.NewReader(r.body))
 	if err != nil {
-		return nil, err
+		return nil, false, err
 	}
-	if body != nil {
-		request.Header.Set("Content-Type", "application/json")
+	if r.body != nil {
+		req.Header.Set("Content-Type", "application/json")
 	}
 	if c.token != "" {
-		request.Header.Set("Authorization", "Bearer "+c.token)
+		req.Header.Set("Authorization", "Bearer "+c.token)
 	}
-	response, err := c.http.Do(request)
-	if failure, ok := errors.AsType[*url.Error](err); ok {
-		return nil, failure.Err
-	} else if err != nil {
-		return nil, err
+	response, err := c.http.Do(req)
+	if err != nil {
+		return nil, connected.Load(), explain(err)
 	}
-	if response.StatusCode/100 == 2 {
-		return response.Body, nil
+	if response.StatusCode/100 != 2 {
+		defer response.Body.Close()
+		return nil, true, c.problem(response)
 	}
-	defer response.Body.Close()
-	problem := &Problem{Detail: "the answer is " + response.Status}
-	_ = json.NewDecoder(io.LimitReader(response.Body, maxProblemBytes)).Decode(problem) // it may be no node that answered
-	if problem.Status = response.StatusCode; problem.Status == http.StatusUnauthorized {
-		problem.Detail = "the node needs its token: name the file that has it with --token-file"
-		if c.token != "" {
-			problem.Detail = "the token in --token-file is not the node's"
-		}
-	}
-	return nil, problem
+	return &watchedBody{response.Body, watchdog, cancel}, true, nil
 }
 
-// Do makes a request whose answer has no body.
-func (c *Client) Do(ctx context.Context, method, path string) error {
-	answer, err := c.Open(ctx, method, path, nil)
+// fetch is open for an answer that is taken whole.
+func (c *Client) fetch(ctx context.Context, node string, r request) (answer []byte, reached bool, err error) {
+	const maxAnswerBytes = 1 << 30
+	body, reached, err := c.open(ctx, node, r)
 	if err != nil {
-		return err
+		return nil, reached, err
 	}
-	return answer.Close()
+	defer body.Close()
+	answer, err = io.ReadAll(io.LimitReader(body, maxAnswerBytes))
+	return answer, true, err
 }
 
-// Call makes a request, and reads its answer.
-func Call[T api.Answer](ctx context.Context, c *Client, method, path string, body []byte) (out T, err error) {
-	answer, err := c.Open(ctx, method, path, body)
-	if err != nil {
-		return out, err
-	}
-	defer answer.Close()
-	if err := json.NewDecoder(answer).Decode(&out); err != nil {
-		return out, fmt.Errorf("the answer cannot be read: %w", err)
-	}
-	return out, nil
+// watchedBody gives up on a node that goes silent. A slow reader is not held against it.
+type watchedBody struct {
+	body     io.ReadCloser
+	watchdog *time.Timer
+	cancel   context.CancelCauseFunc
+}
+
+func (b *watchedBody) Read(p []byte) (int, error) {
+	b.watchdog.Reset(silenceTime)
+	defer b.watchdog.Stop()
+	return b.body.Read(p)
+}
+
+func (b *watchedBody) Close() error {
+	defer b.cancel(nil)
+	return b.body.Close()
 }

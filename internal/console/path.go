@@ -1,55 +1,49 @@
-package main
+package console
 
 import (
 	"cmp"
 	"fmt"
-	"io"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/ted"
 )
 
-func printAnswer(out io.Writer, g *ted.Graph, query pathcomp.Query, answer pathcomp.Answer, timedOut bool) error {
+// Paths shows the answer to a query on g, hop by hop.
+func (p *Page) Paths(g *ted.Graph, query pathcomp.Query, answer pathcomp.Answer) {
 	metric, optimal := strings.ToLower(query.Requests[0].Metric), "optimal"
 	// Under another objective, the cost need not be the least there is.
 	if objective := strings.ToLower(query.Objective); objective != "mcp" && objective != "mcc" {
 		optimal += " for " + objective
 	}
-	w := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	for i, path := range answer.Paths {
-		fmt.Fprintf(w, "Path %d: %s\n", i+1, summary(path))
-		printHops(w, g, path)
+		p.Line(fmt.Sprintf("Path %d: %s", i+1, summary(path)))
+		p.hops(g, path)
 		if path.Adaptations > 0 {
-			fmt.Fprintf(w, "  Adaptations: %s\n", adaptations(path))
+			p.Line("  Adaptations: " + adaptations(path))
 		}
 		if path.SIDs != nil {
-			fmt.Fprintf(w, "  SIDs: %s\n", strings.Trim(fmt.Sprint(path.SIDs), "[]"))
+			p.Line("  SIDs: " + strings.Trim(fmt.Sprint(path.SIDs), "[]"))
 		}
 		if path.Entered != nil {
-			fmt.Fprintf(w, "  Not avoided: %s\n", strings.Join(path.Entered, ", "))
+			p.Line("  Not avoided: " + strings.Join(path.Entered, ", "))
 		}
 		if path.ECMPLinks != nil {
-			fmt.Fprintf(w, "  Equal-cost branches also use: %s\n", strings.Join(path.ECMPLinks, ", "))
+			p.Line("  Equal-cost branches also use: " + strings.Join(path.ECMPLinks, ", "))
 		}
-		fmt.Fprintln(w)
+		p.Line("")
 	}
 	switch {
 	case answer.Cost == nil && answer.Optimal:
-		fmt.Fprintf(w, "No path exists: %s.\n", answer.Reason)
+		p.Line("No path exists: " + answer.Reason + ".")
 	case answer.Cost == nil:
-		fmt.Fprintf(w, "No path was found: %s.\n", answer.Reason)
+		p.Line("No path was found: " + answer.Reason + ".")
 	case answer.Optimal:
-		fmt.Fprintf(w, "Total %s cost %d, proven %s.\n", metric, *answer.Cost, optimal)
+		p.Line(fmt.Sprintf("Total %s cost %d, proven %s.", metric, *answer.Cost, optimal))
 	default:
-		fmt.Fprintf(w, "Total %s cost %d, not proven %s.\n", metric, *answer.Cost, optimal)
+		p.Line(fmt.Sprintf("Total %s cost %d, not proven %s.", metric, *answer.Cost, optimal))
 	}
-	if timedOut && !answer.Optimal {
-		fmt.Fprintln(w, "A larger --budget may do better.")
-	}
-	return w.Flush()
 }
 
 func summary(path pathcomp.AnswerPath) string {
@@ -74,38 +68,40 @@ func carried(path pathcomp.AnswerPath) string {
 	return cmp.Or(path.Signal, path.Bandwidth.String())
 }
 
-func printHops(w io.Writer, g *ted.Graph, path pathcomp.AnswerPath) {
-	fmt.Fprint(w, "  FROM\tTO\tLINK\tTE\tIGP\tDELAY_US\tBANDWIDTH")
+func (p *Page) hops(g *ted.Graph, path pathcomp.AnswerPath) {
+	head := []string{"  FROM", "TO", "LINK", "TE", "IGP", "DELAY_US", "BANDWIDTH"}
 	if path.LinkLayers != nil {
-		fmt.Fprint(w, "\tLAYER")
+		head = append(head, "LAYER")
 	}
 	if path.Labels != nil {
-		fmt.Fprint(w, "\tLABEL")
+		head = append(head, "LABEL")
 	}
 	if path.UpstreamLabels != nil {
-		fmt.Fprint(w, "\tUPSTREAM")
+		head = append(head, "UPSTREAM")
 	}
-	fmt.Fprintln(w)
+	p.Row(head...)
 	for hop, name := range path.Links {
-		id, _ := g.FindLink(name)
+		row := []string{"  " + path.Nodes[hop], path.Nodes[hop+1], name}
+		id, known := g.FindLink(name)
+		if !known { // the cluster's topology has changed since it answered
+			p.Row(row...)
+			continue
+		}
 		link, a := g.Link(id), id.Forward()
 		if link.From != path.Nodes[hop] {
 			a = a.Reverse()
 		}
 		arc := g.Arc(a)
-		fmt.Fprintf(w, "  %s\t%s\t%s\t%d\t%d\t%d\t%v",
-			path.Nodes[hop], path.Nodes[hop+1], name, arc.TEMetric, arc.IGPMetric, arc.DelayUS, arc.Bandwidth)
+		row = append(row, fmt.Sprint(arc.TEMetric), fmt.Sprint(arc.IGPMetric), fmt.Sprint(arc.DelayUS), arc.Bandwidth.String())
 		if path.LinkLayers != nil {
-			if fmt.Fprintf(w, "\t%v", link.Layer); link.Virtual {
-				fmt.Fprint(w, " (virtual)")
-			}
+			row = append(row, link.Layer.String()+when(link.Virtual, " (virtual)"))
 		}
 		for _, labels := range [][][]ted.Slot{path.Labels, path.UpstreamLabels} {
 			if labels != nil {
-				fmt.Fprintf(w, "\t%s", labelText(link, labels[hop]))
+				row = append(row, labelText(link, labels[hop]))
 			}
 		}
-		fmt.Fprintln(w)
+		p.Row(row...)
 	}
 }
 
@@ -119,6 +115,10 @@ func labelText(link *ted.Link, slots []ted.Slot) string {
 	case len(slots) == 1:
 		return fmt.Sprint("slot ", slots[0])
 	}
+	return "slots " + slotRuns(slots)
+}
+
+func slotRuns(slots []ted.Slot) string {
 	var runs []string
 	for first, last := 0, 0; first < len(slots); first = last + 1 {
 		for last = first; last+1 < len(slots) && slots[last+1] == slots[last]+1; {
@@ -130,7 +130,7 @@ func labelText(link *ted.Link, slots []ted.Slot) string {
 		}
 		runs = append(runs, run)
 	}
-	return "slots " + strings.Join(runs, ",")
+	return strings.Join(runs, ",")
 }
 
 // terahertz applies RFC 6205 section 3.2, with as many decimals as the grid needs.

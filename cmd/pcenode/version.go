@@ -1,0 +1,21 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/pcenode/pcenode/internal/console"
+)
+
+func newVersionCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "version",
+		Short:   "Print this program's version",
+		Example: "  pcenode version -o json",
+		Args:    takes(0),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			return show(cmd, console.ThisVersion(), (*console.Page).Version)
+		},
+	}
+	declareOutput(cmd)
+	return cmd
+}
