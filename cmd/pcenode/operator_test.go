@@ -43,7 +43,7 @@ func (o shell) try(code exitError, pattern, line string) (string, error) {
 		return out, fmt.Errorf("%q printed what is not plain text: %q", line, out)
 	}
 	if got := cmd.ProcessState.ExitCode(); got != int(code) || !regexp.MustCompile(pattern).MatchString(out) {
-		return out, fmt.Errorf("%q: exit code %d:\n%swant %d and %s", line, got, out, code, pattern)
+		return out, fmt.Errorf("%q: exit code %d:\n%swant %d and %s", line, got, out, int(code), pattern)
 	}
 	return out, nil
 }
@@ -158,7 +158,7 @@ func applyIntents(o shell) {
 	}
 	const one, blue = "{name: one, from: A, to: D}", "{name: blue, from: A, to: D, setup: sr, color: 5}"
 	o.want(exitNo, `^\+ A one\n\+ A blue\nDry run: 2 to create`, apply(one, blue)+"|--dry-run")
-	o.want(exitFailed, `intents.yaml:3:\d+: intents\[1\].to: no node.*\n.*intents.yaml:4:.*unknown field "nmae"`, apply(one, "{name: b, from: A, to: X}", "{nmae: c, name: c, from: A, to: D}"))
+	o.want(exitFailed, `intents.yaml:3:\d+: intents\[1\].to: no node.*\n.*intents.yaml:4:.*unknown field "nme"`, apply(one, "{name: b, from: A, to: X}", "{nme: c, name: c, from: A, to: D}"))
 	o.want(0, `no such LSPs`, "lsp list")
 	o.want(0, `2 created, 0 changed, 0 removed, 0 unchanged`, apply(one, blue))
 	o.want(0, `^Dry run: 0 to create, 0 to change, 0 to remove, 2 unchanged`, apply(one, blue)+"|--dry-run")

@@ -149,10 +149,6 @@ func (q *lspQuery) matches(state *raftfsm.State, from raftfsm.Key) iter.Seq[*raf
 		all = onLink(state, q.Link)
 	}
 	search := strings.ToLower(q.Search)
-	picks := func(l *raftfsm.LSP) bool {
-		return !l.Deleted() && (!q.Trouble || l.Control().Finding.GetTrouble() != "") &&
-			(search == "" || strings.Contains(strings.ToLower(l.Name), search) || strings.Contains(strings.ToLower(l.PCC), search))
-	}
 	return func(yield func(*raftfsm.LSP) bool) {
 		for more := true; more; {
 			more = false
@@ -166,12 +162,18 @@ func (q *lspQuery) matches(state *raftfsm.State, from raftfsm.Key) iter.Seq[*raf
 					}
 					break
 				}
-				if picks(l) && !yield(l) {
+				if picks(l, q.Trouble, search) && !yield(l) {
 					return
 				}
 			}
 		}
 	}
+}
+
+// picks applies the filters that no index serves. The search is in lower case.
+func picks(l *raftfsm.LSP, troubled bool, search string) bool {
+	return !l.Deleted() && (!troubled || l.Control().Finding.GetTrouble() != "") &&
+		(search == "" || strings.Contains(strings.ToLower(l.Name), search) || strings.Contains(strings.ToLower(l.PCC), search))
 }
 
 func onLink(state *raftfsm.State, name string) func(from raftfsm.Key) iter.Seq[*raftfsm.LSP] {

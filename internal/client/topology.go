@@ -73,7 +73,10 @@ func (c *Client) suggestLink(ctx context.Context, name string, err error) error 
 		return err
 	}
 	var names []string
-	for l := range c.Links(ctx) { // a failure only leaves fewer to choose from
+	for l, listing := range c.Links(ctx) {
+		if listing != nil { // it only leaves fewer to choose from
+			break
+		}
 		if strings.EqualFold(name, l.To+"-"+l.From) || strings.EqualFold(name, l.From+"-"+l.To) {
 			return fmt.Errorf("%w%s", err, document.DidYouMean(l.Name))
 		}
