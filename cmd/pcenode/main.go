@@ -52,7 +52,7 @@ func newRootCommand() *cobra.Command {
 	group("Look at the network:", newStatusCommand(), newSessionsCommand(), newEventsCommand(), newPathCommand(), newWhatIfCommand())
 	group("Look at it and change it:", newLSPCommand(), newLinkCommand(), newApplyCommand(), newTopologyCommand(), newPauseCommand(), newResumeCommand())
 	group("Run a cluster:", newServeCommand(), newKeygenCommand(), newClusterCommand(), newReadyCommand(),
-		newBackupCommand(), newInspectCommand(), newRestoreCommand(), newRecoverCommand())
+		newBackupCommand(), newInspectCommand(), newRestoreCommand(), newRecoverCommand(), newBenchCommand())
 	root.AddCommand(newDemoCommand(), newSimulateCommand(), newDecodeCommand(), newVersionCommand())
 	return root
 }

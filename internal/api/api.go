@@ -77,7 +77,7 @@ func New(c Config) http.Handler {
 	}
 	for _, register := range []func(huma.API){
 		srv.status, srv.summary, srv.topology, srv.links, srv.paths, srv.sessions, srv.resync, srv.peers, srv.events,
-		srv.lsps, srv.intents, srv.groups, srv.reoptimization, srv.whatIf, srv.control, srv.membership, srv.backup, srv.feeds, srv.history,
+		srv.lsps, srv.intents, srv.groups, srv.reoptimization, srv.whatIf, srv.control, srv.membership, srv.backup, srv.profile, srv.feeds, srv.history,
 		srv.metrics, srv.description,
 	} {
 		register(api)

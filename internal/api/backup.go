@@ -8,12 +8,12 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 )
 
-const backupType = "application/octet-stream"
+const binaryType = "application/octet-stream"
 
 func (srv *server) backup(api huma.API) {
 	huma.Register(api, huma.Operation{
 		OperationID: "get-backup", Method: http.MethodGet, Path: "/v1/backup", Summary: "The whole state, as a file to restore from",
-		Responses: map[string]*huma.Response{"200": {Description: "A snapshot", Content: map[string]*huma.MediaType{backupType: {}}}},
+		Responses: map[string]*huma.Response{"200": {Description: "A snapshot", Content: map[string]*huma.MediaType{binaryType: {}}}},
 	}, func(ctx context.Context, in *Consistency) (*huma.StreamResponse, error) {
 		state, err := srv.read(ctx, *in)
 		if err != nil {
@@ -23,7 +23,7 @@ func (srv *server) backup(api huma.API) {
 			return nil, huma.Error503ServiceUnavailable("this node has no state yet")
 		}
 		return &huma.StreamResponse{Body: func(out huma.Context) {
-			out.SetHeader("Content-Type", backupType)
+			out.SetHeader("Content-Type", binaryType)
 			out.SetHeader("Content-Disposition", fmt.Sprintf(`attachment; filename="pcenode-%d.backup"`, state.Index()))
 			_ = state.WriteSnapshot(out.BodyWriter()) // a reader sees that it is cut short
 		}}, nil

@@ -12,6 +12,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/api"
+	"github.com/pcenode/pcenode/internal/loadgen"
 	"github.com/pcenode/pcenode/internal/manifest"
 	"github.com/pcenode/pcenode/internal/terminal"
 	"github.com/pcenode/pcenode/internal/topodiff"
@@ -25,7 +26,7 @@ type Page struct{ terminal.Page }
 // Result lists what the commands print.
 type Result interface {
 	api.Answer | pathcomp.Answer | events.Published | topodiff.Difference | manifest.Plan |
-		Status | Sessions | Deleted | Removed | Saved | Archive | Version
+		Status | Sessions | Deleted | Removed | Saved | Archive | Version | loadgen.Result
 }
 
 // WriteJSON writes a result as one line.

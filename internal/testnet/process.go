@@ -87,3 +87,6 @@ func (p *Process) Signal(sig os.Signal) error {
 
 // Kill is kill -9.
 func (p *Process) Kill() { _ = p.Signal(os.Kill) }
+
+// PID returns the program's process ID.
+func (p *Process) PID() int { return p.cmd.Process.Pid }
