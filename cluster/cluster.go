@@ -31,11 +31,7 @@ const (
 	commitTimeout = 5 * time.Millisecond
 	// rpcTimeout is how long one Raft request may take.
 	rpcTimeout = 2 * time.Second
-	// snapshotBytes of entries bring a snapshot on, however few they are.
-	snapshotBytes = 128 << 20
-	// maxTrailing entries outlive a snapshot, for followers a little behind.
-	maxTrailing = 1024
-	maxNodes    = 9
+	maxNodes   = 9
 )
 
 // Config describes one node.
@@ -141,7 +137,7 @@ func Start(cfg Config) (_ *Cluster, err error) {
 	}
 	c.bus, err = events.StartBus(events.BusConfig{
 		Name: string(c.disk.self), Clients: cfg.NATS, Routes: cfg.Routes, Key: cfg.Key,
-		SubscriberToken: cfg.SubscriberToken, External: cfg.ExternalNATS, Log: cfg.Log.With("lib", "nats"),
+		SubscriberToken: cfg.SubscriberToken, External: cfg.ExternalNATS, Log: cfg.Log.With("lib", "nats"), Lost: c.fail,
 	})
 	if err != nil {
 		return nil, err
@@ -169,7 +165,7 @@ func Start(cfg Config) (_ *Cluster, err error) {
 func (c *Cluster) startRaft() error {
 	log := raftLog(c.cfg.Log)
 	store := c.storage.store
-	cache, err := raft.NewLogCache(64, store)
+	cache, err := raft.NewLogCache(64, gapless{store})
 	if err != nil {
 		return err
 	}
@@ -181,7 +177,7 @@ func (c *Cluster) startRaft() error {
 	defer close(started)
 	c.transport = &transport{
 		NetworkTransport: raft.NewNetworkTransportWithConfig(&raft.NetworkTransportConfig{
-			Stream: layer, Logger: log, MaxPool: 3, Timeout: rpcTimeout, MsgpackUseNewTimeFormat: true,
+			Stream: layer, Logger: log, MaxPool: pooled, Timeout: rpcTimeout, MsgpackUseNewTimeFormat: true,
 			// Raft's pipeline can hang for good once its reader has met a refusal, and with it a deposed leader's replication.
 			MaxRPCsInFlight: 1,
 		}),
@@ -206,25 +202,13 @@ func (c *Cluster) startRaft() error {
 	conf.HeartbeatTimeout, conf.ElectionTimeout, conf.LeaderLeaseTimeout = heartbeatTimeout, heartbeatTimeout, heartbeatTimeout
 	conf.CommitTimeout, conf.BatchApplyCh, conf.ShutdownOnRemove = commitTimeout, true, false
 	conf.SnapshotThreshold, conf.SnapshotInterval = c.cfg.SnapshotEntries, time.Second
-	conf.TrailingLogs = min(maxTrailing, c.cfg.SnapshotEntries/2)
+	conf.TrailingLogs = c.trailing()
 	c.author.FSM = recorded{c.fsm, c.history, c.restored}
 	if c.raft, err = raft.NewRaft(conf, &c.author, cache, store, c.storage.snapshots, c.transport); err != nil {
 		// Raft only logs what is wrong with a snapshot.
 		return cmp.Or(c.fsm.Err(), c.storage.restore(raftfsm.New()), fmt.Errorf("starting Raft from %s: %w", c.cfg.Dir, err))
 	}
 	return nil
-}
-
-// compact takes a snapshot when the entries since the last are large. Raft's
-// own trigger only counts them. It also moves the mark of what has been applied.
-func (c *Cluster) compact() {
-	for taken := uint64(0); c.pause(time.Second, nil); {
-		c.storage.mark(c.raft.AppliedIndex())
-		if applied := c.fsm.AppliedBytes(); applied-taken >= snapshotBytes {
-			taken = applied
-			_ = c.wait(c.ctx, c.raft.Snapshot()) // Raft logs a failure
-		}
-	}
 }
 
 // Leave prepares for a planned stop: it ends the node's stream, hands on the

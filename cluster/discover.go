@@ -109,7 +109,7 @@ func (c *Cluster) follow() {
 		delete(known, c.disk.self)
 		// NATS must be of the cluster before the others hear that it is.
 		clusterID := c.disk.cluster()
-		if err := c.connect(clusterID, known, len(known)+1 >= len(servers)); err != nil {
+		if err := errors.Join(c.connect(clusterID, known, len(known)+1 >= len(servers)), c.disk.see(servers, members)); err != nil {
 			waiting.Do(func() { c.cfg.Log.Error("the other nodes cannot be followed", "error", err) })
 		}
 		led, ready := c.InTouch(), c.Ready() == nil

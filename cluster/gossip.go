@@ -93,12 +93,15 @@ func (g *gossip) start(cfg Config) (err error) {
 	return nil
 }
 
-// raftAddress returns where a live node listens for Raft.
+// raftAddress returns where a node listens for Raft, or last did.
 func (g *gossip) raftAddress(who identity) (netip.AddrPort, bool) {
 	g.mu.Lock()
-	defer g.mu.Unlock()
 	m, ok := g.alive[who]
-	return m.Raft, ok
+	g.mu.Unlock()
+	if ok {
+		return m.Raft, true
+	}
+	return g.disk.lastSeen(who)
 }
 
 // members returns the live nodes that are of this cluster or of none, in order.

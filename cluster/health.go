@@ -136,6 +136,9 @@ func (c *Cluster) Status() Status {
 	nodes := map[identity]NodeStatus{}
 	for _, s := range c.servers() {
 		_, addr := splitRaftAddress(s.Address)
+		if last, ok := c.disk.lastSeen(s.ID); ok {
+			addr = last.String()
+		}
 		nodes[s.ID] = NodeStatus{Member: true, Voter: s.Suffrage == raft.Voter, Raft: addr}
 	}
 	for _, m := range c.gossip.members() {

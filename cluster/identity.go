@@ -2,9 +2,12 @@ package cluster
 
 import (
 	"crypto/sha256"
+	"encoding/json"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"net/netip"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -20,6 +23,7 @@ var (
 	clusterIDKey = []byte("pcenode/cluster")
 	removedKey   = []byte("pcenode/removed")
 	peersKey     = []byte("pcenode/peers")
+	seenKey      = []byte("pcenode/raft-addresses")
 )
 
 // identity is "ID#disk". It names a node in Raft, gossip and NATS.
@@ -49,6 +53,7 @@ type disk struct {
 
 	mu        sync.Mutex
 	clusterID string // empty until the node founds or is admitted to a cluster
+	seen      map[identity]netip.AddrPort
 }
 
 func loadDisk(store *raftfsm.Store, id string) (*disk, error) {
@@ -67,7 +72,38 @@ func loadDisk(store *raftfsm.Store, id string) (*disk, error) {
 		return nil, ErrRemoved
 	}
 	clusterID, err := store.Get(clusterIDKey)
-	return &disk{store: store, self: identity(stored), clusterID: string(clusterID)}, err
+	d := &disk{store: store, self: identity(stored), clusterID: string(clusterID)}
+	if seen, _ := store.Get(seenKey); seen != nil { // without them there is still gossip
+		_ = json.Unmarshal(seen, &d.seen)
+	}
+	return d, err
+}
+
+func (d *disk) lastSeen(who identity) (netip.AddrPort, bool) {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	addr, ok := d.seen[who]
+	return addr, ok
+}
+
+// see stores the Raft addresses of the servers that are among the live members.
+func (d *disk) see(servers []raft.Server, members []member) error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	seen := map[identity]netip.AddrPort{}
+	for _, s := range servers {
+		if i := slices.IndexFunc(members, func(m member) bool { return m.identity == s.ID }); i >= 0 {
+			seen[s.ID] = members[i].Raft
+		} else if addr, ok := d.seen[s.ID]; ok {
+			seen[s.ID] = addr
+		}
+	}
+	if maps.Equal(seen, d.seen) {
+		return nil
+	}
+	d.seen = seen
+	data, _ := json.Marshal(seen) // it holds nothing that can fail
+	return d.store.Set(seenKey, data)
 }
 
 func (d *disk) cluster() string {

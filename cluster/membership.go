@@ -239,7 +239,7 @@ func serverNamed(servers []raft.Server, id string) (raft.Server, bool) {
 	return raft.Server{}, false
 }
 
-// admit takes a live node one step towards being a voter at its present address.
+// admit takes a live node one step towards being a voter.
 func (c *Cluster) admit(t *term, members []member, m member) {
 	id, addr := nodeID(m.identity), raftAddress(m.identity, m.Raft)
 	var step string
@@ -257,11 +257,8 @@ func (c *Cluster) admit(t *term, members []member, m member) {
 	case server.ID != m.identity:
 		c.complain(t, "a node was not admitted", m.identity, fmt.Errorf("the node at %s has the ID of one that is not yet known to be dead", m.gossip))
 		return
-	case server.Address != addr:
-		// This keeps a voter a voter.
-		step, change = "changed a node's address", c.raft.AddNonvoter(m.identity, addr, 0, attemptTime)
 	case server.Suffrage != raft.Voter && t.caughtUp(m.identity) && time.Since(c.transport.lastContact(m.identity)) < touchTime:
-		step, change = "made a node a voter", c.raft.AddVoter(m.identity, addr, 0, attemptTime)
+		step, change = "made a node a voter", c.raft.AddVoter(m.identity, server.Address, 0, attemptTime)
 	default:
 		return
 	}

@@ -35,8 +35,8 @@ type streamLayer struct {
 	addr     raft.ServerAddress
 	// tls is nil if the cluster has no key.
 	tls *tls.Config
-	// locate knows where a node is now. Only a leader can correct Raft's addresses, and
-	// if most nodes have moved, none would be elected.
+	// locate knows where a node was last seen. Raft's addresses stay those that the nodes joined
+	// with: only a leader could correct them, and Raft does that in a race with its replication.
 	locate   func(identity) (netip.AddrPort, bool)
 	wrap     func(peer string, conn net.Conn) net.Conn
 	accepted chan net.Conn
@@ -61,14 +61,6 @@ func newStreamLayer(cfg Config, d *disk, locate func(identity) (netip.AddrPort, 
 	return l, nil
 }
 
-// layerConn is closed with its layer, which Raft's transport leaves undone.
-type layerConn struct {
-	net.Conn
-	// raw is closed in place of TLS, whose farewell would wait for a dead peer.
-	raw     net.Conn
-	release func()
-}
-
 func (l *streamLayer) own(raw net.Conn, side func(net.Conn, *tls.Config) *tls.Conn, closed func()) net.Conn {
 	stop := context.AfterFunc(l.ctx, func() { raw.Close() })
 	c := &layerConn{raw, raw, sync.OnceFunc(func() { stop(); closed() })}
@@ -76,11 +68,6 @@ func (l *streamLayer) own(raw net.Conn, side func(net.Conn, *tls.Config) *tls.Co
 		c.Conn = side(raw, l.tls)
 	}
 	return c
-}
-
-func (c *layerConn) Close() error {
-	defer c.release()
-	return c.raw.Close()
 }
 
 func (l *streamLayer) listen() {
@@ -117,7 +104,7 @@ func (l *streamLayer) greet(conn net.Conn) {
 	fmt.Fprintln(conn, welcome)
 	_ = conn.SetDeadline(time.Time{})
 	select {
-	case l.accepted <- conn:
+	case l.accepted <- &servingConn{Conn: conn}:
 	case <-l.ctx.Done():
 		conn.Close()
 	}
@@ -174,7 +161,7 @@ func (l *streamLayer) Dial(target raft.ServerAddress, _ time.Duration) (net.Conn
 		return nil, err
 	}
 	_ = conn.SetDeadline(time.Time{})
-	return conn, nil
+	return &askingConn{Conn: conn}, nil
 }
 
 func (l *streamLayer) Accept() (net.Conn, error) {

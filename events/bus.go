@@ -1,6 +1,7 @@
 package events
 
 import (
+	"cmp"
 	"fmt"
 	"log/slog"
 	"net/netip"
@@ -32,6 +33,8 @@ type BusConfig struct {
 	// External, if it has URLs, is used in place of a server of the node's own.
 	External ExternalNATS
 	Log      *slog.Logger
+	// Lost, if it is set, is told of a connection that the client has given up for good.
+	Lost func(error)
 }
 
 // Bus is a node's connections to NATS, with its embedded server if it has one.
@@ -79,6 +82,13 @@ func (b *Bus) connect(options []nats.Option) (*nats.Conn, error) {
 		nats.CustomInboxPrefix(privatePrefix + "reply"),
 		nats.MaxReconnects(-1),
 		nats.ReconnectWait(50 * time.Millisecond),
+		// The client does not reconnect after an error of the server's that it does not know.
+		nats.NoCallbacksAfterClientClose(),
+		nats.ClosedHandler(func(conn *nats.Conn) {
+			if b.cfg.Lost != nil {
+				b.cfg.Lost(fmt.Errorf("NATS has closed the connection for good: %w", cmp.Or(conn.LastError(), nats.ErrConnectionClosed)))
+			}
+		}),
 		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
 			b.cfg.Log.Warn("NATS connection", "error", err)
 		}),

@@ -20,7 +20,9 @@ import (
 )
 
 const (
-	maxSubscribers = 1024
+	// A subscriber that is maxPending bytes behind is dropped.
+	maxSubscribers, maxPending = 128, 32 << 20
+
 	nodeUser       = "node"
 	subscriberUser = "subscriber"
 	ownConnections = 2
@@ -77,6 +79,7 @@ func (e *embedded) options() *server.Options {
 		NoSystemAccount: true,
 		MaxPayload:      maxPayload,
 		MaxConn:         maxSubscribers + ownConnections,
+		MaxPending:      maxPending,
 		MaxSubs:         256,
 		Users: []*server.User{
 			{Username: nodeUser, Password: e.password},
@@ -142,9 +145,16 @@ type natsLog struct {
 	fatal chan error
 }
 
-func (l *natsLog) Tracef(string, ...any)           {}
-func (l *natsLog) Debugf(string, ...any)           {}
-func (l *natsLog) Noticef(format string, v ...any) { l.log.Debug(fmt.Sprintf(format, v...)) }
+func (l *natsLog) Tracef(string, ...any) {}
+func (l *natsLog) Debugf(string, ...any) {}
+
+func (l *natsLog) Noticef(format string, v ...any) {
+	if text := fmt.Sprintf(format, v...); strings.Contains(text, "Slow Consumer") {
+		l.log.Warn(text)
+	} else {
+		l.log.Debug(text)
+	}
+}
 
 // The warning about plain passwords is for those in a server's config file.
 func (l *natsLog) Warnf(format string, v ...any) {

@@ -11,9 +11,11 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
 	"slices"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"time"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -63,6 +65,8 @@ var errClosed = errors.New("it is closed")
 func Open(fs vfs.FS, dir, owner string, keep Retention, log *slog.Logger) (*Store, error) {
 	s := &Store{fs: fs, dir: dir, owner: owner, keep: keep, log: log}
 	switch err := s.open(); {
+	case passing(err) || errors.Is(err, os.ErrPermission):
+		return nil, fmt.Errorf("opening the history in %s: %w", dir, err)
 	case err != nil:
 		return s, s.beginAgain("it is damaged: " + pebblelog.Text(err.Error()))
 	case s.contents.Format > format:
@@ -71,6 +75,11 @@ func Open(fs vfs.FS, dir, owner string, keep Retention, log *slog.Logger) (*Stor
 		return s, s.beginAgain("it is another node's, or from before a restore")
 	}
 	return s, nil
+}
+
+// passing reports whether an error says nothing of the files.
+func passing(err error) bool {
+	return errors.Is(err, syscall.EMFILE) || errors.Is(err, syscall.ENFILE) || errors.Is(err, syscall.ENOMEM)
 }
 
 // beginAgain drops all. Damage cannot be left in place: it fails every compaction
@@ -92,8 +101,16 @@ func (s *Store) open() (err error) {
 	s.contents = &Contents{Format: format, Owner: s.owner}
 	s.db, err = pebble.Open(s.dir, &pebble.Options{
 		FS: pebblelog.StopWhenFull(s.fs, s.dir, s.log), Logger: pebblelog.Logger{Log: s.log}, DisableWAL: true,
-		FormatMajorVersion: pebble.FormatValueSeparation, MemTableSize: 8 << 20, CacheSize: 4 << 20,
-		EventListener: &pebble.EventListener{DataCorruption: func(pebble.DataCorruptionInfo) { s.damaged.Store(true) }},
+		FormatMajorVersion: pebble.FormatValueSeparation, MemTableSize: 8 << 20, CacheSize: 20 << 20, FlushDelayDeleteRange: time.Minute,
+		EventListener: &pebble.EventListener{
+			DataCorruption: func(pebble.DataCorruptionInfo) { s.damaged.Store(true) },
+			// Pebble repeats a flush that fails, and in the end holds up writes.
+			BackgroundError: func(err error) {
+				if s.log.Error("the history cannot be written", "error", pebblelog.Text(err.Error())); !passing(err) {
+					s.damaged.Store(true)
+				}
+			},
+		},
 	})
 	if err != nil {
 		return err

@@ -141,7 +141,7 @@ func TestNodesAreFollowedToNewAddresses(t *testing.T) {
 			h.wantRunningVoters()
 			h.do(1, http.StatusOK, http.MethodGet, goldRoute, "")
 
-			// Of a dead node, the address that is shown is the one in Raft's configuration.
+			// Of a dead node, the address that is shown is the one at which it was last seen.
 			_, follower, other := h.roles()
 			if other == 1 {
 				follower, other = other, follower

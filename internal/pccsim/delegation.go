@@ -30,16 +30,18 @@ func (r *Router) up(pce int, s *session) {
 	r.notify()
 }
 
-// down notes that a session has ended, or could not be opened.
-func (r *Router) down(pce int) {
+// down notes that a session has ended, or could not be opened. A router that is closing leaves its LSPs as they are.
+func (r *Router) down(pce int, closing bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	if s := r.sessions[pce]; s != nil && s.witness != nil {
 		s.witness.Ended(s.dropped)
 	}
 	r.sessions[pce] = nil
+	if r.notify(); closing {
+		return
+	}
 	r.awaitOwner(pce)
-	r.notify()
 	if pce != r.chosen || r.patience != nil {
 		return
 	}

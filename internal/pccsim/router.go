@@ -96,7 +96,7 @@ func Start(cfg Config, lsps ...LSP) *Router {
 		r.wg.Go(func() {
 			for ctx.Err() == nil && !r.crashed.Load() {
 				r.connect(ctx, pce)
-				r.down(pce)
+				r.down(pce, ctx.Err() != nil)
 				select {
 				case <-time.After(reconnectPause):
 				case <-ctx.Done():
