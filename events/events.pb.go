@@ -1048,6 +1048,8 @@ type Report struct {
 	Delegate  bool   `protobuf:"varint,6,opt,name=delegate,proto3" json:"delegate,omitempty"`
 	Sync      bool   `protobuf:"varint,7,opt,name=sync,proto3" json:"sync,omitempty"`
 	Remove    bool   `protobuf:"varint,8,opt,name=remove,proto3" json:"remove,omitempty"`
+	// It is a GMPLS LSP (RFC 9504).
+	Gmpls bool `protobuf:"varint,17,opt,name=gmpls,proto3" json:"gmpls,omitempty"`
 	// IP addresses of 4 or 16 bytes, or empty if the router gave none.
 	Source      []byte `protobuf:"bytes,9,opt,name=source,proto3" json:"source,omitempty"`
 	Destination []byte `protobuf:"bytes,10,opt,name=destination,proto3" json:"destination,omitempty"`
@@ -1062,9 +1064,7 @@ type Report struct {
 	// The order whose SRP-ID the report carries, or zero.
 	Answers uint64 `protobuf:"varint,15,opt,name=answers,proto3" json:"answers,omitempty"`
 	// Absent if the report has no LSPA.
-	Priority *Priority `protobuf:"bytes,16,opt,name=priority,proto3" json:"priority,omitempty"`
-	// It is a GMPLS LSP (RFC 9504).
-	Gmpls         bool `protobuf:"varint,17,opt,name=gmpls,proto3" json:"gmpls,omitempty"`
+	Priority      *Priority `protobuf:"bytes,16,opt,name=priority,proto3" json:"priority,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1155,6 +1155,13 @@ func (x *Report) GetRemove() bool {
 	return false
 }
 
+func (x *Report) GetGmpls() bool {
+	if x != nil {
+		return x.Gmpls
+	}
+	return false
+}
+
 func (x *Report) GetSource() []byte {
 	if x != nil {
 		return x.Source
@@ -1209,13 +1216,6 @@ func (x *Report) GetPriority() *Priority {
 		return x.Priority
 	}
 	return nil
-}
-
-func (x *Report) GetGmpls() bool {
-	if x != nil {
-		return x.Gmpls
-	}
-	return false
 }
 
 // SyncStarted says that the router is to report all its LSPs again.
@@ -1947,7 +1947,8 @@ const file_events_events_proto_rawDesc = "" +
 	"setup_type\x18\x05 \x01(\rR\tsetupType\x12\x1a\n" +
 	"\bdelegate\x18\x06 \x01(\bR\bdelegate\x12\x12\n" +
 	"\x04sync\x18\a \x01(\bR\x04sync\x12\x16\n" +
-	"\x06remove\x18\b \x01(\bR\x06remove\x12\x16\n" +
+	"\x06remove\x18\b \x01(\bR\x06remove\x12\x14\n" +
+	"\x05gmpls\x18\x11 \x01(\bR\x05gmpls\x12\x16\n" +
 	"\x06source\x18\t \x01(\fR\x06source\x12 \n" +
 	"\vdestination\x18\n" +
 	" \x01(\fR\vdestination\x12\x1c\n" +
@@ -1957,8 +1958,7 @@ const file_events_events_proto_rawDesc = "" +
 	"db_version\x18\r \x01(\x04R\tdbVersion\x12\"\n" +
 	"\fassociations\x18\x0e \x01(\fR\fassociations\x12\x18\n" +
 	"\aanswers\x18\x0f \x01(\x04R\aanswers\x124\n" +
-	"\bpriority\x18\x10 \x01(\v2\x18.pcenode.events.PriorityR\bpriority\x12\x14\n" +
-	"\x05gmpls\x18\x11 \x01(\bR\x05gmpls\"\r\n" +
+	"\bpriority\x18\x10 \x01(\v2\x18.pcenode.events.PriorityR\bpriority\"\r\n" +
 	"\vSyncStarted\"G\n" +
 	"\bSyncDone\x12\x1d\n" +
 	"\n" +

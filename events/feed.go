@@ -1,6 +1,7 @@
 package events
 
 import (
+	"cmp"
 	"slices"
 	"sync"
 )
@@ -13,19 +14,25 @@ const (
 
 // Feed keeps the most recent committed events in memory. Its zero value is empty.
 type Feed struct {
-	mu      sync.Mutex
-	events  []Committed
-	last    uint64 // the index of the newest event, kept or not
-	bytes   int
-	changed chan struct{}
-	copy    func([]Committed)
+	mu sync.Mutex
+	// runs are the slices that were added, so that the apply path copies no event.
+	runs         []run
+	last         uint64 // the index of the newest event, kept or not
+	count, bytes int
+	changed      chan struct{}
+	copy         func([]Committed)
+}
+
+type run struct {
+	last   uint64
+	events []Committed
 }
 
 // Copy has all events given to a function too, before they can be read. It must precede the first.
 func (f *Feed) Copy(to func([]Committed)) { f.copy = to }
 
-// Add appends events, of which the last has index last. If they do not follow
-// the ones before, as after a snapshot is installed, those are forgotten.
+// Add appends events, of which the last has index last, and which nobody may change. If they
+// do not follow the ones before, as after a snapshot is installed, those are forgotten.
 func (f *Feed) Add(last uint64, events []Committed) {
 	if f.copy != nil {
 		f.copy(events)
@@ -36,16 +43,20 @@ func (f *Feed) Add(last uint64, events []Committed) {
 		return
 	}
 	if last-uint64(len(events)) != f.last {
-		f.events, f.bytes = nil, 0
+		f.runs, f.count, f.bytes = nil, 0, 0
 	}
-	f.last, f.events = last, append(f.events, events...)
+	if f.last = last; len(events) > 0 {
+		f.runs, f.count = append(f.runs, run{last, events}), f.count+len(events)
+	}
 	for i := range events {
 		f.bytes += events[i].Size()
 	}
-	for len(f.events) > feedEvents || f.bytes > feedBytes {
-		f.bytes -= f.events[0].Size()
-		f.events[0] = Committed{}
-		f.events = f.events[1:]
+	for f.count > feedEvents || f.bytes > feedBytes {
+		oldest := &f.runs[0]
+		f.count, f.bytes = f.count-1, f.bytes-oldest.events[0].Size()
+		if oldest.events = oldest.events[1:]; len(oldest.events) == 0 {
+			*oldest, f.runs = run{}, f.runs[1:]
+		}
 	}
 	if f.changed != nil {
 		close(f.changed)
@@ -62,7 +73,7 @@ func (c *Committed) Size() int {
 func (f *Feed) Span() (oldest, newest uint64) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return f.last - uint64(len(f.events)), f.last
+	return f.last - uint64(f.count), f.last
 }
 
 // After returns up to limit events that follow index. ok is false if the first
@@ -73,11 +84,17 @@ func (f *Feed) After(index uint64, limit int) (events []Committed, ok bool) {
 	if index >= f.last {
 		return nil, true
 	}
-	if f.last-index > uint64(len(f.events)) {
+	if f.last-index > uint64(f.count) {
 		return nil, false
 	}
-	rest := f.events[uint64(len(f.events))-(f.last-index):]
-	return slices.Clone(rest[:min(limit, len(rest))]), true
+	first, _ := slices.BinarySearchFunc(f.runs, index+1, func(r run, next uint64) int { return cmp.Compare(r.last, next) })
+	for _, r := range f.runs[first:] {
+		rest := r.events[len(r.events)-min(len(r.events), int(r.last-index)):]
+		if events = append(events, rest[:min(limit-len(events), len(rest))]...); len(events) == limit {
+			break
+		}
+	}
+	return events, true
 }
 
 // Beyond returns a channel that is closed once there is an event after index.

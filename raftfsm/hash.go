@@ -20,7 +20,11 @@ func (d *digest) remove(o digest) { d[0] -= o[0]; d[1] -= o[1] }
 
 // hasher digests records in the encoding that snapshots store, so the hash
 // covers exactly what is stored.
-type hasher struct{ buf []byte }
+type hasher struct {
+	buf []byte
+	// view is reused, since there is one to digest for every report.
+	view viewRecord
+}
 
 func (h *hasher) digest(r *statepb.Record) digest {
 	// Only a string that is not UTF-8 can fail, and each has been decoded as such.

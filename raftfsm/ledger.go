@@ -21,6 +21,8 @@ type booking struct {
 	circuit *circuit
 	// signalled says that the routers have reserved it by RSVP.
 	signalled bool
+	// simple says that the path joins the LSP's ends without a loop, and that the LSP constrains it no further.
+	simple bool
 }
 
 func (b booking) equal(o booking) bool {
@@ -36,7 +38,7 @@ func (s *State) bookingsOf(l *LSP) []booking {
 	reports := l.winner().reports
 	bookings := make([]booking, len(reports))
 	for i, r := range reports {
-		bookings[i] = s.trace(l.PCC, r).booking(l.bandwidthOf(r))
+		bookings[i] = s.book(l.PCC, r, l.bandwidthOf(r))
 		if r.OperState() == pcep.OperDown && !l.dormant(r) {
 			bookings[i] = bookings[i].released()
 		}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"iter"
 	"slices"
+	"strings"
+	"sync"
 	"time"
 
 	"github.com/pcenode/pcenode/events"
@@ -21,10 +23,10 @@ type Key struct {
 
 // Compare orders keys by router, and then by name.
 func (k Key) Compare(o Key) int {
-	if c := cmp.Compare(k.PCC, o.PCC); c != 0 {
-		return c
+	if k.PCC != o.PCC {
+		return strings.Compare(k.PCC, o.PCC)
 	}
-	return cmp.Compare(k.Name, o.Name)
+	return strings.Compare(k.Name, o.Name)
 }
 
 // LSP is an entry of the LSP-DB: one that a router has reported, that an
@@ -71,7 +73,15 @@ func (v view) delegation() uint64 {
 // winner returns the view that counts. It is the delegating session's, and
 // otherwise the router's latest word. Of several delegations the newest wins:
 // a router that has moved on may have left a session that only looks alive.
-func (l *LSP) winner() view { return slices.MaxFunc(l.views, view.rank) }
+func (l *LSP) winner() *view {
+	best := &l.views[0]
+	for i := range l.views[1:] {
+		if v := &l.views[1+i]; v.rank(*best) > 0 {
+			best = v
+		}
+	}
+	return best
+}
 
 func (v view) rank(o view) int {
 	return cmp.Or(cmp.Compare(v.delegation(), o.delegation()), cmp.Compare(v.updatedAt, o.updatedAt))
@@ -214,15 +224,22 @@ func (s *State) NumLSPs() int { return s.lsps.Len() - s.deleted }
 
 // LSP returns the LSP with the given key, or nil.
 func (s *State) LSP(k Key) *LSP {
-	l, _ := s.lsps.Get(&LSP{Key: k})
+	probe := probes.Get().(*LSP)
+	defer probes.Put(probe)
+	probe.Key = k
+	l, _ := s.lsps.Get(probe)
 	return l
 }
 
+// probes spare each lookup an allocation, since the tree compares whole LSPs.
+var probes = sync.Pool{New: func() any { return new(LSP) }}
+
 func (s *State) lspOrNew(k Key) *LSP {
-	if l := s.LSP(k); l != nil {
+	probe := &LSP{Key: k}
+	if l, ok := s.lsps.Get(probe); ok {
 		return l
 	}
-	return &LSP{Key: k}
+	return probe
 }
 
 // LSPs yields the LSPs in key order, from the given key on.

@@ -11,6 +11,7 @@ func (f *fold) report(s *Session, r *events.Report) {
 	if r.Name == "" {
 		return // no session sends this, and the empty name marks a hold with no LSP
 	}
+	sharePriority(r)
 	old := f.lspOrNew(Key{s.PCC, r.Name})
 	own, known := old.viewOf(s.ID)
 	if own.updatedAt <= s.syncFrom && !r.Remove {
@@ -61,6 +62,22 @@ func (f *fold) report(s *Session, r *events.Report) {
 	}
 }
 
+var priorities = func() (all [8][8]*events.Priority) {
+	for setup := range all {
+		for hold := range all {
+			all[setup][hold] = &events.Priority{Setup: uint32(setup), Hold: uint32(hold)}
+		}
+	}
+	return all
+}()
+
+// sharePriority saves 48 bytes of each report that is kept.
+func sharePriority(r *events.Report) {
+	if p := r.Priority; p != nil && p.Setup < 8 && p.Hold < 8 && len(p.ProtoReflect().GetUnknown()) == 0 {
+		r.Priority = priorities[p.Setup][p.Hold]
+	}
+}
+
 // afterRemoval returns the views that are left when a session says that an LSP
 // is gone. That ends the LSP for all, unless the word may be out of date: a
 // backup hears late, and the name may be in use again by then. The other
@@ -99,7 +116,7 @@ func (f *fold) vindicate(views []view) {
 }
 
 func (f *fold) sealed(v view) view {
-	v.digest = f.hasher.digest(v.record())
+	v.digest = f.hasher.digest(f.hasher.view.of(v))
 	return v
 }
 

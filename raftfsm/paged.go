@@ -6,7 +6,7 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-const arcsPerPage = 128
+const arcsPerPage = 32
 
 // paged has a value for each arc, in pages that are copied on their first
 // write after a fork.

@@ -187,13 +187,9 @@ func (t *tracer) follow(head ted.NodeID, route pcep.Route) {
 	if len(route) == 0 {
 		return
 	}
-	t.Nodes, t.Arcs = make([]ted.NodeID, 0, min(len(route), maxTraceArcs)+1), make([]ted.ArcID, 0, min(len(route), maxTraceArcs))
-	if t.Complete, t.lost = head != nowhere, true; t.Complete {
-		t.jump(head)
-	}
+	t.begin(head, len(route))
 	for i, hop := range route {
-		if _, t.labelFollows = generalized(route, i+1); len(t.Nodes)+len(t.branches) > maxTraceArcs {
-			t.lose()
+		if _, t.labelFollows = generalized(route, i+1); t.exhausted() {
 			return
 		}
 		switch hop := hop.(type) {
@@ -209,6 +205,22 @@ func (t *tracer) follow(head ted.NodeID, route pcep.Route) {
 			t.lose()
 		}
 	}
+}
+
+func (t *tracer) begin(head ted.NodeID, hops int) {
+	t.Nodes, t.Arcs = make([]ted.NodeID, 0, min(hops, maxTraceArcs)+1), make([]ted.ArcID, 0, min(hops, maxTraceArcs))
+	if t.Complete, t.lost = head != nowhere, true; t.Complete {
+		t.jump(head)
+	}
+}
+
+// exhausted gives up a route that has reached maxTraceArcs.
+func (t *tracer) exhausted() bool {
+	if len(t.Nodes)+len(t.branches) <= maxTraceArcs {
+		return false
+	}
+	t.lose()
+	return true
 }
 
 func (t *tracer) lose() { t.lost, t.Complete = true, false }

@@ -60,6 +60,7 @@ func (s *Session) event(t events.Type) events.Committed {
 }
 
 func (f *fold) putSession(s *Session) {
+	f.reporter = nil
 	if old, ok := f.sessions.ReplaceOrInsert(s); ok {
 		f.forget(old.record())
 	} else {
@@ -75,7 +76,10 @@ func (f *fold) editSession(s *Session, edit func(*Session)) {
 }
 
 func (f *fold) sessionEvent(node string, id events.SessionID, e *events.SessionEvent) {
-	s := f.Session(id)
+	if f.reporter == nil || f.reporter.ID != id {
+		f.reporter = f.Session(id)
+	}
+	s := f.reporter
 	if s == nil {
 		if up := e.GetUp(); up != nil {
 			f.beginSession(&statepb.Origin{Session: uint64(id), Node: node, Peer: up.Peer, Speaker: up.Speaker}, up)
@@ -179,6 +183,7 @@ func (f *fold) syncDone(s *Session, done *events.SyncDone) {
 // forwards. With abandoned, what it sent as part of a synchronization that it
 // never finished is dropped instead (RFC 8231 section 5.6).
 func (f *fold) endSession(s *Session, end *events.SessionDown, abandoned bool) {
+	f.reporter = nil
 	f.sessions.Delete(s)
 	f.byRouter.Delete(routerSession{s.PCC, s.ID})
 	f.forget(s.record())

@@ -66,11 +66,18 @@ func (s *Session) record() *statepb.Record {
 	}}}
 }
 
-func (v view) record() *statepb.Record {
-	return &statepb.Record{Kind: &statepb.Record_View{View: &statepb.View{
-		Origin: v.origin, Reports: v.reports, UpdatedAt: v.updatedAt, DelegatedAt: v.delegatedAt, Stale: v.stale, Doubted: v.doubted,
-		HandedOver: v.handedOver,
-	}}}
+// viewRecord holds the record of one view after another.
+type viewRecord struct {
+	record statepb.Record
+	kind   statepb.Record_View
+	view   statepb.View
+}
+
+func (r *viewRecord) of(v view) *statepb.Record {
+	r.record.Kind, r.kind.View = &r.kind, &r.view
+	r.view.Origin, r.view.Reports, r.view.UpdatedAt, r.view.DelegatedAt = v.origin, v.reports, v.updatedAt, v.delegatedAt
+	r.view.Stale, r.view.Doubted, r.view.HandedOver = v.stale, v.doubted, v.handedOver
+	return &r.record
 }
 
 func (h *hold) record() *statepb.Record {
@@ -125,9 +132,10 @@ func (s *State) WriteSnapshot(dst io.Writer) error {
 		add(streamRecord(stream))
 	}
 	s.sessions.Ascend(func(session *Session) bool { return add(session.record()) })
+	var scratch viewRecord
 	s.lsps.Ascend(func(l *LSP) bool {
 		for _, v := range l.views {
-			add(v.record())
+			add(scratch.of(v))
 		}
 		if l.control != nil {
 			add(controlRecord(l.control.Control))
@@ -238,6 +246,9 @@ func (rs *restorer) add(record *statepb.Record) error {
 		v := kind.View
 		if v.Origin == nil || len(v.Reports) == 0 {
 			return incomplete("view")
+		}
+		for _, r := range v.Reports {
+			sharePriority(r)
 		}
 		rs.addView(rs.sealed(view{
 			origin: rs.origin(v.Origin), reports: v.Reports,

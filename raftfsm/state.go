@@ -198,6 +198,8 @@ type fold struct {
 	by     string
 	events []events.Committed
 	hasher *hasher
+	// reporter, unless it is nil, is the session of the last event, which the next is likely to have too.
+	reporter *Session
 	// touched lists the LSPs for a [Watch], unless touchedAll is set.
 	touched    []Key
 	touchedAll bool

@@ -119,6 +119,8 @@ func openPebble(fs vfs.FS, dir string, log *slog.Logger, readOnly bool) (*Store,
 		FlushDelayDeleteRange: 10 * time.Second,
 		ReadOnly:              readOnly,
 	}
+	// Entries are dropped with the next snapshot, too soon for compression to pay.
+	opts.ApplyCompressionSettings(func() pebble.DBCompressionSettings { return pebble.DBCompressionNone })
 	lock, err := pebble.LockDirectory(dir, fs)
 	if err != nil {
 		return nil, fmt.Errorf("%s cannot be locked, as if another process were using it: %w", dir, err)
@@ -232,7 +234,7 @@ func (s *Store) StoreLog(log *raft.Log) error { return s.StoreLogs([]*raft.Log{l
 
 // StoreLogs appends entries, all or none.
 func (s *Store) StoreLogs(logs []*raft.Log) error {
-	batch := s.db.NewBatch()
+	batch := s.db.NewBatch(pebble.WithMaxRetainedSizeBytes(4 << 20))
 	defer batch.Close()
 	for _, log := range logs {
 		var nanos int64

@@ -82,7 +82,7 @@ func (f *fold) batch(b *events.Batch) *events.Outcome {
 	advanced.Seq = b.Seq
 	f.putStream(advanced)
 
-	f.events = slices.Grow(f.events, len(b.Events))
+	f.events, f.touched = slices.Grow(f.events, len(b.Events)), slices.Grow(f.touched, len(b.Events))
 	for _, e := range b.Events {
 		if change := e.GetFeed(); change != nil {
 			f.feedChange(b.Node, change)

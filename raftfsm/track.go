@@ -316,7 +316,9 @@ func (f *fold) result(s *Session, r *events.OrderResult) {
 
 // trackRouter looks again at all of a router's LSPs, since its sessions have changed.
 func (f *fold) trackRouter(pcc string) {
-	for _, l := range slices.Collect(f.LSPsOf(pcc)) {
+	lsps := slices.Collect(f.LSPsOf(pcc))
+	f.touched = slices.Grow(f.touched, len(lsps))
+	for _, l := range lsps {
 		if f.touched = append(f.touched, l.Key); l.control.phase() != Idle {
 			f.track(l.Key, nil)
 		}

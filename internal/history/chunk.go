@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"hash/crc32"
 
+	"google.golang.org/protobuf/encoding/protowire"
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
@@ -27,35 +28,59 @@ func key(prefix byte, index uint64) []byte {
 }
 func indexOf(key []byte) uint64 { return binary.BigEndian.Uint64(key[1:]) }
 
-// mark stands for an LSP or, with no name, for the ends of its router's sessions or,
+// appendMark appends what stands for an LSP or, with no name, for the ends of its router's sessions or,
 // with no router either, for the changes of links and of the topology.
-func mark(pcc, lsp string) []byte {
-	return binary.BigEndian.AppendUint32(nil, crc32.ChecksumIEEE([]byte(pcc+"\x00"+lsp)))
+func appendMark(b []byte, pcc, lsp string) []byte {
+	start := len(b)
+	b = append(append(append(b, pcc...), 0), lsp...)
+	return binary.BigEndian.AppendUint32(b[:start], crc32.ChecksumIEEE(b[start:]))
 }
 
 func marked(e *events.Committed) bool {
 	return e.LSP != "" || e.Type == events.TypeSessionDown || e.Type == events.TypeLink || e.Type == events.TypeTopology && e.By != ""
 }
 
-// encode returns a chunk of the first n events, and its summary.
-func encode(all []events.Committed) (chunk, summary []byte, n int, err error) {
-	c, size := &Chunk{First: all[0].Index}, 0
-	summary = make([]byte, summaryHeader)
-	for ; n < min(len(all), chunkEvents) && size < chunkBytes && all[n].Index == c.First+uint64(n); n++ {
-		e := &all[n]
-		c.Events, size = append(c.Events, &Event{
-			LogIndex: e.LogIndex, Time: e.Time, Type: string(e.Type), Node: e.Node, Pcc: e.PCC, Session: uint64(e.Session), Lsp: e.LSP,
-			Reason: events.Text(e.Reason), Report: e.Report, Owner: e.Owner, Bandwidth: e.Bandwidth, Link: e.Link, Peer: e.Peer, Order: e.Order,
-			Path: e.Path, Ends: e.Ends, SrpId: uint32(e.SRPID), By: e.By,
-		}), size+e.Size()
-		if marked(e) {
-			summary = append(summary, mark(e.PCC, e.LSP)...)
-		}
+// chunker encodes a [Chunk] and its summary event by event, in buffers that it uses again.
+type chunker struct {
+	first          uint64
+	events, size   int
+	chunk, summary []byte
+	event          Event
+	err            error
+}
+
+// takes reports whether an event can be the next.
+func (c *chunker) takes(e *events.Committed) bool {
+	return c.events == 0 || c.events < chunkEvents && c.size < chunkBytes && e.Index == c.first+uint64(c.events)
+}
+
+func (c *chunker) add(e *events.Committed) {
+	const firstField, eventsField = 1, 2
+	if c.events == 0 {
+		c.first, c.size, c.err = e.Index, 0, nil
+		c.chunk = protowire.AppendVarint(protowire.AppendTag(c.chunk[:0], firstField, protowire.VarintType), e.Index)
+		c.summary = append(c.summary[:0], make([]byte, summaryHeader)...)
 	}
-	chunk, err = proto.Marshal(c)
-	binary.BigEndian.PutUint64(summary, uint64(all[n-1].Time))
-	binary.BigEndian.PutUint32(summary[8:], uint32(len(chunk)+len(summary)))
-	return chunk, summary, n, err
+	c.events, c.size = c.events+1, c.size+e.Size()
+	c.event = Event{
+		LogIndex: e.LogIndex, Time: e.Time, Type: string(e.Type), Node: e.Node, Pcc: e.PCC, Session: uint64(e.Session), Lsp: e.LSP,
+		Reason: events.Text(e.Reason), Report: e.Report, Owner: e.Owner, Bandwidth: e.Bandwidth, Link: e.Link, Peer: e.Peer, Order: e.Order,
+		Path: e.Path, Ends: e.Ends, SrpId: uint32(e.SRPID), By: e.By,
+	}
+	if c.err == nil {
+		c.chunk = protowire.AppendVarint(protowire.AppendTag(c.chunk, eventsField, protowire.BytesType), uint64(proto.Size(&c.event)))
+		c.chunk, c.err = proto.MarshalOptions{UseCachedSize: true}.MarshalAppend(c.chunk, &c.event)
+	}
+	if binary.BigEndian.PutUint64(c.summary, uint64(e.Time)); marked(e) {
+		c.summary = appendMark(c.summary, e.PCC, e.LSP)
+	}
+}
+
+// finish returns bytes that are good until the next event is added.
+func (c *chunker) finish() (chunk, summary []byte, err error) {
+	c.events = 0
+	binary.BigEndian.PutUint32(c.summary[8:], uint32(len(c.chunk)+len(c.summary)))
+	return c.chunk, c.summary, c.err
 }
 
 func decode(chunk []byte) ([]events.Committed, error) {

@@ -73,7 +73,7 @@ func (s *Store) find(ctx context.Context, pccs []string, lsp string, before uint
 	s.Write()
 	var marks [][]byte
 	for _, pcc := range pccs {
-		marks = append(marks, mark(pcc, lsp), mark(pcc, ""))
+		marks = append(marks, appendMark(nil, pcc, lsp), appendMark(nil, pcc, ""))
 	}
 	size := 0
 	for end := uint64(math.MaxUint64); !more && end > 0; {

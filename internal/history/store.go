@@ -50,12 +50,15 @@ type Store struct {
 	damaged atomic.Bool
 
 	queueMu sync.Mutex
-	queue   []events.Committed
+	// queue has the slices that were added, and queued counts their events.
+	queue  [][]events.Committed
+	queued int
 
 	// mu comes before queueMu. Readers share it, so that the store is not closed under them.
 	mu       sync.RWMutex
 	db       *pebble.DB // nil once closed
 	contents *Contents
+	chunk    chunker
 }
 
 var errClosed = errors.New("it is closed")
@@ -124,11 +127,13 @@ func (s *Store) open() (err error) {
 	return errors.Join(proto.Unmarshal(value, s.contents), closer.Close())
 }
 
-// Add queues events, in order. Those that the store has already are passed over.
+// Add queues events, which are in order and must not change. Those that the store has already are passed over.
 func (s *Store) Add(committed []events.Committed) {
 	s.queueMu.Lock()
-	s.queue = append(s.queue, committed...)
-	full := len(s.queue) >= maxQueued
+	if len(committed) > 0 {
+		s.queue, s.queued = append(s.queue, committed), s.queued+len(committed)
+	}
+	full := s.queued >= maxQueued
 	s.queueMu.Unlock()
 	if full {
 		s.Write()
@@ -146,9 +151,9 @@ func (s *Store) Write() {
 	}
 	s.queueMu.Lock()
 	queue := s.queue
-	s.queue = nil
+	s.queue, s.queued = nil, 0
 	s.queueMu.Unlock()
-	if err := s.put(queue); err != nil && !errors.Is(err, errClosed) {
+	if err := s.put(queue...); err != nil && !errors.Is(err, errClosed) {
 		s.log.Error("events were not added to the history", "error", err)
 	}
 }
@@ -171,21 +176,36 @@ func (c *Contents) add(first, last uint64) {
 }
 
 // put is called with mu held.
-func (s *Store) put(all []events.Committed) error {
-	if all = slices.DeleteFunc(all, func(e events.Committed) bool { return e.Index <= s.contents.Expired || s.contents.has(e.Index) }); len(all) == 0 {
+func (s *Store) put(runs ...[]events.Committed) error {
+	for _, run := range runs {
+		for i := range run {
+			e := &run[i]
+			if !s.chunk.takes(e) {
+				if err := s.putChunk(); err != nil {
+					return err
+				}
+			}
+			if e.Index > s.contents.Expired && !s.contents.has(e.Index) {
+				s.chunk.add(e)
+			}
+		}
+	}
+	return s.putChunk()
+}
+
+func (s *Store) putChunk() error {
+	if s.chunk.events == 0 {
 		return nil
 	}
+	first, last := s.chunk.first, s.chunk.first+uint64(s.chunk.events)-1
+	chunk, summary, err := s.chunk.finish()
+	if err != nil {
+		return err
+	}
 	return s.change(func(b *pebble.Batch, c *Contents) error {
-		for len(all) > 0 {
-			chunk, summary, n, err := encode(all)
-			last := all[n-1].Index
-			if err = cmp.Or(err, b.Set(key(chunkPrefix, last), chunk, nil), b.Set(key(summaryPrefix, last), summary, nil)); err != nil {
-				return err
-			}
-			c.add(all[0].Index, last)
-			c.Bytes, all = c.Bytes+int64(len(chunk)+len(summary)), all[n:]
-		}
-		return nil
+		c.add(first, last)
+		c.Bytes += int64(len(chunk) + len(summary))
+		return errors.Join(b.Set(key(chunkPrefix, last), chunk, nil), b.Set(key(summaryPrefix, last), summary, nil))
 	})
 }
 

@@ -83,6 +83,9 @@ func (s *Solver) Lead(ctx context.Context) {
 
 // consider puts an LSP in the backlog, unless there can be nothing to do for it.
 func (w *steward) consider(l *raftfsm.LSP, how urgency) {
+	if w.state.Content(l) {
+		return
+	}
 	concerns := l.Delegated() || l.Intent() != nil || len(l.Groups()) > 0 || l.Control().Finding != nil
 	if !concerns {
 		for _, a := range l.Arcs() {
