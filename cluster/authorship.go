@@ -10,6 +10,8 @@ import (
 // its last term as the leader. Each entry has one author, whoever leads when it is applied.
 type authorship struct {
 	raft.FSM
+	// applying is called before each entry, which has then committed.
+	applying func()
 
 	mu sync.Mutex
 	// led is the last term that the node has led. Its entries of term span are first to last.
@@ -34,6 +36,7 @@ func (a *authorship) Apply(entry *raft.Log) any {
 		}
 	}
 	a.mu.Unlock()
+	a.applying()
 	return a.FSM.Apply(entry)
 }
 

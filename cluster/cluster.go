@@ -26,9 +26,8 @@ const (
 	// A follower suspects its leader after one to three heartbeat timeouts,
 	// and an election needs a majority to. A failover takes about two.
 	heartbeatTimeout = 250 * time.Millisecond
-	// commitTimeout is how soon a follower hears of a commit when nothing else
-	// is being sent.
-	commitTimeout = 5 * time.Millisecond
+	// commitTimeout is how soon a follower hears of a commit whose notice was lost.
+	commitTimeout = 25 * time.Millisecond
 	// rpcTimeout is how long one Raft request may take.
 	rpcTimeout = 2 * time.Second
 	maxNodes   = 9
@@ -165,7 +164,7 @@ func Start(cfg Config) (_ *Cluster, err error) {
 func (c *Cluster) startRaft() error {
 	log := raftLog(c.cfg.Log)
 	store := c.storage.store
-	cache, err := raft.NewLogCache(64, gapless{store})
+	cache, err := raft.NewLogCache(32, gapless{store})
 	if err != nil {
 		return err
 	}
@@ -188,6 +187,14 @@ func (c *Cluster) startRaft() error {
 				slices.ContainsFunc(c.servers(), func(s raft.Server) bool { return s.ID == follower })
 		},
 	}
+	c.transport.commits = announcer{send: c.transport.NetworkTransport.AppendEntries, followers: map[identity]*follower{}, committed: func(term uint64) uint64 {
+		<-started
+		// In this order, since a later leader's commit comes after its term.
+		if index := c.raft.CommitIndex(); c.raft.CurrentTerm() == term {
+			return index
+		}
+		return 0
+	}}
 	// The connections go first, or Raft would wait out its requests to a dead node.
 	c.undo = append(c.undo, func() {
 		c.transport.Close()
@@ -203,7 +210,7 @@ func (c *Cluster) startRaft() error {
 	conf.CommitTimeout, conf.BatchApplyCh, conf.ShutdownOnRemove = commitTimeout, true, false
 	conf.SnapshotThreshold, conf.SnapshotInterval = c.cfg.SnapshotEntries, time.Second
 	conf.TrailingLogs = c.trailing()
-	c.author.FSM = recorded{c.fsm, c.history, c.restored}
+	c.author.FSM, c.author.applying = recorded{c.fsm, c.history, c.restored}, c.transport.commits.announce
 	if c.raft, err = raft.NewRaft(conf, &c.author, cache, store, c.storage.snapshots, c.transport); err != nil {
 		// Raft only logs what is wrong with a snapshot.
 		return cmp.Or(c.fsm.Err(), c.storage.restore(raftfsm.New()), fmt.Errorf("starting Raft from %s: %w", c.cfg.Dir, err))

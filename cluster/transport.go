@@ -26,6 +26,7 @@ type transport struct {
 	// replicating reports whether this node still leads the given term, with
 	// the given follower.
 	replicating func(follower identity, term uint64) bool
+	commits     announcer
 
 	mu      sync.Mutex
 	contact map[identity]time.Time
@@ -50,6 +51,9 @@ func (t *transport) AppendEntries(id raft.ServerID, target raft.ServerAddress, r
 	err := t.NetworkTransport.AppendEntries(id, target, req, resp)
 	now := time.Now()
 	if err == nil {
+		if resp.Success && len(req.Entries) > 0 {
+			t.commits.acknowledged(id, target, req)
+		}
 		t.mu.Lock()
 		defer t.mu.Unlock()
 		t.contact[id] = now

@@ -2,17 +2,21 @@ package events
 
 import (
 	"net/netip"
+	"sync"
 
 	"github.com/pcenode/pcenode/internal/gmpls"
 	"github.com/pcenode/pcenode/pcep"
 )
 
+var scratches = sync.Pool{New: func() any { return new([]byte) }}
+
 // NewReport returns the event for a valid report of the LSP with the given
 // name. A bandwidth that is negative or not a number counts as none.
 func NewReport(name string, r pcep.Report) (*Report, error) {
-	var scratch [512]byte
-	objects, err := r.Objects.AppendBinary(scratch[:0])
-	if err != nil {
+	scratch := scratches.Get().(*[]byte)
+	defer scratches.Put(scratch)
+	objects, err := r.Objects.AppendBinary((*scratch)[:0])
+	if *scratch = objects; err != nil {
 		return nil, err
 	}
 	ids, _ := pcep.FindTLV[pcep.LSPIdentifiers](r.LSP.TLVs)

@@ -134,7 +134,14 @@ func (e *Engine) countShared(p Problem, paths []Path) int {
 
 // Total returns the path's sum of a metric: with several branches, the greatest.
 func (p *Path) Total(g *ted.Graph, m Metric) uint64 {
-	_, total := p.costliest(g, m)
+	if p.Spread != nil || p.Layout != nil {
+		_, total := p.costliest(g, m)
+		return total
+	}
+	var total uint64
+	for _, a := range p.Arcs {
+		total += uint64(arcWeights[m](g.Arc(a)))
+	}
 	return total
 }
 

@@ -113,9 +113,9 @@ func openPebble(fs vfs.FS, dir string, log *slog.Logger, readOnly bool) (*Store,
 		}},
 		// Named, so that a newer pebble changes nothing on disk by itself.
 		FormatMajorVersion: pebble.FormatValueSeparation,
-		MemTableSize:       16 << 20,
+		MemTableSize:       8 << 20,
 		// Memtables count against the cache. The delay frees the room of a dropped log on an idle node too.
-		CacheSize:             40 << 20,
+		CacheSize:             24 << 20,
 		FlushDelayDeleteRange: 10 * time.Second,
 		ReadOnly:              readOnly,
 	}

@@ -97,7 +97,9 @@ func (s *session) start(vectors []pcep.Vector, requests []pcep.Request) {
 	j.mu.Unlock()
 
 	reported := s.last
-	j.wg.Go(func() {
+	j.wg.Add(1)
+	s.srv.workers.run(s.srv.ctx, func() {
+		defer j.wg.Done()
 		defer j.slots.Release(weight)
 		defer cancel()
 		var responses []pcep.Objects
@@ -138,6 +140,10 @@ func (j *jobs) finish(number uint64) bool {
 
 // reply sends responses in as few messages as hold them.
 func (s *session) reply(responses []pcep.Objects) {
+	if len(responses) == 1 {
+		s.out.send(pcep.NewMessage(pcep.MsgReply, responses[0]...))
+		return
+	}
 	const header = 4
 	var objects pcep.Objects
 	length := header

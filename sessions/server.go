@@ -33,8 +33,9 @@ type Server struct {
 	refusals rate.Sometimes
 	wg       sync.WaitGroup
 	// Each of these has its own lock, which is taken after mu if both are.
-	load load
-	seen peerTable
+	load    load
+	seen    peerTable
+	workers workers
 
 	mu        sync.Mutex
 	journal   Journal // nil while suspended
@@ -126,6 +127,7 @@ func (srv *Server) Close() {
 	srv.mu.Unlock()
 	srv.listener.Close()
 	srv.wg.Wait()
+	srv.workers.stop()
 }
 
 func (srv *Server) accept() {

@@ -1,7 +1,10 @@
 package sessions
 
 import (
+	"bytes"
 	"net"
+	"runtime"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -33,7 +36,10 @@ func newWriter(s *session) *writer { return &writer{s: s, queue: make(chan []byt
 
 // encode returns a message's bytes. If it has none, the session ends.
 func (w *writer) encode(m pcep.Message) []byte {
-	wire, err := m.MarshalBinary()
+	scratch := scratches.Get().(*[]byte)
+	defer scratches.Put(scratch)
+	wire, err := m.AppendBinary((*scratch)[:0])
+	*scratch = wire
 	if err != nil {
 		w.s.dismiss("a message could not be encoded: " + err.Error())
 		return nil
@@ -42,8 +48,11 @@ func (w *writer) encode(m pcep.Message) []byte {
 		w.s.count(func(p *PeerStatus) { p.ErrorsSent++ })
 		w.s.meterErrors(meter.Sent, m)
 	}
-	return wire
+	return bytes.Clone(wire)
 }
+
+// scratches spare each message the growing of its buffer.
+var scratches = sync.Pool{New: func() any { return new([]byte) }}
 
 // send queues a message. It waits for room, or for the session to end.
 func (w *writer) send(m pcep.Message) {
@@ -77,6 +86,7 @@ func (w *writer) run() {
 		var first []byte
 		select {
 		case first = <-w.queue:
+			runtime.Gosched() // replies that are about to be ready then share the write
 		case <-idle.C:
 			first = keepalive
 		case <-w.s.ctx.Done():

@@ -6,6 +6,7 @@
 package history
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/binary"
 	"errors"
@@ -102,9 +103,9 @@ func (s *Store) beginAgain(why string) error {
 
 func (s *Store) open() (err error) {
 	s.contents = &Contents{Format: format, Owner: s.owner}
-	s.db, err = pebble.Open(s.dir, &pebble.Options{
+	opts := &pebble.Options{
 		FS: pebblelog.StopWhenFull(s.fs, s.dir, s.log), Logger: pebblelog.Logger{Log: s.log}, DisableWAL: true,
-		FormatMajorVersion: pebble.FormatValueSeparation, MemTableSize: 8 << 20, CacheSize: 20 << 20, FlushDelayDeleteRange: time.Minute,
+		FormatMajorVersion: pebble.FormatValueSeparation, MemTableSize: 4 << 20, CacheSize: 12 << 20, FlushDelayDeleteRange: time.Minute,
 		EventListener: &pebble.EventListener{
 			DataCorruption: func(pebble.DataCorruptionInfo) { s.damaged.Store(true) },
 			// Pebble repeats a flush that fails, and in the end holds up writes.
@@ -114,8 +115,11 @@ func (s *Store) open() (err error) {
 				}
 			},
 		},
-	})
-	if err != nil {
+	}
+	// Tables of chunks alone never overlap, so compactions move them and do not copy them.
+	opts.Experimental.SpanPolicyFunc = pebble.MakeStaticSpanPolicyFunc(bytes.Compare,
+		pebble.KeyRange{Start: []byte{chunkPrefix}, End: []byte{chunkPrefix + 1}}, pebble.SpanPolicy{})
+	if s.db, err = pebble.Open(s.dir, opts); err != nil {
 		return err
 	}
 	value, closer, err := s.db.Get(contentsKey)

@@ -18,7 +18,7 @@ const maxLabelWords = 62
 // explicit is a path with its labels, ready to be written as an ERO.
 type explicit struct {
 	*pathcomp.Path
-	graph *ted.Graph
+	*network
 	// labels has the downstream and the upstream label of each arc, if the path has a layout.
 	labels [][2]pcep.Label
 	// slots is all that the labels book.
@@ -27,7 +27,7 @@ type explicit struct {
 
 // spellOut gives the arcs that have chosen options their labels.
 func (n *network) spellOut(path *pathcomp.Path, r *pathcomp.Request, w *gmpls.Writer, chosen map[ted.ArcID][]option) *explicit {
-	x := &explicit{Path: path, graph: n.graph}
+	x := &explicit{Path: path, network: n}
 	if path.Layout == nil {
 		return x
 	}
@@ -97,12 +97,13 @@ func (x *explicit) route(g pcep.Granularity) (route pcep.Route) {
 
 // stretch returns the hops of some arcs. A label that is too long takes several subobjects.
 func (x *explicit) stretch(from, to int, g pcep.Granularity) (route pcep.Route) {
+	route = slices.Grow(route, to-from)
 	for i := from; i < to; i++ {
 		if g == pcep.GranularityNode {
 			route = append(route, pcep.HostHop(nodeAddr(x.graph.Node(x.graph.Arc(x.Arcs[i]).To))))
 			continue
 		}
-		route = append(route, strictHop(x.graph, x.Arcs[i]))
+		route = append(route, x.hops[x.Arcs[i]])
 		for way := 0; way < 2 && g == pcep.GranularityLabel && x.labels != nil; way++ {
 			for words := range slices.Chunk(x.labels[i][way], maxLabelWords) {
 				route = append(route, pcep.LabelHop{Flags: [2]uint8{0, pcep.LabelUpstream}[way], CType: pcep.LabelGeneralized, Label: words})
@@ -142,7 +143,7 @@ func (x *explicit) tunnels() (all []tunnel) {
 func (x *explicit) monoLayer(g pcep.Granularity) (route pcep.Route, own *explicit) {
 	path := *x.Path
 	path.Arcs = nil
-	own, at := &explicit{Path: &path, graph: x.graph}, 0
+	own, at := &explicit{Path: &path, network: x.network}, 0
 	for _, t := range append(x.tunnels(), tunnel{from: len(x.Arcs), depth: 1}) {
 		if t.depth > 1 {
 			continue
@@ -151,7 +152,7 @@ func (x *explicit) monoLayer(g pcep.Granularity) (route pcep.Route, own *explici
 		if at = t.to; t.to > 0 {
 			hop := pcep.HostHop(nodeAddr(x.graph.Node(x.graph.Arc(x.Arcs[t.to-1]).To)))
 			if !hop.Prefix.IsValid() { // the node has only the addresses of its links
-				hop, _ = strictHop(x.graph, x.Arcs[t.to-1]).(pcep.PrefixHop)
+				hop, _ = x.hops[x.Arcs[t.to-1]].(pcep.PrefixHop)
 			}
 			hop.Loose = true
 			route = append(route, hop)

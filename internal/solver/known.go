@@ -98,7 +98,7 @@ func (p *planner) repeat() (out plan, ok bool) {
 	if _, fault := p.engine.Verify(&check, heading.Used, p.state.Reserved); fault != "" {
 		return out, false
 	}
-	same := offer{explicit: &explicit{Path: &pathcomp.Path{Arcs: heading.Arcs, Bandwidth: check.Bandwidth}, graph: p.graph}, route: route}
+	same := offer{explicit: &explicit{Path: &pathcomp.Path{Arcs: heading.Arcs, Bandwidth: check.Bandwidth}, network: p.network}, route: route}
 	p.tread([]pathcomp.Path{*same.Path})
 	return plan{responses: []pcep.Objects{p.response(0, []offer{same})}}, true
 }

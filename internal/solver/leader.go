@@ -119,7 +119,7 @@ func (s *Solver) decide(ctx context.Context, job sessions.Job, holdNanos, slotHo
 		if responses := decided(state, job); responses != nil {
 			return responses, nil
 		}
-		p, err := s.solve(ctx, state, job)
+		p, err := s.solve(ctx, state, job, holdNanos != 0)
 		if err != nil {
 			return nil, err
 		}

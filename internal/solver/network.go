@@ -17,6 +17,8 @@ type network struct {
 	unnamed []ted.LinkID
 	// layers are those that have links, from the top down.
 	layers []ted.Layer
+	// hops has the strict hop of each arc.
+	hops []pcep.Subobject
 }
 
 func (s *Solver) networkOf(g *ted.Graph) *network {
@@ -37,6 +39,10 @@ func (n *network) successor(g *ted.Graph) *network {
 		}
 	}
 	slices.Sort(next.layers)
+	next.hops = make([]pcep.Subobject, 2*g.NumLinks())
+	for a := range next.hops {
+		next.hops[a] = strictHop(g, ted.ArcID(a))
+	}
 	if n != nil {
 		next.engine = n.engine.For(g)
 	}

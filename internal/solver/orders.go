@@ -64,7 +64,7 @@ func (r *round) refusal(s *subject, g raftfsm.Group, code pcep.ErrorCode) *event
 // pathOrder returns the order that gives a subject a path. Without one, it
 // repeats the route that the subject has.
 func (f *family) pathOrder(s *subject, path *pathcomp.Path, cause string) *events.Order {
-	x := &explicit{Path: &pathcomp.Path{Arcs: s.path.Arcs}, graph: f.graph}
+	x := &explicit{Path: &pathcomp.Path{Arcs: s.path.Arcs}, network: f.network}
 	if path = cmp.Or(path, s.same); path != nil {
 		chosen, _ := f.chosen(path, &s.request, s.choices, f.Taken)
 		x = f.spellOut(path, &s.request, f.labels, chosen)

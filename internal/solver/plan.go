@@ -36,6 +36,8 @@ type planner struct {
 	state   *raftfsm.State
 	session *raftfsm.Session
 	job     sessions.Job
+	// holding says that the plan's holds are wanted. Otherwise they are nil.
+	holding bool
 	aims
 	association
 	members []member
@@ -55,8 +57,8 @@ type member struct {
 	bothWays bool
 }
 
-func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.Job) (out plan, err error) {
-	p := &planner{network: s.networkOf(state.Graph()), state: state, session: state.Session(job.Session), job: job}
+func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.Job, holding bool) (out plan, err error) {
+	p := &planner{network: s.networkOf(state.Graph()), state: state, session: state.Session(job.Session), job: job, holding: holding}
 	if p.session == nil {
 		return plan{}, errSessionEnded
 	}

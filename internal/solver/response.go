@@ -40,6 +40,9 @@ func (p *planner) offerOf(m *member, x *explicit) offer {
 			o.granularity = min(o.granularity, pcep.GranularityLink)
 		}
 	}
+	if !p.holding {
+		return o
+	}
 	o.hold = held.hold(m.request.Bidirectional, m.asReported)
 	if o.hold.Untold = len(held.slots) > 0 && o.granularity != pcep.GranularityLabel; m.lsp != nil {
 		o.hold.Lsp = m.lsp.Name

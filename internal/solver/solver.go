@@ -127,6 +127,6 @@ func (s *Solver) computeHere(ctx context.Context, job sessions.Job) ([]pcep.Obje
 	if err != nil {
 		return nil, err
 	}
-	p, err := s.solve(ctx, state, job)
+	p, err := s.solve(ctx, state, job, false)
 	return p.responses, err
 }
