@@ -11,8 +11,13 @@ import (
 	"google.golang.org/protobuf/proto"
 )
 
-// streamBytes bounds the events that wait in a stream.
-const streamBytes = 2 << 20
+const (
+	// streamBytes is the room for events that wait in a stream. With turns, they may take up to twice that.
+	streamBytes = 2 << 20
+	// A session that has had to wait for room gets a turn of turnBytes. Each batch then
+	// wakes few sessions, and has few routers' LSPs, which are cheaper to apply.
+	turnBytes = 16 << 10
+)
 
 // ErrStreamEnded is returned once a stream carries no more events: the cluster
 // has declared its node down, or the node is stopping.
@@ -37,7 +42,7 @@ type Stream struct {
 	epoch    uint32
 	sessions atomic.Uint32
 	// room is granted first come, first served, and a session waits for one
-	// event at a time, so a busy session cannot starve a quiet one.
+	// turn at a time, so a busy session cannot starve a quiet one.
 	room  *semaphore.Weighted
 	wake  chan struct{}
 	ended chan struct{}
@@ -46,8 +51,11 @@ type Stream struct {
 	queue     []queued
 	appended  Ticket
 	committed Ticket
-	index     uint64        // the log index of the last committed batch
-	progress  chan struct{} // closed and replaced when committed rises
+	index     uint64 // the log index of the last committed batch
+	// awaited has a channel for each ticket that is waited for, which is closed as it commits.
+	awaited map[Ticket]chan struct{}
+	// turns has what sessions have left of theirs. One ends when its first event commits.
+	turns map[uint64]int
 }
 
 type queued struct {
@@ -60,10 +68,11 @@ type queued struct {
 func NewStream(node string, epoch uint32) *Stream {
 	return &Stream{
 		node: node, epoch: epoch,
-		room:     semaphore.NewWeighted(streamBytes),
-		wake:     make(chan struct{}, 1),
-		ended:    make(chan struct{}),
-		progress: make(chan struct{}),
+		room:    semaphore.NewWeighted(streamBytes),
+		wake:    make(chan struct{}, 1),
+		ended:   make(chan struct{}),
+		awaited: map[Ticket]chan struct{}{},
+		turns:   map[uint64]int{},
 	}
 }
 
@@ -90,10 +99,12 @@ func (s *Stream) NewSession() SessionID {
 func (s *Stream) Append(ctx context.Context, e *SessionEvent) (Ticket, error) {
 	const framing = 4 // the event's tag and length in its batch
 	q := queued{event: e, size: proto.Size(e) + framing}
-	if e.GetDown() == nil {
-		q.room = int64(q.size)
-		if err := s.room.Acquire(ctx, q.room); err != nil {
-			return 0, err
+	if e.GetDown() == nil && !s.spend(e.Session, q.size) {
+		if q.room = int64(q.size); ctx.Err() != nil || !s.room.TryAcquire(q.room) {
+			q.room = max(q.room, turnBytes)
+			if err := s.room.Acquire(ctx, q.room); err != nil {
+				return 0, err
+			}
 		}
 	}
 
@@ -105,7 +116,9 @@ func (s *Stream) Append(ctx context.Context, e *SessionEvent) (Ticket, error) {
 		return 0, ErrStreamEnded
 	default:
 	}
-	s.queue = append(s.queue, q)
+	if s.queue = append(s.queue, q); q.room > int64(q.size) {
+		s.turns[e.Session] = int(q.room) - q.size
+	}
 	s.appended++
 	select {
 	case s.wake <- struct{}{}:
@@ -114,12 +127,27 @@ func (s *Stream) Append(ctx context.Context, e *SessionEvent) (Ticket, error) {
 	return s.appended, nil
 }
 
+// spend takes room from a session's turn, if enough is left.
+func (s *Stream) spend(session uint64, size int) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	left := s.turns[session]
+	if left >= size {
+		s.turns[session] = left - size
+	}
+	return left >= size
+}
+
 // Wait returns once the event with ticket t has committed, with a log index at
 // which it has been applied.
 func (s *Stream) Wait(ctx context.Context, t Ticket) (uint64, error) {
 	for {
 		s.mu.Lock()
-		done, index, progress := s.committed >= t, s.index, s.progress
+		done, index, progress := s.committed >= t, s.index, s.awaited[t]
+		if !done && progress == nil {
+			progress = make(chan struct{})
+			s.awaited[t] = progress
+		}
 		s.mu.Unlock()
 		if done {
 			return index, nil
@@ -161,11 +189,20 @@ func (s *Stream) Run(ctx context.Context, log Committer) error {
 		}
 
 		s.mu.Lock()
+		for _, q := range s.queue[:len(events)] {
+			if q.room > int64(q.size) {
+				delete(s.turns, q.event.Session)
+			}
+		}
 		clear(s.queue[:len(events)])
 		s.queue = s.queue[len(events):]
 		s.committed, s.index = s.committed+Ticket(len(events)), outcome.Index
-		close(s.progress)
-		s.progress = make(chan struct{})
+		for t, progress := range s.awaited {
+			if t <= s.committed {
+				close(progress)
+				delete(s.awaited, t)
+			}
+		}
 		s.mu.Unlock()
 		s.room.Release(room)
 	}

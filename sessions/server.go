@@ -33,9 +33,10 @@ type Server struct {
 	refusals rate.Sometimes
 	wg       sync.WaitGroup
 	// Each of these has its own lock, which is taken after mu if both are.
-	load    load
-	seen    peerTable
-	workers workers
+	load      load
+	seen      peerTable
+	workers   workers
+	turnstile *turnstile
 
 	mu        sync.Mutex
 	journal   Journal // nil while suspended
@@ -60,7 +61,7 @@ type router struct {
 func NewServer(cfg Config, listener net.Listener, computer Computer) *Server {
 	cfg.Meter = meter.Or(cfg.Meter)
 	srv := &Server{
-		cfg: cfg, computer: computer, listener: listener,
+		cfg: cfg, computer: computer, listener: listener, turnstile: newTurnstile(),
 		refusals:  rate.Sometimes{First: 10, Interval: 10 * time.Second},
 		seen:      peerTable{peers: map[router]*counters{}},
 		all:       map[*session]struct{}{},
@@ -142,6 +143,7 @@ func (srv *Server) accept() {
 			continue
 		}
 		srv.admit(conn, false)
+		srv.turnstile.pass()
 	}
 }
 

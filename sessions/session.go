@@ -93,7 +93,7 @@ func newSession(srv *Server, conn net.Conn, params *Params, outbound bool) *sess
 	addr := addrOf(conn.RemoteAddr())
 	s := &session{
 		srv: srv, params: params, journal: srv.journal, outbound: outbound,
-		raw: conn, conn: conn, in: pcep.NewReader(conn),
+		raw: conn, conn: conn, in: pcep.NewReader(pacedReader{conn, srv.turnstile}),
 		log:        srv.cfg.Log.With("peer", addr),
 		released:   make(chan struct{}),
 		errands:    make(chan func(), 1),
