@@ -51,7 +51,7 @@ func (s *snapshotStore) Create(version raft.SnapshotVersion, index, term uint64,
 		}
 		return nil, err
 	}
-	sink := snapshotSink{inner, filepath.Join(s.dir, inner.ID()+unfinished)}
+	sink := &snapshotSink{SnapshotSink: inner, dir: filepath.Join(s.dir, inner.ID()+unfinished)}
 	f, err := os.Create(filepath.Join(sink.dir, sumFile))
 	if err == nil {
 		_, err = f.WriteString(metaSum(&raft.SnapshotMeta{
@@ -68,11 +68,27 @@ func (s *snapshotStore) Create(version raft.SnapshotVersion, index, term uint64,
 // snapshotSink removes what Raft's leaves behind when the disk is full.
 type snapshotSink struct {
 	raft.SnapshotSink
-	dir string
+	dir      string
+	unsynced int
 }
 
-func (s snapshotSink) Close() error  { return cmp.Or(s.SnapshotSink.Close(), os.RemoveAll(s.dir)) }
-func (s snapshotSink) Cancel() error { return cmp.Or(s.SnapshotSink.Cancel(), os.RemoveAll(s.dir)) }
+// Write syncs as it goes. One sync of a whole snapshot would hold up those of the log, and so all commits.
+func (s *snapshotSink) Write(p []byte) (int, error) {
+	const syncBytes = 1 << 20
+	n, err := s.SnapshotSink.Write(p)
+	if s.unsynced += n; err != nil || s.unsynced < syncBytes {
+		return n, err
+	}
+	s.unsynced = 0
+	f, err := os.Open(filepath.Join(s.dir, stateFile))
+	if err != nil {
+		return n, err
+	}
+	return n, errors.Join(f.Sync(), f.Close())
+}
+
+func (s *snapshotSink) Close() error  { return cmp.Or(s.SnapshotSink.Close(), os.RemoveAll(s.dir)) }
+func (s *snapshotSink) Cancel() error { return cmp.Or(s.SnapshotSink.Cancel(), os.RemoveAll(s.dir)) }
 
 // sweep removes the snapshots that a crash has cut short.
 func (s *snapshotStore) sweep() {
