@@ -36,7 +36,12 @@ func (c *Cluster) serveMembership() {
 		if identity(to) == c.disk.self || to == "" && identity(from) != c.disk.self {
 			return []byte(c.cfg.ID), nil
 		}
-		return nil, c.handOn(ctx, identity(to))
+		err := c.handOn(ctx, identity(to))
+		// A node that has just become ready says so with its next ping.
+		if errors.Is(err, events.ErrRefused) && sleep(ctx, touchTime/2, nil) {
+			err = c.handOn(ctx, identity(to))
+		}
+		return nil, err
 	})
 	c.bus.Handle(verbDismiss, func(context.Context, []byte) ([]byte, error) {
 		err := c.disk.store.Set(removedKey, []byte{1})

@@ -2,6 +2,7 @@ package raftfsm
 
 import (
 	"encoding/binary"
+	"math"
 	"net/netip"
 	"slices"
 
@@ -48,7 +49,7 @@ func outlineOf(objects []byte) (o outline, plain bool) {
 		case class == pcep.ClassRRO && rro == nil && plainHops(body, true):
 			rro = body
 		case class == pcep.ClassBandwidth:
-			o.constrained, bandwidth = o.constrained || bandwidth != nil && !slices.Equal(bandwidth, body), body
+			o.constrained, bandwidth = o.constrained || constrains(class, body) || bandwidth != nil && !slices.Equal(bandwidth, body), body
 		case class == pcep.ClassLSPA, class == pcep.ClassMetric, class == pcep.ClassAssociation:
 			o.constrained = o.constrained || constrains(class, body)
 		default:
@@ -71,9 +72,12 @@ func plainHops(route []byte, recorded bool) bool {
 	return len(route) == 0
 }
 
-// constrains passes only an LSPA with nothing but priorities, and a METRIC that names a sum to make least.
+// constrains passes only a possible bandwidth, an LSPA with nothing but priorities, and a METRIC that names a sum to make least.
 func constrains(class pcep.Class, body []byte) bool {
 	switch {
+	case class == pcep.ClassBandwidth && len(body) == 4:
+		_, possible := pcep.Rate(math.Float32frombits(binary.BigEndian.Uint32(body))).BitsPerSecond()
+		return !possible
 	case class == pcep.ClassLSPA && len(body) == 16:
 		return [12]byte(body) != [12]byte{} || body[14]&pcep.LSPALocalProtection != 0
 	case class == pcep.ClassMetric && len(body) == 8:

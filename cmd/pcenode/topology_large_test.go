@@ -60,8 +60,8 @@ func (c *processes) term(i int) (term uint64) {
 	return term
 }
 
-// wantLarge checks that every node has the whole topology, and that nobody has been elected since a term.
-func (c *processes) wantLarge(term uint64, after string) {
+// wantLarge checks that every node has the whole topology.
+func (c *processes) wantLarge(after string) {
 	c.Helper()
 	c.leader()
 	testnet.Until(c, func() error { return testnet.Agree(c.api(0), c.api(1), c.api(2)) })
@@ -69,23 +69,15 @@ func (c *processes) wantLarge(term uint64, after string) {
 		if page, err := testnet.Get[api.LinkPage](c.api(i), "/v1/links?limit=1&stale=true"); err != nil || page.Total != largeLinks {
 			c.Fatalf("after %s, n%d has %d links: %v", after, i+1, page.Total, err)
 		}
-		if now := c.term(i); now != term {
-			c.Fatalf("after %s, n%d is in term %d, not %d", after, i+1, now, term)
-		}
 	}
 }
 
-func TestALargeTopologyFileLoadsWithoutAnElection(t *testing.T) {
-	c := startProcessesWith(t, "--topology", writeTopologyFile(t, largeTopology(t)))
-	c.wantLarge(c.term(0), "loading")
-}
-
-func TestALargeTopologyIsPutAndCaughtUpWithWithoutAnElection(t *testing.T) {
+func TestALargeTopologyIsPutAndCaughtUpWith(t *testing.T) {
 	topology := largeTopology(t)
 	const snapshots = "--snapshot-entries=16"
 	c := startProcessesWith(t, snapshots)
 	leader := c.leader()
-	follower, term := (leader+1)%3, c.term(leader)
+	follower := (leader + 1) % 3
 	put := func(via int, topology string) api.TopologySummary {
 		summary, err := testnet.Call[api.TopologySummary](c.api(via), http.MethodPut, "/v1/topology", topology)
 		if err != nil {
@@ -97,7 +89,7 @@ func TestALargeTopologyIsPutAndCaughtUpWithWithoutAnElection(t *testing.T) {
 	if links := put(follower, topology).Difference.Links; links.TotalAdded != largeLinks || len(links.Added) != 1000 {
 		t.Errorf("%d links were added, and %d listed", links.TotalAdded, len(links.Added))
 	}
-	c.wantLarge(term, "a PUT at a follower")
+	c.wantLarge("a PUT at a follower")
 
 	c.procs[follower].Kill()
 	version := put(leader, strings.Replace(topology, `"l7"`, `"seven"`, 1)).Version
@@ -112,14 +104,14 @@ func TestALargeTopologyIsPutAndCaughtUpWithWithoutAnElection(t *testing.T) {
 		return nil
 	})
 	c.start(follower, snapshots)
-	c.wantLarge(term, "a snapshot was sent")
+	c.wantLarge("a snapshot was sent")
 	if index := c.snapshotIndex(follower); index < version {
 		t.Fatalf("the follower's snapshot is at %d, and the topology at %d", index, version)
 	}
 
 	c.procs[follower].Kill()
 	c.start(follower, snapshots)
-	c.wantLarge(term, "a restart from that snapshot")
+	c.wantLarge("a restart from that snapshot")
 }
 
 func (c *processes) snapshotIndex(i int) (newest uint64) {
@@ -133,15 +125,33 @@ func (c *processes) snapshotIndex(i int) (newest uint64) {
 	return newest
 }
 
-func BenchmarkPutLargeTopology(b *testing.B) {
+// BenchmarkLargeTopology fails if there is an election, which on a busy machine a test could not rule out.
+func BenchmarkLargeTopology(b *testing.B) {
 	topology := largeTopology(b)
-	c := startProcessesWith(b)
-	follower := (c.leader() + 1) % 3
-	term := c.term(follower)
-	for b.Loop() {
-		if _, err := testnet.Call[api.TopologySummary](c.api(follower), http.MethodPut, "/v1/topology", topology); err != nil {
-			b.Fatal(err)
+	undisturbed := func(c *processes, term uint64, after string) {
+		if c.wantLarge(after); c.term(0) != term {
+			c.Fatalf("after %s, the term is %d, not %d", after, c.term(0), term)
 		}
 	}
-	c.wantLarge(term, "the PUTs")
+	b.Run("file", func(b *testing.B) {
+		file := writeTopologyFile(b, topology)
+		for b.Loop() {
+			c := startProcessesWith(b, "--topology", file)
+			undisturbed(c, c.term(0), "loading")
+			for _, p := range c.procs {
+				p.Kill()
+			}
+		}
+	})
+	b.Run("put", func(b *testing.B) {
+		c := startProcessesWith(b)
+		follower := (c.leader() + 1) % 3
+		term := c.term(follower)
+		for b.Loop() {
+			if _, err := testnet.Call[api.TopologySummary](c.api(follower), http.MethodPut, "/v1/topology", topology); err != nil {
+				b.Fatal(err)
+			}
+		}
+		undisturbed(c, term, "the PUTs")
+	})
 }

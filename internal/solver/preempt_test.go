@@ -14,29 +14,25 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-// oneLSP returns a state in which A/low is delegated, and fills the only link.
-func oneLSP(t *testing.T) *raftfsm.State {
+func addr(n int) netip.Addr { return netip.AddrFrom4([4]byte{10, 0, 0, byte(n)}) }
+
+// stateWith returns a state in which the router at addr(1) has reported one LSP, "low".
+func stateWith(t *testing.T, topology ted.Topology, objects ...pcep.Object) *raftfsm.State {
 	check := func(err error) {
 		if err != nil {
 			t.Fatal(err)
 		}
 	}
-	a, b := netip.MustParseAddr("10.0.0.1"), netip.MustParseAddr("10.0.0.2")
-	g, err := ted.NewGraph(ted.Topology{
-		Nodes: []ted.Node{{Name: "A", RouterID: a}, {Name: "B", RouterID: b}},
-		Links: []ted.Link{{From: "A", To: "B", Attributes: ted.Attributes{Bandwidth: new(ted.Bandwidth(8e9))}}},
-	})
+	g, err := ted.NewGraph(topology)
 	check(err)
 	entries, err := events.TopologyEntries(g, false)
 	check(err)
-	lsp := &pcep.LSP{ID: 1, Flags: pcep.LSPDelegate | pcep.LSPAdminUp, Oper: pcep.OperUp, TLVs: pcep.TLVs{pcep.LSPIdentifiers{Sender: a, Endpoint: b}}}
-	message := pcep.NewMessage(pcep.MsgReport, lsp, &pcep.ERO{Route: pcep.Route{pcep.HostHop(b)}}, &pcep.Bandwidth{Rate: pcep.RateOf(8e9)})
-	report, err := events.NewReport("low", message.Reports()[0])
+	report, err := events.NewReport("low", pcep.NewMessage(pcep.MsgReport, objects...).Reports()[0])
 	check(err)
 	entries = append(entries,
 		&events.Entry{Kind: &events.Entry_StreamOpened{StreamOpened: &events.StreamOpened{Node: "n1", Nonce: 1}}},
 		&events.Entry{Kind: &events.Entry_Batch{Batch: &events.Batch{Node: "n1", Epoch: 1, Seq: 1, Events: []*events.SessionEvent{
-			{Session: 1 << 32, Kind: &events.SessionEvent_Up{Up: &events.SessionUp{Peer: a.String(), Stateful: true, Update: true}}},
+			{Session: 1 << 32, Kind: &events.SessionEvent_Up{Up: &events.SessionUp{Peer: addr(1).String(), Stateful: true, Update: true}}},
 			{Session: 1 << 32, Kind: &events.SessionEvent_Report{Report: report}},
 			{Session: 1 << 32, Kind: &events.SessionEvent_SyncDone{SyncDone: &events.SyncDone{}}},
 		}}}})
@@ -47,6 +43,16 @@ func oneLSP(t *testing.T) *raftfsm.State {
 		fsm.Apply(&raft.Log{Index: uint64(i + 1), Data: data})
 	}
 	return fsm.State()
+}
+
+// oneLSP returns a state in which A/low is delegated, and fills the only link.
+func oneLSP(t *testing.T) *raftfsm.State {
+	return stateWith(t, ted.Topology{
+		Nodes: []ted.Node{{Name: "A", RouterID: addr(1)}, {Name: "B", RouterID: addr(2)}},
+		Links: []ted.Link{{From: "A", To: "B", Attributes: ted.Attributes{Bandwidth: new(ted.Bandwidth(8e9))}}},
+	},
+		&pcep.LSP{ID: 1, Flags: pcep.LSPDelegate | pcep.LSPAdminUp, Oper: pcep.OperUp, TLVs: pcep.TLVs{pcep.LSPIdentifiers{Sender: addr(1), Endpoint: addr(2)}}},
+		&pcep.ERO{Route: pcep.Route{pcep.HostHop(addr(2))}}, &pcep.Bandwidth{Rate: pcep.RateOf(8e9)})
 }
 
 func TestAVictimIsWithdrawnOnlyIfItIsProvenToHaveNoOtherPath(t *testing.T) {
