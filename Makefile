@@ -1,21 +1,28 @@
 GOLANGCI_LINT := bin/golangci-lint-v2.15.0
 FUZZTIME ?= 30s
 
-.PHONY: build test lint interop chaos chaos-short chaos-mutants fuzz bench generate
+.PHONY: build test test-race lint interop chaos chaos-short chaos-mutants fuzz bench bench-scale dist generate
 
 # All but the race detector's build are the release's, and so share what has been compiled.
-build lint interop chaos chaos-short chaos-mutants: export CGO_ENABLED := 0
-build lint interop chaos chaos-short chaos-mutants: export GOFLAGS := $(GOFLAGS) -trimpath
+export CGO_ENABLED := 0
+export GOFLAGS := $(GOFLAGS) -trimpath
 
 build:
 	go build -o bin/pcenode ./cmd/pcenode
 
 # The race detector needs cgo on Linux. Without a C compiler the tests run without it.
-RACE := $(shell command -v "$$(go env CC)" >/dev/null || [ "$$(go env GOOS)" = darwin ] && echo -race)
+RACE := $(shell command -v "$$(go env CC)" >/dev/null || [ "$$(go env GOOS)" = darwin ] && echo CGO_ENABLED=1 go test -race || echo go test)
+# The tests of these are mostly computation, or drive other processes. The detector would slow them tenfold for little.
+UNRACED := /(chaos.*|cmd/.*|pcep|ted.*|pathcomp.*|raftfsm.*|internal/(batch|document|dump|linkstate|web))$$
 
+# Tests of a cluster mostly wait, so more of them run at once than there may be processors.
 test:
-	@[ -n "$(RACE)" ] || echo "There is no C compiler, so the race detector is off."
-	go test $(RACE) ./...
+	@[ "$(RACE)" != "go test" ] || echo "There is no C compiler, so the race detector is off."
+	go test $$(go list ./... | grep -E '$(UNRACED)')
+	$(RACE) -parallel 4 $$(go list ./... | grep -vE '$(UNRACED)')
+
+test-race:
+	$(RACE) -timeout 30m ./...
 
 lint: $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) run ./...
@@ -53,10 +60,18 @@ fuzz:
 	done
 
 # The comparison with LEMON needs ../shared, python3, g++ and liblemon-dev.
-bench:
+bench: bench-scale
 	go run ./bench
-	go test -p 1 -run '^$$' -bench . -skip Failover ./...
+	go test -p 1 -run '^$$' -bench . -skip 'Failover|Scale' ./...
 	go test -run '^$$' -bench Failover -benchtime 50x ./cmd/pcenode
+
+# Three processes under "pcenode bench", for about 40 minutes.
+bench-scale:
+	go test -run '^$$' -bench 'Scale(Sync|Requests)' -benchtime 3x -timeout 1h ./cmd/pcenode
+	go test -run '^$$' -bench 'Scale(Reconnect|Latency|Snapshot|Churn)' -benchtime 1x -timeout 1h ./cmd/pcenode
+
+dist:
+	deploy/dist dist
 
 # Needs protoc.
 generate:

@@ -8,6 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/pcenode/pcenode/internal/bigslice"
 	"github.com/pcenode/pcenode/internal/document"
 )
 
@@ -65,7 +66,7 @@ func build(t Topology) (*Graph, []fault) {
 	}
 	// The links are copied because some are about to get names. Neither list
 	// is left nil, so that both are written as JSON arrays.
-	t.Links = append([]Link{}, t.Links...)
+	t.Links = bigslice.Clone(t.Links)
 	if t.Nodes == nil {
 		t.Nodes = []Node{}
 	}

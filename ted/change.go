@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/pcenode/pcenode/internal/bigslice"
 	"github.com/pcenode/pcenode/internal/document"
 )
 
@@ -73,7 +74,7 @@ func reverseThen(a, next *Attributes) *Attributes {
 // Changed returns a graph like g, with the same IDs, after changes to its links.
 func (g *Graph) Changed(changes map[LinkID]LinkChange) (*Graph, error) {
 	next := *g
-	next.topology.Links, next.arcs = slices.Clone(g.topology.Links), slices.Clone(g.arcs)
+	next.topology.Links, next.arcs = bigslice.Clone(g.topology.Links), bigslice.Clone(g.arcs)
 	var b builder
 	for _, id := range slices.Sorted(maps.Keys(changes)) {
 		c, l, a := changes[id], &next.topology.Links[id], id.Forward()

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/pcenode/pcenode/internal/bigslice"
 )
 
 // indexRides finds the links that each names as its servers. A server is of a
@@ -31,7 +33,7 @@ func (g *Graph) inherit() {
 	if g.links = g.topology.Links; len(g.riders) == 0 {
 		return
 	}
-	g.links = slices.Clone(g.links)
+	g.links = bigslice.Clone(g.links)
 	taken := map[SRLG]bool{}
 	for i := range g.links {
 		for _, srlg := range g.links[i].SRLGs {

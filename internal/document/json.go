@@ -4,9 +4,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/pcenode/pcenode/internal/bigslice"
 )
 
 // A brace and a bare word open a YAML flow map, which gets YAML's errors.
@@ -110,7 +111,7 @@ func (p *jsonParser) collection(kind Kind, closer byte, depth int) (Value, *faul
 	}
 	p.at++
 	if len(p.open) > first {
-		v.Items, p.open = slices.Clone(p.open[first:]), p.open[:first]
+		v.Items, p.open = bigslice.Clone(p.open[first:]), p.open[:first]
 	}
 	return v, nil
 }
@@ -131,11 +132,7 @@ func (p *jsonParser) key(depth int) *fault {
 
 func (p *jsonParser) item(depth int) *fault {
 	v, f := p.value(depth)
-	if len(p.open) == cap(p.open) {
-		// Doubling copies a long list a quarter as often as append does.
-		p.open = slices.Grow(p.open, len(p.open))
-	}
-	p.open = append(p.open, v)
+	p.open = bigslice.Append(p.open, v)
 	return f
 }
 

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"slices"
 	"sync"
 	"time"
 
@@ -53,9 +54,14 @@ func (n *Node) offerTopology(ctx context.Context) error {
 	return nil
 }
 
+// sameTopology compares piece by piece, since the text of a whole one can be very large.
 func sameTopology(a, b *ted.Graph) bool {
-	textA, errA := json.Marshal(a.Topology())
-	textB, errB := json.Marshal(b.Topology())
+	return slices.EqualFunc(a.Topology().Nodes, b.Topology().Nodes, sameText) && slices.EqualFunc(a.Topology().Links, b.Topology().Links, sameText)
+}
+
+func sameText[T ted.Node | ted.Link](a, b T) bool {
+	textA, errA := json.Marshal(a)
+	textB, errB := json.Marshal(b)
 	return errA == nil && errB == nil && bytes.Equal(textA, textB)
 }
 
