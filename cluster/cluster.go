@@ -164,7 +164,7 @@ func Start(cfg Config) (_ *Cluster, err error) {
 func (c *Cluster) startRaft() error {
 	log := raftLog(c.cfg.Log)
 	store := c.storage.store
-	cache, err := raft.NewLogCache(32, gapless{store})
+	cache, err := raft.NewLogCache(32, logStore{store, c.storage.snapshots})
 	if err != nil {
 		return err
 	}

@@ -3,6 +3,8 @@ package cluster
 import (
 	"time"
 
+	"github.com/hashicorp/raft"
+
 	"github.com/pcenode/pcenode/raftfsm"
 )
 
@@ -38,8 +40,24 @@ func (c *Cluster) compact() {
 	}
 }
 
-// gapless has Raft drop a node's whole log when it is sent a snapshot. It would otherwise
-// keep the end, which may never have committed, and as a leader pass that on to others.
-type gapless struct{ *raftfsm.Store }
+// logStore tells Raft what to do with the log when the node has been sent a snapshot.
+type logStore struct {
+	*raftfsm.Store
+	snapshots *snapshotStore
+}
 
-func (gapless) IsMonotonic() bool { return true }
+// IsMonotonic is asked then, and true drops the whole log. Raft would otherwise keep its end, which may
+// never have committed, and as a leader pass that on. But a log that has the snapshot's last entry,
+// or begins after it, must stay: the snapshot is a late copy, and what follows it may have been acknowledged.
+func (s logStore) IsMonotonic() bool {
+	snapshot, err := s.snapshots.newest()
+	if err != nil || snapshot == nil {
+		return false
+	}
+	var entry raft.Log
+	if s.GetLog(snapshot.Index, &entry) == nil {
+		return entry.Term != snapshot.Term
+	}
+	last, err := s.LastIndex()
+	return err == nil && last < snapshot.Index
+}

@@ -101,9 +101,12 @@ func (d *disk) see(servers []raft.Server, members []member) error {
 	if maps.Equal(seen, d.seen) {
 		return nil
 	}
-	d.seen = seen
 	data, _ := json.Marshal(seen) // it holds nothing that can fail
-	return d.store.Set(seenKey, data)
+	if err := d.store.Set(seenKey, data); err != nil {
+		return err
+	}
+	d.seen = seen
+	return nil
 }
 
 func (d *disk) cluster() string {

@@ -19,8 +19,8 @@ const (
 	catchUpTime = time.Minute
 )
 
-// transport is Raft's network transport, and notes when each follower last
-// answered.
+// transport is Raft's network transport. It makes up for what that lacks, and notes
+// when each follower last answered and whether one is catching up.
 type transport struct {
 	*raft.NetworkTransport
 	// replicating reports whether this node still leads the given term, with

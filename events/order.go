@@ -91,3 +91,6 @@ type IssuedOrder struct {
 	// Serial is the index of the order's event.
 	Serial uint64
 }
+
+// SetsPath reports whether an order of this kind gives an LSP a path, or takes its path away.
+func (k Order_Kind) SetsPath() bool { return k.Routes() || k == Order_WITHDRAW }

@@ -38,3 +38,17 @@ func Example() {
 	// 1 asks for 60000000000 bit/s to 192.0.2.2
 	// 2 is answered with a PCErr for error 6/3 (END-POINTS missing)
 }
+
+func ExampleMessage_Reports() {
+	head, tail := netip.MustParseAddr("192.0.2.1"), netip.MustParseAddr("192.0.2.2")
+	m := pcep.NewMessage(pcep.MsgReport,
+		&pcep.LSP{ID: 7, Flags: pcep.LSPDelegate, Oper: pcep.OperUp, TLVs: pcep.TLVs{
+			pcep.SymbolicName("gold"), pcep.LSPIdentifiers{Sender: head, Endpoint: tail},
+		}},
+		&pcep.ERO{Route: pcep.Route{pcep.HostHop(tail)}},
+	)
+	for _, r := range m.Reports() {
+		fmt.Println(r.LSP.Name(), "is", r.LSP.Oper, "over", len(r.ERO.Route), "hop")
+	}
+	// Output: gold is up over 1 hop
+}

@@ -102,7 +102,7 @@ func (s *State) mayOrder(l *LSP, o *events.Order) bool {
 func (s *State) sequence(moves []move) bool {
 	var waiting []*move
 	for i := range moves {
-		if o := moves[i].Order; o != nil && (o.Kind.Routes() || o.Kind == events.Order_WITHDRAW) {
+		if o := moves[i].Order; o != nil && o.Kind.SetsPath() {
 			waiting = append(waiting, &moves[i])
 		}
 	}
@@ -223,7 +223,7 @@ func (f *fold) order(c *statepb.Control, m move) {
 		c.Phase = uint32(Staged)
 	}
 	c.Other, c.Serial, c.Deadline = "", f.eventIndex+1, f.now+m.Order.TimeoutNanos
-	if m.Order.Kind.Routes() || m.Order.Kind == events.Order_WITHDRAW {
+	if m.Order.Kind.SetsPath() {
 		c.Heat, c.Due = max(c.Heat, f.now)+int64(moveInterval), ""
 	}
 	if m.Order.Kind == events.Order_INITIATE {

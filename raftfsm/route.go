@@ -41,7 +41,7 @@ func (s *State) pathOf(l *LSP, r *events.Report) Path {
 // Heading returns the path that an LSP has, or is about to have: that of its
 // order if it has one, and otherwise that of [LSP.Latest].
 func (s *State) Heading(l *LSP) Path {
-	if o := l.control.stored().GetOrder(); o != nil && (o.Kind.Routes() || o.Kind == events.Order_WITHDRAW) {
+	if o := l.control.stored().GetOrder(); o != nil && o.Kind.SetsPath() {
 		return s.traceOrder(l, o).path(ted.Bandwidth(o.Bandwidth))
 	}
 	return s.pathOf(l, l.Latest())
@@ -49,7 +49,7 @@ func (s *State) Heading(l *LSP) Path {
 
 // heading returns the booking of the path that an LSP is heading for.
 func (l *LSP) heading() booking {
-	if o := l.control.stored().GetOrder(); o != nil && (o.Kind.Routes() || o.Kind == events.Order_WITHDRAW) {
+	if o := l.control.stored().GetOrder(); o != nil && o.Kind.SetsPath() {
 		return l.control.target
 	}
 	return l.latestBooking()

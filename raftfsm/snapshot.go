@@ -147,4 +147,3 @@ func (s *State) WriteSnapshot(dst io.Writer) error {
 	}
 	return w.Close()
 }
-

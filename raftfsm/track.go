@@ -165,7 +165,7 @@ func (f *fold) conclude(l *LSP, t events.Type, reason string, srp pcep.SRPID, ch
 
 func (f *fold) finish(l *LSP, srp pcep.SRPID) {
 	f.conclude(l, events.TypeOrderDone, "", srp, func(c *statepb.Control) {
-		if kind := c.Order.Kind; kind.Routes() || kind == events.Order_WITHDRAW {
+		if kind := c.Order.Kind; kind.SetsPath() {
 			c.Withdrawn, c.Amended, c.Clings = !kind.Routes(), c.Amended && !c.Carries, false
 		}
 		switch {

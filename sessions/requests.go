@@ -159,7 +159,8 @@ func (s *session) reply(responses []pcep.Objects) {
 }
 
 func encodedLen(objects pcep.Objects) int {
-	var scratch [256]byte
-	wire, _ := objects.AppendBinary(scratch[:0]) // the fault shows when they are sent
-	return len(wire)
+	scratch := scratches.Get().(*[]byte)
+	defer scratches.Put(scratch)
+	*scratch, _ = objects.AppendBinary((*scratch)[:0]) // the fault shows when they are sent
+	return len(*scratch)
 }

@@ -28,6 +28,7 @@ func (w *workers) run(ctx context.Context, job func()) {
 	w.wg.Go(func() {
 		for next := make(chan func(), 1); job != nil; job = <-next {
 			job()
+			job = nil // or an idle goroutine would keep its last session alive
 			w.rest(ctx, next)
 		}
 	})

@@ -23,13 +23,15 @@ func (p *Page) Bench(r loadgen.Result) {
 	latency := r.Latency
 	if c := r.Churn; c != nil {
 		p.Field("Churn", fmt.Sprintf("%d changes in %.0f s, %.0f a second, with %s and %s",
-			c.Changes, c.Seconds, float64(c.Changes)/c.Seconds, terminal.Counted(c.Holds, "hold"), terminal.Counted(c.Reconnects, "reconnect")))
+			c.Changes, c.Seconds, float64(c.Changes)/c.Seconds, terminal.Counted(c.Requests, "bandwidth request"), terminal.Counted(c.Reconnects, "reconnect")))
 		latency = &c.Latencies
 	}
 	if latency != nil {
+		p.Field("Probed", r.Probed.String())
 		p.Field("Commit", times(latency.Commit))
 		p.Field("Diverse pair", times(latency.Pair))
 	}
+	p.Field("No path", some(r.NoPaths, "of the requests had none"))
 	p.Field("Orders", some(r.Orders, "were sent and not carried out, as the LSPs overbook links"))
 	if r.Terms == 0 {
 		p.Field("Elections", "none")

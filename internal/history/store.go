@@ -33,6 +33,8 @@ const (
 	maxQueued = 1 << 14
 	// saveTime is how long a snapshot, or a stop, waits for a flush. Pebble tries one that fails for ever.
 	saveTime = 20 * time.Second
+	// maxFailedFlushes in a row count as damage.
+	maxFailedFlushes = 16
 )
 
 // Retention says when events are dropped: at either bound, the oldest first.
@@ -103,14 +105,17 @@ func (s *Store) beginAgain(why string) error {
 
 func (s *Store) open() (err error) {
 	s.contents = &Contents{Format: format, Owner: s.owner}
+	var failedFlushes atomic.Int32
 	opts := &pebble.Options{
 		FS: pebblelog.StopWhenFull(s.fs, s.dir, s.log), Logger: pebblelog.Logger{Log: s.log}, DisableWAL: true,
 		FormatMajorVersion: pebble.FormatValueSeparation, MemTableSize: 4 << 20, CacheSize: 12 << 20, FlushDelayDeleteRange: time.Minute,
 		EventListener: &pebble.EventListener{
 			DataCorruption: func(pebble.DataCorruptionInfo) { s.damaged.Store(true) },
 			// Pebble repeats a flush that fails, and in the end holds up writes.
-			BackgroundError: func(err error) {
-				if s.log.Error("the history cannot be written", "error", pebblelog.Text(err.Error())); !passing(err) {
+			FlushEnd: func(info pebble.FlushInfo) {
+				if _, system := errors.AsType[syscall.Errno](info.Err); !system || passing(info.Err) {
+					failedFlushes.Store(0)
+				} else if failedFlushes.Add(1) >= maxFailedFlushes {
 					s.damaged.Store(true)
 				}
 			},

@@ -24,7 +24,7 @@ const (
 type Churned struct {
 	Seconds    float64   `json:"seconds"`
 	Changes    int       `json:"changes"`
-	Holds      int       `json:"holds"`
+	Requests   int       `json:"requests"`
 	Reconnects int       `json:"reconnects"`
 	Latencies  Latencies `json:"latencies"`
 }
@@ -76,7 +76,7 @@ func (f *Fleet) stir(ctx context.Context, r *rand.Rand, changes int, reconnect b
 		counts.Reconnects++
 		return router.connect(ctx, router.tables())
 	}
-	counts.Holds++
+	counts.Requests++
 	from, to := f.network.ends(r)
 	request := f.network.request(1, from, to, &pcep.Bandwidth{Header: mandatory, Rate: pcep.RateOf(lspBandwidth)})
 	return router.sessions[0].ask(ctx, appendMessage(nil, pcep.MsgRequest, request...), 1)

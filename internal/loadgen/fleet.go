@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"golang.org/x/sync/errgroup"
+	"golang.org/x/sync/semaphore"
 
 	"github.com/pcenode/pcenode/ted"
 )
@@ -70,8 +71,10 @@ type Fleet struct {
 	probe *router
 	// began says that an LSP may have been reported.
 	began bool
-	// orders counts the PCUpd and PCInitiate messages. broken ends with the first session that is lost or refused something.
-	orders atomic.Int64
+	// orders counts the PCUpd and PCInitiate messages, and noPaths the replies without a path.
+	orders, noPaths atomic.Int64
+	pending         *semaphore.Weighted
+	// broken ends with the first session that is lost or refused something.
 	broken context.Context
 	fail   context.CancelCauseFunc
 }
@@ -85,7 +88,7 @@ func New(cfg Config) (*Fleet, error) {
 	if err != nil {
 		return nil, err
 	}
-	f := &Fleet{cfg: cfg, network: network}
+	f := &Fleet{cfg: cfg, network: network, pending: semaphore.NewWeighted(maxPending)}
 	f.broken, f.fail = context.WithCancelCause(context.Background())
 	source := cfg.Source.Masked().Addr()
 	for i := range cfg.Routers + 1 {
@@ -103,10 +106,6 @@ func New(cfg Config) (*Fleet, error) {
 	}
 	return f, nil
 }
-
-// Orders returns how many orders the routers have been sent. Their paths are
-// valid, so there are none unless they overbook a link.
-func (f *Fleet) Orders() int { return int(f.orders.Load()) }
 
 // Synced is the result of [Fleet.Sync].
 type Synced struct {

@@ -15,14 +15,17 @@ import (
 const (
 	// These are a third of the usual, so a node that falls behind shows sooner.
 	keepaliveTime, deadTime = 10 * time.Second, 40 * time.Second
-	// patience bounds each wait for a PCE.
-	patience = 5 * time.Minute
+	// patience bounds each wait for a PCE, which must also take slowestRate bytes a second.
+	patience, slowestRate = 5 * time.Minute, 1000
+	// A node takes perSession requests of a session at a time, and by default refuses more than twice maxPending in all.
+	perSession, maxPending = 64, 4096
 )
 
 var keepalive = appendMessage(nil, pcep.MsgKeepalive)
 
 // session is for one goroutine, beside its own reader and keepalives.
 type session struct {
+	fleet   *Fleet
 	name    string
 	conn    net.Conn
 	closing atomic.Bool
@@ -43,7 +46,7 @@ func (r *router) dial(ctx context.Context, pce netip.AddrPort) (*session, error)
 	if err != nil {
 		return nil, err
 	}
-	s := &session{name: fmt.Sprint(speaker, "'s session with ", pce), conn: conn, done: make(chan struct{}), answered: make(chan struct{}, 1)}
+	s := &session{fleet: r.fleet, name: fmt.Sprint(speaker, "'s session with ", pce), conn: conn, done: make(chan struct{}), answered: make(chan struct{}, 1)}
 	defer context.AfterFunc(ctx, func() { conn.Close() })()
 	in := pcep.NewReader(conn)
 	silence, err := s.establish(ctx, in, speaker)
@@ -52,12 +55,12 @@ func (r *router) dial(ctx context.Context, pce netip.AddrPort) (*session, error)
 		return nil, fmt.Errorf("%s was not opened: %w (the nodes' --allow-peers must admit the routers, and --shared-peers an address that several use)", s.name, err)
 	}
 	go s.keepAlive()
-	go func(f *Fleet, fail context.CancelCauseFunc) {
+	go func(fail context.CancelCauseFunc) {
 		defer close(s.done)
-		if err := s.read(in, silence, &f.orders); !s.closing.Load() {
+		if err := s.read(in, silence); !s.closing.Load() {
 			fail(fmt.Errorf("%s failed: %w", s.name, err))
 		}
-	}(r.fleet, r.fleet.fail)
+	}(r.fleet.fail)
 	return s, nil
 }
 
@@ -104,24 +107,27 @@ func (s *session) next(in *pcep.Reader, silence time.Duration) (pcep.Message, er
 	return m, err
 }
 
-func (s *session) read(in *pcep.Reader, silence time.Duration, orders *atomic.Int64) error {
+func (s *session) read(in *pcep.Reader, silence time.Duration) error {
 	for {
 		m, err := s.next(in, silence)
 		if err != nil {
 			return err
 		}
 		if m.Type == pcep.MsgUpdate || m.Type == pcep.MsgInitiate {
-			orders.Add(1)
+			s.fleet.orders.Add(1)
 		}
 		if m.Type != pcep.MsgReply {
 			continue
 		}
 		var replies int64
 		for _, o := range m.Objects {
-			if metric, ok := o.(*pcep.Metric); ok && metric.Type == pcep.MetricTE {
-				s.costs.Add(uint64(metric.Value))
-			} else if o.Kind().Class == pcep.ClassRP {
+			switch o := o.(type) {
+			case *pcep.RP:
 				replies++
+			case *pcep.NoPath:
+				s.fleet.noPaths.Add(1)
+			case *pcep.Metric: // only the TE metric is asked for
+				s.costs.Add(uint64(o.Value))
 			}
 		}
 		if s.replies.Add(replies) == s.wanted.Load() {
@@ -146,7 +152,7 @@ func (s *session) keepAlive() {
 }
 
 func (s *session) send(ctx context.Context, messages []byte) error {
-	_ = s.conn.SetWriteDeadline(time.Now().Add(patience))
+	_ = s.conn.SetWriteDeadline(time.Now().Add(patience + time.Duration(len(messages)/slowestRate)*time.Second))
 	defer context.AfterFunc(ctx, func() { _ = s.conn.SetWriteDeadline(time.Now()) })()
 	if _, err := s.conn.Write(messages); err != nil {
 		return errors.Join(ctx.Err(), err)
@@ -156,6 +162,11 @@ func (s *session) send(ctx context.Context, messages []byte) error {
 
 // ask sends messages, and waits for the replies to the requests among them.
 func (s *session) ask(ctx context.Context, messages []byte, requests int) error {
+	weight := int64(min(requests, perSession))
+	if err := s.fleet.pending.Acquire(ctx, weight); err != nil {
+		return err
+	}
+	defer s.fleet.pending.Release(weight)
 	s.wanted.Add(int64(requests))
 	if err := s.send(ctx, messages); err != nil {
 		return err

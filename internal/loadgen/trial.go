@@ -23,7 +23,11 @@ type Result struct {
 	Requests  *Answered  `json:"requests,omitempty"`
 	Latency   *Latencies `json:"latency,omitempty"`
 	Churn     *Churned   `json:"churn,omitempty"`
-	Orders    int        `json:"orders"`
+	// Probed is the PCE that the latencies are of.
+	Probed netip.AddrPort `json:"probed,omitzero"`
+	// The routers' paths are valid, so they get no Orders unless they overbook a link.
+	Orders  int `json:"orders"`
+	NoPaths int `json:"no_paths"`
 	// Terms is by how much Raft's term rose, which it does with each election.
 	Terms uint64 `json:"terms"`
 }
@@ -68,10 +72,13 @@ func (t Trial) Run(ctx context.Context, c *client.Client, scenario Scenario) (re
 	if result.Sync, err = f.Sync(ctx); err == nil {
 		err = scenario(ctx, f, follower, &result)
 	}
+	if result.Latency != nil || result.Churn != nil {
+		result.Probed = follower
+	}
 	if err == nil {
 		err = t.verify(ctx, c, status.Term, &result)
 	}
-	if result.Orders = f.Orders(); !t.Keep && f.began {
+	if result.Orders, result.NoPaths = int(f.orders.Load()), int(f.noPaths.Load()); !t.Keep && f.began {
 		err = errors.Join(err, f.Clear(context.WithoutCancel(ctx)))
 	}
 	return result, err

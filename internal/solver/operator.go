@@ -30,7 +30,7 @@ type Move struct {
 func (r *round) moves(before *raftfsm.State, steps []*events.Step) (moves []Move) {
 	for _, step := range steps {
 		for _, c := range step.Changes {
-			if k := (raftfsm.Key{PCC: c.Pcc, Name: c.Name}); c.Order != nil && (c.Order.Kind.Routes() || c.Order.Kind == events.Order_WITHDRAW) {
+			if k := (raftfsm.Key{PCC: c.Pcc, Name: c.Name}); c.Order != nil && c.Order.Kind.SetsPath() {
 				moves = append(moves, Move{k, r.graph, before.Heading(before.LSP(k)), r.Heading(r.LSP(k)), c.Order.Cause})
 			}
 		}

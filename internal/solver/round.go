@@ -82,7 +82,7 @@ func (r *round) attend(k raftfsm.Key) bool {
 		return true
 	}
 	r.relieve(l)
-	if !l.Delegated() && l.Intent() == nil && len(l.Groups()) == 0 && l.Control().Finding == nil {
+	if !managed(l) {
 		return true
 	}
 	whole := r.ctx

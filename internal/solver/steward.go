@@ -81,12 +81,17 @@ func (s *Solver) Lead(ctx context.Context) {
 	}
 }
 
+// managed reports whether the leader has any say about an LSP.
+func managed(l *raftfsm.LSP) bool {
+	return l.Delegated() || l.Intent() != nil || len(l.Groups()) > 0 || l.Control().Finding != nil
+}
+
 // consider puts an LSP in the backlog, unless there can be nothing to do for it.
 func (w *steward) consider(l *raftfsm.LSP, how urgency) {
 	if w.state.Content(l) {
 		return
 	}
-	concerns := l.Delegated() || l.Intent() != nil || len(l.Groups()) > 0 || l.Control().Finding != nil
+	concerns := managed(l)
 	if !concerns {
 		for _, a := range l.Arcs() {
 			concerns = concerns || w.state.Load(a) > w.state.Graph().Arc(a).Bandwidth

@@ -172,12 +172,12 @@ func (s *subject) doomed() bool {
 // replaceable reports whether a new path may overtake the order that has been issued.
 func (s *subject) replaceable(owned bool) bool {
 	kind := s.ctl.Order.Kind
-	return owned && (kind.Routes() || kind == events.Order_WITHDRAW)
+	return owned && kind.SetsPath()
 }
 
 // withdrawn reports whether the router has been told that there is no path, or is about to be.
 func (s *subject) withdrawn() bool {
-	if o := s.ctl.Order; o != nil && (o.Kind.Routes() || o.Kind == events.Order_WITHDRAW) {
+	if o := s.ctl.Order; o != nil && o.Kind.SetsPath() {
 		return o.Kind == events.Order_WITHDRAW
 	}
 	return s.ctl.Withdrawn && s.Reported()
@@ -230,6 +230,7 @@ func (r *round) initiator(s *subject) (*raftfsm.Session, string) {
 }
 
 // judge says what, if anything, is wrong with the path that a subject is heading for.
+// Whatever it can find fault with, [raftfsm.State.Content] must not pass.
 func (r *round) judge(s *subject) {
 	s.request.Held, s.due = s.Booked(), s.ctl.Due
 	editTransport(&s.request, func(t *pathcomp.Transport) { t.Owned = r.Owned(s.LSP) })
