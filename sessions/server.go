@@ -166,6 +166,7 @@ func (srv *Server) admit(conn net.Conn, outbound bool) *session {
 	srv.perAddr[addr]++
 	srv.perPrefix[peer.Prefix]++
 	srv.wg.Go(func() {
+		srv.turnstile.pass()
 		s.run()
 		srv.mu.Lock()
 		defer srv.mu.Unlock()

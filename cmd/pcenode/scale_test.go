@@ -86,6 +86,7 @@ func BenchmarkScaleSync(b *testing.B) {
 			for b.Loop() {
 				c := startWorld(b)
 				sync := c.bench(fmt.Sprint("sync --keep --lsps ", load.lsps, " --sessions ", load.sessions)).Sync
+				b.ReportMetric(c.awaitNoSessions().Seconds(), "all-down-s")
 				c.timeReads(b)
 				peaks = append(peaks, c.memory("VmHWM"))
 				backup := []byte(c.get(0, "/v1/backup"))
@@ -100,6 +101,21 @@ func BenchmarkScaleSync(b *testing.B) {
 			b.ReportMetric(slices.Max(peaks), "peak-MiB")
 		})
 	}
+}
+
+// awaitNoSessions returns how long the cluster takes to turn all LSPs stale.
+func (c *processes) awaitNoSessions() time.Duration {
+	began := time.Now()
+	for i := range c.procs {
+		testnet.Until(c, func() error {
+			sum, err := testnet.Get[api.Summary](c.api(i), "/v1/summary")
+			if sum.Sessions > 0 {
+				return fmt.Errorf("there are %d sessions", sum.Sessions)
+			}
+			return err
+		})
+	}
+	return time.Since(began)
 }
 
 // timeReads gives times that must not grow with the LSP-DB.

@@ -8,7 +8,6 @@ import (
 	"log/slog"
 	"net/netip"
 	"os"
-	"runtime/debug"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -19,9 +18,6 @@ import (
 	"github.com/pcenode/pcenode/internal/node"
 	"github.com/pcenode/pcenode/ted"
 )
-
-// gcPercent is below Go's 100, since most of a large heap is the LSP-DB, and stays.
-const gcPercent = 70
 
 type serveOptions struct {
 	node      node.Config
@@ -55,9 +51,7 @@ over the file.`,
 				return err
 			}
 			slog.SetDefault(opts.node.Log.With("node", opts.node.ID)) // for any library that uses the standard log
-			if os.Getenv("GOGC") == "" {
-				debug.SetGCPercent(gcPercent)
-			}
+			opts.node.Processors = tuneRuntime()
 			n, err := node.Start(opts.node)
 			if errors.Is(err, cluster.ErrRemoved) { // no failure, or a supervisor would start it for ever
 				opts.node.Log.Warn(err.Error())

@@ -38,6 +38,8 @@ type Config struct {
 
 	HistoryAge time.Duration
 	HistoryMiB int64
+	// Processors is as in [solver.Config].
+	Processors int
 
 	// These three are secrets, and each may be empty on loopback.
 	ClusterKey, SubscriberToken string

@@ -81,6 +81,7 @@ func Start(cfg Config) (*Node, error) {
 
 	paths := solver.New(solver.Config{
 		HoldTime: cfg.HoldTime, LabelHoldTime: cfg.LabelHoldTime, Budget: cfg.Budget, UpdateTimeout: cfg.UpdateTimeout, Log: cfg.Log, Meter: n.metrics,
+		Processors: cfg.Processors,
 	}, n.cluster)
 	n.sessions = sessions.NewServer(cfg.Sessions, pcepListener, paths)
 	var ctx context.Context

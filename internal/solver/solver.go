@@ -10,6 +10,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -51,6 +52,8 @@ type Config struct {
 	// UpdateTimeout is how long a router has to carry out an order.
 	UpdateTimeout time.Duration
 	Log           *slog.Logger
+	// Processors is how many searches run at once. Zero is as many as Go has.
+	Processors int
 	// Meter may be nil.
 	Meter meter.Meter
 }
@@ -70,7 +73,7 @@ type Solver struct {
 // New returns a solver, and has it serve the other nodes while this one leads.
 func New(cfg Config, cluster Cluster) *Solver {
 	cfg.Meter = meter.Or(cfg.Meter)
-	s := &Solver{cfg: cfg, cluster: cluster, lanes: newLanes(runtime.GOMAXPROCS(0), cfg.Budget), operator: make(chan struct{}, 1)}
+	s := &Solver{cfg: cfg, cluster: cluster, lanes: newLanes(cmp.Or(cfg.Processors, runtime.GOMAXPROCS(0)), cfg.Budget), operator: make(chan struct{}, 1)}
 	cluster.HandleAsLeader(verbCompute, s.serveRelayed)
 	return s
 }
