@@ -63,7 +63,7 @@ fuzz:
 bench: bench-scale
 	go run ./bench
 	go test -p 1 -run '^$$' -bench . -skip 'Failover|Scale' ./...
-	go test -run '^$$' -bench Failover -benchtime 50x ./cmd/pcenode
+	go test -run '^$$' -bench Failover -benchtime 100x ./cmd/pcenode
 
 # Three processes under "pcenode bench", for about 40 minutes.
 bench-scale:
