@@ -13,19 +13,22 @@ import (
 )
 
 // talker is a stateful session whose replies go unread.
-func talker(t *testing.T, p *pce) (say func(text string)) {
+func talker(t *testing.T, p *pce) (say func(messages []byte)) {
 	conn, _ := establish(t, p, "10.0.0.1")
 	go func() { _, _ = io.Copy(io.Discard, conn) }()
-	return func(text string) {
-		if _, err := conn.Write(wiretext.Must(expand(text))); err != nil {
+	return func(messages []byte) {
+		if _, err := conn.Write(messages); err != nil {
 			t.Fatal(err)
 		}
 		synctest.Wait()
 	}
 }
 
+// memory counts for the whole process, so messages are assembled before it is read: under the race
+// detector pools drop things at random, and regular expressions then allocate megabytes.
 func memory() (stats runtime.MemStats) {
 	runtime.GC()
+	runtime.GC() // the second empties the pools
 	runtime.ReadMemStats(&stats)
 	return stats
 }
@@ -42,23 +45,24 @@ func TestAWaitingSetDoesNotKeepTheRestOfItsMessages(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		say := talker(t, newPCE(t, io.Discard))
 		refused := `[2/1 #0 #999] [250/1 "` + strings.Repeat("x", 60_000) + `"]`
+		messages := wiretext.Must(expand(numbered("{3 [11/1P #0 #%d #500] [2/1P #0 #%[1]d] $AD "+refused+"}", 1, 100)))
 		before := memory().HeapAlloc
-		for id := 1; id <= 100; id++ {
-			say(fmt.Sprintf("{3 [11/1P #0 #%d #500] [2/1P #0 #%[1]d] $AD %s}", id, refused))
-		}
+		say(messages)
 		if kept := int64(memory().HeapAlloc - before); kept > 2<<20 {
 			t.Errorf("100 small requests keep %d bytes", kept)
 		}
+		runtime.KeepAlive(messages)
 	})
 }
 
 func TestWaitingSetsAddNothingToTheCostOfAMessage(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		say := talker(t, newPCE(t, io.Discard))
-		say("{3 [11/1P #0" + numbered(" #%d", 1, 16_000) + "]}")
+		say(wiretext.Must("{3 [11/1P #0" + numbered(" #%d", 1, 16_000) + "]}"))
+		empty := wiretext.Must(strings.Repeat("{3} {5}", 100))
 		before := memory().TotalAlloc
-		say(strings.Repeat("{3} {5}", 100))
-		if spent := memory().TotalAlloc - before; spent > 4<<20 {
+		say(empty)
+		if spent := memory().TotalAlloc - before; spent > 1<<20 {
 			t.Errorf("200 empty messages allocate %d bytes", spent)
 		}
 	})
