@@ -181,6 +181,7 @@ func (f *fold) addHold(h *hold) {
 		f.setHold(l, h)
 	} else {
 		f.ledger.book([]booking{h.booking})
+		f.unsignalled.book([]booking{h.booking})
 		f.slots.rebook(nil, []booking{h.booking})
 	}
 	if h.lsp == "" || h.lent {
@@ -210,6 +211,7 @@ func (f *fold) deleteHold(h *hold) {
 		f.setHold(l, nil)
 	} else {
 		f.ledger.release([]booking{h.booking})
+		f.unsignalled.release([]booking{h.booking})
 		f.slots.rebook([]booking{h.booking}, nil)
 		f.eased = true
 	}

@@ -194,9 +194,11 @@ func (s sum) plus(b ted.Bandwidth) sum {
 	return sum{s.high + carry, low}
 }
 
-func (s sum) minus(b ted.Bandwidth) sum {
-	low, borrow := bits.Sub64(s.low, uint64(b), 0)
-	return sum{s.high - borrow, low}
+func (s sum) minus(b ted.Bandwidth) sum { return s.less(sum{low: uint64(b)}) }
+
+func (s sum) less(o sum) sum {
+	low, borrow := bits.Sub64(s.low, o.low, 0)
+	return sum{s.high - o.high - borrow, low}
 }
 
 func (s sum) bandwidth() ted.Bandwidth {
@@ -204,6 +206,28 @@ func (s sum) bandwidth() ted.Bandwidth {
 		return ted.Unlimited
 	}
 	return ted.Bandwidth(s.low)
+}
+
+// rebook follows a change to an LSP in the ledgers.
+func (f *fold) rebook(old, l *LSP) {
+	before, after, knownBefore, known := old.firm(), l.firm(), old.signalled(), l.signalled()
+	rebooked, resignalled := !slices.EqualFunc(before, after, booking.equal), !slices.EqualFunc(knownBefore, known, booking.equal)
+	if !rebooked && !resignalled {
+		return
+	}
+	f.eased = f.eased || resignalled || slices.ContainsFunc(before, func(b booking) bool { return len(b.beyond(after)) > 0 })
+	if rebooked {
+		f.ledger.release(before)
+		f.ledger.book(after)
+	}
+	if len(knownBefore) < len(before) {
+		f.unsignalled.book(knownBefore)
+		f.unsignalled.release(before)
+	}
+	if len(known) < len(after) {
+		f.unsignalled.book(after)
+		f.unsignalled.release(known)
+	}
 }
 
 // ledger is the bandwidth booked on each arc.
@@ -241,12 +265,14 @@ func (s *State) Foreign(a ted.ArcID) ted.Bandwidth {
 	if shown == 0 {
 		return 0
 	}
-	known := s.signalled.get(a)
+	known := s.signalled(a)
 	for _, b := range s.graph.Beside(a) {
-		known = known.plus(s.signalled.get(b).bandwidth())
+		known = known.plus(s.signalled(b).bandwidth())
 	}
 	return shown - min(shown, known.bandwidth())
 }
+
+func (s *State) signalled(a ted.ArcID) sum { return s.ledger.get(a).less(s.unsignalled.get(a)) }
 
 // Reserved returns what is not free on an arc: its load, what staged orders will
 // take once other LSPs have left it, and what is foreign.

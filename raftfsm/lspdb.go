@@ -12,7 +12,11 @@ func (f *fold) report(s *Session, r *events.Report) {
 		return // no session sends this, and the empty name marks a hold with no LSP
 	}
 	sharePriority(r)
-	old := f.lspOrNew(Key{s.PCC, r.Name})
+	f.absent.Key = Key{s.PCC, r.Name}
+	old, found := f.lsps.Get(&f.absent)
+	if !found {
+		old = &f.absent
+	}
 	own, known := old.viewOf(s.ID)
 	if own.updatedAt <= s.syncFrom && !r.Remove {
 		own.reports = nil // a synchronization tells of every path that is left
@@ -154,16 +158,7 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 		l.promise = l.control.target.beyond(l.firm())
 		f.eased = true
 	}
-	if before, after := old.firm(), l.firm(); !slices.EqualFunc(before, after, booking.equal) {
-		f.ledger.release(before)
-		f.ledger.book(after)
-		f.eased = f.eased || slices.ContainsFunc(before, func(b booking) bool { return len(b.beyond(after)) > 0 })
-	}
-	if before, after := old.signalled(), l.signalled(); !slices.EqualFunc(before, after, booking.equal) {
-		f.signalled.release(before)
-		f.signalled.book(after)
-		f.eased = true
-	}
+	f.rebook(old, l)
 	if f.slotted {
 		f.slots.rebook(old.allBookings(), l.allBookings())
 	}

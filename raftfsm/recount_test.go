@@ -51,8 +51,11 @@ func Audit(t testing.TB, s *State, restored bool) {
 	if want := recountLSPs(s); s.Census() != want || copied.Census() != want {
 		t.Fatalf("at index %d the census is %+v, and %+v when restored; the recount is %+v", s.Index(), s.Census(), copied.Census(), want)
 	}
-	scanned := map[ted.ArcID][]*LSP{}
+	scanned, signalled := map[ted.ArcID][]*LSP{}, map[ted.ArcID]sum{}
 	for l := range s.LSPs(Key{}) {
+		for _, c := range shared(l.signalled()) {
+			signalled[c.arc] = signalled[c.arc].plus(c.bandwidth)
+		}
 		if !s.paused && l.control.phase() == Staged && s.roomFor(l.promise) && s.inService(l.control.target.arcs) {
 			t.Fatalf("at index %d the order of %v is staged, though there is room for it", s.Index(), l.Key)
 		}
@@ -67,6 +70,9 @@ func Audit(t testing.TB, s *State, restored bool) {
 				s.Index(), a, s.Reserved(a), s.Load(a), copied.Reserved(a), reserved[a], load[a])
 		}
 		for _, state := range []*State{s, copied} {
+			if got := state.signalled(a); got != signalled[a] {
+				t.Fatalf("at index %d arc %d has %v signalled (restored: %t); the recount is %v", s.Index(), a, got, state != s, signalled[a])
+			}
 			if got := state.slots.get(a); !slices.Equal(got.slots, slots[a]) || got.unknown != 0 {
 				t.Fatalf("at index %d arc %d has the slots %v (restored: %t); the recount is %v", s.Index(), a, got, state != s, slots[a])
 			}

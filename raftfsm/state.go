@@ -51,14 +51,14 @@ type State struct {
 	receipts receipts
 
 	// These follow from the LSPs. promised is what staged orders are waiting for,
-	// and signalled the part of ledger that the routers know of.
-	ledger, promised, signalled ledger
-	slots                       slotLedger
-	byArc                       paged[postings]
-	byGroup, shortfalls         *btree.BTreeG[membership]
-	census                      Census
-	agenda                      agenda
-	intents, deleted            int
+	// and unsignalled the part of ledger that the routers do not know of.
+	ledger, promised, unsignalled ledger
+	slots                         slotLedger
+	byArc                         paged[postings]
+	byGroup, shortfalls           *btree.BTreeG[membership]
+	census                        Census
+	agenda                        agenda
+	intents, deleted              int
 }
 
 func newState() *State {
@@ -84,7 +84,7 @@ func (s *State) clearDerived() {
 	s.byPath = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(a.comparePaths(b), a.compare(b)) < 0 })
 	arcs := 2 * s.graph.NumLinks()
 	s.ledger, s.promised, s.byArc = ledger{newPaged[sum](arcs)}, ledger{newPaged[sum](arcs)}, newPaged[postings](arcs)
-	s.signalled = ledger{newPaged[sum](arcs)}
+	s.unsignalled = ledger{newPaged[sum](arcs)}
 	s.slots, s.slotted = slotLedger{newPaged[slotUse](arcs)}, slices.ContainsFunc(s.graph.Topology().Links, func(l ted.Link) bool {
 		_, _, slotted := l.SlotRange()
 		return slotted
@@ -107,7 +107,7 @@ func (s *State) fork() *State {
 	next.links, next.absences, next.receipts = s.links.Clone(), s.absences.fork(), s.receipts.fork()
 	next.ledger, next.promised, next.byArc = ledger{s.ledger.fork()}, ledger{s.promised.fork()}, s.byArc.fork()
 	next.slots, next.byGroup, next.agenda = slotLedger{s.slots.fork()}, s.byGroup.Clone(), s.agenda.fork()
-	next.signalled, next.feeds.learnt = ledger{s.signalled.fork()}, s.feeds.learnt.Clone()
+	next.unsignalled, next.feeds.learnt = ledger{s.unsignalled.fork()}, s.feeds.learnt.Clone()
 	next.shortfalls = s.shortfalls.Clone()
 	return &next
 }
@@ -200,6 +200,8 @@ type fold struct {
 	hasher *hasher
 	// reporter, unless it is nil, is the session of the last event, which the next is likely to have too.
 	reporter *Session
+	// absent stands for the LSP of a report until the state has it.
+	absent LSP
 	// touched lists the LSPs for a [Watch], unless touchedAll is set.
 	touched    []Key
 	touchedAll bool

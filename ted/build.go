@@ -76,11 +76,11 @@ func build(t Topology) (*Graph, []fault) {
 			igp:         new(igpCache),
 			arcs:        make([]Arc, 0, 2*len(t.Links)),
 			nodeByName:  make(map[string]NodeID, len(t.Nodes)),
-			nodeByAddr:  map[netip.Addr]NodeID{},
+			nodeByAddr:  newAddrIndex[NodeID](),
 			nodeBySID:   map[Label]NodeID{},
 			nodeByIndex: map[uint32]NodeID{},
 			linkByName:  make(map[string]LinkID, len(t.Links)),
-			arcByAddr:   map[netip.Addr]ArcID{},
+			arcByAddr:   newAddrIndex[ArcID](),
 			riders:      map[LinkID][]LinkID{},
 		},
 		interfaces: map[localID]LinkID{},
@@ -163,14 +163,14 @@ func (b *builder) addNode(id NodeID, n *Node) {
 }
 
 func (b *builder) claimAddr(field string, addr netip.Addr, n NodeID) {
-	switch other, taken := b.nodeByAddr[addr]; {
+	switch other, taken := b.nodeByAddr.get(addr); {
 	case !addr.IsValid():
 	case addr.Is4In6() || addr.Zone() != "" || addr.IsUnspecified():
 		b.fail(field, fmt.Sprintf("%q is not a plain IPv4 or IPv6 host address", addr))
 	case taken && other != n:
 		b.fail(field, fmt.Sprintf("%v already belongs to %q", addr, b.Node(other).Name))
 	default:
-		b.nodeByAddr[addr] = n
+		b.nodeByAddr.put(addr, n)
 	}
 }
 
@@ -207,11 +207,11 @@ func (b *builder) addEnd(side string, in ArcID, name string, addr netip.Addr, if
 		}
 		return 0, false
 	}
-	if other, taken := b.arcByAddr[addr]; taken && !b.sameLAN(other.Link()) {
+	if other, taken := b.arcByAddr.get(addr); taken && !b.sameLAN(other.Link()) {
 		b.fail(side+"_addr", fmt.Sprintf("%v is already on links[%d]", addr, other.Link()))
 	} else if addr.IsValid() {
 		b.claimAddr(side+"_addr", addr, n)
-		b.arcByAddr[addr] = in
+		b.arcByAddr.put(addr, in)
 	}
 	if other, taken := b.interfaces[localID{n, ifID}]; ifID != 0 && !(taken && b.sameLAN(other)) {
 		b.claimLocal(b.interfaces, side+"_if", localID{n, ifID}, in.Link())

@@ -54,10 +54,10 @@ type Graph struct {
 	out      []ArcID
 
 	nodeByName map[string]NodeID
-	nodeByAddr map[netip.Addr]NodeID
+	nodeByAddr addrIndex[NodeID]
 	nodeBySID  map[Label]NodeID
 	linkByName map[string]LinkID
-	arcByAddr  map[netip.Addr]ArcID
+	arcByAddr  addrIndex[ArcID]
 
 	// nodeByIndex has the node SIDs of those with an SRGB. smallestSRGB is zero if none has one.
 	nodeByIndex  map[uint32]NodeID
@@ -107,8 +107,7 @@ func (g *Graph) FindNode(nameOrAddr string) (NodeID, bool) {
 // NodeByAddr returns the node that has addr as a router ID, as one of its
 // other addresses, or on one of its links.
 func (g *Graph) NodeByAddr(addr netip.Addr) (NodeID, bool) {
-	n, ok := g.nodeByAddr[addr.Unmap()]
-	return n, ok
+	return g.nodeByAddr.get(addr.Unmap())
 }
 
 // InPrefix returns the nodes that have a router ID or another address of their
@@ -136,8 +135,7 @@ func (g *Graph) FindLink(name string) (LinkID, bool) {
 // ArcByAddr returns the arc that arrives at the interface with address addr.
 // On a LAN there are others: see [Graph.Arriving].
 func (g *Graph) ArcByAddr(addr netip.Addr) (ArcID, bool) {
-	a, ok := g.arcByAddr[addr.Unmap()]
-	return a, ok
+	return g.arcByAddr.get(addr.Unmap())
 }
 
 // ArcByInterface returns the arc that arrives at an unnumbered interface of n.

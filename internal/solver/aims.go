@@ -62,9 +62,9 @@ func readAims(vectors []pcep.Vector, requests []pcep.Request) aims {
 	if len(vectors) > 0 {
 		a.code = pcep.MinCumulativeCost
 	}
-	members := make([]constraints, len(requests))
-	for i, r := range requests {
-		members[i] = readConstraints(r.Objects)
+	members := make([]constraints, 0, 1) // on the stack, for most jobs
+	for _, r := range requests {
+		members = append(members, readConstraints(r.Objects))
 	}
 	a.chooseObjective(wishes(vectors, requests, members), slices.ContainsFunc(members, constraints.splits))
 	a.chooseLower(members)

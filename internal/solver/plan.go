@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/gmpls"
@@ -62,14 +61,11 @@ func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.J
 	if p.session == nil {
 		return plan{}, errSessionEnded
 	}
-	// The job is read in its first turn. Each turn changes its own copy of the members.
-	members := sync.OnceValues(p.readJob)
 	err = s.search(ctx, meter.Request, priorityOf(job.Requests), func(ctx context.Context) (bool, error) {
-		read, fault := members()
-		if fault != nil {
+		// A search changes the members, so each turn reads its own.
+		if fault := p.readJob(); fault != nil {
 			return false, fault
 		}
-		p.members = slices.Clone(read)
 		var result pathcomp.Result
 		if out, result, err = p.plan(ctx); err != nil {
 			return false, fmt.Errorf("%w: %w", events.ErrRefused, err)
@@ -82,31 +78,31 @@ func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.J
 	return out, err
 }
 
-// readJob sets the planner's aims and ties, and returns the job's requests as members.
-func (p *planner) readJob() (members []member, fault *pcep.Error) {
-	p.aims = readAims(p.job.Vectors, p.job.Requests)
+// readJob sets the planner's aims, members and ties.
+func (p *planner) readJob() (fault *pcep.Error) {
+	p.aims, p.members = readAims(p.job.Vectors, p.job.Requests), make([]member, len(p.job.Requests))
 	for i, r := range p.job.Requests {
-		m := member{Request: r, shared: p.sharedExclusions(r.RP.ID)}
-		if p.resolve(&m, r.Objects); m.unsupported != nil {
-			return nil, m.unsupported
+		m := &p.members[i]
+		m.Request, m.shared = r, p.sharedExclusions(r.RP.ID)
+		if p.resolve(m, r.Objects); m.unsupported != nil {
+			return m.unsupported
 		}
 		if !m.stands() {
 			l, again := knownLSP(p.state, p.session.PCC, p.job.LSPs[i], r, &m.constraints)
 			if l == nil && p.session.Up.Gmpls && m.lacksState() {
-				return nil, &pcep.Error{Code: pcep.CodeNoStateToReoptimize}
+				return &pcep.Error{Code: pcep.CodeNoStateToReoptimize}
 			}
 			// Two requests of a set cannot both be about one LSP.
-			if !slices.ContainsFunc(members, func(o member) bool { return o.lsp == l }) {
+			if !slices.ContainsFunc(p.members[:i], func(o member) bool { return o.lsp == l }) {
 				m.lsp, m.again = l, again
 			}
 		}
 		if m.mismatched() {
 			m.vector |= pcep.ProtectionMismatch
 		}
-		members = append(members, m)
 	}
-	p.association, fault = p.associate(members)
-	return members, fault
+	p.association, fault = p.associate(p.members)
+	return fault
 }
 
 func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, err error) {
