@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"net"
 	"strings"
 	"sync"
 	"time"
@@ -39,6 +40,10 @@ func (l *libraryLog) write(level hclog.Level, msg string, attrs ...slog.Attr) {
 	case hclog.Warn:
 		ours = slog.LevelInfo
 	default:
+	}
+	// Only this node can have closed a socket of its own, which it does as it stops.
+	if strings.Contains(fmt.Sprint(msg, attrs), net.ErrClosed.Error()) {
+		ours = slog.LevelDebug
 	}
 	if l.log.Enabled(context.Background(), ours) && l.fresh(msg) {
 		l.log.LogAttrs(context.Background(), ours, msg, attrs...)
