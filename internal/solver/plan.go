@@ -49,7 +49,8 @@ type member struct {
 	obstacle
 	// shared is what the request's SVECs exclude.
 	shared pcep.Route
-	lsp    *raftfsm.LSP
+	// known is the LSP that the request is about. lsp is the same, while the member is planned as that LSP.
+	known, lsp *raftfsm.LSP
 	// again says that the router asks only because it has moved the LSP's delegation.
 	again bool
 	// bothWays says that a label which the IRO lists must be free in both directions of its link.
@@ -80,6 +81,7 @@ func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.J
 
 // readJob sets the planner's aims, members and ties.
 func (p *planner) readJob() (fault *pcep.Error) {
+	earlier := p.members
 	p.aims, p.members = readAims(p.job.Vectors, p.job.Requests), make([]member, len(p.job.Requests))
 	for i, r := range p.job.Requests {
 		m := &p.members[i]
@@ -88,13 +90,18 @@ func (p *planner) readJob() (fault *pcep.Error) {
 			return m.unsupported
 		}
 		if !m.stands() {
-			l, again := knownLSP(p.state, p.session.PCC, p.job.LSPs[i], r, &m.constraints)
-			if l == nil && p.session.Up.Gmpls && m.lacksState() {
+			// The search of a large router's LSPs is too long to repeat in each turn.
+			if earlier == nil {
+				m.known, m.again = knownLSP(p.state, p.session.PCC, p.job.LSPs[i], r, &m.constraints)
+			} else {
+				m.known, m.again = earlier[i].known, earlier[i].again
+			}
+			if m.known == nil && p.session.Up.Gmpls && m.lacksState() {
 				return &pcep.Error{Code: pcep.CodeNoStateToReoptimize}
 			}
 			// Two requests of a set cannot both be about one LSP.
-			if !slices.ContainsFunc(p.members[:i], func(o member) bool { return o.lsp == l }) {
-				m.lsp, m.again = l, again
+			if !slices.ContainsFunc(p.members[:i], func(o member) bool { return o.lsp == m.known }) {
+				m.lsp = m.known
 			}
 		}
 		if m.mismatched() {
