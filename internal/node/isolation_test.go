@@ -77,6 +77,7 @@ func TestWithNoQuorumAnywhereANodeKeepsTheSessionsThatItsModeSays(t *testing.T) 
 		t.Run(string(mode), func(t *testing.T) {
 			r := startIsolationRun(t, mode, 0)
 			before := r.sessions()
+			r.logs[0].clear() // of a slow first election
 			r.cuts.all(viaRaft)
 			r.awaitLog(&r.logs[0], fmt.Sprint("sessions_held=", len(kept)))
 

@@ -66,8 +66,13 @@ func TestMetricsFollowWhatEachNodeDoes(t *testing.T) {
 		`pce_messages_total{direction="received",type="PCReq"} = 1`, `pce_messages_total{direction="sent",type="PCUpd"} > 1`,
 		`pce_lsps{state="up"} = 2`, "pce_lsps_delegated = 2", "pce_commit_duration_seconds_count > 0", `pce_voters{state="alive"} = 3`,
 		`pce_queue_length{queue="requests"} = 0`, `pce_queue_length{queue="events"} = 0`, "pce_history_bytes > 0")
-	h.wantMetrics(h.leader(), "pce_leader = 1", "pce_append_duration_seconds_count > 0", `pce_queue_length{queue="searches"} = 0`,
-		`pce_compute_duration_seconds_count{kind="request"} > 0`, `pce_compute_duration_seconds_count{kind="lsp"} > 0`)
+	h.wantMetrics(h.leader(), "pce_leader = 1", `pce_queue_length{queue="searches"} = 0`)
+	// Whoever led at the time has counted these.
+	for _, name := range []string{"pce_append_duration_seconds_count", `pce_compute_duration_seconds_count{kind="request"}`, `pce_compute_duration_seconds_count{kind="lsp"}`} {
+		if h.scrape(leader)[name]+h.scrape(follower)[name]+h.scrape(other)[name] == 0 {
+			t.Errorf("no node has counted %s", name)
+		}
+	}
 
 	h.setLink(other, "A-C", "down")
 	h.wantMetrics(other, "pce_sessions = 0", "pce_routers = 1", "pce_groups_not_diverse = 1", `pce_topology_links{state="down"} = 1`)

@@ -114,6 +114,12 @@ func (l *transcript) Write(p []byte) (int, error) {
 	return l.text.Write(p)
 }
 
+func (l *transcript) clear() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.text.Reset()
+}
+
 func (l *transcript) has(text string) bool {
 	l.mu.Lock()
 	defer l.mu.Unlock()

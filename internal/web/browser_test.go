@@ -19,7 +19,7 @@ import (
 
 // tab is a page in a headless Chromium.
 type tab struct {
-	t   *testing.T
+	t   testing.TB
 	ctx context.Context
 	// complaints gets the console's errors and warnings, up to each mark.
 	complaints chan []string
@@ -27,7 +27,7 @@ type tab struct {
 
 const consoleMark = "the test has read the console up to here"
 
-func findChromium(t *testing.T) string {
+func findChromium(t testing.TB) string {
 	t.Helper()
 	for _, name := range []string{"chromium", "chromium-browser", "google-chrome"} {
 		if path, err := exec.LookPath(name); err == nil {
@@ -41,7 +41,7 @@ func findChromium(t *testing.T) string {
 	return ""
 }
 
-func newTab(t *testing.T) *tab {
+func newTab(t testing.TB) *tab {
 	t.Helper()
 	// The sandbox cannot be had as root, or in most containers, and the page is our own.
 	options := slices.Concat(chromedp.DefaultExecAllocatorOptions[:], []chromedp.ExecAllocatorOption{

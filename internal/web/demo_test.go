@@ -96,7 +96,7 @@ func TestANewUserFollowsTheReadme(t *testing.T) {
 	b.expect("#figures", "25 sites · 53 links · 22 LSPs")
 
 	findAnLSPAndDrainALinkUnderIt(b)
-	leader := stopTheLeaderAndCarryOn(b, term)
+	leader := stopTheLeaderAndCarryOn(b, term, node)
 	namesArePlainText(b, node)
 	pickTwoSites(b)
 	b.expectQuietConsole()
@@ -129,7 +129,16 @@ func findAnLSPAndDrainALinkUnderIt(b *tab) {
 	b.expect("#summary", "1 link drained")
 }
 
-func stopTheLeaderAndCarryOn(b *tab, term *terminal) (leader string) {
+func stopTheLeaderAndCarryOn(b *tab, term *terminal, node testnet.API) (leader string) {
+	// The browser can starve a leader, and the page's node can have won the election.
+	testnet.Until(b.t, func() error {
+		status, err := testnet.Get[api.ClusterStatus](node, "/v1/cluster")
+		if err == nil && (status.Leader == status.ID || status.Leader == "") {
+			_, _, _ = node.Do(http.MethodPut, "/v1/cluster/leader", "{}") // the next look tells
+			return fmt.Errorf("the leader is %q", status.Leader)
+		}
+		return err
+	})
 	answer := term.enter("", `Crashed (\w+)\. (\w+) leads`)
 	b.expect("#nodes", answer[0]+" down", answer[1]+" leader")
 	b.expect("#state", "Live")
@@ -208,7 +217,7 @@ func loseThePagesNode(b *tab, term *terminal, node testnet.API) {
 	b.expect("#panel h2", "Paris", "Lyon")
 }
 
-func idOf(t *testing.T, node testnet.API) string {
+func idOf(t testing.TB, node testnet.API) string {
 	t.Helper()
 	status, err := testnet.Get[api.ClusterStatus](node, "/v1/cluster")
 	if err != nil {

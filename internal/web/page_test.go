@@ -32,6 +32,11 @@ func startNode(t *testing.T, tokens ...secret.Token) testnet.API {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return testnet.API(startNodeOn(t, graph, tokens).HTTP.String())
+}
+
+func startNodeOn(t testing.TB, graph *ted.Graph, tokens []secret.Token) node.Config {
+	t.Helper()
 	template := node.Defaults()
 	template.DataDir, template.Topology, template.Tokens, template.Log = t.TempDir(), graph, tokens, slog.New(slog.DiscardHandler)
 	const clearOfTheDemo = 100
@@ -46,7 +51,7 @@ func startNode(t *testing.T, tokens ...secret.Token) testnet.API {
 	if _, err := c.AwaitLeader(testnet.Context(t)); err != nil {
 		t.Fatal(err)
 	}
-	return testnet.API(c.Configs[0].HTTP.String())
+	return c.Configs[0]
 }
 
 func fetch(t *testing.T, url, etag string) (status int, header http.Header, body string) {
