@@ -11,6 +11,7 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
+	"github.com/pcenode/pcenode/ted"
 )
 
 // Key identifies an LSP across sessions and nodes.
@@ -43,6 +44,9 @@ type LSP struct {
 	groups  []Group
 	// promise is what a staged order needs beyond the LSP's other bookings.
 	promise []claim
+	// destination is the node that [LSP.Report] is addressed to, or nowhere. It lets
+	// [State.LSPsBetween] pass over an LSP without reading its report.
+	destination ted.NodeID
 }
 
 // view is what one session has reported of an LSP.

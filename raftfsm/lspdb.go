@@ -135,7 +135,7 @@ func (f *fold) setViews(old *LSP, views []view) *LSP {
 	}
 	l := *old
 	if l.views = views; !old.Reported() || !l.Reported() || !slices.Equal(l.winner().reports, old.winner().reports) {
-		l.bookings = f.bookingsOf(&l)
+		l.bookings, l.destination = f.bookingsOf(&l), f.destinationOf(&l)
 	}
 	if l.control.phase() != Idle && headOf(f.State, old) != headOf(f.State, &l) {
 		l.control = f.newControl(&l, l.control.Control, nil)

@@ -53,6 +53,11 @@ func Audit(t testing.TB, s *State, restored bool) {
 	}
 	scanned, signalled := map[ted.ArcID][]*LSP{}, map[ted.ArcID]sum{}
 	for l := range s.LSPs(Key{}) {
+		for _, state := range []*State{s, copied} {
+			if head, tail, ok := s.Ends(l); ok && !slices.Contains(slices.Collect(state.LSPsBetween(l.PCC, head, tail)), state.LSP(l.Key)) {
+				t.Fatalf("at index %d, %v is not found between its ends (restored: %t)", s.Index(), l.Key, state != s)
+			}
+		}
 		for _, c := range shared(l.signalled()) {
 			signalled[c.arc] = signalled[c.arc].plus(c.bandwidth)
 		}

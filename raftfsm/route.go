@@ -76,42 +76,6 @@ func (s *State) Stranded(l *LSP) bool {
 	return len(b.arcs) == 0 || !s.inService(b.arcs)
 }
 
-// Ends returns the nodes at which a reported LSP begins and ends.
-func (s *State) Ends(l *LSP) (head, tail ted.NodeID, ok bool) {
-	if head = headOf(s, l); head == nowhere || !l.Reported() {
-		return 0, 0, false
-	}
-	if _, destination := l.Report().Ends(); destination.IsValid() {
-		tail, ok = s.graph.NodeByAddr(destination)
-		return head, tail, ok
-	}
-	// An SR LSP need not state its end points (RFC 8664 section 4.2).
-	if p := s.Path(l); p.Complete && len(p.Arcs) > 0 {
-		return head, p.Nodes[len(p.Nodes)-1], true
-	}
-	return 0, 0, false
-}
-
-const nowhere ted.NodeID = -1
-
-func headOf(s *State, l *LSP) ted.NodeID {
-	var source netip.Addr
-	if l.Reported() {
-		source, _ = l.Report().Ends()
-	}
-	return s.headEnd(l.PCC, source)
-}
-
-func (s *State) headEnd(pcc string, source netip.Addr) ted.NodeID {
-	if n, ok := s.graph.NodeByAddr(source); ok {
-		return n
-	}
-	if n, ok := s.graph.FindNode(pcc); ok {
-		return n
-	}
-	return nowhere
-}
-
 // Trace follows a route from head. objects are those of the message that it came in.
 func (s *State) Trace(head ted.NodeID, route pcep.Route, objects ...pcep.Object) Path {
 	return s.follow(head, route, gmpls.Describe(objects)).path(0)

@@ -29,8 +29,8 @@ func knownLSP(state *raftfsm.State, pcc, name string, r pcep.Request, c *constra
 	}
 	// only takes several that match for one, if alike says that it makes no difference.
 	only := func(match func(*raftfsm.LSP) bool, alike func(a, b *raftfsm.LSP) bool) (found *raftfsm.LSP) {
-		for l := range state.LSPsOf(pcc) {
-			if head, tail, ok := state.Ends(l); !ok || head != c.request.From || tail != c.request.To || !match(l) {
+		for l := range state.LSPsBetween(pcc, c.request.From, c.request.To) {
+			if !match(l) {
 				continue
 			}
 			if found != nil && !alike(found, l) {
