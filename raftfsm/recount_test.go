@@ -51,16 +51,10 @@ func Audit(t testing.TB, s *State, restored bool) {
 	if want := recountLSPs(s); s.Census() != want || copied.Census() != want {
 		t.Fatalf("at index %d the census is %+v, and %+v when restored; the recount is %+v", s.Index(), s.Census(), copied.Census(), want)
 	}
-	scanned, signalled := map[ted.ArcID][]*LSP{}, map[ted.ArcID]sum{}
+	auditLSPs(t, s)
+	auditLSPs(t, copied)
+	scanned := map[ted.ArcID][]*LSP{}
 	for l := range s.LSPs(Key{}) {
-		for _, state := range []*State{s, copied} {
-			if head, tail, ok := s.Ends(l); ok && !slices.Contains(slices.Collect(state.LSPsBetween(l.PCC, head, tail)), state.LSP(l.Key)) {
-				t.Fatalf("at index %d, %v is not found between its ends (restored: %t)", s.Index(), l.Key, state != s)
-			}
-		}
-		for _, c := range shared(l.signalled()) {
-			signalled[c.arc] = signalled[c.arc].plus(c.bandwidth)
-		}
 		if !s.paused && l.control.phase() == Staged && s.roomFor(l.promise) && s.inService(l.control.target.arcs) {
 			t.Fatalf("at index %d the order of %v is staged, though there is room for it", s.Index(), l.Key)
 		}
@@ -75,15 +69,31 @@ func Audit(t testing.TB, s *State, restored bool) {
 				s.Index(), a, s.Reserved(a), s.Load(a), copied.Reserved(a), reserved[a], load[a])
 		}
 		for _, state := range []*State{s, copied} {
-			if got := state.signalled(a); got != signalled[a] {
-				t.Fatalf("at index %d arc %d has %v signalled (restored: %t); the recount is %v", s.Index(), a, got, state != s, signalled[a])
-			}
 			if got := state.slots.get(a); !slices.Equal(got.slots, slots[a]) || got.unknown != 0 {
 				t.Fatalf("at index %d arc %d has the slots %v (restored: %t); the recount is %v", s.Index(), a, got, state != s, slots[a])
 			}
 		}
 		if on := scanned[a]; !slices.Equal(on, s.LSPsOn(a)) {
 			t.Fatalf("at index %d the index of arc %d has %d LSPs, not %d", s.Index(), a, len(s.LSPsOn(a)), len(on))
+		}
+	}
+}
+
+// auditLSPs checks that each is found between its ends, and what they have signalled.
+func auditLSPs(t testing.TB, s *State) {
+	t.Helper()
+	signalled := make([]sum, 2*s.graph.NumLinks())
+	for l := range s.LSPs(Key{}) {
+		if head, tail, ok := s.Ends(l); ok && !slices.Contains(slices.Collect(s.LSPsBetween(l.PCC, head, tail)), l) {
+			t.Fatalf("at index %d, %v is not found between its ends", s.Index(), l.Key)
+		}
+		for _, c := range shared(l.signalled()) {
+			signalled[c.arc] = signalled[c.arc].plus(c.bandwidth)
+		}
+	}
+	for a, want := range signalled {
+		if got := s.signalled(ted.ArcID(a)); got != want {
+			t.Fatalf("at index %d arc %d has %v signalled; the recount is %v", s.Index(), a, got, want)
 		}
 	}
 }
