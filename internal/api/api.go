@@ -71,6 +71,7 @@ func New(c Config) http.Handler {
 
 	mux := http.NewServeMux()
 	api := humago.New(mux, config)
+	refuseOversize(api)
 	srv := &server{
 		cluster: c.Cluster, solver: c.Solver, pcep: c.PCEP, bgp: c.BGP, ready: c.Ready, stopping: c.Stopping, scrape: c.Metrics,
 		loading: make(chan struct{}, 1), streams: make(chan struct{}, maxStreams),

@@ -164,8 +164,9 @@ func TestEveryBodyHasALimit(t *testing.T) {
 					_, err = w.Write(spaces)
 				}
 			}()
-			if line, err := bufio.NewReader(w).ReadString('\n'); !strings.Contains(line, " 413 ") {
-				t.Errorf("%s %s: got %q, %v", method, route, line, err)
+			// These words are those of the refusal that keeps none of the body.
+			if answer, err := bufio.NewReader(w).ReadString('}'); !strings.Contains(answer, " 413 ") || !strings.Contains(answer, "is longer than") {
+				t.Errorf("%s %s: got %q, %v", method, route, answer, err)
 			}
 			w.Close()
 		}
