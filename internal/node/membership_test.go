@@ -169,7 +169,7 @@ func TestAFounderWithAnEmptyDiskDoesNotFoundAgain(t *testing.T) {
 		h.Configs[i].Expect, h.Configs[i].Join = 0, h.Configs[i].Join[:min(i, 1)]
 	}
 	h.start()
-	h.wantVoters(h.leader(), "n1 n2 n3")
+	h.wantRunningVoters()
 	h.Crash(0)
 	if err := os.RemoveAll(h.Configs[0].DataDir); err != nil {
 		t.Fatal(err)

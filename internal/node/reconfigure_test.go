@@ -56,7 +56,12 @@ func (h *harness) wantRunningVoters() {
 			ids = append(ids, h.id(i))
 		}
 	}
-	h.wantVoters(h.leader(), strings.Join(ids, " "))
+	h.leader()
+	for i, n := range h.Nodes { // the leader shows a change before the others have it
+		if n != nil {
+			h.wantVoters(i, strings.Join(ids, " "))
+		}
+	}
 }
 
 func TestAClusterGrowsToFiveAndShrinksByItsLeaderAndByTheNodeThatIsAsked(t *testing.T) {
