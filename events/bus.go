@@ -58,19 +58,20 @@ func StartBus(cfg BusConfig) (_ *Bus, err error) {
 			b.Close()
 		}
 	}()
-	var options []nats.Option
+	var calling, publishing []nats.Option
 	if len(cfg.External.URLs) > 0 {
-		options = cfg.External.options(cfg.Log)
+		calling = cfg.External.options(cfg.Log)
+		publishing = calling
 	} else if b.server, err = startEmbedded(cfg); err == nil {
-		options = b.server.clientOptions()
+		calling, publishing = b.server.clientOptions(nodeUser), b.server.clientOptions(publisherUser)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("NATS: %w", err)
 	}
-	if b.calls, err = b.connect(options); err != nil {
+	if b.calls, err = b.connect(calling); err != nil {
 		return nil, err
 	}
-	if b.events, err = b.connect(options); err != nil {
+	if b.events, err = b.connect(publishing); err != nil {
 		return nil, err
 	}
 	return b, b.listen()

@@ -24,6 +24,7 @@ const (
 	maxSubscribers, maxPending = 128, 32 << 20
 
 	nodeUser       = "node"
+	publisherUser  = "publisher"
 	subscriberUser = "subscriber"
 	ownConnections = 2
 )
@@ -70,6 +71,9 @@ func (e *embedded) options() *server.Options {
 	// Every node derives the same committed events and publishes them to its
 	// own subscribers alone. They then get each once, whoever leads.
 	local := &server.SubjectPermission{Deny: []string{SubjectPrefix + ">"}}
+	// Subscribers have an account apart from the calls. A permission alone would not do: the
+	// server drops the filter of a wildcard for a moment whenever it loads its settings again.
+	public := server.NewAccount("events")
 	opts := &server.Options{
 		ServerName:      e.cfg.Name,
 		Host:            e.cfg.Clients.Addr().String(),
@@ -81,9 +85,11 @@ func (e *embedded) options() *server.Options {
 		MaxConn:         maxSubscribers + ownConnections,
 		MaxPending:      maxPending,
 		MaxSubs:         256,
+		Accounts:        []*server.Account{public},
 		Users: []*server.User{
 			{Username: nodeUser, Password: e.password},
-			{Username: subscriberUser, Password: e.cfg.SubscriberToken, Permissions: &server.Permissions{
+			{Username: publisherUser, Password: e.password, Account: public},
+			{Username: subscriberUser, Password: e.cfg.SubscriberToken, Account: public, Permissions: &server.Permissions{
 				Publish:   &server.SubjectPermission{Deny: []string{">"}},
 				Subscribe: &server.SubjectPermission{Deny: []string{privatePrefix + ">"}},
 			}},
@@ -111,8 +117,8 @@ func (e *embedded) options() *server.Options {
 	return opts
 }
 
-func (e *embedded) clientOptions() []nats.Option {
-	return []nats.Option{nats.InProcessServer(e.Server), nats.UserInfo(nodeUser, e.password), nats.Timeout(startTimeout), nats.IgnoreDiscoveredServers()}
+func (e *embedded) clientOptions(user string) []nats.Option {
+	return []nats.Option{nats.InProcessServer(e.Server), nats.UserInfo(user, e.password), nats.Timeout(startTimeout), nats.IgnoreDiscoveredServers()}
 }
 
 func (e *embedded) mesh(clusterID string, peers []netip.AddrPort) error {
