@@ -1,10 +1,12 @@
 package node_test
 
 import (
+	"context"
 	"fmt"
 	"log/slog"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/pcenode/pcenode/internal/local"
 	"github.com/pcenode/pcenode/internal/node"
@@ -55,7 +57,24 @@ func start(t testing.TB, size int, adjust ...func(*node.Config)) *harness {
 	h := prepare(t, size, adjust...)
 	h.start()
 	h.leader()
+	h.awaitRoutes()
 	return h
+}
+
+// awaitRoutes waits until all nodes reach each other. To be ready, each need only reach the leader.
+func (h *harness) awaitRoutes() {
+	h.t.Helper()
+	ctx := testnet.Context(h.t)
+	for _, from := range h.Nodes {
+		for to := range h.Nodes {
+			testnet.Until(h.t, func() error {
+				attempt, cancel := context.WithTimeout(ctx, 2*time.Second)
+				defer cancel()
+				_, err := from.Cluster().CallNode(attempt, h.id(to), "echo", nil)
+				return err
+			})
+		}
+	}
 }
 
 func (h *harness) start(which ...int) {
