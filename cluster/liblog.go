@@ -42,7 +42,7 @@ func (l *libraryLog) write(level hclog.Level, msg string, attrs ...slog.Attr) {
 	default:
 	}
 	// Only this node can have closed a socket of its own, which it does as it stops.
-	if strings.Contains(fmt.Sprint(msg, attrs), net.ErrClosed.Error()) {
+	if ours > slog.LevelDebug && strings.Contains(fmt.Sprint(msg, attrs), net.ErrClosed.Error()) {
 		ours = slog.LevelDebug
 	}
 	if l.log.Enabled(context.Background(), ours) && l.fresh(msg) {
