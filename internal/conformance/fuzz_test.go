@@ -68,7 +68,7 @@ func FuzzSession(f *testing.F) {
 		})
 		runtime.ReadMemStats(&after)
 		// A request of 24 bytes is solved twice, and committed, in some 40 KiB.
-		if spent := after.TotalAlloc - before.TotalAlloc; spent > 24<<20+8<<10*uint64(len(first)+len(second)) {
+		if spent := after.TotalAlloc - before.TotalAlloc; spent > 8<<20+8<<10*uint64(len(first)+len(second)) {
 			t.Errorf("%d bytes were allocated", spent)
 		}
 	})
