@@ -27,6 +27,8 @@ type Archive struct {
 	// LastIndex and LastTerm are those of the last entry. Of two nodes, the one with the
 	// greater term, and then index, has all that the other knows to be committed.
 	LastIndex, LastTerm uint64
+	// LeftOut counts the entries at the end of the log that the state does not include.
+	LeftOut uint64
 
 	fsm *raftfsm.FSM
 }
@@ -36,7 +38,11 @@ type Archive struct {
 func (a *Archive) State() *raftfsm.State { return a.fsm.State() }
 
 // ReadArchive reads and checks all of a backup or a data directory.
-func ReadArchive(path string) (*Archive, error) {
+func ReadArchive(path string) (*Archive, error) { return ReadArchiveUntil(path, 0) }
+
+// ReadArchiveUntil is [ReadArchive] without the log entries after an index, unless that is zero.
+// If the entry at the index itself cannot be applied, it is left out as well.
+func ReadArchiveUntil(path string, until uint64) (*Archive, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -44,9 +50,12 @@ func ReadArchive(path string) (*Archive, error) {
 	defer f.Close()
 	a := &Archive{fsm: raftfsm.New()}
 	if info, err := f.Stat(); err == nil && info.IsDir() {
-		return a, a.readDir(path)
+		return a, a.readDir(path, until)
 	}
-	if err := a.fsm.Restore(f); err != nil {
+	if until != 0 {
+		return nil, fmt.Errorf("%s is a backup, which has no log to stop in: name a data directory", path)
+	}
+	if err := restoreRecords(a.fsm, f); err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	return a, nil
@@ -62,7 +71,7 @@ func exists(path string) bool {
 	return err == nil
 }
 
-func (a *Archive) readDir(dir string) error {
+func (a *Archive) readDir(dir string, until uint64) error {
 	s, err := readStorage(dir, vfs.Default, offlineLog())
 	if err != nil {
 		return err
@@ -77,6 +86,17 @@ func (a *Archive) readDir(dir string) error {
 		return err
 	}
 	a.Node, a.ClusterID = nodeID(identity(self)), string(clusterID)
+	if until > s.last {
+		return fmt.Errorf("the log in %s ends at entry %d, before %d", dir, s.last, until)
+	}
+	if s.snapshot != nil && until != 0 && until < a.State().Index() {
+		return fmt.Errorf("the snapshot in %s already includes entry %d: choose that or a later one, or restore a backup", dir, a.State().Index())
+	}
+	return a.replay(s, cmp.Or(until, s.last), until != 0)
+}
+
+// replay applies the log after the snapshot, up to an index. With lenient, the entry at that index may fail.
+func (a *Archive) replay(s *storage, until uint64, lenient bool) error {
 	var configuration raft.Configuration
 	if s.snapshot != nil {
 		a.LastIndex, a.LastTerm, configuration = s.snapshot.Index, s.snapshot.Term, s.snapshot.Configuration
@@ -84,22 +104,46 @@ func (a *Archive) readDir(dir string) error {
 	for a.LastIndex < s.last {
 		var entry raft.Log
 		if err := s.store.GetLog(a.LastIndex+1, &entry); err != nil {
-			return damaged(dir, err)
+			return damaged(s.dir, err)
 		}
-		switch a.LastIndex, a.LastTerm = entry.Index, entry.Term; entry.Type {
-		case raft.LogConfiguration:
+		a.LastIndex, a.LastTerm = entry.Index, entry.Term
+		switch {
+		case entry.Index > until:
+			a.LeftOut++
+		case entry.Type == raft.LogConfiguration:
 			configuration = raft.DecodeConfiguration(entry.Data)
-		case raft.LogCommand:
-			if a.fsm.Apply(&entry); a.fsm.Err() != nil {
-				return a.fsm.Err()
+		case entry.Type == raft.LogCommand:
+			a.fsm.Apply(&entry)
+		}
+		// A halted FSM takes no more entries, as [Archive.Pause] needs it to.
+		if err := a.fsm.Err(); err != nil && lenient && entry.Index == until {
+			*a = Archive{Node: a.Node, ClusterID: a.ClusterID, fsm: raftfsm.New()}
+			if err := s.restore(a.fsm); err != nil {
+				return err
 			}
-		default:
+			return a.replay(s, until-1, false)
+		} else if err != nil {
+			return withRemedy(err, offlineLog())
 		}
 	}
 	for _, server := range configuration.Servers {
 		a.Members = append(a.Members, nodeID(server.ID))
 	}
 	return nil
+}
+
+// withRemedy adds to the error of an entry that cannot be applied what to do about it, and logs the stack of a panic.
+func withRemedy(err error, log *slog.Logger) error {
+	var panicked interface{ Stack() []byte }
+	if errors.As(err, &panicked) {
+		log.Error(err.Error(), "stack", string(panicked.Stack()))
+	}
+	var entry interface{ Index() uint64 }
+	if !errors.As(err, &entry) || errors.Is(err, events.ErrUnknownEntry) {
+		return err
+	}
+	return fmt.Errorf("%w\nif every node stops there, \"pcenode recover --until %d\" makes a new cluster of all before it: see \"A log entry stops the nodes\" in docs/operations.md",
+		err, entry.Index()-1)
 }
 
 // Pause sets the switch that stops all orders, in what [Archive.Restore] and [Archive.Recover] will write.
@@ -206,5 +250,5 @@ func (a *Archive) write(dir, id string) (err error) {
 		return cmp.Or(err, sink.Cancel())
 	}
 	s.mark(index)
-	return sink.Close()
+	return errors.Join(sink.Close(), s.store.RequireLevel(a.State().Level()))
 }

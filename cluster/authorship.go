@@ -6,13 +6,9 @@ import (
 	"github.com/hashicorp/raft"
 )
 
-// authorship is the FSM as Raft sees it, and notes which entries this node has appended in
-// its last term as the leader. Each entry has one author, whoever leads when it is applied.
+// authorship notes which entries this node has appended in its last term as the
+// leader. Each entry has one author, whoever leads when it is applied.
 type authorship struct {
-	raft.FSM
-	// applying is called before each entry, which has then committed.
-	applying func()
-
 	mu sync.Mutex
 	// led is the last term that the node has led. Its entries of term span are first to last.
 	led, span   uint64
@@ -28,16 +24,18 @@ func (a *authorship) lead(r *raft.Raft) {
 	}
 }
 
-func (a *authorship) Apply(entry *raft.Log) any {
+// note is told of each entry before it is applied, and reports whether this node has appended it.
+func (a *authorship) note(entry *raft.Log) bool {
 	a.mu.Lock()
-	if entry.Term == a.led {
-		if a.last = entry.Index; a.span != entry.Term {
-			a.span, a.first = entry.Term, entry.Index
-		}
+	defer a.mu.Unlock()
+	if entry.Term != a.led {
+		return false
 	}
-	a.mu.Unlock()
-	a.applying()
-	return a.FSM.Apply(entry)
+	a.last = entry.Index
+	if a.span != entry.Term {
+		a.span, a.first = entry.Term, entry.Index
+	}
+	return true
 }
 
 func (a *authorship) appended(index uint64) bool {

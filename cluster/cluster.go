@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
 	"net/netip"
 	"slices"
@@ -18,20 +17,20 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/faults"
 	"github.com/pcenode/pcenode/internal/history"
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/internal/meter"
+	"github.com/pcenode/pcenode/internal/timing"
 	"github.com/pcenode/pcenode/raftfsm"
 )
 
 const (
-	// A follower suspects its leader after one to three heartbeat timeouts,
-	// and an election needs a majority to. A failover takes about two.
-	heartbeatTimeout = 250 * time.Millisecond
 	// commitTimeout is how soon a follower hears of a commit whose notice was lost.
 	commitTimeout = 25 * time.Millisecond
-	// rpcTimeout is how long one Raft request may take.
-	rpcTimeout = 2 * time.Second
-	maxNodes   = 9
+	maxNodes      = 9
 )
+
+// Advertised holds the addresses at which the other nodes reach a node's listeners.
+type Advertised struct{ Gossip, Raft, Routes netip.AddrPort }
 
 // Config describes one node.
 type Config struct {
@@ -39,8 +38,10 @@ type Config struct {
 	ID string
 	// Dir holds the node's log and snapshots.
 	Dir string
-	// The addresses to listen on, which the other nodes must be able to reach.
+	// The addresses to listen on.
 	Gossip, Raft, Routes, NATS netip.AddrPort
+	// Advertised has those that differ from them, as behind NAT. The others are zero.
+	Advertised Advertised
 	// PCEP and HTTP are only told to the other nodes.
 	PCEP, HTTP netip.AddrPort
 	// Expect is the number of nodes that found a new cluster. With zero the
@@ -48,6 +49,11 @@ type Config struct {
 	Expect int
 	// Join lists other nodes' gossip addresses, as host or host:port.
 	Join []string
+	// HeartbeatTimeout scales all that Raft and gossip wait for. Zero is 250 ms, which suits one site.
+	HeartbeatTimeout time.Duration
+	// HoldLevel, unless it is zero, keeps the leader from raising the cluster's
+	// level above it while this node is a member. [Cluster.Raise] overrules it.
+	HoldLevel level.Level
 	// SnapshotEntries is the number of log entries between snapshots.
 	SnapshotEntries uint64
 	// Committed events are kept until they are this old, or this large together.
@@ -68,13 +74,14 @@ type Config struct {
 // Cluster is one node's part in the cluster.
 type Cluster struct {
 	cfg       Config
+	timing    timing.Timing
 	storage   *storage
 	disk      *disk
 	fsm       *raftfsm.FSM
-	author    authorship
+	replica   *replica
 	history   *history.Store
-	restored  chan struct{}
 	bus       *events.Bus
+	layer     *streamLayer
 	transport *transport
 	raft      *raft.Raft
 	gossip    *gossip
@@ -88,16 +95,27 @@ type Cluster struct {
 	// undo closes what has been opened, last first.
 	undo []func()
 
-	// sought is set once the nodes to join have been tried.
-	sought atomic.Bool
-	misfit atomic.Pointer[misfit]
+	// unjoined has the failures of the last round of joining. It is nil until there has been one.
+	unjoined atomic.Pointer[[]joinError]
+	// waiting is why the node is in no cluster yet, or nil.
+	waiting atomic.Pointer[error]
 	// leader is the Raft leader that this node knows of.
 	leader atomic.Pointer[knownLeader]
 	// term is set while this node leads.
 	term atomic.Pointer[term]
 	// elected signals that a term may have become current.
-	elected chan struct{}
-	health  health
+	elected  chan struct{}
+	health   health
+	progress progress
+	reports  reports
+
+	divergences divergences
+	// diverged passes a state that has been found wrong on to be healed.
+	diverged chan *raftfsm.State
+	// dispute is set while the state differs from another voter's, and no majority decides.
+	dispute atomic.Pointer[string]
+	// snapshotDue asks for a snapshot, however few entries there have been.
+	snapshotDue atomic.Bool
 }
 
 // Start opens the node's data and listeners and begins to look for the others.
@@ -105,7 +123,12 @@ func Start(cfg Config) (_ *Cluster, err error) {
 	cfg.Meter = meter.Or(cfg.Meter)
 	var silence func()
 	cfg.Log, silence = gatedLog(cfg.Log)
-	c := &Cluster{cfg: cfg, fsm: raftfsm.New(), elected: make(chan struct{}, 1), restored: make(chan struct{}, 1), undo: []func(){silence}}
+	cfg.Advertised = Advertised{cmp.Or(cfg.Advertised.Gossip, cfg.Gossip), cmp.Or(cfg.Advertised.Raft, cfg.Raft), cmp.Or(cfg.Advertised.Routes, cfg.Routes)}
+	c := &Cluster{
+		cfg: cfg, timing: timing.Of(cfg.HeartbeatTimeout), fsm: raftfsm.New(), undo: []func(){silence},
+		elected: make(chan struct{}, 1), diverged: make(chan *raftfsm.State, 1),
+		health: health{hurry: make(chan struct{}, 1), answered: make(chan struct{})},
+	}
 	c.ctx, c.cancel = context.WithCancel(context.Background())
 	c.failed, c.fail = context.WithCancelCause(context.Background())
 	c.leader.Store(newKnownLeader(c.ctx, ""))
@@ -135,7 +158,7 @@ func Start(cfg Config) (_ *Cluster, err error) {
 		return nil, err
 	}
 	c.bus, err = events.StartBus(events.BusConfig{
-		Name: string(c.disk.self), Clients: cfg.NATS, Routes: cfg.Routes, Key: cfg.Key,
+		Name: string(c.disk.self), Clients: cfg.NATS, Routes: cfg.Routes, AdvertisedRoutes: cfg.Advertised.Routes, Key: cfg.Key,
 		SubscriberToken: cfg.SubscriberToken, External: cfg.ExternalNATS, Log: cfg.Log.With("lib", "nats"), Lost: c.fail,
 	})
 	if err != nil {
@@ -147,75 +170,21 @@ func Start(cfg Config) (_ *Cluster, err error) {
 	if err := c.bus.Mesh(c.disk.cluster(), nil); err != nil {
 		return nil, err
 	}
-	if err := c.gossip.start(cfg); err != nil {
+	if err := c.gossip.start(cfg, c.timing); err != nil {
 		return nil, err
 	}
 	c.undo = append(c.undo, func() { _ = c.gossip.list.Shutdown() }) // it returns no error
 
-	for _, loop := range []func(){c.watchLeader, c.watchLeadership, c.seek, c.follow, c.keepInTouch, c.survey, c.compact, c.writeHistory, c.tendHistory} {
+	for _, loop := range []func(){
+		c.watchLeader, c.watchLeadership, c.seek, c.follow, c.keepInTouch, c.announceHealth, c.survey, c.probeDisk, c.watchProgress,
+		c.watchMembers, c.heal, c.compact, c.writeHistory, c.tendHistory,
+	} {
 		c.wg.Go(loop)
 	}
 	c.wg.Go(func() {
-		c.bus.Publish(c.ctx, c.fsm.Feed(), c.storage.last, c.author.appended)
+		c.bus.Publish(c.ctx, c.fsm.Feed(), c.storage.last, c.replica.author.appended)
 	})
 	return c, nil
-}
-
-func (c *Cluster) startRaft() error {
-	log := raftLog(c.cfg.Log)
-	store := c.storage.store
-	cache, err := raft.NewLogCache(32, logStore{store, c.storage.snapshots})
-	if err != nil {
-		return err
-	}
-	layer, err := newStreamLayer(c.cfg, c.disk, c.gossip.raftAddress)
-	if err != nil {
-		return err
-	}
-	started := make(chan struct{})
-	defer close(started)
-	c.transport = &transport{
-		NetworkTransport: raft.NewNetworkTransportWithConfig(&raft.NetworkTransportConfig{
-			Stream: layer, Logger: log, MaxPool: pooled, Timeout: rpcTimeout, MsgpackUseNewTimeFormat: true,
-			// Raft's pipeline can hang for good once its reader has met a refusal, and with it a deposed leader's replication.
-			MaxRPCsInFlight: 1,
-		}),
-		contact: map[identity]time.Time{},
-		replicating: func(follower identity, term uint64) bool {
-			<-started
-			return c.raft.State() == raft.Leader && c.raft.CurrentTerm() == term &&
-				slices.ContainsFunc(c.servers(), func(s raft.Server) bool { return s.ID == follower })
-		},
-	}
-	c.transport.commits = announcer{send: c.transport.NetworkTransport.AppendEntries, followers: map[identity]*follower{}, committed: func(term uint64) uint64 {
-		<-started
-		// In this order, since a later leader's commit comes after its term.
-		if index := c.raft.CommitIndex(); c.raft.CurrentTerm() == term {
-			return index
-		}
-		return 0
-	}}
-	// The connections go first, or Raft would wait out its requests to a dead node.
-	c.undo = append(c.undo, func() {
-		c.transport.Close()
-		if c.raft != nil {
-			_ = c.raft.Shutdown().Error() // always nil
-		}
-		layer.serving.Wait()
-	})
-
-	conf := raft.DefaultConfig()
-	conf.LocalID, conf.Logger, conf.NoLegacyTelemetry = c.disk.self, log, true
-	conf.HeartbeatTimeout, conf.ElectionTimeout, conf.LeaderLeaseTimeout = heartbeatTimeout, heartbeatTimeout, heartbeatTimeout
-	conf.CommitTimeout, conf.BatchApplyCh, conf.ShutdownOnRemove = commitTimeout, true, false
-	conf.SnapshotThreshold, conf.SnapshotInterval = c.cfg.SnapshotEntries, time.Second
-	conf.TrailingLogs = c.trailing()
-	c.author.FSM, c.author.applying = recorded{c.fsm, c.history, c.restored}, c.transport.commits.announce
-	if c.raft, err = raft.NewRaft(conf, &c.author, cache, store, c.storage.snapshots, c.transport); err != nil {
-		// Raft only logs what is wrong with a snapshot.
-		return cmp.Or(c.fsm.Err(), c.storage.restore(raftfsm.New()), fmt.Errorf("starting Raft from %s: %w", c.cfg.Dir, err))
-	}
-	return nil
 }
 
 // Leave prepares for a planned stop: it ends the node's stream, hands on the
@@ -234,7 +203,7 @@ func (c *Cluster) Leave(ctx context.Context) {
 			break
 		}
 	}
-	_ = c.gossip.list.Leave(heartbeatTimeout) // at worst they notice by themselves
+	_ = c.gossip.list.Leave(c.timing.RoundTrip) // at worst they notice by themselves
 }
 
 // Close stops the node. To the others, without [Cluster.Leave], it has crashed.
@@ -252,7 +221,7 @@ func (c *Cluster) Wait(ctx context.Context) error {
 	case <-ctx.Done():
 		return nil
 	case <-c.fsm.Halted():
-		return c.fsm.Err()
+		return withRemedy(c.fsm.Err(), c.cfg.Log)
 	case <-c.failed.Done():
 		return context.Cause(c.failed)
 	}

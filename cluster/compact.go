@@ -1,11 +1,8 @@
 package cluster
 
 import (
+	"context"
 	"time"
-
-	"github.com/hashicorp/raft"
-
-	"github.com/pcenode/pcenode/raftfsm"
 )
 
 const (
@@ -37,27 +34,18 @@ func (c *Cluster) compact() {
 			taken = applied
 			_ = c.wait(c.ctx, c.raft.Snapshot()) // Raft logs a failure
 		}
+		if c.snapshotDue.Swap(false) && c.snapshotNow() != nil {
+			c.snapshotDue.Store(true)
+		}
 	}
 }
 
-// logStore tells Raft what to do with the log when the node has been sent a snapshot.
-type logStore struct {
-	*raftfsm.Store
-	snapshots *snapshotStore
-}
-
-// IsMonotonic is asked then, and true drops the whole log. Raft would otherwise keep its end, which may
-// never have committed, and as a leader pass that on. But a log that has the snapshot's last entry,
-// or begins after it, must stay: the snapshot is a late copy, and what follows it may have been acknowledged.
-func (s logStore) IsMonotonic() bool {
-	snapshot, err := s.snapshots.newest()
-	if err != nil || snapshot == nil {
-		return false
+// snapshotNow takes one that is later than any on disk. The read's barrier gives Raft the new entry that this takes.
+func (c *Cluster) snapshotNow() error {
+	ctx, cancel := context.WithTimeout(c.ctx, c.timing.Quorum)
+	defer cancel()
+	if _, err := c.Read(ctx); err != nil {
+		return err
 	}
-	var entry raft.Log
-	if s.GetLog(snapshot.Index, &entry) == nil {
-		return entry.Term != snapshot.Term
-	}
-	last, err := s.LastIndex()
-	return err == nil && last < snapshot.Index
+	return c.wait(c.ctx, c.raft.Snapshot())
 }

@@ -3,74 +3,17 @@ package cluster
 import (
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"net/netip"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/hashicorp/raft"
 	"golang.org/x/time/rate"
 )
 
-const (
-	// joinInterval is the pause between tries to reach missing nodes.
-	joinInterval = 500 * time.Millisecond
-	// followInterval is how soon what gossip did not announce is acted on.
-	followInterval = 100 * time.Millisecond
-)
-
-// seek keeps contacting the nodes that were named at start, and those met in
-// earlier runs, for as long as any are missing.
-func (c *Cluster) seek() {
-	for {
-		members := c.gossip.members()
-		var wg sync.WaitGroup
-		servers := c.servers()
-		if len(servers) == 0 || slices.ContainsFunc(servers, func(s raft.Server) bool { return !alive(members, s.ID) }) {
-			for _, addr := range slices.Concat(c.cfg.Join, c.remembered()) {
-				if !slices.ContainsFunc(members, func(m member) bool { return m.gossip == addr }) {
-					wg.Go(func() { c.join(addr) })
-				}
-			}
-		}
-		// If this node has moved, the others ignore it until they have given up its old address.
-		others := slices.DeleteFunc(slices.Clone(members), func(m member) bool { return m.identity == c.disk.self })
-		if len(servers) > 0 && len(others) > 0 && c.leader.Load().who == "" {
-			wg.Go(func() { c.join(others[rand.IntN(len(others))].gossip) })
-		}
-		wg.Wait()
-		c.sought.Store(true)
-		if !c.pause(joinInterval, nil) {
-			return
-		}
-	}
-}
-
-// join remembers a node that has another key or cluster. Memberlist logs every other failure, and has no error values.
-func (c *Cluster) join(addr string) {
-	switch _, err := c.gossip.list.Join([]string{addr}); {
-	case err == nil:
-	case strings.Contains(err.Error(), otherCluster):
-		c.misfit.Store(&misfit{addr, "a node belongs to another cluster than this one; to join that, start with an empty data directory"})
-	case strings.Contains(strings.ToLower(err.Error()), "crypt"):
-		c.misfit.Store(&misfit{addr, "a node has another cluster key than this one, or only one of the two has one"})
-	}
-}
-
-// misfit is a node that has answered, but cannot be joined.
-type misfit struct{ addr, why string }
-
-func alive(members []member, who identity) bool {
-	return slices.ContainsFunc(members, func(m member) bool { return m.identity == who })
-}
-
-// remembered returns the gossip addresses that the cluster's nodes last had.
-func (c *Cluster) remembered() []string {
-	stored, _ := c.disk.store.Get(peersKey) // without them there is still --join
-	return strings.Fields(string(stored))
-}
+// followInterval is how soon what gossip did not announce is acted on.
+const followInterval = 100 * time.Millisecond
 
 // follow acts on what gossip knows: it meshes NATS, founds the cluster, and
 // remembers the other nodes.
@@ -83,11 +26,20 @@ func (c *Cluster) follow() {
 		members, servers := c.gossip.members(), c.servers()
 		if len(servers) > 0 {
 			founding.proposal = ""
-		} else if err := c.found(&founding, members); err != nil && time.Since(began) > 2*time.Second {
-			waiting.Do(func() { c.cfg.Log.Info("not yet in a cluster", "reason", err) })
+			c.waiting.Store(nil)
+		} else if err := c.found(&founding, members); err != nil {
+			err = c.whyWaiting(err)
+			c.waiting.Store(&err)
+			if time.Since(began) > 2*time.Second {
+				waiting.Do(func() { c.cfg.Log.Info("not yet in a cluster", "reason", err) })
+			}
 		}
-		if m := c.misfit.Swap(nil); m != nil {
-			misfits.Do(func() { c.cfg.Log.Error(m.why, "address", m.addr) })
+		if all := c.misfits(); len(all) > 0 {
+			misfits.Do(func() {
+				for _, m := range all {
+					c.cfg.Log.Error(m.cause.Error(), "address", m.place)
+				}
+			})
 		}
 		if twin, ok := c.twin(members); ok && len(servers) == 0 {
 			c.fail(fmt.Errorf("the node at %s has the ID %q too: give each node its own --id", twin.gossip, c.cfg.ID))
@@ -112,8 +64,15 @@ func (c *Cluster) follow() {
 		if err := errors.Join(c.connect(clusterID, known, len(known)+1 >= len(servers)), c.disk.see(servers, members)); err != nil {
 			waiting.Do(func() { c.cfg.Log.Error("the other nodes cannot be followed", "error", err) })
 		}
+		c.gossip.announce(func(m *meta) { m.Cluster, m.Proposal = clusterID, founding.proposal })
+	}
+}
+
+// announceHealth is a loop of its own, since [Cluster.follow] writes to a disk that may hang.
+func (c *Cluster) announceHealth() {
+	for c.pause(followInterval, nil) {
 		led, ready := c.InTouch(), c.Ready() == nil
-		c.gossip.announce(func(m *meta) { m.Cluster, m.Proposal, m.Led, m.Ready = clusterID, founding.proposal, led, ready })
+		c.gossip.announce(func(m *meta) { m.Led, m.Ready = led, ready })
 	}
 }
 
@@ -134,7 +93,7 @@ func (c *Cluster) connect(clusterID string, peers map[identity]member, all bool)
 	var routes []netip.AddrPort
 	var addrs []string
 	for _, m := range peers {
-		if clusterID != "" && m.Cluster == clusterID && !slices.Contains(routes, m.Routes) && m.Routes != c.cfg.Routes {
+		if clusterID != "" && m.Cluster == clusterID && !slices.Contains(routes, m.Routes) && m.Routes != c.cfg.Advertised.Routes {
 			routes = append(routes, m.Routes)
 		}
 		addrs = append(addrs, m.gossip)

@@ -10,15 +10,6 @@ import (
 	"github.com/hashicorp/raft"
 )
 
-const (
-	// settleTime is how long founders must agree before they act, so that news
-	// of a further node can reach them all.
-	settleTime = 250 * time.Millisecond
-	// aloneTime is how long a sole founder first listens for a cluster that
-	// misses it, whose leader or candidates would call well within that.
-	aloneTime = time.Second
-)
-
 // founding is the cluster that this node would found, and since when all its
 // founders have wanted that.
 type founding struct {
@@ -38,7 +29,9 @@ func (c *Cluster) found(f *founding, members []member) error {
 	if f.proposal != id || slices.ContainsFunc(founders, func(m member) bool { return m.Expect != 0 && m.Proposal != id && m.Cluster != id }) {
 		*f = founding{id, time.Now()}
 	}
-	if agreed := time.Since(f.since); agreed < settleTime || len(founders) == 1 && agreed < aloneTime {
+	// Founders first agree for long enough that news of a further node can reach them all. A sole one
+	// listens for a cluster that misses it, whose leader or candidates would call well within a lease.
+	if agreed := time.Since(f.since); agreed < c.timing.RoundTrip || len(founders) == 1 && agreed < c.timing.Lease {
 		return errors.New("waiting for the founders to agree")
 	}
 
@@ -62,11 +55,13 @@ func (c *Cluster) found(f *founding, members []member) error {
 // founders returns the first nodes by name, if this one is among them.
 func (c *Cluster) founders(members []member) ([]member, error) {
 	switch {
+	case c.cfg.Expect == 0 && (len(c.misfits()) > 0 || slices.ContainsFunc(members, func(m member) bool { return m.Cluster != "" })):
+		return nil, fmt.Errorf("waiting for the leader of %v to admit this node", c.cfg.Join)
 	case c.cfg.Expect == 0:
-		return nil, fmt.Errorf("waiting for the leader of %v to admit this node; to found a new cluster, set --expect", c.cfg.Join)
+		return nil, fmt.Errorf("no cluster has been found at %v; only if there is none yet, set --expect to found one", c.cfg.Join)
 	case c.disk.missed.Load():
 		return nil, errors.New("a cluster knows this node with another disk; waiting for its leader to admit it again")
-	case !c.sought.Load():
+	case c.unjoined.Load() == nil:
 		return nil, errors.New("looking for the other nodes")
 	}
 	// A node without --expect proposes nothing, and is a founder only if it is needed.

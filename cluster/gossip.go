@@ -13,7 +13,10 @@ import (
 
 	"github.com/hashicorp/memberlist"
 
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/internal/secret"
+	"github.com/pcenode/pcenode/internal/timing"
+	"github.com/pcenode/pcenode/internal/version"
 )
 
 // meta is what a node tells the others about itself. As JSON it must stay
@@ -33,13 +36,32 @@ type meta struct {
 	// Reaches is the result of [Cluster.survey], and Abandoned the epoch of [Cluster.Abandon].
 	Reaches   int    `json:"reaches,omitempty"`
 	Abandoned uint32 `json:"abandoned,omitempty"`
+	// Level is the highest that the node can run, and HoldLevel as in [Config]. The first release sends none of these three.
+	Version   string      `json:"version,omitempty"`
+	Level     level.Level `json:"level,omitempty"`
+	HoldLevel level.Level `json:"hold,omitempty"`
 }
+
+// maxVersionBytes is room for a pseudo-version.
+const maxVersionBytes = 64
 
 // member is a node that gossip holds to be alive.
 type member struct {
 	meta
 	identity identity
 	gossip   string
+}
+
+func memberNamed(members []member, who identity) (member, bool) {
+	if i := slices.IndexFunc(members, func(m member) bool { return m.identity == who }); i >= 0 {
+		return members[i], true
+	}
+	return member{}, false
+}
+
+func alive(members []member, who identity) bool {
+	_, found := memberNamed(members, who)
+	return found
 }
 
 // gossip keeps the list of live members. It is memberlist's delegate, and keeps
@@ -58,22 +80,26 @@ type gossip struct {
 }
 
 func newGossip(cfg Config, d *disk) *gossip {
+	build := version.This()
 	return &gossip{
-		disk:    d,
-		own:     meta{Cluster: d.cluster(), Expect: cfg.Expect, Raft: cfg.Raft, Routes: cfg.Routes, PCEP: cfg.PCEP, HTTP: cfg.HTTP},
+		disk: d,
+		own: meta{
+			Cluster: d.cluster(), Expect: cfg.Expect, Raft: cfg.Advertised.Raft, Routes: cfg.Advertised.Routes, PCEP: cfg.PCEP, HTTP: cfg.HTTP,
+			Version: build.Version[:min(len(build.Version), maxVersionBytes)], Level: build.Level, HoldLevel: cfg.HoldLevel,
+		},
 		changed: make(chan struct{}, 1),
 		alive:   map[identity]member{},
 	}
 }
 
-func (g *gossip) start(cfg Config) (err error) {
+func (g *gossip) start(cfg Config, t timing.Timing) (err error) {
 	conf := memberlist.DefaultLANConfig()
 	conf.Name = string(g.disk.self)
 	conf.BindAddr, conf.BindPort = cfg.Gossip.Addr().String(), int(cfg.Gossip.Port())
-	conf.AdvertiseAddr, conf.AdvertisePort = conf.BindAddr, conf.BindPort
-	// A dead node is noticed in about three seconds.
-	conf.ProbeInterval, conf.ProbeTimeout, conf.SuspicionMaxTimeoutMult = 500*time.Millisecond, 250*time.Millisecond, 2
-	conf.GossipInterval, conf.PushPullInterval, conf.TCPTimeout = 50*time.Millisecond, 5*time.Second, 2*time.Second
+	conf.AdvertiseAddr, conf.AdvertisePort = cfg.Advertised.Gossip.Addr().String(), int(cfg.Advertised.Gossip.Port())
+	// A dead node is noticed in about a dozen round trips: three seconds by default.
+	conf.ProbeInterval, conf.ProbeTimeout, conf.SuspicionMaxTimeoutMult = 2*t.RoundTrip, t.RoundTrip, 2
+	conf.GossipInterval, conf.PushPullInterval, conf.TCPTimeout = t.RoundTrip/5, 20*t.RoundTrip, t.Call
 	conf.DeadNodeReclaimTime = time.Millisecond // a dead node may return at another address
 	conf.Delegate, conf.Events, conf.Alive, conf.Merge = g, g, g, g
 	conf.Logger = log.New(&memberlistLog{newLibraryLog(cfg.Log, "gossip")}, "", 0)
@@ -186,10 +212,7 @@ func (g *gossip) update(change func()) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
 	change()
-	select {
-	case g.changed <- struct{}{}:
-	default:
-	}
+	signal(g.changed)
 }
 
 // Gossip carries nothing of ours but the metadata.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/netip"
 	"slices"
 	"sync"
 	"time"
@@ -15,54 +14,100 @@ import (
 
 const (
 	pingInterval = 100 * time.Millisecond
-	// touchTime is how long an answer from the leader is good for.
-	touchTime = time.Second
+	// maxPending answers are kept until the node has applied what they name.
+	maxPending = 256
 )
 
-// health is what this node's pings of the leader have shown. A ping takes the
-// way of a commit, over NATS to the leader that Raft names, so it fails if
-// either does.
+// health is what this node's pings of the leader have shown. A ping takes the way of a commit, over
+// NATS to the leader that Raft names, so it fails if either does. Its answer is the leader's applied index.
 type health struct {
-	mu       sync.Mutex
-	touched  time.Time
-	caughtUp bool
-	fault    error
+	// hurry has the next ping sent at once.
+	hurry chan struct{}
+
+	mu sync.Mutex
+	// touched is when a ping was last answered, and fault why the last was not.
+	touched time.Time
+	fault   error
+	// answered is closed at the next answer.
+	answered chan struct{}
+	// pending has the answers that name an entry which the node has yet to apply, oldest first.
+	pending []answer
+	// current is when the latest ping was sent whose answer the node has caught up with.
+	current time.Time
+}
+
+// answer is the leader's applied index, at some time after the ping was sent.
+type answer struct {
+	sent  time.Time
+	index uint64
+}
+
+func (h *health) record(a answer, err error, counts bool) {
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	h.fault = err
+	if err != nil {
+		return
+	}
+	h.touched = time.Now()
+	close(h.answered)
+	h.answered = make(chan struct{})
+	switch last := len(h.pending) - 1; {
+	case !counts:
+	case last >= 0 && (h.pending[last].index == a.index || len(h.pending) == maxPending):
+		h.pending[last] = a
+	default:
+		h.pending = append(h.pending, a)
+	}
+}
+
+// standing is the health at one moment.
+type standing struct {
+	touched, current time.Time
+	fault            error
+	answered         <-chan struct{}
+	// next is the first index that the node is known to lack, or zero.
+	next uint64
+}
+
+func (c *Cluster) standing() standing {
+	applied, h := c.fsm.State().Index(), &c.health
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	for len(h.pending) > 0 && h.pending[0].index <= applied {
+		h.current, h.pending = h.pending[0].sent, h.pending[1:]
+	}
+	s := standing{touched: h.touched, current: h.current, fault: h.fault, answered: h.answered}
+	if len(h.pending) > 0 {
+		s.next = h.pending[0].index
+	}
+	return s
 }
 
 func (c *Cluster) keepInTouch() {
-	h := &c.health
-	// The node has caught up if it has applied what the leader had a moment ago.
-	var goal uint64
-	var goalSet time.Time
 	for {
 		leader := c.leader.Load()
 		request := append([]byte{0}, c.disk.self...)
 		if c.Ready() == nil {
 			request[0] = 1
 		}
-		reply, err := c.callOnce(c.ctx, leader, verbPing, request, touchTime)
-		var index uint64
+		a := answer{sent: time.Now()}
+		reply, err := c.callOnce(c.ctx, leader, verbPing, request, c.timing.Lease)
 		if err == nil {
-			index, err = parseIndex(reply)
+			a.index, err = parseIndex(reply)
 		}
-
-		h.mu.Lock()
-		if h.fault = err; err == nil {
-			h.touched = time.Now()
-			applied := c.fsm.State().Index()
-			if c.cfg.Meter.Behind(index - min(index, applied)); applied >= index || applied >= goal && time.Since(goalSet) < touchTime {
-				h.caughtUp, goal, goalSet = true, index, h.touched
-			} else if time.Since(goalSet) >= touchTime {
-				h.caughtUp, goal, goalSet = false, index, h.touched
-			}
+		c.health.record(a, err, c.unfitToServe() == nil)
+		pause := retryPause
+		if err == nil {
+			pause = pingInterval
+			c.cfg.Meter.Behind(a.index - min(a.index, c.fsm.State().Index()))
 		}
-		h.mu.Unlock()
-
-		pause := pingInterval
-		if err != nil {
-			pause = retryPause
+		select {
+		case <-time.After(pause):
+		case <-c.health.hurry:
+		case <-leader.ctx.Done():
 		}
-		if !c.pause(pause, leader.ctx.Done()) {
+		if c.ctx.Err() != nil {
 			return
 		}
 	}
@@ -75,84 +120,100 @@ func (c *Cluster) servePing(_ context.Context, request []byte) ([]byte, error) {
 	if t == nil || c.raft.State() != raft.Leader {
 		return nil, raft.ErrNotLeader
 	}
-	if len(request) > 0 && slices.ContainsFunc(c.servers(), func(s raft.Server) bool { return s.ID == identity(request[1:]) }) {
+	servers := c.servers()
+	if len(request) > 0 && slices.ContainsFunc(servers, func(s raft.Server) bool { return s.ID == identity(request[1:]) }) {
 		t.pings.set(identity(request[1:]), ping{time.Now(), request[0] == 1})
+	}
+	// A leader that has been frozen or stalled may not know yet that it has a successor. No follower
+	// votes for one within a heartbeat timeout of hearing from this node.
+	following := slices.DeleteFunc(voters(servers), func(s raft.Server) bool {
+		return s.ID != c.disk.self && time.Since(c.transport.lastContact(s.ID)) > c.timing.Heartbeat
+	})
+	switch {
+	case c.unfitToLead() != nil:
+		return nil, errors.New("the leader has given up the leadership")
+	case len(following) < majorityOf(servers):
+		return nil, errors.New("the leader has not heard from a majority")
+	case !t.isCurrent():
+		return nil, errors.New("the leader has yet to apply the entries of earlier terms")
 	}
 	return c.appliedIndex(), nil
 }
 
+func (c *Cluster) unfitToServe() error { return cmp.Or(c.Diverged(), c.stalled()) }
+
 // LastTouch returns when a leader last answered this node.
-func (c *Cluster) LastTouch() time.Time {
-	c.health.mu.Lock()
-	defer c.health.mu.Unlock()
-	return c.health.touched
-}
+func (c *Cluster) LastTouch() time.Time { return c.standing().touched }
 
 // InTouch reports whether there is a leader, and it has answered lately.
 func (c *Cluster) InTouch() bool {
-	return c.leader.Load().who != "" && time.Since(c.LastTouch()) < touchTime
+	return c.leader.Load().who != "" && time.Since(c.LastTouch()) < c.timing.Lease
+}
+
+// CurrentAsOf returns the latest time for which this node is known to have all that had been committed
+// by then. It stands still while the node is cut off, applies nothing, or is unfit in any other way.
+func (c *Cluster) CurrentAsOf() time.Time { return c.standing().current }
+
+// UpToDate reports whether this node is ready, and has applied all that the leader had at its last answer.
+func (c *Cluster) UpToDate() bool { return c.Ready() == nil && c.standing().next == 0 }
+
+// AwaitCurrent asks the leader how far it has come, and returns once this node has come as far
+// and is ready. It costs a round trip, which all who wait at that time share, and no log entry.
+func (c *Cluster) AwaitCurrent(ctx context.Context) error {
+	asked := time.Now()
+	signal(c.health.hurry)
+	for ctx.Err() == nil {
+		switch s := c.standing(); {
+		case !s.current.Before(asked) && c.Ready() == nil:
+			return nil
+		case s.next != 0:
+			_, _ = c.fsm.Await(ctx, s.next) // it fails only as ctx ends
+		default:
+			select {
+			case <-s.answered:
+			case <-ctx.Done():
+			}
+		}
+	}
+	return ctx.Err()
 }
 
 // Ready returns nil if this node can commit and has caught up, and else why not.
 func (c *Cluster) Ready() error {
-	inTouch := c.InTouch()
-	c.health.mu.Lock()
-	defer c.health.mu.Unlock()
-	switch {
-	case !inTouch:
-		return fmt.Errorf("%w: %w", ErrNoQuorum, cmp.Or(c.health.fault, errNoLeader))
-	case !c.health.caughtUp:
+	if err := c.unfitToServe(); err != nil {
+		return err
+	}
+	switch s := c.standing(); {
+	case !c.InTouch():
+		if why := c.waiting.Load(); why != nil {
+			s.fault = *why
+		}
+		return fmt.Errorf("%w: %w", ErrNoQuorum, cmp.Or(s.fault, errNoLeader))
+	case time.Since(s.current) >= c.timing.Lease:
 		return errors.New("this node is catching up with the leader")
 	}
 	return nil
 }
 
-// Status is the cluster as one node sees it.
-type Status struct {
-	// ID is this node's. Leader is empty if it knows of none.
-	ID, Leader string
-	// ClusterID is empty until the node is in a cluster.
-	ClusterID string
-	Term      uint64
-	Nodes     []NodeStatus
-}
-
-// NodeStatus is what one node knows of another.
-type NodeStatus struct {
-	ID string
-	// Member says that the node is in Raft's configuration, and Voter that it
-	// counts towards the quorum.
-	Member, Voter bool
-	// Alive is what gossip says. PCEP and HTTP are set only if it is true, and
-	// Ready only if the node also says that it can commit and has caught up.
-	Alive, Ready bool
-	Raft         string
-	PCEP, HTTP   netip.AddrPort
-}
-
-// Status returns this node's view of the cluster, without asking another.
-func (c *Cluster) Status() Status {
-	status := Status{ID: c.cfg.ID, Leader: nodeID(c.leader.Load().who), ClusterID: c.disk.cluster(), Term: c.raft.CurrentTerm()}
-	nodes := map[identity]NodeStatus{}
-	for _, s := range c.servers() {
-		_, addr := splitRaftAddress(s.Address)
-		if last, ok := c.disk.lastSeen(s.ID); ok {
-			addr = last.String()
+// awaitFollowers returns once no node can act on a state from before a log index any more:
+// each has applied the entry, or is no longer ready, as the leader's last answer to it has run out.
+func (c *Cluster) awaitFollowers(ctx context.Context, index uint64) error {
+	lease, cancel := context.WithTimeout(ctx, c.timing.Lease)
+	defer cancel()
+	behind := c.servers()
+	for len(behind) > 0 && lease.Err() == nil {
+		reports, members := c.askReports(lease, behind, index), c.gossip.members()
+		reports[c.disk.self] = c.ownReport(index)
+		behind = slices.DeleteFunc(behind, func(s raft.Server) bool {
+			m, alive := memberNamed(members, s.ID)
+			return reports[s.ID].Applied >= index || alive && m.Level == 0 // the first release cannot be asked
+		})
+		if len(behind) > 0 {
+			sleep(lease, retryPause, nil)
 		}
-		nodes[s.ID] = NodeStatus{Member: true, Voter: s.Suffrage == raft.Voter, Raft: addr}
 	}
-	for _, m := range c.gossip.members() {
-		n, member := nodes[m.identity]
-		if !member && c.fsm.State().Retired(string(m.identity)) {
-			continue
-		}
-		n.Alive, n.Ready, n.Raft, n.PCEP, n.HTTP = true, m.Ready, m.Raft.String(), m.PCEP, m.HTTP
-		nodes[m.identity] = n
+	if len(behind) > 0 {
+		return ctx.Err()
 	}
-	for who, n := range nodes {
-		n.ID = nodeID(who)
-		status.Nodes = append(status.Nodes, n)
-	}
-	slices.SortFunc(status.Nodes, func(a, b NodeStatus) int { return cmp.Or(cmp.Compare(a.ID, b.ID), cmp.Compare(a.Raft, b.Raft)) })
-	return status
+	return nil
 }

@@ -2,11 +2,8 @@ package cluster
 
 import (
 	"context"
-	"io"
 	"path/filepath"
 	"time"
-
-	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/internal/history"
 )
@@ -33,36 +30,12 @@ func (c *Cluster) openHistory() (err error) {
 	return nil
 }
 
-// recorded is an FSM whose snapshots wait for the history, since the log that it could be made from goes with them.
-type recorded struct {
-	raft.FSM
-	history *history.Store
-	// restored signals that events may have been passed over.
-	restored chan struct{}
-}
-
-type recordedSnapshot struct {
-	raft.FSMSnapshot
-	history *history.Store
-}
-
-func (r recorded) Snapshot() (raft.FSMSnapshot, error) {
-	s, err := r.FSM.Snapshot()
-	return recordedSnapshot{s, r.history}, err
-}
-
-func (r recorded) Restore(src io.ReadCloser) error {
-	err := r.FSM.Restore(src)
-	select {
-	case r.restored <- struct{}{}:
-	default:
+// serveHistory keeps the events of a state that has diverged from the others.
+func (c *Cluster) serveHistory(ctx context.Context, request []byte) ([]byte, error) {
+	if err := c.Diverged(); err != nil {
+		return nil, err
 	}
-	return err
-}
-
-func (s recordedSnapshot) Persist(sink raft.SnapshotSink) error {
-	_ = s.history.Save() // a gap is mended from the others, and the log must not grow for it
-	return s.FSMSnapshot.Persist(sink)
+	return c.history.Serve(ctx, request)
 }
 
 func (c *Cluster) writeHistory() {
@@ -72,13 +45,14 @@ func (c *Cluster) writeHistory() {
 }
 
 func (c *Cluster) tendHistory() {
-	for pause := time.Second; c.pause(pause, c.restored); {
-		if err := c.history.Expire(time.Now()); err != nil {
-			c.cfg.Log.Error("old events were not dropped from the history", "error", err)
-		}
-		if pause = historyUpkeep; !c.InTouch() {
+	for pause := time.Second; c.pause(pause, c.replica.restored); {
+		if !c.InTouch() {
 			pause = pingInterval
 			continue
+		}
+		pause = historyUpkeep
+		if err := c.history.Expire(c.agreedWallClock()); err != nil {
+			c.cfg.Log.Error("old events were not dropped from the history", "error", err)
 		}
 		for _, server := range c.servers() {
 			if server.ID == c.disk.self {
@@ -86,7 +60,7 @@ func (c *Cluster) tendHistory() {
 			}
 			// A node that does not answer is asked again next time.
 			_ = c.history.Mend(c.ctx, c.fsm.State().EventIndex(), func(ctx context.Context, request []byte) ([]byte, error) {
-				ctx, cancel := context.WithTimeout(ctx, attemptTime)
+				ctx, cancel := context.WithTimeout(ctx, c.timing.Call)
 				defer cancel()
 				return c.call(ctx, server.ID, verbHistory, request)
 			})

@@ -7,7 +7,6 @@ import (
 	"maps"
 	"math/rand/v2"
 	"net/netip"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -23,6 +22,7 @@ var (
 	clusterIDKey = []byte("pcenode/cluster")
 	removedKey   = []byte("pcenode/removed")
 	peersKey     = []byte("pcenode/peers")
+	probeKey     = []byte("pcenode/probe")
 	seenKey      = []byte("pcenode/raft-addresses")
 )
 
@@ -86,14 +86,13 @@ func (d *disk) lastSeen(who identity) (netip.AddrPort, bool) {
 	return addr, ok
 }
 
-// see stores the Raft addresses of the servers that are among the live members.
+// see stores the Raft addresses of the servers that are among the live members. One goroutine calls it.
+// It holds no lock while it writes, so that the node can still say that its disk hangs.
 func (d *disk) see(servers []raft.Server, members []member) error {
-	d.mu.Lock()
-	defer d.mu.Unlock()
 	seen := map[identity]netip.AddrPort{}
 	for _, s := range servers {
-		if i := slices.IndexFunc(members, func(m member) bool { return m.identity == s.ID }); i >= 0 {
-			seen[s.ID] = members[i].Raft
+		if m, ok := memberNamed(members, s.ID); ok {
+			seen[s.ID] = m.Raft
 		} else if addr, ok := d.seen[s.ID]; ok {
 			seen[s.ID] = addr
 		}
@@ -105,6 +104,8 @@ func (d *disk) see(servers []raft.Server, members []member) error {
 	if err := d.store.Set(seenKey, data); err != nil {
 		return err
 	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
 	d.seen = seen
 	return nil
 }

@@ -43,7 +43,7 @@ func (c *Cluster) survey() {
 	for c.pause(surveyInterval, nil) {
 		var reached atomic.Int32
 		if c.leader.Load().who != "" && !c.InTouch() {
-			ctx, cancel := context.WithTimeout(c.ctx, surveyInterval)
+			ctx, cancel := context.WithTimeout(c.ctx, max(surveyInterval, c.timing.RoundTrip))
 			var wg sync.WaitGroup
 			for _, s := range c.servers() {
 				wg.Go(func() {
@@ -62,19 +62,19 @@ func (c *Cluster) survey() {
 // yield hands on the leadership if most voters cannot reach this node over NATS, and one
 // says that it reaches most. Raft alone would keep a leader that nobody can commit through.
 func (c *Cluster) yield(t *term, members []member) {
-	voters := slices.DeleteFunc(c.servers(), func(s raft.Server) bool { return s.Suffrage != raft.Voter })
+	voters := voters(c.servers())
 	pinging := 0
 	for _, s := range voters {
-		if s.ID == c.disk.self || time.Since(t.pings.get(s.ID).at) < silence {
+		if s.ID == c.disk.self || time.Since(t.pings.get(s.ID).at) < c.timing.Silence {
 			pinging++
 		}
 	}
-	if pinging > len(voters)/2 || time.Since(t.began) < silence {
+	if pinging > len(voters)/2 || time.Since(t.began) < c.timing.Silence {
 		return
 	}
 	for _, s := range voters {
 		connected := slices.ContainsFunc(members, func(m member) bool { return m.identity == s.ID && m.Reaches > len(voters)/2 })
-		if connected && s.ID != c.disk.self && time.Since(c.transport.lastContact(s.ID)) < touchTime {
+		if connected && s.ID != c.disk.self && time.Since(c.transport.lastContact(s.ID)) < c.timing.Lease {
 			c.cfg.Log.Warn("most nodes cannot reach this leader over NATS, so it hands on the leadership", "to", nodeID(s.ID))
 			c.complain(t, "the leadership was not handed on", s.ID, c.wait(t.ctx, c.raft.LeadershipTransferToServer(s.ID, s.Address)))
 			return

@@ -11,20 +11,18 @@ import (
 	"github.com/pcenode/pcenode/events"
 )
 
-const (
-	dutyInterval = 50 * time.Millisecond
-	// silence is how long a node must have ignored Raft to count as lost to it.
-	silence = 2 * time.Second
-)
+const dutyInterval = 50 * time.Millisecond
 
 // term is one spell of this node as the leader.
 type term struct {
 	ctx   context.Context
 	began time.Time
+	// lease is how long a node's ping is good for.
+	lease time.Duration
 	// current is closed once every entry of earlier terms has been applied.
 	current chan struct{}
 	pings   byNode[ping]
-	// changing is held for a change of membership. retired has when each removed node was last dealt with.
+	// changing is held for a change of membership or of level. retired has when each removed node was last dealt with.
 	changing   sync.Mutex
 	retired    byNode[time.Time]
 	complaints rate.Sometimes
@@ -57,10 +55,19 @@ func (m *byNode[T]) set(who identity, value T) {
 	m.values[who] = value
 }
 
+func (t *term) isCurrent() bool {
+	select {
+	case <-t.current:
+		return true
+	default:
+		return false
+	}
+}
+
 // caughtUp reports whether a node has lately said that it has.
 func (t *term) caughtUp(who identity) bool {
 	last := t.pings.get(who)
-	return last.caughtUp && time.Since(last.at) < touchTime
+	return last.caughtUp && time.Since(last.at) < t.lease
 }
 
 // complain logs a duty's failure, if err is one.
@@ -89,8 +96,8 @@ func (c *Cluster) watchLeadership() {
 
 func (c *Cluster) beginTerm() (end func()) {
 	ctx, cancel := context.WithCancel(c.ctx)
-	t := &term{ctx: ctx, began: time.Now(), current: make(chan struct{}), complaints: rate.Sometimes{Interval: 10 * time.Second}}
-	c.author.lead(c.raft)
+	t := &term{ctx: ctx, began: time.Now(), lease: c.timing.Lease, current: make(chan struct{}), complaints: rate.Sometimes{Interval: 10 * time.Second}}
+	c.replica.author.lead(c.raft)
 	c.term.Store(t)
 	c.wg.Go(func() { c.lead(t) })
 	return func() {
@@ -106,17 +113,18 @@ func (c *Cluster) lead(t *term) {
 			return
 		}
 	}
-	close(t.current)
-	select {
-	case c.elected <- struct{}{}:
-	default:
+	if c.fsm.State().Index() == 0 {
+		c.keepLevel(t, c.gossip.members()) // a new cluster starts at the newest level
 	}
+	close(t.current)
+	signal(c.elected)
 	for ok := true; ok; ok = sleep(t.ctx, dutyInterval, nil) {
 		members := c.gossip.members()
 		c.keepMembers(t, members)
+		c.keepLevel(t, members)
 		c.yield(t, members)
 		c.declareDown(t, members)
-		if expiry, ok := c.fsm.State().NextExpiry(); ok && time.Now().After(expiry) {
+		if expiry, ok := c.fsm.State().NextExpiry(); ok && c.Now().After(expiry) {
 			_, _ = c.Propose(t.ctx, &events.Entry{Kind: &events.Entry_Tick{Tick: &events.Tick{}}})
 		}
 	}
@@ -132,18 +140,13 @@ func (c *Cluster) WhileLeading(ctx context.Context, lead func(context.Context)) 
 		case <-ctx.Done():
 			return
 		}
-		t := c.term.Load()
-		if t == nil {
-			continue
-		}
-		select {
-		case <-t.current:
+		// The signal may have been for an earlier term.
+		if t := c.term.Load(); t != nil && t.isCurrent() {
 			spell, cancel := context.WithCancel(ctx)
 			stop := context.AfterFunc(t.ctx, cancel)
 			lead(spell)
 			stop()
 			cancel()
-		default: // the signal was for an earlier term
 		}
 	}
 }
@@ -152,7 +155,7 @@ func (c *Cluster) WhileLeading(ctx context.Context, lead func(context.Context)) 
 // be wrong, or cut off by itself.
 func (c *Cluster) lost(t *term, members []member, who identity) bool {
 	return who != c.disk.self && !alive(members, who) &&
-		time.Since(t.began) > silence && time.Since(c.transport.lastContact(who)) > silence
+		time.Since(t.began) > c.timing.Silence && time.Since(c.transport.lastContact(who)) > c.timing.Silence
 }
 
 // declareDown ends the sessions of the nodes that are lost or removed, or that say they have closed them.

@@ -38,7 +38,7 @@ func (c *Cluster) serveMembership() {
 		}
 		err := c.handOn(ctx, identity(to))
 		// A node that has just become ready says so with its next ping.
-		if errors.Is(err, events.ErrRefused) && sleep(ctx, touchTime/2, nil) {
+		if errors.Is(err, events.ErrRefused) && sleep(ctx, c.timing.Lease/2, nil) {
 			err = c.handOn(ctx, identity(to))
 		}
 		return nil, err
@@ -67,7 +67,7 @@ func (c *Cluster) Remove(ctx context.Context, id string) error {
 	}
 	who, err := c.identityOf(id)
 	if err == nil {
-		_, err = c.CallLeader(ctx, verbRemove, []byte(string(who)+" "+events.AuthorOf(ctx)), 2*attemptTime)
+		_, err = c.CallLeader(ctx, verbRemove, []byte(string(who)+" "+events.AuthorOf(ctx)), 2*c.timing.Call)
 	}
 	return err
 }
@@ -84,7 +84,7 @@ func (c *Cluster) TransferLeadership(ctx context.Context, id string) (leader str
 			return "", err
 		}
 	}
-	reply, err := c.CallLeader(ctx, verbTransfer, []byte(c.leader.Load().who+" "+to), attemptTime)
+	reply, err := c.CallLeader(ctx, verbTransfer, []byte(c.leader.Load().who+" "+to), c.timing.Call)
 	return string(reply), err
 }
 
@@ -108,7 +108,7 @@ func (c *Cluster) healthyVoters(t *term, since time.Time) (healthy []raft.Server
 
 // refuse makes a reason final, except early in a term, when the others have yet to be heard from.
 func (t *term) refuse(reason error) error {
-	if time.Since(t.began) < touchTime {
+	if time.Since(t.began) < t.lease {
 		return reason
 	}
 	return fmt.Errorf("%w: %w", events.ErrRefused, reason)
@@ -120,7 +120,7 @@ func (c *Cluster) handOn(ctx context.Context, to identity) error {
 	if t == nil {
 		return raft.ErrNotLeader
 	}
-	healthy, _ := c.healthyVoters(t, time.Now().Add(-touchTime))
+	healthy, _ := c.healthyVoters(t, time.Now().Add(-c.timing.Lease))
 	// One that has just died still counts as healthy, and would hold up all commits for a while.
 	slices.SortFunc(healthy, func(a, b raft.Server) int {
 		return c.transport.lastContact(b.ID).Compare(c.transport.lastContact(a.ID))
@@ -175,7 +175,7 @@ func (c *Cluster) remove(ctx context.Context, who identity, by string) error {
 		if err == nil {
 			break
 		}
-		if time.Since(asked) > touchTime || !sleep(ctx, retryPause, nil) {
+		if time.Since(asked) > c.timing.Lease || !sleep(ctx, retryPause, nil) {
 			return err
 		}
 	}
@@ -190,7 +190,7 @@ func (c *Cluster) retire(t *term, who identity, by string) error {
 	if _, err := c.Propose(t.ctx, &events.Entry{By: by, Kind: &events.Entry_Retirement{Retirement: &events.Retirement{Identity: string(who)}}}); err != nil {
 		return err
 	}
-	if err := c.wait(t.ctx, c.raft.RemoveServer(who, 0, attemptTime)); err != nil {
+	if err := c.wait(t.ctx, c.raft.RemoveServer(who, 0, c.timing.Call)); err != nil {
 		return err
 	}
 	t.retired.set(who, time.Now())
@@ -206,7 +206,7 @@ func (c *Cluster) keepMembers(t *term, members []member) {
 	defer t.changing.Unlock()
 	state := c.fsm.State()
 	for _, s := range c.servers() {
-		if !state.Retired(string(s.ID)) || c.spare(t, s, time.Now().Add(-touchTime)) != nil {
+		if !state.Retired(string(s.ID)) || c.spare(t, s, time.Now().Add(-c.timing.Lease)) != nil {
 			continue
 		}
 		if s.ID == c.disk.self {
@@ -231,7 +231,7 @@ func (c *Cluster) dismiss(t *term, who identity) {
 	}
 	t.retired.set(who, time.Now())
 	c.wg.Go(func() {
-		ctx, cancel := context.WithTimeout(t.ctx, joinInterval)
+		ctx, cancel := context.WithTimeout(t.ctx, 2*c.timing.RoundTrip)
 		defer cancel()
 		_, _ = c.call(ctx, who, verbDismiss, nil) // it is told again while it lives
 	})
@@ -254,7 +254,7 @@ func (c *Cluster) admit(t *term, members []member, m member) {
 		c.complain(t, "a node was not admitted", m.identity, fmt.Errorf("a cluster has at most %d nodes", maxNodes))
 		return
 	case !known:
-		step, change = "admitted a node as a non-voter", c.raft.AddNonvoter(m.identity, addr, 0, attemptTime)
+		step, change = "admitted a node as a non-voter", c.raft.AddNonvoter(m.identity, addr, 0, c.timing.Call)
 	case server.ID != m.identity && c.lost(t, members, server.ID):
 		c.cfg.Log.Info("a node is back with an empty disk, and takes the place of its old identity", "id", id)
 		c.complain(t, "a node was not removed", server.ID, c.retire(t, server.ID, ""))
@@ -262,8 +262,12 @@ func (c *Cluster) admit(t *term, members []member, m member) {
 	case server.ID != m.identity:
 		c.complain(t, "a node was not admitted", m.identity, fmt.Errorf("the node at %s has the ID of one that is not yet known to be dead", m.gossip))
 		return
-	case server.Suffrage != raft.Voter && t.caughtUp(m.identity) && time.Since(c.transport.lastContact(m.identity)) < touchTime:
-		step, change = "made a node a voter", c.raft.AddVoter(m.identity, server.Address, 0, attemptTime)
+	case m.highest() < c.fsm.State().Level():
+		// It has been admitted only so that it meets the log, and stops with the reason.
+		c.complain(t, "a node was not made a voter", m.identity, fmt.Errorf("it can run only level %d: upgrade it, or remove it", m.highest()))
+		return
+	case server.Suffrage != raft.Voter && t.caughtUp(m.identity) && time.Since(c.transport.lastContact(m.identity)) < c.timing.Lease:
+		step, change = "made a node a voter", c.raft.AddVoter(m.identity, server.Address, 0, c.timing.Call)
 	default:
 		return
 	}

@@ -21,9 +21,7 @@ const (
 	verbRead   = "read"
 	verbPing   = "ping"
 
-	// attemptTime is how long a commit or a read waits before it counts as lost.
-	attemptTime = 2 * time.Second
-	retryPause  = 20 * time.Millisecond
+	retryPause = 20 * time.Millisecond
 )
 
 var (
@@ -132,6 +130,9 @@ func (c *Cluster) HandleAsLeader(verb string, h events.Handler) {
 		defer context.AfterFunc(t.ctx, cancel)()
 		select {
 		case <-t.current:
+			if err := c.Diverged(); err != nil {
+				return nil, err
+			}
 			return h(ctx, request)
 		case <-ctx.Done():
 			return nil, ctx.Err()
@@ -154,12 +155,15 @@ func (c *Cluster) serveCalls() {
 	// VerifyLeader would be cheaper, but it counts answers to heartbeats that
 	// were sent before it was called, so a leader that was paused can pass it.
 	c.HandleAsLeader(verbRead, func(ctx context.Context, _ []byte) ([]byte, error) {
-		if err := c.wait(ctx, c.raft.Barrier(attemptTime)); err != nil {
+		if err := c.wait(ctx, c.raft.Barrier(c.timing.Call)); err != nil {
 			return nil, err
 		}
-		return c.appliedIndex(), c.fsm.Err()
+		// A frozen state lacks the entries that the barrier has waited for.
+		return c.appliedIndex(), cmp.Or(c.fsm.Err(), c.unfitToLead())
 	})
-	c.bus.Handle(verbHistory, c.history.Serve)
+	c.HandleAsLeader(verbRaise, c.serveRaise)
+	c.bus.Handle(verbReport, c.serveReport)
+	c.bus.Handle(verbHistory, c.serveHistory)
 	c.bus.Handle(verbPing, c.servePing)
 	c.bus.Handle(verbEcho, func(context.Context, []byte) ([]byte, error) { return nil, nil })
 }
@@ -177,13 +181,25 @@ func parseIndex(reply []byte) (uint64, error) {
 
 // Propose appends an entry to the log of this node, which must be the leader,
 // and returns once it is applied here. After an error the entry may still commit.
+// An entry that the cluster's level cannot read is refused, with the nodes that are in the way.
 func (c *Cluster) Propose(ctx context.Context, e *events.Entry) (*events.Outcome, error) {
+	e.LogTime = 0
+	if err := cmp.Or(c.permit(e), c.Diverged()); err != nil {
+		return nil, err
+	}
+	return c.append(ctx, e)
+}
+
+func (c *Cluster) append(ctx context.Context, e *events.Entry) (*events.Outcome, error) {
+	if now, ok := c.replica.clock.now(); ok {
+		e.LogTime = now.UnixNano()
+	}
 	began := time.Now()
-	data, err := e.Seal(began)
+	data, err := e.Seal(c.wallClock())
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", events.ErrRefused, err)
 	}
-	future := c.raft.Apply(data, attemptTime)
+	future := c.raft.Apply(data, c.timing.Call)
 	if err := c.wait(ctx, future); err != nil {
 		return nil, err
 	}
@@ -191,29 +207,45 @@ func (c *Cluster) Propose(ctx context.Context, e *events.Entry) (*events.Outcome
 		c.cfg.Meter.Appended(time.Since(began))
 		return outcome, nil
 	}
-	return nil, c.fsm.Err()
+	return nil, cmp.Or(c.fsm.Err(), errFrozen)
 }
 
 // Commit has the leader append an entry, as often as it takes. It implements
-// [events.Committer].
+// [events.Committer]. A pause returns only once no node can send another update.
 func (c *Cluster) Commit(ctx context.Context, e *events.Entry) (*events.Outcome, error) {
 	e.By = cmp.Or(events.AuthorOf(ctx), e.By)
+	if c.permit(e) != nil {
+		// This node may only have yet to apply the raise.
+		if _, err := c.Read(ctx); err != nil {
+			return nil, err
+		}
+		if err := c.permit(e); err != nil {
+			return nil, err
+		}
+	}
 	request, err := proto.Marshal(e)
 	if err != nil {
 		return nil, err
 	}
 	began := time.Now()
-	reply, err := c.CallLeader(ctx, verbCommit, request, attemptTime)
+	reply, err := c.CallLeader(ctx, verbCommit, request, c.timing.Call)
 	if c.cfg.Meter.Committed(time.Since(began), err == nil); err != nil {
 		return nil, err
 	}
 	outcome := new(events.Outcome)
-	return outcome, proto.Unmarshal(reply, outcome)
+	err = proto.Unmarshal(reply, outcome)
+	if err == nil && e.GetPause().GetPaused() {
+		err = c.awaitFollowers(ctx, outcome.Index)
+	}
+	return outcome, err
 }
 
 // Read returns a state that holds all that was committed before the call.
 func (c *Cluster) Read(ctx context.Context) (*raftfsm.State, error) {
-	reply, err := c.CallLeader(ctx, verbRead, nil, attemptTime)
+	if err := c.Diverged(); err != nil {
+		return nil, err
+	}
+	reply, err := c.CallLeader(ctx, verbRead, nil, c.timing.Call)
 	if err != nil {
 		return nil, err
 	}

@@ -2,6 +2,7 @@ package cluster
 
 import (
 	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -9,14 +10,17 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 
 	"github.com/hashicorp/raft"
+
+	"github.com/pcenode/pcenode/snapshots"
 )
 
 const (
 	// Raft writes a snapshot's state to stateFile, in a directory whose name ends in unfinished until it is whole.
 	stateFile, unfinished = "state.bin", ".tmp"
-	sumFile               = "meta.sum"
+	metaFile, sumFile     = "meta.json", "meta.sum"
 )
 
 // snapshotStore adds to Raft's store a checksum of each snapshot's description,
@@ -24,13 +28,15 @@ const (
 type snapshotStore struct {
 	*raft.FileSnapshotStore
 	dir string
+	// taken is the index of the last snapshot that this node has finished of its own state.
+	taken atomic.Uint64
 }
 
 func openSnapshots(dataDir string, log *slog.Logger) (*snapshotStore, error) {
 	// One snapshot is kept. Raft would fall back on an older one if the newest
 	// were damaged, and panic on the gap between that and the log.
 	files, err := raft.NewFileSnapshotStoreWithLogger(dataDir, 1, raftLog(log))
-	return &snapshotStore{files, filepath.Join(dataDir, snapshotsDir)}, err
+	return &snapshotStore{FileSnapshotStore: files, dir: filepath.Join(dataDir, snapshotsDir)}, err
 }
 
 func metaSum(m *raft.SnapshotMeta) string {
@@ -51,7 +57,7 @@ func (s *snapshotStore) Create(version raft.SnapshotVersion, index, term uint64,
 		}
 		return nil, err
 	}
-	sink := &snapshotSink{SnapshotSink: inner, dir: filepath.Join(s.dir, inner.ID()+unfinished)}
+	sink := &snapshotSink{SnapshotSink: inner, dir: filepath.Join(s.dir, inner.ID()+unfinished), store: s, index: index}
 	f, err := os.Create(filepath.Join(sink.dir, sumFile))
 	if err == nil {
 		_, err = f.WriteString(metaSum(&raft.SnapshotMeta{
@@ -70,6 +76,10 @@ type snapshotSink struct {
 	raft.SnapshotSink
 	dir      string
 	unsynced int
+	store    *snapshotStore
+	index    uint64
+	// own says that the snapshot is of this node's state, and not one that it is being sent.
+	own bool
 }
 
 // Write syncs as it goes. One sync of a whole snapshot would hold up those of the log, and so all commits.
@@ -87,7 +97,14 @@ func (s *snapshotSink) Write(p []byte) (int, error) {
 	return n, errors.Join(f.Sync(), f.Close())
 }
 
-func (s *snapshotSink) Close() error  { return cmp.Or(s.SnapshotSink.Close(), os.RemoveAll(s.dir)) }
+func (s *snapshotSink) Close() error {
+	err := cmp.Or(s.SnapshotSink.Close(), os.RemoveAll(s.dir))
+	if err == nil && s.own {
+		s.store.taken.Store(s.index)
+	}
+	return err
+}
+
 func (s *snapshotSink) Cancel() error { return cmp.Or(s.SnapshotSink.Cancel(), os.RemoveAll(s.dir)) }
 
 // sweep removes the snapshots that a crash has cut short.
@@ -98,6 +115,17 @@ func (s *snapshotStore) sweep() {
 			_ = os.RemoveAll(filepath.Join(s.dir, e.Name())) // it only takes room
 		}
 	}
+}
+
+// unreadable tells a description that a later Raft wrote from one that is damaged.
+func (s *snapshotStore) unreadable(id string) error {
+	var meta raft.SnapshotMeta
+	data, _ := os.ReadFile(filepath.Join(s.dir, id, metaFile))
+	sum, _ := os.ReadFile(filepath.Join(s.dir, id, sumFile))
+	if json.Unmarshal(data, &meta) == nil && meta.Version > raft.SnapshotVersionMax && string(sum) == metaSum(&meta) {
+		return fmt.Errorf("snapshot %s: %w", id, snapshots.ErrNewer)
+	}
+	return fmt.Errorf("the description of snapshot %s cannot be read", id)
 }
 
 // newest returns the checked description of the newest snapshot, or nil if there is none.
@@ -112,7 +140,7 @@ func (s *snapshotStore) newest() (*raft.SnapshotMeta, error) {
 		for _, e := range entries {
 			var term, index uint64
 			if _, err := fmt.Sscanf(e.Name(), "%d-%d-", &term, &index); err == nil && !strings.HasSuffix(e.Name(), unfinished) {
-				return nil, fmt.Errorf("the description of snapshot %s cannot be read", e.Name())
+				return nil, s.unreadable(e.Name())
 			}
 		}
 		return nil, err

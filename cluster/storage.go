@@ -73,7 +73,8 @@ func loadStorage(dir string, fs vfs.FS, log *slog.Logger, open func(vfs.FS, stri
 		return s, nil
 	}
 	if s.snapshots, err = openSnapshots(dir, log); err == nil {
-		if err = s.check(); err != nil {
+		err = s.check()
+		if err != nil && !errors.Is(err, snapshots.ErrNewer) {
 			err = damaged(dir, err)
 		}
 	}
@@ -150,7 +151,21 @@ func (s *storage) mark(index uint64) {
 
 // restore gives fsm the state of the snapshot, if there is one.
 func (s *storage) restore(fsm *raftfsm.FSM) error {
-	return s.readSnapshot(func(src io.Reader) error { return fsm.Restore(io.NopCloser(src)) })
+	return s.readSnapshot(func(src io.Reader) error { return restoreRecords(fsm, src) })
+}
+
+// restoreRecords takes a snapshot whose records are whole, even if they lead to other
+// reservations than its writer had. With no majority to ask, the records are the truth.
+func restoreRecords(fsm *raftfsm.FSM, src io.Reader) error {
+	err := fsm.Restore(io.NopCloser(src))
+	if onlyReservationsDiffer(err) {
+		return nil
+	}
+	return err
+}
+
+func onlyReservationsDiffer(err error) bool {
+	return errors.Is(err, raftfsm.ErrHashMismatch) && !errors.Is(err, snapshots.ErrCorrupt)
 }
 
 func (s *storage) readSnapshot(read func(io.Reader) error) error {

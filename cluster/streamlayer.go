@@ -15,13 +15,17 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/internal/secret"
+	"github.com/pcenode/pcenode/internal/timing"
+	"github.com/pcenode/pcenode/raftfsm"
 )
 
 const (
-	greeting      = "pcenode-raft/1"
-	welcome       = "ok"
-	maxLineBytes  = 256
-	handshakeTime = 2 * time.Second
+	// A connection is for Raft, or for a snapshot of the present state.
+	raftGreeting, stateGreeting = "pcenode-raft/1", "pcenode-state/1"
+	// stateTime bounds the transfer of a state, as stallTime does each piece of it.
+	stateTime    = time.Hour
+	welcome      = "ok"
+	maxLineBytes = 256
 	// maxRaftConnections is far above the few that each other node holds.
 	maxRaftConnections = 256
 )
@@ -37,17 +41,23 @@ type streamLayer struct {
 	tls *tls.Config
 	// locate knows where a node was last seen. Raft's addresses stay those that the nodes joined
 	// with: only a leader could correct them, and Raft does that in a race with its replication.
-	locate   func(identity) (netip.AddrPort, bool)
-	wrap     func(peer string, conn net.Conn) net.Conn
-	accepted chan net.Conn
-	ctx      context.Context
-	cancel   context.CancelFunc
+	locate func(identity) (netip.AddrPort, bool)
+	wrap   func(peer string, conn net.Conn) net.Conn
+	// state returns the state for another node to heal from, or why there is none.
+	state         func() (*raftfsm.State, error)
+	handshakeTime time.Duration
+	accepted      chan net.Conn
+	ctx           context.Context
+	cancel        context.CancelFunc
 	// serving counts the connections whose requests may reach the store.
 	serving sync.WaitGroup
 }
 
-func newStreamLayer(cfg Config, d *disk, locate func(identity) (netip.AddrPort, bool)) (l *streamLayer, err error) {
-	l = &streamLayer{disk: d, addr: raftAddress(d.self, cfg.Raft), locate: locate, wrap: cfg.Faults.Raft, accepted: make(chan net.Conn)}
+func newStreamLayer(cfg Config, d *disk, locate func(identity) (netip.AddrPort, bool), state func() (*raftfsm.State, error)) (l *streamLayer, err error) {
+	l = &streamLayer{
+		disk: d, addr: raftAddress(d.self, cfg.Advertised.Raft), locate: locate, wrap: cfg.Faults.Raft, state: state,
+		handshakeTime: timing.Of(cfg.HeartbeatTimeout).Call, accepted: make(chan net.Conn),
+	}
 	if cfg.Key != "" {
 		if l.tls, err = secret.TLS(cfg.Key, "raft"); err != nil {
 			return nil, err
@@ -91,10 +101,15 @@ func (l *streamLayer) listen() {
 }
 
 func (l *streamLayer) greet(conn net.Conn) {
-	_ = conn.SetDeadline(time.Now().Add(handshakeTime))
+	_ = conn.SetDeadline(time.Now().Add(l.handshakeTime))
 	line, err := readLine(conn)
+	words := strings.Fields(line)
 	if err == nil {
-		err = l.check(strings.Fields(line))
+		err = l.check(words)
+	}
+	var state *raftfsm.State
+	if err == nil && words[0] == stateGreeting {
+		state, err = l.state()
 	}
 	if err != nil {
 		fmt.Fprintln(conn, err)
@@ -103,6 +118,11 @@ func (l *streamLayer) greet(conn net.Conn) {
 	}
 	fmt.Fprintln(conn, welcome)
 	_ = conn.SetDeadline(time.Time{})
+	if state != nil {
+		_ = state.WriteSnapshot(&askingConn{conn, time.Now().Add(stateTime)}) // the reader sees that it is cut short
+		conn.Close()
+		return
+	}
 	select {
 	case l.accepted <- &servingConn{Conn: conn}:
 	case <-l.ctx.Done():
@@ -111,7 +131,7 @@ func (l *streamLayer) greet(conn net.Conn) {
 }
 
 func (l *streamLayer) check(words []string) error {
-	if len(words) != 3 || words[0] != greeting {
+	if len(words) != 3 || words[0] != raftGreeting && words[0] != stateGreeting {
 		return errors.New("this is pcenode's Raft port")
 	}
 	if who := identity(words[2]); who != l.disk.self {
@@ -139,10 +159,28 @@ func readLine(r io.Reader) (string, error) {
 
 func (l *streamLayer) Dial(target raft.ServerAddress, _ time.Duration) (net.Conn, error) {
 	who, addr := splitRaftAddress(target)
+	conn, err := l.dial(raftGreeting, who, addr)
+	if err != nil {
+		return nil, err
+	}
+	return &askingConn{Conn: conn}, nil
+}
+
+// dialState returns a snapshot of a node's present state.
+func (l *streamLayer) dialState(who identity) (io.ReadCloser, error) {
+	conn, err := l.dial(stateGreeting, who, "")
+	if err != nil {
+		return nil, err
+	}
+	return &servingConn{Conn: conn, begun: true}, nil
+}
+
+// dial uses addr only if it knows of no later one.
+func (l *streamLayer) dial(greeting string, who identity, addr string) (net.Conn, error) {
 	if current, ok := l.locate(who); ok {
 		addr = current.String()
 	}
-	raw, err := (&net.Dialer{Timeout: handshakeTime}).DialContext(l.ctx, "tcp", addr)
+	raw, err := (&net.Dialer{Timeout: l.handshakeTime}).DialContext(l.ctx, "tcp", addr)
 	if err != nil {
 		return nil, err
 	}
@@ -150,7 +188,7 @@ func (l *streamLayer) Dial(target raft.ServerAddress, _ time.Duration) (net.Conn
 		raw = l.wrap(nodeID(who), raw)
 	}
 	conn := l.own(raw, tls.Client, func() {})
-	_ = conn.SetDeadline(time.Now().Add(handshakeTime))
+	_ = conn.SetDeadline(time.Now().Add(l.handshakeTime))
 	fmt.Fprintln(conn, greeting, l.disk.cluster(), who)
 	answer, err := readLine(conn)
 	if err == nil && answer != welcome {
@@ -161,7 +199,7 @@ func (l *streamLayer) Dial(target raft.ServerAddress, _ time.Duration) (net.Conn
 		return nil, err
 	}
 	_ = conn.SetDeadline(time.Time{})
-	return &askingConn{Conn: conn}, nil
+	return conn, nil
 }
 
 func (l *streamLayer) Accept() (net.Conn, error) {

@@ -10,7 +10,7 @@ func TestRaftIsSpokenOnlyWithTheKeyTheClusterIDAndTheRightIdentity(t *testing.T)
 	const key = "the-key-of-the-cluster"
 	layer := func(key, clusterID string) *streamLayer {
 		cfg := Config{Key: key, Raft: netip.MustParseAddrPort("127.0.0.1:0")}
-		l, err := newStreamLayer(cfg, &disk{self: "n1#1", clusterID: clusterID}, func(identity) (netip.AddrPort, bool) { return netip.AddrPort{}, false })
+		l, err := newStreamLayer(cfg, &disk{self: "n1#1", clusterID: clusterID}, func(identity) (netip.AddrPort, bool) { return netip.AddrPort{}, false }, nil)
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -8,19 +8,21 @@ import (
 	"time"
 
 	"github.com/hashicorp/raft"
+
+	"github.com/pcenode/pcenode/internal/timing"
 )
 
 const (
 	// pooled connections are kept to each node.
 	pooled = 3
-	// maxAppendBytes can be sent and synced within rpcTimeout over 10 Mb/s.
+	// maxAppendBytes can be sent and synced within the time of a call over 10 Mb/s.
 	maxAppendBytes = 2 << 20
 	// catchUpTime is how long after a snapshot its follower may need the entries that followed it.
 	catchUpTime = time.Minute
 )
 
 // transport is Raft's network transport. It makes up for what that lacks, and notes
-// when each follower last answered and whether one is catching up.
+// how each follower gets on. It sends nothing while the node is unfit to lead.
 type transport struct {
 	*raft.NetworkTransport
 	// replicating reports whether this node still leads the given term, with
@@ -28,17 +30,52 @@ type transport struct {
 	replicating func(follower identity, term uint64) bool
 	commits     announcer
 
-	mu      sync.Mutex
-	contact map[identity]time.Time
-	// sending counts the snapshots on their way, and sent is when the last arrived.
-	sending int
-	sent    time.Time
+	timing timing.Timing
+	// These four are those of [Cluster], [logStore] and Raft.
+	unfitToLead, diskHangs     func() error
+	snapshotIndex, commitIndex func() uint64
+	received                   chan raft.RPC
+
+	mu    sync.Mutex
+	peers map[identity]peer
+	// sent is when a snapshot last arrived.
+	sent time.Time
+}
+
+// peer is how far this node, as the leader, has come with a follower.
+type peer struct {
+	// contact is when the last request was sent that it has answered as a follower.
+	contact time.Time
+	// reached is the index at which the last request of replication ended that it has answered.
+	reached uint64
+	// snapshots counts those on their way to it.
+	snapshots int
+}
+
+func (t *transport) update(who identity, change func(*peer)) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	p := t.peers[who]
+	change(&p)
+	t.peers[who] = p
 }
 
 func (t *transport) lastContact(who identity) time.Time {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return t.contact[who]
+	return t.peers[who].contact
+}
+
+// replicated returns a number that changes while any follower gets on towards an index,
+// and whether one that answers is being sent a snapshot.
+func (t *transport) replicated(goal uint64) (mark uint64, snapshot bool) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for _, p := range t.peers {
+		mark += min(p.reached, goal)
+		snapshot = snapshot || p.snapshots > 0 && time.Since(p.contact) < t.timing.Lease
+	}
+	return mark, snapshot
 }
 
 // AppendEntries holds back a failure to replicate until the follower answers a
@@ -48,22 +85,36 @@ func (t *transport) AppendEntries(id raft.ServerID, target raft.ServerAddress, r
 	// Raft only counts entries, and would repeat for ever a request that is too large
 	// for its time. It reads from the request how far the follower has come.
 	req.Entries = fitting(req.Entries)
-	err := t.NetworkTransport.AppendEntries(id, target, req, resp)
-	now := time.Now()
-	if err == nil {
-		if resp.Success && len(req.Entries) > 0 {
-			t.commits.acknowledged(id, target, req)
+	heartbeat := req.PrevLogEntry == 0 && len(req.Entries) == 0 && req.LeaderCommitIndex == 0
+	sent := time.Now()
+	if err := t.send(id, target, req, resp); err != nil {
+		for failed := time.Now(); !heartbeat && t.lastContact(id).Before(failed) && t.replicating(id, req.Term); {
+			time.Sleep(t.timing.Heartbeat / 10)
 		}
-		t.mu.Lock()
-		defer t.mu.Unlock()
-		t.contact[id] = now
+		return err
+	}
+	if resp.Term > req.Term {
 		return nil
 	}
-	heartbeat := req.PrevLogEntry == 0 && len(req.Entries) == 0 && req.LeaderCommitIndex == 0
-	for !heartbeat && t.lastContact(id).Before(now) && t.replicating(id, req.Term) {
-		time.Sleep(heartbeatTimeout / 10)
+	if resp.Success && len(req.Entries) > 0 {
+		t.commits.acknowledged(id, target, req)
 	}
-	return err
+	t.update(id, func(p *peer) {
+		if sent.After(p.contact) {
+			p.contact = sent
+		}
+		if !heartbeat {
+			p.reached = req.PrevLogEntry + uint64(len(req.Entries))
+		}
+	})
+	return nil
+}
+
+func (t *transport) send(id raft.ServerID, target raft.ServerAddress, req *raft.AppendEntriesRequest, resp *raft.AppendEntriesResponse) error {
+	if err := t.unfitToLead(); err != nil {
+		return err
+	}
+	return t.NetworkTransport.AppendEntries(id, target, req, resp)
 }
 
 func fitting(entries []*raft.Log) []*raft.Log {
@@ -77,18 +128,22 @@ func fitting(entries []*raft.Log) []*raft.Log {
 }
 
 func (t *transport) RequestVote(id raft.ServerID, target raft.ServerAddress, req *raft.RequestVoteRequest, resp *raft.RequestVoteResponse) error {
-	return pastDeadConnections(func() error { return t.NetworkTransport.RequestVote(id, target, req, resp) })
+	return t.campaign(func() error { return t.NetworkTransport.RequestVote(id, target, req, resp) })
 }
 
 func (t *transport) RequestPreVote(id raft.ServerID, target raft.ServerAddress, req *raft.RequestPreVoteRequest, resp *raft.RequestPreVoteResponse) error {
-	return pastDeadConnections(func() error { return t.NetworkTransport.RequestPreVote(id, target, req, resp) })
+	return t.campaign(func() error { return t.NetworkTransport.RequestPreVote(id, target, req, resp) })
 }
 
-// pastDeadConnections repeats a request that may be repeated. Each pooled connection
-// to a node that has restarted would otherwise cost an election a round.
-func pastDeadConnections(request func() error) (err error) {
+// campaign asks for a vote, again if need be. Each pooled connection to
+// a node that has restarted would otherwise cost an election a round.
+func (t *transport) campaign(request func() error) (err error) {
+	if err := t.unfitToLead(); err != nil {
+		return err
+	}
 	for range pooled + 1 {
-		if err = request(); !errors.Is(err, io.EOF) && !errors.Is(err, syscall.ECONNRESET) && !errors.Is(err, syscall.EPIPE) {
+		err = request()
+		if !errors.Is(err, io.EOF) && !errors.Is(err, syscall.ECONNRESET) && !errors.Is(err, syscall.EPIPE) {
 			break
 		}
 	}
@@ -96,15 +151,17 @@ func pastDeadConnections(request func() error) (err error) {
 }
 
 func (t *transport) InstallSnapshot(id raft.ServerID, target raft.ServerAddress, req *raft.InstallSnapshotRequest, resp *raft.InstallSnapshotResponse, data io.Reader) error {
-	t.mu.Lock()
-	t.sending++
-	t.mu.Unlock()
-	err := t.NetworkTransport.InstallSnapshot(id, target, req, resp, data)
-	t.mu.Lock()
-	defer t.mu.Unlock()
-	if t.sending--; err == nil {
-		t.sent = time.Now()
+	if err := t.unfitToLead(); err != nil {
+		return err
 	}
+	t.update(id, func(p *peer) { p.snapshots++ })
+	err := t.NetworkTransport.InstallSnapshot(id, target, req, resp, data)
+	t.update(id, func(p *peer) {
+		p.snapshots--
+		if err == nil {
+			t.sent = time.Now()
+		}
+	})
 	return err
 }
 
@@ -112,5 +169,10 @@ func (t *transport) InstallSnapshot(id raft.ServerID, target raft.ServerAddress,
 func (t *transport) catchingUp() bool {
 	t.mu.Lock()
 	defer t.mu.Unlock()
-	return t.sending > 0 || time.Since(t.sent) < catchUpTime
+	for _, p := range t.peers {
+		if p.snapshots > 0 {
+			return true
+		}
+	}
+	return time.Since(t.sent) < catchUpTime
 }

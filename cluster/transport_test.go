@@ -45,7 +45,7 @@ func TestAVoteIsAskedForAgainAfterANodeHasRestarted(t *testing.T) {
 		}()
 		return voter
 	}
-	voter, candidate := serve("127.0.0.1:0"), &transport{NetworkTransport: serve("127.0.0.1:0")}
+	voter, candidate := serve("127.0.0.1:0"), &transport{NetworkTransport: serve("127.0.0.1:0"), unfitToLead: func() error { return nil }}
 	for range 3 {
 		var vote raft.RequestVoteResponse
 		if err := candidate.RequestVote("voter", voter.LocalAddr(), &raft.RequestVoteRequest{}, &vote); err != nil || !vote.Granted {

@@ -25,6 +25,8 @@ type BusConfig struct {
 	Name string
 	// Clients is where subscribers connect, and Routes where other nodes do.
 	Clients, Routes netip.AddrPort
+	// AdvertisedRoutes, unless it is zero, is the address at which the other nodes reach Routes.
+	AdvertisedRoutes netip.AddrPort
 	// Key is the cluster's secret, if it has one.
 	Key string
 	// SubscriberToken, unless it is empty, is the password of the user "subscriber",

@@ -54,6 +54,8 @@ const (
 	TypeLink    Type = "link"
 	TypePaused  Type = "paused"
 	TypeResumed Type = "resumed"
+	// TypeLevel is a raise of the cluster's level.
+	TypeLevel Type = "level"
 )
 
 // Committed is something that the log has done to the state. Every node

@@ -108,6 +108,10 @@ func (e *embedded) options() *server.Options {
 			MaxPingsOut:  3,
 		},
 	}
+	// The servers tell each other of the routes that they have.
+	if addr := e.cfg.AdvertisedRoutes; addr.IsValid() && addr != e.cfg.Routes {
+		opts.Cluster.Advertise = addr.String()
+	}
 	if e.cfg.SubscriberToken == "" {
 		opts.NoAuthUser = subscriberUser
 	}

@@ -9,11 +9,11 @@ import (
 	"unicode/utf8"
 
 	"google.golang.org/protobuf/proto"
+
+	"github.com/pcenode/pcenode/internal/level"
 )
 
 const (
-	// entryVersion is the newest format of entry that this build reads.
-	entryVersion = 1
 	// maxEntryBytes is the size that hashicorp/raft suggests as the most.
 	maxEntryBytes = 512 << 10
 	// payloadBytes leaves room in an entry for the longest PCEP message.
@@ -23,11 +23,23 @@ const (
 // ErrUnknownEntry is returned for an entry that a later release wrote.
 var ErrUnknownEntry = errors.New("the entry was written by a newer pcenode: upgrade this node")
 
-// Seal stamps the entry with its version and the leader's time, and encodes it
+// Level returns the lowest level at which the entry may be written.
+func (e *Entry) Level() level.Level {
+	needs := max(level.First, level.Level(e.GetRaise().GetLevel()))
+	if e.LogTime != 0 {
+		needs = max(needs, level.Level(level.LogTime))
+	}
+	if e.GetRaise() != nil {
+		needs = max(needs, level.Level(level.StoredLevel))
+	}
+	return needs
+}
+
+// Seal stamps the entry with its level and the leader's wall clock, and encodes it
 // for the log. It refuses what [DecodeEntry] would, since every node stops at
 // an entry that it cannot read.
 func (e *Entry) Seal(now time.Time) ([]byte, error) {
-	e.Version, e.Time = entryVersion, now.UnixNano()
+	e.Version, e.Time = uint32(e.Level()), now.UnixNano()
 	if err := e.check(); err != nil {
 		return nil, err
 	}
@@ -48,8 +60,8 @@ func DecodeEntry(data []byte) (*Entry, error) {
 }
 
 func (e *Entry) check() error {
-	if e.Version > entryVersion {
-		return fmt.Errorf("version %d: %w", e.Version, ErrUnknownEntry)
+	if level.Level(e.Version) > level.Newest {
+		return fmt.Errorf("it needs level %d, and this build has only level %d: %w", e.Version, level.Newest, ErrUnknownEntry)
 	}
 	if e.Kind == nil {
 		return fmt.Errorf("unknown kind: %w", ErrUnknownEntry)

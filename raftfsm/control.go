@@ -11,6 +11,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
+	"github.com/pcenode/pcenode/ted"
 )
 
 // Phase is how far an LSP's order has come. The values are stored.
@@ -28,7 +29,7 @@ const (
 	Lapsed
 )
 
-// Control is what the cluster wants of an LSP, and has done about it.
+// Control is what the cluster wants of an LSP, and has done about it. Its times are those of [State.Time].
 type Control struct {
 	Order *events.Order
 	Phase Phase
@@ -205,11 +206,14 @@ func (s *State) Paused() bool { return s.paused }
 
 // Orders returns up to limit of a session's issued orders, oldest first, from
 // those with a serial above after. It leaves out those that the session has lost
-// the right to send, and all while the cluster is paused.
+// the right to send, those onto a link that has since gone down, and all while the cluster is paused.
 func (s *State) Orders(id events.SessionID, after uint64, limit int) (orders []events.IssuedOrder) {
 	s.agenda.issued.AscendGreaterOrEqual(issuedAt(id, after+1), func(c *control) bool {
 		if s.paused || c.Order.Session != uint64(id) {
 			return false
+		}
+		if slices.ContainsFunc(c.target.arcs, func(a ted.ArcID) bool { return s.graph.Link(a.Link()).State == ted.Down }) {
+			return true
 		}
 		if !c.Order.Kind.NeedsOwner() || s.LSP(c.key()).ownedBy(id) {
 			orders = append(orders, events.IssuedOrder{Order: c.Order, Name: c.Name, Serial: c.Serial})

@@ -15,7 +15,7 @@ type Draft struct {
 	fold fold
 }
 
-// Draft returns a draft that begins as s is, at the given time.
+// Draft returns a draft that begins as s is, at the given time of [State.Time].
 func (s *State) Draft(now time.Time) *Draft {
 	d := &Draft{State: s.fork()}
 	d.fold = fold{State: d.State, now: now.UnixNano(), hasher: new(hasher), draft: true}

@@ -132,7 +132,7 @@ func (f *fold) openFeed(old *statepb.Feed, node, peer string) *statepb.Feed {
 	if old != nil && old.Lost == "" {
 		return old
 	}
-	feed := &statepb.Feed{Id: old.GetId(), Node: node, Peer: peer, Since: f.now}
+	feed := &statepb.Feed{Id: old.GetId(), Node: node, Peer: peer, Since: f.wallTime}
 	if old == nil {
 		lost := slices.DeleteFunc(slices.Clone(f.feeds.list), func(feed *statepb.Feed) bool { return feed.Lost == "" })
 		if len(f.feeds.list) >= maxFeeds && len(lost) > 0 {
@@ -203,7 +203,7 @@ func (f *fold) withdraw(l *statepb.Learnt, from func(feed uint32) bool) {
 // loseFeed keeps the feed's routes, but for those that another has withdrawn:
 // this one may have been dead by then.
 func (f *fold) loseFeed(feed *statepb.Feed, reason string) {
-	f.putFeed(feed, &statepb.Feed{Id: feed.Id, Node: feed.Node, Peer: feed.Peer, Lost: reason, Since: f.now})
+	f.putFeed(feed, &statepb.Feed{Id: feed.Id, Node: feed.Node, Peer: feed.Peer, Lost: reason, Since: f.wallTime})
 	f.emit(events.Committed{Type: events.TypeFeedLost, Node: feed.Node, Peer: feed.Peer, Reason: reason})
 	if f.TopologyStale() {
 		f.emit(events.Committed{Type: events.TypeStale})

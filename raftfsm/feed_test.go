@@ -202,6 +202,7 @@ func TestRandomFeedsAgreeAcrossReplayAndRestore(t *testing.T) {
 	amid, booked := 0, 0
 	for seed := range uint64(25) {
 		d, h, replica := routetest.Dice{Rand: rand.New(rand.NewPCG(seed, 3))}, newHistory(t), New()
+		replica.Apply(h.logs[0])
 		for step := range 200 {
 			before := h.State()
 			stored, sums := snapshotOf(t, before), reserved(before)

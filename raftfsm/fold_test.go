@@ -13,6 +13,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/snapshots"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -148,7 +149,7 @@ func TestNeitherARepeatNorAnOfferReplacesATopology(t *testing.T) {
 func TestAnUnknownEntryStopsTheFold(t *testing.T) {
 	tick := &events.Entry_Tick{Tick: &events.Tick{}}
 	for name, e := range map[string]*events.Entry{
-		"version":       {Version: 2, Kind: tick},
+		"version":       {Version: uint32(level.Newest) + 1, Kind: tick},
 		"kind":          {Version: 1},
 		"session event": batch("n1", 1, 1, &events.SessionEvent{Session: 1}),
 	} {

@@ -3,7 +3,6 @@ package raftfsm
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
 	"sync"
 	"sync/atomic"
@@ -64,29 +63,6 @@ func (m *FSM) Await(ctx context.Context, index uint64) (*State, error) {
 	}
 }
 
-// Halted is closed when the FSM has met an entry or a snapshot that it does not
-// understand. To skip it would be to diverge, so it applies nothing more, and
-// the node must stop. [FSM.Err] says why.
-func (m *FSM) Halted() <-chan struct{} { return m.halted }
-
-// Err returns the reason that the FSM halted, or nil.
-func (m *FSM) Err() error {
-	select {
-	case <-m.halted:
-		return m.fault
-	default:
-		return nil
-	}
-}
-
-func (m *FSM) halt(err error) error {
-	m.haltOnce.Do(func() {
-		m.fault = err
-		close(m.halted)
-	})
-	return m.fault
-}
-
 // The feed comes first, so that whoever sees a state can read its events.
 func (m *FSM) publish(f *fold) {
 	m.feed.Add(f.eventIndex, f.events)
@@ -102,26 +78,28 @@ func (m *FSM) Apply(log *raft.Log) any {
 	if err := m.Err(); err != nil {
 		return err
 	}
-	outcome, err := m.apply(log)
-	if err != nil {
-		return m.halt(fmt.Errorf("log entry %d: %w", log.Index, err))
+	f := &fold{State: m.State().fork(), hasher: &m.hasher}
+	f.logIndex = log.Index
+	entry, err := events.DecodeEntry(log.Data)
+	var outcome *events.Outcome
+	if err == nil {
+		outcome, err = m.apply(f, entry)
 	}
+	if err != nil {
+		return m.halt(&entryError{log.Index, f.describe(entry), err})
+	}
+	m.bytes.Add(uint64(len(log.Data)))
 	return outcome
 }
 
-func (m *FSM) apply(log *raft.Log) (*events.Outcome, error) {
-	entry, err := events.DecodeEntry(log.Data)
-	if err != nil {
-		return nil, err
-	}
-	f := &fold{State: m.State().fork(), now: entry.Time, hasher: &m.hasher}
-	f.logIndex = log.Index
+// apply works on a fork, so the published state is whole even after a panic.
+func (m *FSM) apply(f *fold, entry *events.Entry) (_ *events.Outcome, err error) {
+	defer catchPanic(&err)
 	outcome, err := f.apply(entry)
 	if err != nil {
 		return nil, err
 	}
-	outcome.Index = log.Index
-	m.bytes.Add(uint64(len(log.Data)))
+	outcome.Index = f.logIndex
 	m.publish(f)
 	return outcome, nil
 }
@@ -135,16 +113,17 @@ func (m *FSM) Snapshot() (raft.FSMSnapshot, error) {
 	return snapshot{m.State()}, nil
 }
 
-// Restore replaces the state with a snapshot's, if all of it can be read.
+// Restore replaces the state with a snapshot's, if all of it can be read. That is so even if
+// the error is [ErrHashMismatch], and the caller must then decide whether to trust the state.
 func (m *FSM) Restore(src io.ReadCloser) error {
 	s, err := readState(src)
 	if errors.Is(err, snapshots.ErrNewer) {
 		return m.halt(err)
-	} else if err != nil {
-		return err
 	}
-	m.publish(&fold{State: s, touchedAll: true})
-	return nil
+	if s != nil {
+		m.publish(&fold{State: s, touchedAll: true})
+	}
+	return err
 }
 
 type snapshot struct{ state *State }

@@ -10,6 +10,7 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -23,13 +24,33 @@ type history struct {
 	seq  map[uint32]uint64
 }
 
+// newHistory begins as a new cluster does, at the newest level.
 func newHistory(t testing.TB) *history {
+	h := newHistoryOfLevel1(t)
+	h.want(events.Verdict_APPLIED, raise(level.Newest))
+	return h
+}
+
+func newHistoryOfLevel1(t testing.TB) *history {
 	return &history{TB: t, FSM: New(), now: time.Unix(1e9, 0), seq: map[uint32]uint64{}}
+}
+
+func raise(to level.Level) *events.Entry {
+	return &events.Entry{Kind: &events.Entry_Raise{Raise: &events.Raise{Level: uint32(to)}}}
+}
+
+// seal gives each entry a wall clock that is wrong by other days, once the log has a time of its own.
+func (h *history) seal(e *events.Entry) ([]byte, error) {
+	if _, ownTime := h.State().Time(); !ownTime {
+		return e.Seal(h.now)
+	}
+	e.LogTime = h.now.UnixNano()
+	return e.Seal(h.now.AddDate(0, 0, len(h.logs)*5%7-3))
 }
 
 func (h *history) commit(e *events.Entry) *events.Outcome {
 	h.Helper()
-	data, err := e.Seal(h.now)
+	data, err := h.seal(e)
 	if err != nil {
 		h.Fatal(err)
 	}

@@ -3,11 +3,14 @@ package raftfsm
 import (
 	"crypto/sha256"
 	"encoding/binary"
+	"errors"
 	"fmt"
 
 	"google.golang.org/protobuf/proto"
 
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
+	"github.com/pcenode/pcenode/snapshots"
 )
 
 // digest is 128 bits of a record's SHA-256, or a sum of such. A sum does not
@@ -38,9 +41,59 @@ func (h *hasher) digest(r *statepb.Record) digest {
 
 // Hash returns a digest of the whole state, in constant time.
 func (s *State) Hash() string {
-	sum := s.sum
-	sum.add(new(hasher).digest(s.countersRecord()))
+	sum := s.recordsDigest()
+	if s.level.Has(level.HashedReservations) {
+		reservations := s.reservationsDigest()
+		sum.add(digest{reservations, mix(reservations, 0)})
+	}
 	return fmt.Sprintf("%016x%016x", sum[0], sum[1])
+}
+
+func (s *State) recordsDigest() digest {
+	sum, h := s.sum, new(hasher)
+	for _, r := range s.headerRecords() {
+		sum.add(h.digest(r))
+	}
+	return sum
+}
+
+// reservationsDigest covers what is derived from the records, and so is in none of their digests.
+func (s *State) reservationsDigest() uint64 {
+	return mix(mix(mix(s.ledger.digest, s.promised.digest), s.unsignalled.digest), s.slots.digest)
+}
+
+// mix folds a value into a hash, with the finalizer of SplitMix64. It is used for each link of each
+// report, where SHA-256 would cost too much, and need only tell accidents apart.
+func mix(hash, value uint64) uint64 {
+	x := (hash+1)*0x9e3779b97f4a7c15 + value
+	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
+	x = (x ^ x>>27) * 0x94d049bb133111eb
+	return x ^ x>>31
+}
+
+// ErrHashMismatch is returned for a snapshot that does not lead to the state hash that it carries.
+// If its records are not those that were hashed, the error matches [snapshots.ErrCorrupt] too.
+// Otherwise they are whole, and this node derives other reservations from them than the writer had.
+var ErrHashMismatch = errors.New("the state does not have the hash that the snapshot carries")
+
+func (s *State) hashRecord() *statepb.Record {
+	records := s.recordsDigest()
+	return &statepb.Record{Kind: &statepb.Record_Hash{Hash: &statepb.Hash{
+		RecordsHigh: records[0], RecordsLow: records[1], Reservations: s.reservationsDigest(),
+	}}}
+}
+
+// checkHash compares a restored state with the hash that its snapshot carried, which may be nil.
+func (s *State) checkHash(carried *statepb.Hash) error {
+	switch {
+	case !s.level.Has(level.HashedReservations):
+		return nil
+	case s.recordsDigest() != digest{carried.GetRecordsHigh(), carried.GetRecordsLow()}:
+		return fmt.Errorf("%w: %w", snapshots.ErrCorrupt, ErrHashMismatch)
+	case s.reservationsDigest() != carried.GetReservations():
+		return fmt.Errorf("%w: its records are whole, but lead to other reservations", ErrHashMismatch)
+	}
+	return nil
 }
 
 func (f *fold) remember(r *statepb.Record) { f.sum.add(f.hasher.digest(r)) }

@@ -83,7 +83,7 @@ func (f *fold) decide(d *events.Decision) *events.Outcome {
 		return rejected(events.Verdict_REFUSED, "too many replies are waiting for their reports")
 	}
 
-	trial := &fold{State: f.fork(), now: f.now, hasher: f.hasher}
+	trial := &fold{State: f.fork(), now: f.now, wallTime: f.wallTime, hasher: f.hasher}
 	for i, wanted := range d.Holds {
 		lasts := d.HoldNanos
 		if len(wanted.Slots) > 0 {

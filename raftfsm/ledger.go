@@ -252,8 +252,13 @@ func (l *ledger) change(bookings []booking, by func(sum, ted.Bandwidth) sum) {
 
 func (l *ledger) changeArc(c claim, by func(sum, ted.Bandwidth) sum) {
 	sums, _ := l.own(c.arc)
-	sums[c.arc%arcsPerPage] = by(sums[c.arc%arcsPerPage], c.bandwidth)
+	before := sums[c.arc%arcsPerPage]
+	after := by(before, c.bandwidth)
+	sums[c.arc%arcsPerPage] = after
+	l.digest += after.digestOn(c.arc) - before.digestOn(c.arc)
 }
+
+func (s sum) digestOn(a ted.ArcID) uint64 { return mix(uint64(a)+s.high<<32, s.low) }
 
 // Load returns the bandwidth that LSPs, holds and orders have booked on an arc.
 // Routers can book more than the arc has.

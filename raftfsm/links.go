@@ -20,6 +20,7 @@ import (
 const failureHeat, unsteadyHeat, maxHeat = 15 * time.Second, 50 * time.Second, 110 * time.Second
 
 // Flapping returns the links that are up, but have failed too often of late, with those that ride them.
+// now is in the time of [State.Time].
 func (s *State) Flapping(now time.Time) (links []ted.LinkID) {
 	for _, hot := range s.hot {
 		if l, ok := s.graph.FindLink(hot.Name); ok && hot.Heat > now.Add(unsteadyHeat).UnixNano() && s.graph.Link(l).State == ted.Up {

@@ -113,7 +113,7 @@ func (l *LSP) Delegated() bool {
 	return slices.ContainsFunc(l.views, func(v view) bool { return v.delegatedAt != 0 })
 }
 
-// HandedOver returns when the LSP came to its owner from another session, if it did.
+// HandedOver returns when the LSP came to its owner from another session, if it did, in the time of [State.Time].
 func (l *LSP) HandedOver() (time.Time, bool) {
 	if _, _, ok := l.Owner(); !ok {
 		return time.Time{}, false

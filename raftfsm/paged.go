@@ -15,6 +15,8 @@ type paged[T sum | postings | slotUse] struct {
 	// generation marks the pages that this table alone refers to.
 	generation uint64
 	ownsTable  bool
+	// digest adds up those of the values, in a table that the state hash covers.
+	digest uint64
 }
 
 type page[T sum | postings | slotUse] struct {
@@ -26,7 +28,9 @@ func newPaged[T sum | postings | slotUse](arcs int) paged[T] {
 	return paged[T]{pages: make([]*page[T], (arcs+arcsPerPage-1)/arcsPerPage), ownsTable: true}
 }
 
-func (t *paged[T]) fork() paged[T] { return paged[T]{pages: t.pages, generation: t.generation + 1} }
+func (t *paged[T]) fork() paged[T] {
+	return paged[T]{pages: t.pages, generation: t.generation + 1, digest: t.digest}
+}
 
 func (t *paged[T]) get(a ted.ArcID) (value T) {
 	if p := t.pages[a/arcsPerPage]; p != nil {

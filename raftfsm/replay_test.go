@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -72,15 +73,19 @@ func reserved(s *State) (sums []ted.Bandwidth) {
 }
 
 // One history must give one state, whether a node replays all of it or is
-// restored from a snapshot along the way.
+// restored from a snapshot along the way, and wherever in it the level is raised.
 func TestRandomHistoriesAgreeAcrossReplayAndRestore(t *testing.T) {
 	seen := map[events.Type]int{}
 	for seed := range uint64(25) {
-		r, h, replica := rand.New(rand.NewPCG(seed, 0)), newHistory(t), New()
+		r, h, replica := rand.New(rand.NewPCG(seed, 0)), newHistoryOfLevel1(t), New()
 		for step := range 300 {
 			before := h.State()
 			stored, sums := snapshotOf(t, before), reserved(before)
-			randomStep(h, r)
+			if step == int(seed)*10 {
+				h.want(events.Verdict_APPLIED, raise(level.Newest))
+			} else {
+				randomStep(h, r)
+			}
 			if r.IntN(10) == 0 {
 				if err := restore(replica, stored); err != nil {
 					t.Fatal(err)
@@ -109,7 +114,7 @@ func TestRandomHistoriesAgreeAcrossReplayAndRestore(t *testing.T) {
 			}
 		}
 	}
-	if len(seen) != 11 {
+	if len(seen) != 12 {
 		t.Errorf("the histories reach only %v", seen)
 	}
 }

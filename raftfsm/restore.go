@@ -10,6 +10,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/snapshots"
 )
@@ -19,14 +20,17 @@ type restorer struct {
 	fold
 	// origins lets all that came from one session share its Origin.
 	origins map[uint64]*statepb.Origin
+	// carried is the snapshot's hash, if it has one.
+	carried *statepb.Hash
 }
 
+// readState returns a state with [ErrHashMismatch], and with no other error.
 func readState(src io.Reader) (*State, error) {
 	r, err := snapshots.NewReader(src)
 	if err != nil {
 		return nil, err
 	}
-	rs := restorer{fold{State: newState(), hasher: new(hasher)}, map[uint64]*statepb.Origin{}}
+	rs := restorer{fold: fold{State: newState(), hasher: new(hasher)}, origins: map[uint64]*statepb.Origin{}}
 	// Decoding is a third of the work, and runs ahead on another processor.
 	groups := make(chan []*statepb.Record, 4)
 	var failed atomic.Bool
@@ -51,7 +55,7 @@ func readState(src io.Reader) (*State, error) {
 	if err != nil {
 		return nil, err
 	}
-	return rs.State, nil
+	return rs.State, rs.checkHash(rs.carried)
 }
 
 // readRecords returns the next few, even with an error.
@@ -78,9 +82,17 @@ func (rs *restorer) origin(o *statepb.Origin) *statepb.Origin {
 	return rs.origins[o.Session]
 }
 
-func (rs *restorer) add(record *statepb.Record) error {
+func (rs *restorer) add(record *statepb.Record) (err error) {
+	defer catchPanic(&err)
 	incomplete := func(what string) error { return fmt.Errorf("%w: a %s is incomplete", snapshots.ErrCorrupt, what) }
 	switch kind := record.Kind.(type) {
+	case *statepb.Record_Level:
+		rs.level, rs.logTime = max(level.First, level.Level(kind.Level.Level)), kind.Level.LogTime
+		if rs.level > level.Newest {
+			return fmt.Errorf("it is of level %d, and this build has only level %d: %w", rs.level, level.Newest, snapshots.ErrNewer)
+		}
+	case *statepb.Record_Hash:
+		rs.carried = kind.Hash
 	case *statepb.Record_Counters:
 		rs.logIndex, rs.eventIndex, rs.lastEpoch = kind.Counters.LogIndex, kind.Counters.EventIndex, kind.Counters.LastEpoch
 		rs.paused = kind.Counters.Paused
@@ -129,7 +141,7 @@ func (rs *restorer) add(record *statepb.Record) error {
 		rs.putSession(&Session{
 			ID: events.SessionID(s.Origin.Session), PCC: rs.pccOf(s.Origin), Up: s.Up,
 			Since: time.Unix(0, s.Since), Synced: s.Synced, origin: rs.origin(s.Origin),
-			dbVersion: s.DbVersion, syncFrom: s.SyncFrom, established: s.Established,
+			dbVersion: s.DbVersion, syncFrom: s.SyncFrom, established: s.Established, opened: s.Opened,
 		})
 	case *statepb.Record_View:
 		v := kind.View

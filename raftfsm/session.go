@@ -13,8 +13,9 @@ import (
 type Session struct {
 	ID events.SessionID
 	// PCC is the router's name in the topology, else its address.
-	PCC   string
-	Up    *events.SessionUp
+	PCC string
+	Up  *events.SessionUp
+	// Since is when the session came up, by the leader's wall clock.
 	Since time.Time
 	// Synced says that the router has reported all its LSPs, or is stateless.
 	Synced bool
@@ -23,7 +24,11 @@ type Session struct {
 	// state.proto explains these.
 	dbVersion, syncFrom uint64
 	established         bool
+	opened              int64
 }
+
+// Opened returns when the session came up, in the time of [State.Time].
+func (s *Session) Opened() time.Time { return time.Unix(0, cmp.Or(s.opened, s.Since.UnixNano())) }
 
 // Node returns the node that the session is on.
 func (s *Session) Node() string { return s.origin.Node }
@@ -103,8 +108,8 @@ func (f *fold) sessionEvent(node string, id events.SessionID, e *events.SessionE
 
 func (f *fold) beginSession(origin *statepb.Origin, up *events.SessionUp) {
 	s := &Session{
-		ID: events.SessionID(origin.Session), PCC: f.pccOf(origin), Up: up, Since: time.Unix(0, f.now),
-		Synced: !up.Stateful, origin: origin,
+		ID: events.SessionID(origin.Session), PCC: f.pccOf(origin), Up: up, Since: time.Unix(0, f.wallTime),
+		Synced: !up.Stateful, origin: origin, opened: f.logTime,
 	}
 	a := f.absences.find(origin)
 	f.deleteAbsence(a)

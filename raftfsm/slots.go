@@ -31,7 +31,7 @@ func (l *slotLedger) rebook(before, after []booking) {
 		return
 	}
 	for _, c := range old {
-		u := l.edit(c.arc)
+		u := l.get(c.arc)
 		kept, drop := make([]ted.Slot, 0, len(u.slots)), c.slots
 		for _, slot := range u.slots {
 			if len(drop) > 0 && drop[0] == slot {
@@ -40,18 +40,28 @@ func (l *slotLedger) rebook(before, after []booking) {
 				kept = append(kept, slot)
 			}
 		}
-		*u = slotUse{kept, u.unknown - c.unknown}
+		l.set(c.arc, slotUse{kept, u.unknown - c.unknown})
 	}
 	for _, c := range now {
-		u := l.edit(c.arc)
-		*u = slotUse{slices.Concat(u.slots, c.slots), u.unknown + c.unknown}
-		slices.Sort(u.slots)
+		u := l.get(c.arc)
+		slots := slices.Concat(u.slots, c.slots)
+		slices.Sort(slots)
+		l.set(c.arc, slotUse{slots, u.unknown + c.unknown})
 	}
 }
 
-func (l *slotLedger) edit(a ted.ArcID) *slotUse {
+func (l *slotLedger) set(a ted.ArcID, u slotUse) {
 	page, _ := l.own(a)
-	return &page[a%arcsPerPage]
+	l.digest += u.digestOn(a) - page[a%arcsPerPage].digestOn(a)
+	page[a%arcsPerPage] = u
+}
+
+func (u slotUse) digestOn(a ted.ArcID) uint64 {
+	digest := mix(uint64(a), uint64(u.unknown))
+	for _, slot := range u.slots {
+		digest = mix(digest, uint64(slot))
+	}
+	return digest
 }
 
 // clash returns an arc on which b takes a slot that is in use, and not among

@@ -6,14 +6,19 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/snapshots"
 )
 
-func (s *State) countersRecord() *statepb.Record {
-	return &statepb.Record{Kind: &statepb.Record_Counters{Counters: &statepb.Counters{
+// headerRecords are those that each entry changes. They are not in the state's sum.
+func (s *State) headerRecords() (records []*statepb.Record) {
+	if s.level.Has(level.StoredLevel) {
+		records = append(records, &statepb.Record{Kind: &statepb.Record_Level{Level: &statepb.Level{Level: uint32(s.level), LogTime: s.logTime}}})
+	}
+	return append(records, &statepb.Record{Kind: &statepb.Record_Counters{Counters: &statepb.Counters{
 		LogIndex: s.logIndex, EventIndex: s.eventIndex, LastEpoch: s.lastEpoch, Paused: s.paused,
-	}}}
+	}}})
 }
 
 func topologyRecord(t *statepb.Topology) *statepb.Record {
@@ -59,7 +64,7 @@ func receiptRecord(r *statepb.Receipt) *statepb.Record {
 func (s *Session) record() *statepb.Record {
 	return &statepb.Record{Kind: &statepb.Record_Session{Session: &statepb.Session{
 		Origin: s.origin, Up: s.Up, Since: s.Since.UnixNano(), Synced: s.Synced,
-		DbVersion: s.dbVersion, SyncFrom: s.syncFrom, Established: s.established,
+		DbVersion: s.dbVersion, SyncFrom: s.syncFrom, Established: s.established, Opened: s.opened,
 	}}}
 }
 
@@ -107,7 +112,9 @@ func (s *State) WriteSnapshot(dst io.Writer) error {
 		return err == nil
 	}
 
-	add(s.countersRecord())
+	for _, r := range s.headerRecords() {
+		add(r)
+	}
 	s.links.Ascend(func(l *statepb.Link) bool { return add(linkRecord(l)) })
 	for _, feed := range s.feeds.list {
 		add(feedRecord(feed))
@@ -142,6 +149,9 @@ func (s *State) WriteSnapshot(dst io.Writer) error {
 	s.holds.Ascend(func(h *hold) bool { return add(h.record()) })
 	s.absences.byPlace.Ascend(func(a *statepb.Absence) bool { return add(absenceRecord(a)) })
 	s.receipts.byAge.Ascend(func(r *statepb.Receipt) bool { return add(receiptRecord(r)) })
+	if s.level.Has(level.HashedReservations) {
+		add(s.hashRecord())
+	}
 	if err != nil {
 		return err
 	}

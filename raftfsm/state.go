@@ -2,6 +2,7 @@ package raftfsm
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"net/netip"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/google/btree"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/internal/linkstate"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
@@ -26,6 +28,9 @@ type State struct {
 	eventIndex uint64
 	lastEpoch  uint32
 	paused     bool
+	level      level.Level
+	// logTime is zero at a level without [level.LogTime].
+	logTime int64
 	// sum adds up the digests of all other records.
 	sum digest
 
@@ -64,7 +69,7 @@ type State struct {
 func newState() *State {
 	empty, _ := ted.NewGraph(ted.Topology{}) // nothing in it can be wrong
 	s := &State{
-		graph: empty, file: empty, network: linkstate.Network{Graph: empty},
+		level: level.First, graph: empty, file: empty, network: linkstate.Network{Graph: empty},
 		feeds:    newFeeds(),
 		absences: newAbsences(),
 		receipts: newReceipts(),
@@ -125,8 +130,8 @@ func (s *State) Graph() *ted.Graph { return s.graph }
 // zero if the cluster has none.
 func (s *State) TopologyVersion() uint64 { return s.topology.GetVersion() }
 
-// NextExpiry returns when the first hold, order or state timeout runs out. That
-// takes an entry with a later time.
+// NextExpiry returns when the first hold, order or state timeout runs out, in the
+// time of [State.Time]. That takes an entry with a later time.
 func (s *State) NextExpiry() (time.Time, bool) {
 	first := int64(math.MaxInt64)
 	if h, ok := s.expiries.Min(); ok {
@@ -194,10 +199,11 @@ func (s *State) pccOf(o *statepb.Origin) string {
 // fold applies one entry to a fork of the state.
 type fold struct {
 	*State
-	now    int64
-	by     string
-	events []events.Committed
-	hasher *hasher
+	// now is the time that deadlines run on. wallTime is only for people to read.
+	now, wallTime int64
+	by            string
+	events        []events.Committed
+	hasher        *hasher
 	// reporter, unless it is nil, is the session of the last event, which the next is likely to have too.
 	reporter *Session
 	// absent stands for the LSP of a report until the state has it.
@@ -214,12 +220,16 @@ type fold struct {
 
 func (f *fold) emit(e events.Committed) {
 	f.eventIndex++
-	e.Index, e.LogIndex, e.Time, e.By = f.eventIndex, f.logIndex, f.now, f.by
+	e.Index, e.LogIndex, e.Time, e.By = f.eventIndex, f.logIndex, f.wallTime, f.by
 	f.events = append(f.events, e)
 }
 
 // apply returns an error only for an entry that this build cannot make sense of.
 func (f *fold) apply(e *events.Entry) (*events.Outcome, error) {
+	if needs := e.Level(); needs > f.level && e.GetRaise() == nil {
+		return nil, fmt.Errorf("it needs level %d, and the cluster is at level %d", needs, f.level)
+	}
+	f.setTime(e)
 	f.expireHolds()
 	f.expireAbsences()
 	f.expireOrders()
@@ -262,6 +272,8 @@ func (f *fold) applyKind(e *events.Entry) (*events.Outcome, error) {
 		return applied(), nil
 	case *events.Entry_FeedRemoval:
 		return f.removeFeed(kind.FeedRemoval), nil
+	case *events.Entry_Raise:
+		return f.raise(level.Level(kind.Raise.Level))
 	case *events.Entry_Tick:
 		return applied(), nil
 	}

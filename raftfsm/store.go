@@ -19,6 +19,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
 
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/internal/pebblelog"
 )
 
@@ -27,9 +28,8 @@ const (
 	logPrefix    = 'l'
 	stablePrefix = 's'
 
+	// formatKey holds the lowest level that can run on the store. The first release checks it too.
 	formatKey = "pcenode/format"
-	// storeFormat is the newest layout of keys and values that this build reads.
-	storeFormat = 1
 
 	// A log value is the term, the time and the length of the extensions, a
 	// byte for the type, the extensions and the data.
@@ -77,7 +77,7 @@ func makeDir(fs vfs.FS, dir string) error {
 // OpenStore opens the store in dir, or creates it. fs is [vfs.Default] but in
 // tests. Only one Store can have a directory open.
 func OpenStore(fs vfs.FS, dir string, log *slog.Logger) (*Store, error) {
-	if err := makeDir(fs, dir); err != nil {
+	if err := cmp.Or(pebblelog.CheckFormat(fs, dir), makeDir(fs, dir)); err != nil {
 		return nil, err
 	}
 	return openPebble(fs, dir, log, false)
@@ -86,6 +86,9 @@ func OpenStore(fs vfs.FS, dir string, log *slog.Logger) (*Store, error) {
 // ReadStore is [OpenStore] for reading alone, and leaves even a damaged store as it is.
 // It returns nil, and no error, if nothing has ever been stored in dir.
 func ReadStore(fs vfs.FS, dir string, log *slog.Logger) (*Store, error) {
+	if err := pebblelog.CheckFormat(fs, dir); err != nil {
+		return nil, err
+	}
 	names, err := fs.List(dir)
 	if err != nil && !errors.Is(err, os.ErrNotExist) {
 		return nil, err
@@ -138,14 +141,23 @@ func openPebble(fs vfs.FS, dir string, log *slog.Logger, readOnly bool) (*Store,
 	case err != nil:
 		err = damage{err}
 	case format == 0 && !readOnly:
-		err = s.SetUint64([]byte(formatKey), storeFormat)
-	case format > storeFormat:
-		err = fmt.Errorf("the log in %s has format %d, from a newer pcenode: upgrade this node", dir, format)
+		err = s.SetUint64([]byte(formatKey), uint64(level.First))
+	case format > uint64(level.Newest):
+		err = fmt.Errorf("the log in %s is of level %d, from a newer pcenode: upgrade this node", dir, format)
 	}
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
+}
+
+// RequireLevel keeps the releases that cannot run a level from opening the store again.
+func (s *Store) RequireLevel(l level.Level) error {
+	format, err := s.GetUint64([]byte(formatKey))
+	if err != nil || format >= uint64(l) {
+		return err
+	}
+	return s.SetUint64([]byte(formatKey), uint64(l))
 }
 
 // Close closes the store. Raft must have shut down.

@@ -10,6 +10,8 @@ import (
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
+
+	"github.com/pcenode/pcenode/internal/level"
 )
 
 func openStore(t *testing.T, fs vfs.FS) *Store {
@@ -59,7 +61,7 @@ func TestEveryWriteSurvivesPowerLoss(t *testing.T) {
 
 func TestAStoreOfANewerFormatIsRefused(t *testing.T) {
 	fs := vfs.NewCrashableMem()
-	if err := openStore(t, fs).SetUint64([]byte(formatKey), storeFormat+1); err != nil {
+	if err := openStore(t, fs).SetUint64([]byte(formatKey), uint64(level.Newest)+1); err != nil {
 		t.Fatal(err)
 	}
 	if _, err := OpenStore(fs.CrashClone(vfs.CrashCloneCfg{}), "log", slog.New(slog.DiscardHandler)); err == nil || !strings.Contains(err.Error(), "newer pcenode") {

@@ -18,6 +18,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/solver"
+	"github.com/pcenode/pcenode/internal/testclock"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -67,7 +68,7 @@ func mesh(r *rand.Rand) (t ted.Topology) {
 }
 
 func newWorld(t *testing.T, seed uint64, layer ted.Layer) *world {
-	w := &world{T: t, Rand: rand.New(rand.NewPCG(seed, 5)), fsm: raftfsm.New(), layer: layer, handlers: map[string]events.Handler{}, seq: map[string]uint64{}}
+	w := &world{T: t, Rand: rand.New(rand.NewPCG(seed, 5)), fsm: testclock.NewFSM(), layer: layer, handlers: map[string]events.Handler{}, seq: map[string]uint64{}}
 	w.load(inLayer(mesh(w.Rand), layer))
 	for _, node := range nodes {
 		w.restart(node)
@@ -94,7 +95,8 @@ func (w *world) load(topology ted.Topology) {
 
 func (w *world) FSM() *raftfsm.FSM                            { return w.fsm }
 func (w *world) State() *raftfsm.State                        { return w.fsm.State() }
-func (w *world) InTouch() bool                                { return true }
+func (w *world) UpToDate() bool                               { return true }
+func (w *world) Now() time.Time                               { return testclock.LogTime() }
 func (w *world) HandleAsLeader(verb string, h events.Handler) { w.handlers[verb] = h }
 
 func (w *world) CallLeader(ctx context.Context, verb string, request []byte, _ time.Duration) ([]byte, error) {
@@ -122,7 +124,7 @@ func (w *world) Propose(ctx context.Context, e *events.Entry) (*events.Outcome, 
 func (w *world) commit(e *events.Entry) *events.Outcome {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	data, err := e.Seal(time.Now())
+	data, err := testclock.Seal(e)
 	if err != nil {
 		panic(err)
 	}
@@ -208,7 +210,7 @@ func (w *world) drain() {
 func (w *world) pass(d time.Duration) {
 	time.Sleep(d)
 	synctest.Wait()
-	if next, due := w.State().NextExpiry(); due && !next.After(time.Now()) {
+	if next, due := w.State().NextExpiry(); due && !next.After(w.Now()) {
 		w.commit(&events.Entry{Kind: &events.Entry_Tick{Tick: &events.Tick{}}})
 	}
 }

@@ -22,7 +22,7 @@ import (
 
 const (
 	// Version is the newest format that this build reads, and the one it
-	// writes. It covers the meaning of the records as well.
+	// writes. It is that of the container: the records state their own level.
 	Version = 1
 
 	magic = "PCENSNAP"

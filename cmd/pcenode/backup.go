@@ -80,6 +80,7 @@ func saveBackup(path string, src io.Reader) error {
 }
 
 func newInspectCommand() *cobra.Command {
+	var until uint64
 	cmd := &cobra.Command{
 		Use:     "inspect BACKUP|DIRECTORY",
 		Aliases: []string{"verify"},
@@ -87,8 +88,11 @@ func newInspectCommand() *cobra.Command {
 		Example: "  pcenode inspect pcenode.backup",
 		Args:    takes(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if err := checkUntil(cmd, until); err != nil {
+				return err
+			}
 			_, err := report(cmd, "Reading", (*console.Page).Archive, func() (console.Archive, error) {
-				archive, err := cluster.ReadArchive(args[0])
+				archive, err := cluster.ReadArchiveUntil(args[0], until)
 				if err != nil {
 					return console.Archive{}, err
 				}
@@ -97,6 +101,7 @@ func newInspectCommand() *cobra.Command {
 			return err
 		},
 	}
+	declareUntil(cmd, &until)
 	declareOutput(cmd)
 	return cmd
 }

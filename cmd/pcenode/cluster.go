@@ -3,19 +3,22 @@ package main
 import (
 	"cmp"
 	"context"
+	"fmt"
+	"strconv"
 
 	"github.com/spf13/cobra"
 
 	"github.com/pcenode/pcenode/internal/api"
 	"github.com/pcenode/pcenode/internal/client"
 	"github.com/pcenode/pcenode/internal/console"
+	"github.com/pcenode/pcenode/internal/level"
 )
 
 func newClusterCommand() *cobra.Command {
 	var r remote
 	cmd := &cobra.Command{
 		Use:   "cluster",
-		Short: "Show the nodes of a cluster, remove one, or hand on the leadership",
+		Short: "Show the nodes of a cluster, remove one, hand on the leadership, or raise the level",
 		Long: `Show the nodes of a cluster, as the first node that has a leader sees them.
 It needs no quorum.
 
@@ -46,12 +49,44 @@ To add a node, start it with an empty data directory and --join.`,
 			return c.Transfer(ctx, cmp.Or(args...))
 		}),
 	}
+	raise := &cobra.Command{
+		Use:   "raise [LEVEL]",
+		Short: "Raise the cluster's level for good, even if it is held",
+		Long: `Raise the cluster's level, even if --hold-level holds it. Without LEVEL, it goes to the
+highest that any node can run. It is refused unless every member can run that level.
+Afterwards no node can go back to a release that has only a lower level.`,
+		Example: "  pcenode cluster raise",
+		Args:    takes(0, 1),
+		RunE:    ask(&r, (*console.Page).Level, raiseLevel),
+	}
 	r.declare(cmd)
 	declareOutput(cmd)
+	declareOutput(raise)
 	declareOutput(remove)
 	declareOutput(transfer)
-	cmd.AddCommand(remove, transfer)
+	cmd.AddCommand(remove, transfer, raise)
 	return cmd
+}
+
+func raiseLevel(ctx context.Context, c *client.Client, args []string) (to api.Level, err error) {
+	if len(args) > 0 {
+		n, err := strconv.ParseUint(args[0], 10, 32)
+		if err != nil || n == 0 {
+			return to, fmt.Errorf("%q is not a level, such as %d", args[0], level.Newest)
+		}
+		return c.Raise(ctx, api.Level{Level: level.Level(n)})
+	}
+	status, err := c.Cluster(ctx)
+	if err != nil {
+		return to, err
+	}
+	if status.Level == 0 {
+		return to, fmt.Errorf("%s runs the first release, which has only level %d: upgrade every node first", status.ID, level.First)
+	}
+	for _, n := range status.Nodes {
+		to.Level = max(to.Level, n.Level)
+	}
+	return c.Raise(ctx, to)
 }
 
 func newReadyCommand() *cobra.Command {

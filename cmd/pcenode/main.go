@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/console"
+	"github.com/pcenode/pcenode/internal/version"
 )
 
 func main() {
@@ -35,7 +35,7 @@ func newRootCommand() *cobra.Command {
 		Example: `  pcenode demo
   pcenode status --api 10.0.0.11,10.0.0.12 --token-file /etc/pcenode/token
   source <(pcenode completion bash)`,
-		Version:       console.ThisVersion().Version,
+		Version:       version.This().Version,
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}

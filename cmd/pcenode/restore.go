@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
 
@@ -14,6 +15,8 @@ import (
 type refounding struct {
 	dir   string
 	pause bool
+	// until is the last log entry to apply, or zero for all.
+	until uint64
 }
 
 func (o *refounding) declare(cmd *cobra.Command) {
@@ -23,7 +26,7 @@ func (o *refounding) declare(cmd *cobra.Command) {
 }
 
 func (o *refounding) read(path string) (*cluster.Archive, error) {
-	archive, err := cluster.ReadArchive(path)
+	archive, err := cluster.ReadArchiveUntil(path, o.until)
 	if err == nil && o.pause {
 		err = archive.Pause()
 	}
@@ -70,10 +73,15 @@ func newRecoverCommand() *cobra.Command {
 		Long: `Make a stopped node the first of a new cluster, with all that its log has. This is
 for a cluster that has lost most of its nodes for good. Of several that are left,
 take the one whose last entry, as "pcenode inspect" shows it, is the greatest.
-What only the lost nodes had is gone. The old data is kept, within the directory.`,
-		Example: "  pcenode recover --data /var/lib/pcenode --pause",
+What only the lost nodes had is gone. The old data is kept, within the directory.
+
+With --until it is also the way out when a log entry stops every node.`,
+		Example: "  pcenode recover --data /var/lib/pcenode --pause\n  pcenode recover --data /var/lib/pcenode --pause --until 4710",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := checkUntil(cmd, o.until); err != nil {
+				return err
+			}
 			archive, err := o.read(o.dir)
 			if err != nil {
 				return err
@@ -82,10 +90,26 @@ What only the lost nodes had is gone. The old data is kept, within the directory
 			if err != nil {
 				return err
 			}
+			if archive.LeftOut > 0 {
+				fmt.Fprintf(cmd.OutOrStdout(), "Log entries %d to %d have been left out.\n", archive.LastIndex-archive.LeftOut+1, archive.LastIndex)
+			}
 			fmt.Fprintln(cmd.OutOrStdout(), "The old data is kept in", old)
 			return o.done(cmd.OutOrStdout(), archive.Node)
 		},
 	}
 	o.declare(cmd)
+	declareUntil(cmd, &o.until)
 	return cmd
+}
+
+func declareUntil(cmd *cobra.Command, until *uint64) {
+	cmd.Flags().Uint64Var(until, "until", 0, "apply the log only up to this `index`; if that entry cannot be applied, stop before it")
+}
+
+// checkUntil keeps a zero from being taken for the whole log.
+func checkUntil(cmd *cobra.Command, until uint64) error {
+	if cmd.Flags().Changed("until") && until == 0 {
+		return errors.New("--until: the first entry of a log is 1")
+	}
+	return nil
 }

@@ -1,13 +1,12 @@
 package main
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"log/slog"
-	"net/netip"
 	"os"
+	"slices"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -16,13 +15,13 @@ import (
 	"github.com/pcenode/pcenode/cluster"
 	"github.com/pcenode/pcenode/internal/config"
 	"github.com/pcenode/pcenode/internal/node"
+	"github.com/pcenode/pcenode/internal/timing"
 	"github.com/pcenode/pcenode/ted"
 )
 
 type serveOptions struct {
 	node      node.Config
-	bind      address
-	listeners map[string]*address
+	addresses addressOptions
 	topology  string
 	pcep      pcepOptions
 	bgp       bgpOptions
@@ -67,15 +66,14 @@ over the file.`,
 }
 
 func (o *serveOptions) declare(f *pflag.FlagSet) {
-	o.node, o.listeners = node.Defaults(), map[string]*address{}
-	o.bind = address{ip: netip.MustParseAddr("127.0.0.1"), noPort: true}
+	o.node = node.Defaults()
 	c := &o.node
 
 	f.SortFlags = false
 	f.String("config", "", "YAML `file` of settings")
 	f.StringVar(&c.ID, "id", c.ID, "this node's `name` in the cluster")
 	f.StringVar(&c.DataDir, "data", c.DataDir, "`directory` for the log and snapshots")
-	f.Var(&o.bind, "bind", "IP address of all listeners")
+	o.addresses.declare(f)
 	f.IntVar(&c.Expect, "expect", 0, "found a new cluster once this many `nodes` have met (default 1, or never with --join)")
 	f.Var(hostList(&c.Join), "join", "other nodes' gossip `hosts`, each with or without a port")
 	f.StringVar(&o.topology, "topology", "", "topology `file`, loaded only if the cluster has none")
@@ -83,14 +81,12 @@ func (o *serveOptions) declare(f *pflag.FlagSet) {
 	f.DurationVar(&c.LabelHoldTime, "label-hold-time", c.LabelHoldTime, "the same for a reply with channels or slots, if it is longer")
 	f.DurationVar(&c.UpdateTimeout, "update-timeout", c.UpdateTimeout, "how long a router has to carry out an update or an initiation")
 	f.DurationVar(&c.Budget, "budget", c.Budget, "how long one search may run")
-	f.DurationVar(&c.IsolationGrace, "isolation-grace", c.IsolationGrace, "how long the node keeps its sessions while it cannot commit")
+	f.DurationVar(&c.HeartbeatTimeout, "heartbeat-timeout", c.HeartbeatTimeout, "how long Raft waits for a leader, which scales gossip's timing too; 1s suits 100 ms between nodes")
+	f.Uint32Var(&c.HoldLevel, "hold-level", 0, "keep the cluster from rising above this `level` by itself, so that an upgrade can be undone")
+	f.DurationVar(&c.IsolationGrace, "isolation-grace", c.IsolationGrace, "how long the node keeps its sessions while it cannot commit or apply; the default grows with --heartbeat-timeout")
 	f.StringVar((*string)(&c.OnIsolation), "on-isolation", string(c.OnIsolation), "which sessions it then closes, by `mode`: auto spares those with initiated LSPs; close; hold")
 	o.http.declare(f)
 	declareSecrets(f, c)
-	for _, l := range c.All() {
-		o.listeners[l.Setting] = new(address)
-		f.Var(o.listeners[l.Setting], l.Setting, fmt.Sprintf("`[ip][:port]` for %s (default port %d)", l.Purpose, l.DefaultPort))
-	}
 	o.pcep.declare(f, &c.Sessions)
 	o.bgp.declare(f)
 	f.Uint64Var(&c.SnapshotEntries, "snapshot-entries", c.SnapshotEntries, "log entries between snapshots")
@@ -105,9 +101,9 @@ func (o *serveOptions) resolve(flags *pflag.FlagSet, environ []string, logTo io.
 	if err := config.Fill(flags, environ); err != nil {
 		return err
 	}
-	for _, l := range o.node.All() {
-		given := o.listeners[l.Setting]
-		*l.Addr = netip.AddrPortFrom(cmp.Or(given.ip, o.bind.ip), cmp.Or(given.port, l.DefaultPort))
+	o.addresses.resolve(&o.node)
+	if !flags.Changed("isolation-grace") {
+		o.node.IsolationGrace = timing.Of(o.node.HeartbeatTimeout).IsolationGrace
 	}
 	if err := errors.Join(o.pcep.loadTLS(flags, &o.node.Sessions), o.http.read(flags, &o.node), readSecrets(flags, &o.node)); err != nil {
 		return err
@@ -125,13 +121,10 @@ func (o *serveOptions) resolve(flags *pflag.FlagSet, environ []string, logTo io.
 
 	var errs []error
 	for _, fault := range faults {
-		setting := fault.Setting
-		if o.listeners[setting] != nil && !flags.Changed(setting) {
-			setting = "bind"
-		}
-		errs = append(errs, fmt.Errorf("%s: %s", config.Source(flags, setting), fault.Cause))
+		errs = append(errs, fmt.Errorf("%s: %s", config.Source(flags, o.addresses.blame(flags, fault.Setting)), fault.Cause))
 	}
-	if len(errs) == 0 { // or each peer would repeat them
+	errs = slices.CompactFunc(errs, func(a, b error) bool { return a.Error() == b.Error() }) // one address stands for several
+	if len(errs) == 0 {                                                                      // or each peer would repeat them
 		errs = append(errs, o.pcep.readPeers(&o.node))
 	}
 	if errs = append(errs, o.bgp.read(flags, &o.node)); o.topology != "" {

@@ -83,3 +83,19 @@ func TestABadPeerIsRefusedWithItsLine(t *testing.T) {
 		}
 	}
 }
+
+func TestEachListenerIsAdvertisedAsItsFlagsSay(t *testing.T) {
+	c, err := resolveServe(t, "advertise: 192.0.2.1\nraft-advertise: :17300\ngossip-advertise: 192.0.2.2\nhttp-addr: 127.0.0.9\n")
+	want := "{192.0.2.1:4189 invalid AddrPort invalid AddrPort 192.0.2.1:6222 192.0.2.1:17300 192.0.2.2:7946}"
+	if got := fmt.Sprint(c.Advertised); err != nil || got != want || c.Raft.String() != "127.0.0.1:7300" {
+		t.Errorf("got %s, and Raft on %v: %v", got, c.Raft, err)
+	}
+}
+
+func TestTheIsolationGraceFollowsTheHeartbeatTimeoutUnlessItIsSet(t *testing.T) {
+	for file, want := range map[string]string{"": "5s", "heartbeat-timeout: 100ms": "5s", "heartbeat-timeout: 1s": "20s", "heartbeat-timeout: 1s\nisolation-grace: 9s": "9s"} {
+		if c, err := resolveServe(t, file); err != nil || c.IsolationGrace.String() != want {
+			t.Errorf("%q: got %v, %v", file, c.IsolationGrace, err)
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pcenode/pcenode/internal/console"
+	"github.com/pcenode/pcenode/internal/version"
 )
 
 func newVersionCommand() *cobra.Command {
@@ -13,7 +14,7 @@ func newVersionCommand() *cobra.Command {
 		Example: "  pcenode version -o json",
 		Args:    takes(0),
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			return show(cmd, console.ThisVersion(), (*console.Page).Version)
+			return show(cmd, version.This(), (*console.Page).Version)
 		},
 	}
 	declareOutput(cmd)

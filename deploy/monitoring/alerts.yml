@@ -43,6 +43,38 @@ groups:
           summary: '{{ $labels.job }} has {{ $value }} dead voters'
           description: 'The cluster bears that many fewer failures. pcenode cluster names them.'
 
+      # A node heals within seconds, so the gauge alone would seldom be scraped at 1.
+      - alert: PCEStateDiverged
+        expr: pce_diverged == 1 or increase(pce_divergences_total[30m]) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: 'The state of {{ $labels.instance }} has differed from the majority''s'
+          description: 'It heals by itself, but the cause is a fault in the code or the machine. See "A node''s state differs" in docs/operations.md.'
+
+      - alert: PCEStateDisputed
+        expr: pce_state_disputed == 1
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: 'The state of {{ $labels.instance }} differs from another voter''s, and no majority decides'
+          description: 'Both go on serving. Start the missing nodes. See "A node''s state differs" in docs/operations.md.'
+
+      - alert: PCEClocksDiffer
+        expr: max by (job) (pce_clock_offset_seconds) > 1
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: 'The clocks of the nodes of {{ $labels.job }} are {{ $value | humanizeDuration }} apart'
+          description: 'Events get wrong times and, at level 1, deadlines do too. pcenode status names the node.'
+
+      - alert: PCELevelNotRaised
+        expr: max by (job) (pce_highest_level - pce_level) > 0
+        for: 7d
+        labels: {severity: warning}
+        annotations:
+          summary: 'An upgrade of {{ $labels.job }} has not been finished for a week'
+          description: 'pcenode cluster names the nodes that hold the level. See "Upgrade" in docs/operations.md.'
+
       - alert: PCEFrequentElections
         expr: max by (job) (delta(pce_term[15m])) > 5
         for: 5m
@@ -84,7 +116,7 @@ groups:
           description: 'Their answers may not be the best, or may be missing. Raise --budget, or ease the constraints.'
 
       - alert: PCESessionsFlapping
-        expr: increase(pce_session_events_total{event=~"down|failed"}[15m]) > 10 + ignoring (event) group_left pce_sessions
+        expr: increase(pce_session_events_total{event=~"down|failed"}[15m]) > ignoring (event) group_left () (10 + pce_sessions)
         for: 5m
         labels: {severity: warning}
         annotations:

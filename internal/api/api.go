@@ -23,16 +23,14 @@ import (
 	"github.com/pcenode/pcenode/sessions"
 )
 
-// quorumTime is how long a request waits for a leader: several elections.
-const quorumTime = 3 * time.Second
-
 type server struct {
-	cluster *cluster.Cluster
-	solver  *solver.Solver
-	pcep    *sessions.Server
-	bgp     *bgpls.Speaker
-	ready   func() error
-	scrape  http.Handler
+	cluster    *cluster.Cluster
+	solver     *solver.Solver
+	pcep       *sessions.Server
+	bgp        *bgpls.Speaker
+	ready      func() error
+	scrape     http.Handler
+	quorumTime time.Duration
 	// loading admits one topology at a time, since reading one takes many
 	// times its size in memory.
 	loading  chan struct{}
@@ -49,6 +47,8 @@ type Config struct {
 	Metrics http.Handler
 	// Ready says why the node is not ready, or nil.
 	Ready func() error
+	// QuorumTime is how long a request waits for a leader.
+	QuorumTime time.Duration
 	// Without Tokens, all who are on loopback may do anything.
 	Tokens []secret.Token
 	// Stopping is closed to end the streams.
@@ -73,7 +73,7 @@ func New(c Config) http.Handler {
 	api := humago.New(mux, config)
 	refuseOversize(api)
 	srv := &server{
-		cluster: c.Cluster, solver: c.Solver, pcep: c.PCEP, bgp: c.BGP, ready: c.Ready, stopping: c.Stopping, scrape: c.Metrics,
+		cluster: c.Cluster, solver: c.Solver, pcep: c.PCEP, bgp: c.BGP, ready: c.Ready, stopping: c.Stopping, scrape: c.Metrics, quorumTime: c.QuorumTime,
 		loading: make(chan struct{}, 1), streams: make(chan struct{}, maxStreams),
 	}
 	for _, register := range []func(huma.API){
@@ -119,16 +119,27 @@ type Consistency struct {
 }
 
 func (srv *server) read(ctx context.Context, c Consistency) (*raftfsm.State, error) {
+	if err := srv.inService(); err != nil {
+		return nil, err
+	}
 	if c.Stale {
 		return srv.cluster.FSM().State(), nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, quorumTime)
+	ctx, cancel := context.WithTimeout(ctx, srv.quorumTime)
 	defer cancel()
 	state, err := srv.cluster.Read(ctx)
 	if err != nil {
 		return nil, huma.Error503ServiceUnavailable(err.Error() + "; add ?stale=true for this node's own state")
 	}
 	return state, nil
+}
+
+// inService refuses even stale reads of a state that is wrong, and not merely behind.
+func (srv *server) inService() error {
+	if err := srv.cluster.Diverged(); err != nil {
+		return huma.Error503ServiceUnavailable(err.Error())
+	}
+	return nil
 }
 
 // pccName returns a router's name in the state, given that or an address.
@@ -151,7 +162,7 @@ func invalid(err error) error {
 // Answer lists the bodies that the routes answer with.
 type Answer interface {
 	Health | ClusterStatus | SessionList | EventPage | TopologySummary | PeerPage | Resynced | Purged |
-		LSP | LSPPage | LinkUse | LinkPage | GroupPage | Reoptimized | WhatIf | Pause | Leader | FeedList | History | Summary
+		LSP | LSPPage | LinkUse | LinkPage | GroupPage | Reoptimized | WhatIf | Pause | Leader | Level | FeedList | History | Summary
 }
 
 type body[T Answer] struct{ Body T }

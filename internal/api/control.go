@@ -57,7 +57,7 @@ func (srv *server) delegation(change func(context.Context, *raftfsm.State, *raft
 		if state.Paused() {
 			return nil, errPaused
 		}
-		ctx, cancel := context.WithTimeout(ctx, quorumTime)
+		ctx, cancel := context.WithTimeout(ctx, srv.quorumTime)
 		defer cancel()
 		if err := change(ctx, state, l); err != nil {
 			return nil, decisionError(err)

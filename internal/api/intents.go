@@ -11,7 +11,6 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/intent"
-	"github.com/pcenode/pcenode/internal/solver"
 	"github.com/pcenode/pcenode/raftfsm"
 )
 
@@ -85,7 +84,7 @@ func (srv *server) storeIntent(ctx context.Context, data []byte, route *LSPName)
 		return nil, invalid(err)
 	}
 	change.Replace = route != nil
-	if objection := solver.Objection(state, change); objection != "" {
+	if objection := srv.solver.Objection(state, change); objection != "" {
 		return nil, huma.Error409Conflict(objection)
 	}
 
@@ -99,7 +98,7 @@ func (srv *server) storeIntent(ctx context.Context, data []byte, route *LSPName)
 		out.Status = http.StatusOK
 	}
 	if l := state.LSP(key); l != nil {
-		out.Body = describeLSP(state, l)
+		out.Body = srv.describeLSP(state, l)
 	} else { // it has been deleted already
 		out.Body = LSP{PCC: key.PCC, Name: key.Name, Oper: "pending", Status: "removing", Nodes: []string{}, Links: []string{}, ERO: []string{}}
 	}

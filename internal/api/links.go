@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"reflect"
 	"slices"
-	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 
@@ -83,7 +82,7 @@ func (srv *server) links(api huma.API) {
 		if err != nil {
 			return nil, err
 		}
-		return linkNamed(state, in.Name)
+		return srv.linkNamed(state, in.Name)
 	})
 
 	schema := api.OpenAPI().Components.Schemas.Schema(reflect.TypeFor[ted.LinkChange](), true, "")
@@ -98,7 +97,7 @@ func (srv *server) listLinks(ctx context.Context, in *linkQuery) (*body[LinkPage
 	if err != nil {
 		return nil, err
 	}
-	g, flapping := state.Graph(), state.Flapping(time.Now())
+	g, flapping := state.Graph(), state.Flapping(srv.cluster.Now())
 	var first ted.LinkID
 	if in.After != "" {
 		last, ok := g.FindLink(in.After)
@@ -129,7 +128,7 @@ func (srv *server) patchLink(ctx context.Context, in *linkPatch) (*body[LinkUse]
 	}
 	state, err := srv.read(ctx, Consistency{})
 	if err == nil {
-		_, err = linkNamed(state, in.Name)
+		_, err = srv.linkNamed(state, in.Name)
 	}
 	if err == nil {
 		state, _, err = srv.write(ctx, &events.Entry{Kind: &events.Entry_Link{Link: &events.LinkChange{Link: in.Name, Fields: fields}}})
@@ -137,15 +136,15 @@ func (srv *server) patchLink(ctx context.Context, in *linkPatch) (*body[LinkUse]
 	if err != nil {
 		return nil, err
 	}
-	return linkNamed(state, in.Name)
+	return srv.linkNamed(state, in.Name)
 }
 
-func linkNamed(state *raftfsm.State, name string) (*body[LinkUse], error) {
+func (srv *server) linkNamed(state *raftfsm.State, name string) (*body[LinkUse], error) {
 	l, ok := state.Graph().FindLink(name)
 	if !ok {
 		return nil, huma.Error404NotFound(fmt.Sprintf("no link is named %q", name))
 	}
-	return &body[LinkUse]{describeLink(state, l, state.Flapping(time.Now()))}, nil
+	return &body[LinkUse]{describeLink(state, l, state.Flapping(srv.cluster.Now()))}, nil
 }
 
 func describeLink(state *raftfsm.State, l ted.LinkID, flapping []ted.LinkID) LinkUse {

@@ -57,7 +57,7 @@ const expectedRefusals = 4
 
 var phases = map[raftfsm.Phase]string{raftfsm.Staged: "staged", raftfsm.Issued: "issued", raftfsm.Lapsed: "lapsed"}
 
-func describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
+func (srv *server) describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
 	g, c, path := state.Graph(), l.Control(), state.Path(l)
 	out := LSP{
 		PCC: l.PCC, Name: l.Name, Oper: "pending", Stale: l.Stale(), ERO: []string{},
@@ -93,8 +93,8 @@ func describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
 			out.Order.Nodes = nodeNames(g, state.Heading(l))
 		}
 	}
-	if out.Error != "" && c.NotBefore.After(time.Now()) {
-		out.RetryAt = new(c.NotBefore.UTC())
+	if wait := c.NotBefore.Sub(srv.cluster.Now()); out.Error != "" && wait > 0 {
+		out.RetryAt = new(time.Now().Add(wait).Round(time.Millisecond).UTC())
 	}
 	if c.Intent != nil {
 		out.Status = intentStatus(l, &out)

@@ -74,7 +74,7 @@ func (srv *server) lsps(api huma.API) {
 		if _, ok := state.Graph().FindLink(in.Link); !ok && in.Link != "" { // an empty page would say that it is safe to drain
 			return nil, huma.Error404NotFound(fmt.Sprintf("no link is named %q", in.Link))
 		}
-		return &body[LSPPage]{in.page(state, from)}, nil
+		return &body[LSPPage]{srv.pageOfLSPs(in, state, from)}, nil
 	})
 
 	huma.Register(api, huma.Operation{
@@ -84,7 +84,7 @@ func (srv *server) lsps(api huma.API) {
 		if err != nil {
 			return nil, err
 		}
-		return &body[LSP]{describeLSP(state, l)}, nil
+		return &body[LSP]{srv.describeLSP(state, l)}, nil
 	})
 
 	huma.Register(api, huma.Operation{
@@ -113,7 +113,7 @@ func (srv *server) purge(ctx context.Context, in *purgeInput) (*body[Purged], er
 	return &body[Purged]{Purged{stale}}, nil
 }
 
-func (q *lspQuery) page(state *raftfsm.State, from raftfsm.Key) LSPPage {
+func (srv *server) pageOfLSPs(q *lspQuery, state *raftfsm.State, from raftfsm.Key) LSPPage {
 	q.PCC = pccName(state, q.PCC)
 	page := LSPPage{Total: state.NumLSPs(), LSPs: []LSP{}, EventIndex: state.EventIndex()}
 	if q.PCC != "" || q.Name != "" || q.Trouble || q.Search != "" || q.Link != "" {
@@ -129,7 +129,7 @@ func (q *lspQuery) page(state *raftfsm.State, from raftfsm.Key) LSPPage {
 			page.Next = cursor(raftfsm.Key{PCC: last.PCC, Name: last.Name})
 			break
 		}
-		page.LSPs = append(page.LSPs, describeLSP(state, l))
+		page.LSPs = append(page.LSPs, srv.describeLSP(state, l))
 		bytes += len(l.Report().GetObjects()) + len(l.Control().Intent.GetSpec())
 	}
 	return page

@@ -70,7 +70,7 @@ func (srv *server) overview(api huma.API) {
 		if err != nil {
 			return nil, err
 		}
-		return &partnersOutput{describePartners(state, l)}, nil
+		return &partnersOutput{srv.describePartners(state, l)}, nil
 	})
 }
 
@@ -103,7 +103,7 @@ func (d Direction) share() float64 {
 	return min(1, (float64(d.Reserved)+float64(d.Foreign))/float64(max(1, *d.Bandwidth)))
 }
 
-func describePartners(state *raftfsm.State, l *raftfsm.LSP) Partners {
+func (srv *server) describePartners(state *raftfsm.State, l *raftfsm.LSP) Partners {
 	out, seen := Partners{[]AssociationGroup{}, []LSP{}}, map[raftfsm.Key]bool{l.Key: true}
 	for _, g := range l.Groups() {
 		out.Groups = append(out.Groups, describeGroup(state, g.Name))
@@ -112,7 +112,7 @@ func describePartners(state *raftfsm.State, l *raftfsm.LSP) Partners {
 				break
 			}
 			if !seen[member.Key] {
-				seen[member.Key], out.LSPs = true, append(out.LSPs, describeLSP(state, member))
+				seen[member.Key], out.LSPs = true, append(out.LSPs, srv.describeLSP(state, member))
 			}
 		}
 	}

@@ -115,7 +115,7 @@ func (srv *server) gatherPeers(ctx context.Context, q *peerQuery) (*body[PeerPag
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, quorumTime)
+	ctx, cancel := context.WithTimeout(ctx, srv.quorumTime)
 	defer cancel()
 	page := PeerPage{Peers: []Peer{}}
 	var (

@@ -56,7 +56,7 @@ func (srv *server) askToResync(ctx context.Context, in *resyncInput) (*body[Resy
 	if err != nil {
 		return nil, err
 	}
-	ctx, cancel := context.WithTimeout(ctx, quorumTime)
+	ctx, cancel := context.WithTimeout(ctx, srv.quorumTime)
 	defer cancel()
 	var out Resynced
 	status, pcc := http.StatusNotFound, pccName(state, in.PCC)

@@ -6,6 +6,8 @@ import (
 	"net/netip"
 
 	"github.com/danielgtaylor/huma/v2"
+
+	"github.com/pcenode/pcenode/internal/level"
 )
 
 // Health is the answer of a health check that passes.
@@ -29,6 +31,11 @@ type ClusterStatus struct {
 	NotReady        string `json:"not_ready,omitempty" doc:"Why /readyz fails, if it does"`
 	TopologyVersion uint64 `json:"topology_version" doc:"The log index at which the topology was last replaced, or 0 if there is none"`
 	LSPs            int    `json:"lsps"`
+
+	Level       level.Level `json:"level" doc:"The cluster's level, as far as this node has applied the log"`
+	LevelHeldBy []string    `json:"level_held_by,omitempty" doc:"The members that keep the cluster below this node's highest level, and why"`
+	Diverged    bool        `json:"diverged" doc:"This node's state is known or suspected to be wrong, so it serves nothing"`
+	Warnings    []string    `json:"warnings,omitempty" doc:"Where the nodes' clocks differ, or their states with no majority to tell which is right"`
 }
 
 // ClusterNode is what one node knows of another.
@@ -40,6 +47,12 @@ type ClusterNode struct {
 	Raft  string `json:"raft"`
 	PCEP  string `json:"pcep,omitempty"`
 	HTTP  string `json:"http,omitempty"`
+
+	Version        string      `json:"version,omitempty" doc:"Absent if it is dead, or of the first release"`
+	Level          level.Level `json:"level,omitempty" doc:"The highest level that it can run. Absent if it is dead"`
+	NotReady       string      `json:"not_ready,omitempty" doc:"Why it is not ready, in its own words, if it can be asked"`
+	Diverged       bool        `json:"diverged,omitempty" doc:"Its state is known or suspected to be wrong"`
+	LastDivergence string      `json:"last_divergence,omitempty" doc:"When its state was last found wrong since it started, and where that state is kept"`
 }
 
 func (srv *server) status(api huma.API) {
@@ -74,6 +87,7 @@ func (srv *server) clusterStatus() ClusterStatus {
 		ID: status.ID, ClusterID: status.ClusterID, Leader: status.Leader, Term: status.Term,
 		Nodes: []ClusterNode{}, Paused: state.Paused(), TopologyStale: state.TopologyStale(), AppliedIndex: state.Index(), StateHash: state.Hash(),
 		Quorum: srv.cluster.InTouch(), TopologyVersion: state.TopologyVersion(), LSPs: state.NumLSPs(),
+		Level: state.Level(), LevelHeldBy: status.LevelHeldBy, Diverged: srv.cluster.Diverged() != nil, Warnings: status.Warnings,
 	}
 	if err := srv.ready(); err != nil {
 		out.NotReady = err.Error()
@@ -88,7 +102,10 @@ func (srv *server) clusterStatus() ClusterStatus {
 		case n.Member:
 			role = "non-voter"
 		}
-		out.Nodes = append(out.Nodes, ClusterNode{n.ID, role, n.Alive, n.Ready, n.Raft, addrText(n.PCEP), addrText(n.HTTP)})
+		out.Nodes = append(out.Nodes, ClusterNode{
+			ID: n.ID, Role: role, Alive: n.Alive, Ready: n.Ready, Raft: n.Raft, PCEP: addrText(n.PCEP), HTTP: addrText(n.HTTP),
+			Version: n.Version, Level: n.Level, NotReady: n.NotReady, Diverged: n.Diverged, LastDivergence: n.LastDivergence,
+		})
 	}
 	return out
 }

@@ -101,7 +101,7 @@ func (srv *server) putTopology(ctx context.Context, in *topologyInput) (*body[To
 	if err != nil {
 		return nil, err
 	}
-	summary, err := preview(state, entries)
+	summary, err := srv.preview(state, entries)
 	if err != nil {
 		return nil, invalid(err)
 	}
@@ -133,8 +133,8 @@ func (srv *server) readBase(ctx context.Context, in *topologyInput) (*raftfsm.St
 }
 
 // preview asks the fold what the entries do, since the graph in effect need not be the file's.
-func preview(state *raftfsm.State, entries []*events.Entry) (TopologySummary, error) {
-	draft := state.Draft(time.Now())
+func (srv *server) preview(state *raftfsm.State, entries []*events.Entry) (TopologySummary, error) {
+	draft := state.Draft(srv.cluster.Now())
 	if err := draft.LoadTopology(entries); err != nil {
 		return TopologySummary{}, err
 	}

@@ -23,11 +23,13 @@ type view struct {
 	err    error
 }
 
-// better prefers a node that has a leader, then one that knows more, then the one named first.
+// better prefers a node whose state is sound, then one that has a leader, then one that knows more, then the one named first.
 func (v *view) better(other *view) bool {
 	switch led := v.status.Leader != ""; {
 	case other == nil:
 		return true
+	case v.status.Diverged != other.status.Diverged:
+		return other.status.Diverged
 	case led != (other.status.Leader != ""):
 		return led
 	case !led && v.status.AppliedIndex != other.status.AppliedIndex:
@@ -55,7 +57,8 @@ func (c *Client) Cluster(ctx context.Context) (api.ClusterStatus, error) {
 	for range c.nodes {
 		v := <-views
 		if errs[c.nodes[v.node]] = v.err; v.err == nil && v.better(best) {
-			if best = &v; v.status.Leader != "" {
+			best = &v
+			if v.status.Leader != "" && !v.status.Diverged {
 				time.AfterFunc(grace, cancel)
 			}
 		}
@@ -81,6 +84,12 @@ func (c *Client) Transfer(ctx context.Context, id string) (api.Leader, error) {
 	}
 	body, _ := json.Marshal(api.Leader{ID: id}) // a string always encodes
 	return decode[api.Leader](c.write(ctx, request{method: http.MethodPut, path: route("cluster", "leader"), body: body}, kind))
+}
+
+// Raise takes the cluster to a level.
+func (c *Client) Raise(ctx context.Context, to api.Level) (api.Level, error) {
+	body, _ := json.Marshal(to) // as does a number
+	return decode[api.Level](c.write(ctx, request{method: http.MethodPut, path: route("cluster", "level"), body: body}, idempotent))
 }
 
 // SetPaused throws the switch that stops all orders.

@@ -17,6 +17,7 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/journal"
 	"github.com/pcenode/pcenode/internal/solver"
+	"github.com/pcenode/pcenode/internal/testclock"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/sessions"
@@ -28,8 +29,7 @@ type memCluster struct {
 	fsm      *raftfsm.FSM
 	handlers map[string]events.Handler
 
-	mu    sync.Mutex
-	index uint64
+	mu sync.Mutex
 	// stalled, while it is open, holds up every commit and call.
 	stalled chan struct{}
 	// conflicts counts the decisions that have been turned down since the last that was not.
@@ -54,7 +54,9 @@ func (c *memCluster) stall(stalled bool) {
 	}
 }
 
-func (c *memCluster) InTouch() bool {
+func (c *memCluster) Now() time.Time { return testclock.LogTime() }
+
+func (c *memCluster) UpToDate() bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.stalled == nil
@@ -94,14 +96,13 @@ func (c *memCluster) Propose(ctx context.Context, e *events.Entry) (*events.Outc
 	if err := c.reach(ctx); err != nil {
 		return nil, err
 	}
-	data, err := e.Seal(time.Now())
+	data, err := testclock.Seal(e)
 	if err != nil {
 		return nil, err
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.index++
-	outcome, _ := c.fsm.Apply(&raft.Log{Index: c.index, Data: data}).(*events.Outcome)
+	outcome, _ := c.fsm.Apply(&raft.Log{Index: c.fsm.State().Index() + 1, Data: data}).(*events.Outcome)
 	if e.GetDecision() != nil {
 		if c.conflicts++; outcome.Verdict != events.Verdict_CONFLICT {
 			c.conflicts = 0
@@ -121,7 +122,7 @@ func (c *memCluster) keepTime(ctx context.Context) {
 			_, _ = c.fsm.Await(ctx, state.Index()+1)
 			continue
 		}
-		until, cancel := context.WithDeadline(ctx, next)
+		until, cancel := context.WithTimeout(ctx, next.Sub(c.Now()))
 		if _, err := c.fsm.Await(until, state.Index()+1); err != nil {
 			_, _ = c.Propose(ctx, &events.Entry{Kind: &events.Entry_Tick{Tick: &events.Tick{}}})
 		}
@@ -166,7 +167,7 @@ func newPCE(t *testing.T, logTo io.Writer) *pce {
 	}
 	return &pce{
 		t:        t,
-		cluster:  &memCluster{fsm: raftfsm.New(), handlers: map[string]events.Handler{}},
+		cluster:  &memCluster{fsm: testclock.NewFSM(), handlers: map[string]events.Handler{}},
 		sessions: config,
 		dialled:  dialled,
 		solver:   solver.Config{HoldTime: 10 * time.Second, LabelHoldTime: time.Minute, UpdateTimeout: 10 * time.Second, Budget: time.Second, Log: log},
@@ -207,7 +208,7 @@ func (p *pce) node(id string) *pceNode {
 
 	n := &pceNode{listener: pipeListener{make(chan net.Conn), make(chan struct{})}}
 	n.server = sessions.NewServer(p.sessions, n.listener, witness{p.computer, &p.lastRequest})
-	log := journal.Journal{Stream: stream, FSM: p.cluster.fsm, InTouch: p.cluster.InTouch}
+	log := journal.Journal{Stream: stream, FSM: p.cluster.fsm, AwaitCurrent: p.cluster.reach}
 	n.server.Resume(log)
 	go log.Dispatch(p.t.Context(), n.server.Wake)
 	p.t.Cleanup(n.server.Close)

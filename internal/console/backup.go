@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/pcenode/pcenode/cluster"
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/internal/terminal"
 	"github.com/pcenode/pcenode/raftfsm"
 )
@@ -30,13 +31,14 @@ type Archive struct {
 	LastTerm  uint64   `json:"last_term,omitempty"`
 	LastIndex uint64   `json:"last_index,omitempty"`
 
-	AppliedIndex uint64 `json:"applied_index"`
-	StateHash    string `json:"state_hash"`
-	Nodes        int    `json:"nodes"`
-	Links        int    `json:"links"`
-	LSPs         int    `json:"lsps"`
-	Intents      int    `json:"intents"`
-	Paused       bool   `json:"paused"`
+	Level        level.Level `json:"level"`
+	AppliedIndex uint64      `json:"applied_index"`
+	StateHash    string      `json:"state_hash"`
+	Nodes        int         `json:"nodes"`
+	Links        int         `json:"links"`
+	LSPs         int         `json:"lsps"`
+	Intents      int         `json:"intents"`
+	Paused       bool        `json:"paused"`
 }
 
 // DescribeArchive counts what was read from path.
@@ -44,7 +46,7 @@ func DescribeArchive(path string, a *cluster.Archive) Archive {
 	state := a.State()
 	out := Archive{
 		Path: path, Node: a.Node, ClusterID: a.ClusterID, Members: a.Members, LastTerm: a.LastTerm, LastIndex: a.LastIndex,
-		AppliedIndex: state.Index(), StateHash: state.Hash(), Nodes: state.Graph().NumNodes(), Links: state.Graph().NumLinks(),
+		Level: state.Level(), AppliedIndex: state.Index(), StateHash: state.Hash(), Nodes: state.Graph().NumNodes(), Links: state.Graph().NumLinks(),
 		LSPs: state.NumLSPs(), Paused: state.Paused(),
 	}
 	for l := range state.LSPs(raftfsm.Key{}) {
@@ -65,6 +67,7 @@ func (p *Page) Archive(a Archive) {
 		p.Row("members", strings.Join(a.Members, ", "))
 		p.Row("last entry", fmt.Sprintf("term %d, index %d", a.LastTerm, a.LastIndex))
 	}
+	p.Row("level", fmt.Sprint(a.Level))
 	p.Row("applied index", fmt.Sprint(a.AppliedIndex))
 	p.Row("state hash", a.StateHash)
 	p.Row("topology", fmt.Sprintf("%d nodes, %d links", a.Nodes, a.Links))

@@ -16,6 +16,7 @@ import (
 	"github.com/pcenode/pcenode/internal/manifest"
 	"github.com/pcenode/pcenode/internal/terminal"
 	"github.com/pcenode/pcenode/internal/topodiff"
+	"github.com/pcenode/pcenode/internal/version"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -26,7 +27,7 @@ type Page struct{ terminal.Page }
 // Result lists what the commands print.
 type Result interface {
 	api.Answer | pathcomp.Answer | events.Published | topodiff.Difference | manifest.Plan |
-		Status | Sessions | Deleted | Removed | Saved | Archive | Version | loadgen.Result
+		Status | Sessions | Deleted | Removed | Saved | Archive | version.Build | loadgen.Result
 }
 
 // WriteJSON writes a result as one line.

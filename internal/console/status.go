@@ -38,6 +38,10 @@ func ReadStatus(ctx context.Context, c *client.Client) (s Status, err error) {
 	if s.Cluster, err = c.Cluster(ctx); err != nil {
 		return s, err
 	}
+	if s.Cluster.Diverged { // it answers nothing else
+		s.Problems, s.Notes = nodeProblems(s.Cluster, s.Cluster.Quorum), []string{"only a node whose state is wrong has answered: name others in --api"}
+		return s, nil
+	}
 	if s.Cluster.Leader != "" {
 		s.Summary, err = c.Summary(ctx)
 		s.Quorum = err == nil
@@ -106,9 +110,8 @@ func (s *Status) judge() {
 	}
 	sum := s.Summary
 	add(&s.Problems, when(!s.Quorum, "there is no quorum, so nothing can be decided; this is "+s.Cluster.ID+"'s own state, and may be behind"))
-	for _, n := range s.Cluster.Nodes {
-		add(&s.Problems, when(!n.Alive || !n.Ready && s.Quorum, n.ID+" is "+nodeState(n)))
-	}
+	s.Problems = append(s.Problems, nodeProblems(s.Cluster, s.Quorum)...)
+	s.Notes = append(s.Notes, clusterNotes(s.Cluster)...)
 	add(&s.Problems, when(s.Cluster.Paused, `the cluster is paused: it moves no LSP until "pcenode resume"`))
 	add(&s.Problems, when(sum.Nodes == 0, "there is no topology"))
 	add(&s.Problems, are(sum.LinksDown, "link", "down"))

@@ -29,6 +29,9 @@ func (p *Page) Status(s Status) {
 	for _, n := range s.Cluster.Nodes {
 		p.Row("  "+n.ID, n.Role, nodeState(n), fmt.Sprint(s.SessionsByNode[n.ID]), n.HTTP)
 	}
+	if s.Cluster.Diverged {
+		return
+	}
 	p.Line("")
 
 	sum := s.Summary

@@ -67,8 +67,11 @@ type Store struct {
 var errClosed = errors.New("it is closed")
 
 // Open opens the history of the node with the identity owner. One that is damaged,
-// or another's, is begun again: the other nodes have it too.
+// or another's, is begun again: the other nodes have it too. One in a later format is an error, and is left as it is.
 func Open(fs vfs.FS, dir, owner string, keep Retention, log *slog.Logger) (*Store, error) {
+	if err := pebblelog.CheckFormat(fs, dir); err != nil {
+		return nil, err
+	}
 	s := &Store{fs: fs, dir: dir, owner: owner, keep: keep, log: log}
 	switch err := s.open(); {
 	case passing(err) || errors.Is(err, os.ErrPermission):
@@ -101,6 +104,16 @@ func (s *Store) beginAgain(why string) error {
 		return err
 	}
 	return s.open()
+}
+
+// Discard drops all events, for [Store.Mend] to fetch them from the other nodes.
+func (s *Store) Discard(why string) error {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.queueMu.Lock()
+	s.queue, s.queued = nil, 0
+	s.queueMu.Unlock()
+	return s.beginAgain(why)
 }
 
 func (s *Store) open() (err error) {

@@ -4,7 +4,6 @@ package journal
 
 import (
 	"context"
-	"time"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
@@ -16,21 +15,15 @@ import (
 type Journal struct {
 	*events.Stream
 	FSM *raftfsm.FSM
-	// InTouch reports whether the node is following a leader.
-	InTouch func() bool
+	// AwaitCurrent returns once the FSM has all that was committed before the call.
+	AwaitCurrent func(context.Context) error
 }
 
-const touchInterval = 10 * time.Millisecond
-
-// Orders implements [sessions.Journal]. A node that is cut off may hold orders
-// that the cluster has since given to another.
+// Orders implements [sessions.Journal]. A node that is cut off or catching up may hold
+// updates that the cluster has since replaced, paused or given to another, so it asks the leader first.
 func (j Journal) Orders(ctx context.Context, id events.SessionID, after uint64, limit int) []events.IssuedOrder {
-	for !j.InTouch() {
-		select {
-		case <-time.After(touchInterval):
-		case <-ctx.Done():
-			return nil
-		}
+	if len(j.FSM.State().Orders(id, after, 1)) == 0 || j.AwaitCurrent(ctx) != nil {
+		return nil
 	}
 	return j.FSM.State().Orders(id, after, limit)
 }

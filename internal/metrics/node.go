@@ -1,11 +1,14 @@
 package metrics
 
 import (
+	"time"
+
 	"github.com/prometheus/client_golang/prometheus"
 
 	"github.com/pcenode/pcenode/cluster"
 	"github.com/pcenode/pcenode/internal/api"
 	"github.com/pcenode/pcenode/internal/bgpls"
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/raftfsm"
 )
 
@@ -35,6 +38,10 @@ func (s scrape) gauge(name, help string, value float64) {
 	s <- prometheus.MustNewConstMetric(prometheus.NewDesc(name, help, nil, nil), prometheus.GaugeValue, value)
 }
 
+func (s scrape) counter(name, help string, value float64) {
+	s <- prometheus.MustNewConstMetric(prometheus.NewDesc(name, help, nil, nil), prometheus.CounterValue, value)
+}
+
 func (s scrape) flag(name, help string, set bool) {
 	s.gauge(name, help, map[bool]float64{true: 1}[set])
 }
@@ -48,7 +55,9 @@ func (s scrape) byState(name, help string, counts map[string]int) {
 
 func (n Node) collectCluster(s scrape, state *raftfsm.State) {
 	status, voters, syncing := n.Cluster.Status(), map[string]int{"alive": 0, "dead": 0}, 0
+	var clockOffset time.Duration
 	for _, node := range status.Nodes {
+		clockOffset = max(clockOffset, node.ClockOffset.Abs())
 		if node.Voter && node.Alive {
 			voters["alive"]++
 		} else if node.Voter {
@@ -65,6 +74,12 @@ func (n Node) collectCluster(s scrape, state *raftfsm.State) {
 	s.flag("pce_quorum", "Whether a leader with a quorum has just answered this node.", n.Cluster.InTouch())
 	s.flag("pce_ready", "Whether this node can commit, has caught up and accepts routers.", n.Ready() == nil)
 	s.byState("pce_voters", "The cluster's voters, by what gossip tells this node.", voters)
+	s.gauge("pce_level", "The cluster's level.", float64(state.Level()))
+	s.gauge("pce_highest_level", "The highest level that this node can run.", float64(level.Newest))
+	s.flag("pce_diverged", "Whether this node's state is known or suspected to be wrong.", n.Cluster.Diverged() != nil)
+	s.counter("pce_divergences_total", "Times that this node's state was found to differ from the majority's.", float64(status.Divergences))
+	s.flag("pce_state_disputed", "Whether this node's state differs from another voter's, with no majority to tell which is right.", status.Disputed)
+	s.gauge("pce_clock_offset_seconds", "How far, at least, the wall clock of another node is from this one's.", clockOffset.Seconds())
 	s.flag("pce_paused", "Whether an operator has stopped all orders.", state.Paused())
 	s.gauge("pce_applied_index", "The last log entry that changed this node's state.", float64(state.Index()))
 	s.gauge("pce_event_index", "The last committed event that this node has.", float64(state.EventIndex()))

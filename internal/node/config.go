@@ -13,6 +13,7 @@ import (
 	"github.com/pcenode/pcenode/internal/bgpls"
 	"github.com/pcenode/pcenode/internal/faults"
 	"github.com/pcenode/pcenode/internal/secret"
+	"github.com/pcenode/pcenode/internal/timing"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/sessions"
@@ -24,8 +25,12 @@ type Config struct {
 	ID      string
 	DataDir string
 	Listeners
-	Expect int
-	Join   []string
+	// Advertised has the addresses at which others reach the listeners, where those differ. The rest are zero.
+	Advertised       Listeners
+	HeartbeatTimeout time.Duration
+	HoldLevel        uint32
+	Expect           int
+	Join             []string
 	// Topology, if it is set, is loaded if the cluster has none.
 	Topology *ted.Graph
 	BGPPeers []bgpls.Peer
@@ -56,7 +61,8 @@ func Defaults() Config {
 	return Config{
 		ID: "n1", DataDir: "pcenode-data",
 		HoldTime: 10 * time.Second, LabelHoldTime: time.Minute, UpdateTimeout: 10 * time.Second,
-		Budget: pathcomp.DefaultBudget, IsolationGrace: 5 * time.Second, OnIsolation: IsolationAuto,
+		Budget: pathcomp.DefaultBudget, HeartbeatTimeout: timing.DefaultHeartbeat,
+		IsolationGrace: timing.Of(timing.DefaultHeartbeat).IsolationGrace, OnIsolation: IsolationAuto,
 		Sessions: sessions.DefaultConfig(), SnapshotEntries: 8192, HistoryAge: 30 * 24 * time.Hour, HistoryMiB: 1024,
 	}
 }
@@ -105,7 +111,8 @@ func (c *Config) Check() []*SettingError {
 	within("label-hold-time", c.LabelHoldTime, 0, 24*time.Hour)
 	within("update-timeout", c.UpdateTimeout, 100*time.Millisecond, time.Hour)
 	within("budget", c.Budget, time.Millisecond, time.Minute)
-	within("isolation-grace", c.IsolationGrace, time.Second, 24*time.Hour)
+	within("heartbeat-timeout", c.HeartbeatTimeout, timing.MinHeartbeat, timing.MaxHeartbeat)
+	within("isolation-grace", c.IsolationGrace, timing.Of(c.HeartbeatTimeout).Lease, 24*time.Hour)
 	check(slices.Contains([]IsolationMode{IsolationAuto, IsolationClose, IsolationHold}, c.OnIsolation), "on-isolation", fmt.Sprintf("%q is not auto, close or hold", c.OnIsolation))
 	check(c.Sessions.MaxSessions > 0, "max-sessions", "it must be at least 1")
 	check(c.Sessions.OverloadLow >= 0, "overload-low", "it cannot be negative")

@@ -170,3 +170,30 @@ func fillDisk(t *testing.T, dir string) {
 		fmt.Printf("acknowledged i%d\n", i)
 	}
 }
+
+func TestAStoreInALaterPebbleFormatIsNeitherDamagedNorChanged(t *testing.T) {
+	t.Parallel()
+	h := start(t, 1)
+	h.Nodes[0].Stop()
+	for _, store := range []string{"log", "history"} {
+		cfg := h.Configs[0]
+		cfg.DataDir = copyDir(t, cfg.DataDir)
+		dir := filepath.Join(cfg.DataDir, store)
+		markers, _ := filepath.Glob(filepath.Join(dir, "marker.format-version.*"))
+		if err := os.Rename(markers[0], strings.TrimSuffix(markers[0], filepath.Ext(markers[0]))+".099"); err != nil {
+			t.Fatal(err)
+		}
+		before := filesIn(t, dir)
+		n, err := node.Start(cfg)
+		if err == nil {
+			n.Crash()
+			t.Fatalf("%s: the node has started", store)
+		}
+		if strings.Contains(err.Error(), "damaged") || !strings.Contains(err.Error(), "format 99") || !strings.Contains(err.Error(), "newer pcenode") {
+			t.Errorf("%s: %v", store, err)
+		}
+		if !maps.Equal(before, filesIn(t, dir)) {
+			t.Errorf("%s has been changed", store)
+		}
+	}
+}

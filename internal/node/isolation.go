@@ -18,14 +18,6 @@ const (
 	IsolationHold IsolationMode = "hold"
 )
 
-const (
-	// The others must have had a leader for ledTime before initiated LSPs are left to them. For
-	// less, gossip may be late with its loss, or this node may be about to reach a new one too.
-	ledTime = 3 * time.Second
-	// lapse is how long a leader, this node's or the others', goes unseen before it counts as lost.
-	lapse = time.Second
-)
-
 // isolation is one spell of being cut off.
 type isolation struct {
 	*Node
@@ -38,12 +30,13 @@ type isolation struct {
 }
 
 // observe follows whether others have the leader that this node has been without for a time.
+// A leader, this node's or the others', counts as lost once it has gone unseen for a lease.
 func (i *isolation) observe(without time.Duration) {
-	if without < lapse {
+	if without < i.timing.Lease {
 		i.ledSince, i.ledUntil = time.Time{}, time.Time{}
 	} else if i.cfg.OnIsolation == IsolationAuto && !i.abandoned() && i.cluster.LedElsewhere() {
 		now := time.Now()
-		if now.Sub(i.ledUntil) > lapse {
+		if now.Sub(i.ledUntil) > i.timing.Lease {
 			i.ledSince = now
 		}
 		i.ledUntil = now
@@ -56,7 +49,9 @@ func (i *isolation) enforce() {
 	if i.began && (i.held == 0 || mode == IsolationHold) {
 		return
 	}
-	if mode == IsolationAuto && i.ledUntil.Sub(i.ledSince) >= ledTime {
+	// The others must have had a leader for a while before initiated LSPs are left to them. Until
+	// then, gossip may be late with its loss, or this node may be about to reach a new one too.
+	if mode == IsolationAuto && i.ledUntil.Sub(i.ledSince) >= i.timing.Quorum {
 		mode = IsolationClose
 	} else if i.began {
 		return
@@ -67,7 +62,7 @@ func (i *isolation) enforce() {
 		// A router that has no PCE left deletes the LSPs that one has initiated.
 		return mode == IsolationHold || mode == IsolationAuto && (delegatesInitiated || i.ownsIntents(id))
 	})
-	i.cfg.Log.Warn("the node is cut off from the cluster, and takes no new sessions", "sessions_held", i.held)
+	i.cfg.Log.Warn("the node is cut off from the cluster, and takes no new sessions", "sessions_held", i.held, "reason", i.cluster.Ready())
 	if i.held == 0 {
 		i.cluster.Abandon(i.epoch)
 	}

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"net/url"
 	"slices"
+	"strings"
 
 	"github.com/pcenode/pcenode/pcep"
 )
@@ -19,6 +20,11 @@ type Listener struct {
 	Setting, Purpose string
 	DefaultPort      uint16
 	Addr             *netip.AddrPort
+}
+
+// AdvertiseSetting returns the name of the setting for the address that others reach the listener at.
+func (l Listener) AdvertiseSetting() string {
+	return strings.TrimSuffix(l.Setting, "addr") + "advertise"
 }
 
 // All lists the listeners.
@@ -36,7 +42,9 @@ func (l *Listeners) All() []Listener {
 // checkListeners lets none off loopback without its protection.
 func (c *Config) checkListeners(k *checker) {
 	taken := map[netip.AddrPort]string{}
-	for _, l := range c.All() {
+	for i, l := range c.All() {
+		advertised := *c.Advertised.All()[i].Addr
+		k.check(!advertised.Addr().IsUnspecified() && !advertised.Addr().IsMulticast(), l.AdvertiseSetting(), fmt.Sprintf("%v is no address to reach a node at", advertised.Addr()))
 		if len(c.ExternalNATS.URLs) > 0 && (l.Addr == &c.NATS || l.Addr == &c.Routes) {
 			continue
 		}
@@ -55,7 +63,8 @@ func (c *Config) checkListeners(k *checker) {
 			exposed(c.SubscriberToken != "", "give subscribers a password with --subscriber-token-file, or set --nats-addr 127.0.0.1")
 		default:
 			exposed(c.ClusterKey != "", "give all nodes one --cluster-key-file, which pcenode keygen makes")
-			k.check(!l.Addr.Addr().IsUnspecified(), l.Setting, fmt.Sprintf("the other nodes cannot reach %v: name one of this machine's addresses", *l.Addr))
+			k.check(!l.Addr.Addr().IsUnspecified() || advertised.IsValid(), l.Setting,
+				fmt.Sprintf("the other nodes cannot reach %v: name one of this machine's addresses, or set --advertise", *l.Addr))
 		}
 	}
 	// Whoever has one of the others is not to have the cluster's.

@@ -2,6 +2,7 @@
 package node
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -19,21 +20,20 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/api"
 	"github.com/pcenode/pcenode/internal/bgpls"
+	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/internal/metrics"
 	"github.com/pcenode/pcenode/internal/solver"
+	"github.com/pcenode/pcenode/internal/timing"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/sessions"
 )
 
-const (
-	// farewellTime bounds each step of a planned stop that needs the cluster.
-	farewellTime       = 1500 * time.Millisecond
-	maxHTTPConnections = 1024
-)
+const maxHTTPConnections = 1024
 
 // Node is a running node.
 type Node struct {
 	cfg      Config
+	timing   timing.Timing
 	cluster  *cluster.Cluster
 	sessions *sessions.Server
 	bgp      *bgpls.Speaker
@@ -67,11 +67,13 @@ func Start(cfg Config) (*Node, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("the HTTP listener: %w", err), pcepListener.Close())
 	}
-	n := &Node{cfg: cfg, bgp: bgpls.New(cfg.BGPPeers, cfg.Log), metrics: metrics.New()}
+	n := &Node{cfg: cfg, timing: timing.Of(cfg.HeartbeatTimeout), bgp: bgpls.New(cfg.BGPPeers, cfg.Log), metrics: metrics.New()}
 	cfg.Sessions.Meter = n.metrics
 	n.cluster, err = cluster.Start(cluster.Config{
 		ID: cfg.ID, Dir: cfg.DataDir, Expect: cfg.Expect, Join: cfg.Join, SnapshotEntries: cfg.SnapshotEntries, Log: cfg.Log,
-		Gossip: cfg.Gossip, Raft: cfg.Raft, Routes: cfg.Routes, NATS: cfg.NATS, PCEP: cfg.PCEP, HTTP: cfg.HTTP,
+		Gossip: cfg.Gossip, Raft: cfg.Raft, Routes: cfg.Routes, NATS: cfg.NATS, PCEP: cmp.Or(cfg.Advertised.PCEP, cfg.PCEP), HTTP: cmp.Or(cfg.Advertised.HTTP, cfg.HTTP),
+		Advertised:       cluster.Advertised{Gossip: cfg.Advertised.Gossip, Raft: cfg.Advertised.Raft, Routes: cfg.Advertised.Routes},
+		HeartbeatTimeout: cfg.HeartbeatTimeout, HoldLevel: level.Level(cfg.HoldLevel),
 		Key: cfg.ClusterKey, SubscriberToken: cfg.SubscriberToken, ExternalNATS: cfg.ExternalNATS, Faults: cfg.Faults,
 		HistoryAge: cfg.HistoryAge, HistoryBytes: cfg.HistoryMiB << 20, Meter: n.metrics,
 	})
@@ -89,7 +91,8 @@ func Start(cfg Config) (*Node, error) {
 	n.http = &http.Server{
 		Handler: api.New(api.Config{
 			Cluster: n.cluster, Solver: paths, PCEP: n.sessions, BGP: n.bgp, Ready: n.Ready, Tokens: cfg.Tokens, Stopping: ctx.Done(), Log: cfg.Log,
-			Metrics: n.metrics.Handler(metrics.Node{Cluster: n.cluster, BGP: n.bgp, Ready: n.Ready}, cfg.Log),
+			QuorumTime: n.timing.Quorum,
+			Metrics:    n.metrics.Handler(metrics.Node{Cluster: n.cluster, BGP: n.bgp, Ready: n.Ready}, cfg.Log),
 		}),
 		ReadHeaderTimeout: 10 * time.Second, WriteTimeout: 3 * time.Minute, IdleTimeout: time.Minute, MaxHeaderBytes: 64 << 10,
 		ErrorLog: slog.NewLogLogger(cfg.Log.With("lib", "http").Handler(), slog.LevelWarn),
@@ -145,16 +148,16 @@ func (n *Node) Stop() {
 	n.once.Do(func() {
 		n.sessions.Close()
 		if stream := n.accepting.Load(); stream != nil {
-			flush(context.Background(), stream)
+			n.flush(context.Background(), stream)
 		}
 		n.cancel()
-		ctx, cancel := context.WithTimeout(context.Background(), farewellTime)
+		ctx, cancel := context.WithTimeout(context.Background(), n.timing.Farewell)
 		defer cancel()
 		_ = n.http.Shutdown(ctx) // Close, below, ends what has not finished
 		n.http.Close()
 		n.wg.Wait()
 
-		ctx, cancel = context.WithTimeout(context.Background(), farewellTime)
+		ctx, cancel = context.WithTimeout(context.Background(), n.timing.Farewell)
 		defer cancel()
 		n.cluster.Leave(ctx)
 		n.cluster.Close()

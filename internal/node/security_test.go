@@ -1,7 +1,9 @@
 package node_test
 
 import (
+	"context"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net/http"
 	"net/netip"
@@ -187,3 +189,29 @@ func TestNoListenerLeavesLoopbackWithoutItsProtection(t *testing.T) {
 }
 
 func admin(token string) []secret.Token { return []secret.Token{{Name: "admin", Secret: token}} }
+
+func TestEachAddressOfANameToJoinHasItsOwnError(t *testing.T) {
+	t.Parallel()
+	h := prepare(t, 2, keyed)
+	h.Configs[0].Expect, h.Configs[0].Join = 1, nil
+	port, stranger := h.Configs[0].Gossip.Port(), &h.Configs[1]
+	stranger.Expect, stranger.ClusterKey = 0, "the-key-of-another"
+	stranger.Join = []string{fmt.Sprint("pce.test:", port), fmt.Sprint("pce.test:", stranger.Gossip.Port()), "typo.test"}
+	stranger.Faults.Lookup = func(_ context.Context, _, host string) ([]netip.Addr, error) {
+		if host != "pce.test" {
+			return nil, errors.New("no such host")
+		}
+		return []netip.Addr{netip.MustParseAddr("127.0.0.1"), netip.IPv6Loopback()}, nil
+	}
+	h.start()
+	for _, want := range []string{
+		fmt.Sprintf("pce.test:%d (127.0.0.1:%[1]d): the node has another cluster key", port),
+		fmt.Sprintf("pce.test:%d ([::1]:%[1]d): dial tcp", port),
+		"typo.test: no such host",
+	} {
+		h.wantNotReady(1, want)
+	}
+	if err := h.Nodes[1].Ready(); strings.Contains(err.Error(), "--expect") {
+		t.Errorf("it advises a second cluster: %v", err)
+	}
+}

@@ -28,7 +28,9 @@ func (n *Node) supervise(ctx context.Context) {
 			n.serveStream(ctx, stream)
 		}
 		if err != nil && ctx.Err() == nil {
-			n.cfg.Log.Error("the node cannot start serving, and will try again", "error", err)
+			if n.cluster.Diverged() == nil { // or that has been said
+				n.cfg.Log.Error("the node cannot start serving, and will try again", "error", err)
+			}
 			select {
 			case <-time.After(time.Second):
 			case <-ctx.Done():
@@ -65,13 +67,13 @@ func sameText[T ted.Node | ted.Link](a, b T) bool {
 	return errA == nil && errB == nil && bytes.Equal(textA, textB)
 }
 
-// serveStream returns when the stream has ended. A node that is cut off rides
-// out the grace period, and then sends its routers elsewhere. What they have
+// serveStream returns when the stream has ended. A node that is cut off, or for any
+// other reason does not apply what the leader commits, rides out the grace period, and then sends its routers elsewhere. What they have
 // reported stays queued, and commits if the node is back before the leader has
 // ended the stream.
 func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 	running, stop := context.WithCancel(ctx)
-	log := journal.Journal{Stream: stream, FSM: n.cluster.FSM(), InTouch: n.cluster.InTouch}
+	log := journal.Journal{Stream: stream, FSM: n.cluster.FSM(), AwaitCurrent: n.cluster.AwaitCurrent}
 	var wg sync.WaitGroup
 	wg.Go(func() { log.Dispatch(running, n.sessions.Wake) })
 	wg.Go(func() { n.bgp.Publish(running, stream) })
@@ -88,17 +90,23 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 	watch := time.NewTicker(watchInterval)
 	defer watch.Stop()
 	for running.Err() == nil {
+		// A majority is there to take the routers, so no mode of isolation keeps a session.
+		if err := n.cluster.Diverged(); err != nil {
+			n.suspend(err.Error())
+			n.cluster.Abandon(stream.Epoch())
+			return
+		}
 		if epoch, open := n.cluster.FSM().State().Stream(n.cfg.ID); !open || epoch != stream.Epoch() {
 			break
 		}
 		n.metrics.Queued(meter.Events, stream.Waiting())
-		without := min(time.Since(opened), time.Since(n.cluster.LastTouch()))
+		without := min(time.Since(opened), time.Since(n.cluster.CurrentAsOf()))
 		switch cut.observe(without); {
 		case without > n.cfg.IsolationGrace:
 			cut.enforce()
 		case cut.abandoned():
 			// The leader may end the stream at any moment, so it takes no more sessions.
-			flush(running, stream)
+			n.flush(running, stream)
 			return
 		case n.accepting.Load() == nil:
 			cut.began = false
@@ -123,8 +131,8 @@ func (n *Node) suspend(reason string) {
 }
 
 // flush commits what is queued, if that is soon done. The routers will report again whatever is left.
-func flush(ctx context.Context, stream *events.Stream) {
-	ctx, cancel := context.WithTimeout(ctx, farewellTime)
+func (n *Node) flush(ctx context.Context, stream *events.Stream) {
+	ctx, cancel := context.WithTimeout(ctx, n.timing.Farewell)
 	defer cancel()
 	_, _ = stream.Flush(ctx)
 }

@@ -53,7 +53,7 @@ func (r *round) forget(s *subject) {
 	// This is no back-off, so an impatient round waits as well.
 	until := s.ctl.Unanswered.Add(answerTime)
 	for session := range r.SessionsOf(s.PCC) {
-		if session.Synced && session.Up.Stateful && (session.Since.After(s.ctl.Unanswered) || !r.postponed(s.Key, until) && !until.After(r.now)) {
+		if session.Synced && session.Up.Stateful && (session.Opened().After(s.ctl.Unanswered) || !r.postponed(s.Key, until) && !until.After(r.now)) {
 			change := s.change()
 			change.Abandon, change.Settle = true, true
 			r.take(change)

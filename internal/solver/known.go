@@ -20,7 +20,8 @@ const handOverTime = 30 * time.Second
 // gives for reoptimization; else the only one that the router has delegated
 // with the same ends and constraints, since FRR asks again for a path that it
 // has just delegated and does not say so. again says that this is such a request.
-func knownLSP(state *raftfsm.State, pcc, name string, r pcep.Request, c *constraints) (l *raftfsm.LSP, again bool) {
+func (p *planner) knownLSP(name string, r pcep.Request, c *constraints) (l *raftfsm.LSP, again bool) {
+	state, pcc := p.state, p.session.PCC
 	if name != "" {
 		if l = state.LSP(raftfsm.Key{PCC: pcc, Name: name}); l != nil && l.Reported() {
 			return l, false
@@ -63,9 +64,9 @@ func knownLSP(state *raftfsm.State, pcc, name string, r pcep.Request, c *constra
 		its := readConstraints(l.Report().Decode().Intended())
 		return its.same(c)
 	}, func(a, b *raftfsm.LSP) bool {
-		return justHandedOver(a) && justHandedOver(b) && slices.Equal(state.Heading(a).Used, state.Heading(b).Used)
+		return p.justHandedOver(a) && p.justHandedOver(b) && slices.Equal(state.Heading(a).Used, state.Heading(b).Used)
 	})
-	return l, l != nil && justHandedOver(l)
+	return l, l != nil && p.justHandedOver(l)
 }
 
 // lacksState reports whether a request asks to reoptimize an LSP that it only
@@ -75,9 +76,9 @@ func (m *member) lacksState() bool {
 	return m.RP.Flags&pcep.RPReoptimize != 0 && (named || m.Replaces() == nil && len(m.old) == 0)
 }
 
-func justHandedOver(l *raftfsm.LSP) bool {
+func (p *planner) justHandedOver(l *raftfsm.LSP) bool {
 	at, ok := l.HandedOver()
-	return ok && time.Since(at) < handOverTime
+	return ok && p.now().Sub(at) < handOverTime
 }
 
 // repeat answers a request that only a change of PCE has caused with the path

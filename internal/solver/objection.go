@@ -3,7 +3,6 @@ package solver
 import (
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/intent"
@@ -12,8 +11,8 @@ import (
 
 // Objection returns why an intent cannot be had beside the other LSPs, or "". The
 // fold does not judge that, so it is for a timely error only.
-func Objection(state *raftfsm.State, change *events.IntentChange) string {
-	draft := state.Draft(time.Now())
+func (s *Solver) Objection(state *raftfsm.State, change *events.IntentChange) string {
+	draft := state.Draft(s.cluster.Now())
 	if !draft.Store(change) {
 		return ""
 	}
@@ -25,11 +24,12 @@ func Objection(state *raftfsm.State, change *events.IntentChange) string {
 			}
 		}
 	}
-	s := &subject{LSP: l}
+	joining := &subject{LSP: l}
 	for _, g := range l.Groups() {
 		others := slices.DeleteFunc(rosterOf(state, g.Name), func(o seat) bool { return o.Key == l.Key })
-		if s.refuse(draft.State, others, g); len(s.refusals) > 0 {
-			return refusalText(g.Name, s.refusals[g.Name])
+		joining.refuse(draft.State, others, g)
+		if len(joining.refusals) > 0 {
+			return refusalText(g.Name, joining.refusals[g.Name])
 		}
 	}
 	return ""

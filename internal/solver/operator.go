@@ -74,7 +74,7 @@ func (s *Solver) Reoptimize(ctx context.Context, state *raftfsm.State, lsps []*r
 	for len(lsps) > 0 && ctx.Err() == nil {
 		r := s.newRound(ctx, state)
 		r.demand, r.impatient, r.done = "an operator has asked for reoptimization", true, done
-		for len(lsps) > 0 && (dryRun || r.bytes < roundBytes && r.age() < roundTime) && r.attend(lsps[0].Key) {
+		for len(lsps) > 0 && (dryRun || !r.full()) && r.attend(lsps[0].Key) {
 			lsps = lsps[1:]
 		}
 		if dryRun {

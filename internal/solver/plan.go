@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/gmpls"
@@ -35,6 +36,8 @@ type planner struct {
 	state   *raftfsm.State
 	session *raftfsm.Session
 	job     sessions.Job
+	// now returns the log's time.
+	now func() time.Time
 	// holding says that the plan's holds are wanted. Otherwise they are nil.
 	holding bool
 	aims
@@ -58,7 +61,7 @@ type member struct {
 }
 
 func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.Job, holding bool) (out plan, err error) {
-	p := &planner{network: s.networkOf(state.Graph()), state: state, session: state.Session(job.Session), job: job, holding: holding}
+	p := &planner{network: s.networkOf(state.Graph()), state: state, session: state.Session(job.Session), job: job, now: s.cluster.Now, holding: holding}
 	if p.session == nil {
 		return plan{}, errSessionEnded
 	}
@@ -92,7 +95,7 @@ func (p *planner) readJob() (fault *pcep.Error) {
 		if !m.stands() {
 			// The search of a large router's LSPs is too long to repeat in each turn.
 			if earlier == nil {
-				m.known, m.again = knownLSP(p.state, p.session.PCC, p.job.LSPs[i], r, &m.constraints)
+				m.known, m.again = p.knownLSP(p.job.LSPs[i], r, &m.constraints)
 			} else {
 				m.known, m.again = earlier[i].known, earlier[i].again
 			}

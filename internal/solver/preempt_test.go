@@ -16,6 +16,11 @@ import (
 
 func addr(n int) netip.Addr { return netip.AddrFrom4([4]byte{10, 0, 0, byte(n)}) }
 
+// wallClock is a cluster of level 1 that is asked only for the time.
+type wallClock struct{ Cluster }
+
+func (wallClock) Now() time.Time { return time.Now() }
+
 // stateWith returns a state in which the router at addr(1) has reported one LSP, "low".
 func stateWith(t *testing.T, topology ted.Topology, objects ...pcep.Object) *raftfsm.State {
 	check := func(err error) {
@@ -57,7 +62,7 @@ func oneLSP(t *testing.T) *raftfsm.State {
 
 func TestAVictimIsWithdrawnOnlyIfItIsProvenToHaveNoOtherPath(t *testing.T) {
 	for _, cut := range []bool{false, true} {
-		r := (&Solver{cfg: Config{Budget: time.Minute, Meter: meter.Or(nil)}}).newRound(t.Context(), oneLSP(t))
+		r := (&Solver{cluster: wallClock{}, cfg: Config{Budget: time.Minute, Meter: meter.Or(nil)}}).newRound(t.Context(), oneLSP(t))
 		r.hurried, r.cut = cut, cut
 		x := preemption{family: &family{round: r}, displaced: map[raftfsm.Key][]ted.ArcID{}, failure: &leftOut{proven: true}}
 		change := x.displace(r.LSP(raftfsm.Key{PCC: "A", Name: "low"}), "preempted", map[ted.ArcID]ted.Bandwidth{0: 8e9})

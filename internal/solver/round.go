@@ -32,7 +32,8 @@ type round struct {
 	*raftfsm.Draft
 	cfg Config
 	log *slog.Logger
-	now time.Time
+	// now is the log's time when the round began. deadline is when it should end, by this node's clock.
+	now, deadline time.Time
 	// ctx ends the searches, and budget is how long each may take.
 	ctx    context.Context
 	budget time.Duration
@@ -63,16 +64,17 @@ type round struct {
 }
 
 func (s *Solver) newRound(ctx context.Context, state *raftfsm.State) *round {
-	now := time.Now()
+	now := s.cluster.Now()
 	return &round{
-		network: s.networkOf(state.Graph()), Draft: state.Draft(now), cfg: s.cfg, log: s.cfg.Log, now: now,
+		network: s.networkOf(state.Graph()), Draft: state.Draft(now), cfg: s.cfg, log: s.cfg.Log, now: now, deadline: time.Now().Add(roundTime),
 		ctx: ctx, budget: s.cfg.Budget, flapping: state.Flapping(now),
 		done: map[raftfsm.Key]bool{}, later: map[raftfsm.Key]time.Time{}, relieved: map[ted.ArcID]bool{},
 		on: map[ted.ArcID][]*raftfsm.LSP{}, surplus: map[ted.ArcID]map[raftfsm.Key]bool{},
 	}
 }
 
-func (r *round) age() time.Duration { return time.Since(r.now) }
+// full reports whether it is time to propose the round's steps.
+func (r *round) full() bool { return r.bytes >= roundBytes || !time.Now().Before(r.deadline) }
 
 // attend decides what an LSP needs, with those that groups tie it to. If that
 // was cut short in a hurried round, it decides nothing and returns false.

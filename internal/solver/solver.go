@@ -34,7 +34,10 @@ const patience = 10 * time.Second
 // Cluster is what the solver needs of the cluster.
 type Cluster interface {
 	FSM() *raftfsm.FSM
-	InTouch() bool
+	// UpToDate reports whether the FSM has all that the leader had a moment ago.
+	UpToDate() bool
+	// Now returns the time that the state's deadlines run on.
+	Now() time.Time
 	CallLeader(ctx context.Context, verb string, request []byte, attempt time.Duration) ([]byte, error)
 	HandleAsLeader(verb string, h events.Handler)
 	Commit(ctx context.Context, e *events.Entry) (*events.Outcome, error)
@@ -93,7 +96,7 @@ func (s *Solver) Query(ctx context.Context, state *raftfsm.State, q pathcomp.Que
 }
 
 // Compute answers a job. A single request that reserves nothing is solved
-// here, so long as this node is in touch; all else is the leader's.
+// here, so long as this node is up to date; all else is the leader's.
 func (s *Solver) Compute(ctx context.Context, job sessions.Job) ([]pcep.Objects, error) {
 	limited, cancel := context.WithTimeout(ctx, s.cfg.Budget+patience)
 	defer cancel()
@@ -101,7 +104,7 @@ func (s *Solver) Compute(ctx context.Context, job sessions.Job) ([]pcep.Objects,
 	var responses []pcep.Objects
 	var err error
 	reserves := s.cfg.HoldTime > 0 && slices.ContainsFunc(job.Requests, mayReserve)
-	if reserves || len(job.Vectors) > 0 || slices.ContainsFunc(job.Requests, namesGroup) || !s.cluster.InTouch() {
+	if reserves || len(job.Vectors) > 0 || slices.ContainsFunc(job.Requests, namesGroup) || !s.cluster.UpToDate() {
 		responses, err = s.relay(limited, job)
 	} else {
 		responses, err = s.computeHere(limited, job)

@@ -24,6 +24,7 @@ const (
 
 // steward is the leader's loop. All that it decides follows from the state, so a
 // new leader, which looks at every LSP, does only what the last one would have.
+// Its times are the log's, like those in the state.
 type steward struct {
 	*Solver
 	watch   *raftfsm.Watch
@@ -62,7 +63,7 @@ func (s *Solver) Lead(ctx context.Context) {
 			}
 			survey = false
 		}
-		for _, k := range append(keys, w.backlog.due(time.Now())...) {
+		for _, k := range append(keys, w.backlog.due(w.cluster.Now())...) {
 			if l := w.state.LSP(k); l != nil {
 				w.consider(l, changed)
 			} else {
@@ -109,7 +110,7 @@ func (w *steward) retry() (at time.Time) {
 	if w.state.Index() == w.triedIndex && w.state.Graph() == w.triedGraph {
 		return at
 	}
-	if w.state.Graph() == w.triedGraph && time.Now().Before(w.retryAt) {
+	if w.state.Graph() == w.triedGraph && w.cluster.Now().Before(w.retryAt) {
 		return w.retryAt
 	}
 	how := troubled
@@ -119,7 +120,7 @@ func (w *steward) retry() (at time.Time) {
 	for l := range w.state.Troubled(raftfsm.Key{}) {
 		w.backlog.add(l, how)
 	}
-	w.triedGraph, w.triedIndex, w.retryAt = w.state.Graph(), w.state.Index(), time.Now().Add(retryInterval)
+	w.triedGraph, w.triedIndex, w.retryAt = w.state.Graph(), w.state.Index(), w.cluster.Now().Add(retryInterval)
 	return at
 }
 
@@ -127,7 +128,7 @@ func (w *steward) retry() (at time.Time) {
 func (w *steward) wait(ctx context.Context, until time.Time) {
 	var timeout <-chan time.Time
 	if !until.IsZero() {
-		timeout = time.After(time.Until(until))
+		timeout = time.After(until.Sub(w.cluster.Now()))
 	}
 	select {
 	case <-w.watch.Changed():
@@ -143,7 +144,7 @@ func (w *steward) work(ctx context.Context) {
 		w.relieved, w.relievedIndex = r.relieved, w.state.Index()
 	}
 	r.orphans, r.relieved = w.orphans, w.relieved
-	for first := true; r.bytes < roundBytes && r.age() < roundTime && ctx.Err() == nil; first = false {
+	for first := true; !r.full() && ctx.Err() == nil; first = false {
 		t, ok := w.backlog.tasks.Min()
 		if !ok || t.urgency == hard && !first {
 			break
@@ -186,14 +187,14 @@ func (w *steward) attend(r *round, t task) bool {
 		return true
 	}
 	r.steps = r.steps[:before]
-	r.now = time.Time{} // the draft has had steps that are dropped, so the round is over
+	r.deadline = time.Time{} // the draft has had steps that are dropped, so the round is over
 	return false
 }
 
 // propose commits steps. The LSPs of any that is not taken are looked at again.
 func (w *steward) propose(ctx context.Context, steps []*events.Step) {
 	outcome, err := w.cluster.Propose(ctx, &events.Entry{Kind: &events.Entry_Plan{Plan: &events.Plan{Steps: steps}}})
-	again := time.Now()
+	again := w.cluster.Now()
 	if err != nil {
 		if again = again.Add(errorPause); ctx.Err() == nil {
 			w.cfg.Log.Warn("decisions could not be committed", "error", err)

@@ -54,7 +54,7 @@ func TestAnLSPThatIsPassedOverAsContentNeedsNothing(t *testing.T) {
 		}
 
 		state, key := stateWith(t, topology, objects...), raftfsm.Key{PCC: "A", Name: "low"}
-		round := (&Solver{cfg: Config{Budget: time.Minute, Meter: meter.Or(nil), Log: slog.Default()}}).newRound(t.Context(), state)
+		round := (&Solver{cluster: wallClock{}, cfg: Config{Budget: time.Minute, Meter: meter.Or(nil), Log: slog.Default()}}).newRound(t.Context(), state)
 		if round.attend(key); len(round.steps) > 0 {
 			attended++
 		}

@@ -24,6 +24,7 @@ let filter = "";
 export function health(node) {
   if (live.state === "unreachable") return { tone: "dim", text: "unknown" };
   if (!node.alive) return { tone: "bad", text: "down" };
+  if (node.diverged) return { tone: "bad", text: "diverged" };
   return node.ready ? { tone: "good", text: "ready" } : { tone: "warn", text: "not ready" };
 }
 
@@ -34,8 +35,8 @@ export function clusterView() {
   const sessions = sessionLists.get(null)?.sessions;
   return {
     content: [
-      block(h("h3", null, "Nodes"), cluster.nodes.map((node) => nodeCard(node, sessions))),
-      block(facts({ Term: cluster.term, "Log index": number(cluster.applied_index), "State hash": cluster.state_hash.slice(0, 12) })),
+      block(h("h3", null, "Nodes"), cluster.nodes.map((node) => nodeCard(node, sessions)), cluster.warnings?.map((text) => h("p.small.warn", null, text))),
+      block(facts({ Level: cluster.level, Term: cluster.term, "Log index": number(cluster.applied_index), "State hash": cluster.state_hash.slice(0, 12) })),
       block(sessions ? routers(Map.groupBy(sessions, (s) => s.pcc), cluster.nodes) : absent(sessionLists)),
     ],
   };
@@ -48,7 +49,8 @@ function nodeCard(node, sessions) {
     h("div.spread", null,
       h("span", null, dot(tone), h("b", null, node.id), " ", badge(node.role === "leader" ? "path0" : "dim", node.role), " ", h(`span.small.${tone}`, null, text)),
       node.id === live.cluster.id ? h("span.dim.small", null, "this page") : page && node.alive && h("a.small", { href: page }, "Open its page")),
-    h("p.dim.small", null, [node.pcep && `PCEP ${node.pcep}`, sessions && count(sessions.filter((s) => s.node === node.id).length, "session")].filter(Boolean).join(" · ")));
+    node.not_ready && h("p.small.warn", null, node.not_ready),
+    h("p.dim.small", null, [node.version, node.pcep && `PCEP ${node.pcep}`, sessions && count(sessions.filter((s) => s.node === node.id).length, "session")].filter(Boolean).join(" · ")));
 }
 
 /** @param {Map<string, Session[]>} byRouter @param {ClusterNode[]} nodes */

@@ -1,10 +1,11 @@
 // The API's answers, as far as the page reads them. /openapi.json has every field.
 
 /**
- * @typedef {{id: string, role: string, alive: boolean, ready: boolean, raft: string, pcep?: string, http?: string}} ClusterNode
+ * @typedef {{id: string, role: string, alive: boolean, ready: boolean, raft: string, pcep?: string, http?: string,
+ *   version?: string, not_ready?: string, diverged?: boolean}} ClusterNode
  * @typedef {{id: string, leader: string, cluster_id: string, term: number, nodes: ClusterNode[], paused: boolean,
  *   topology_stale: boolean, applied_index: number, state_hash: string, quorum: boolean, not_ready?: string,
- *   topology_version: number, lsps: number}} Cluster
+ *   topology_version: number, lsps: number, level: number, warnings?: string[]}} Cluster
  * @typedef {{name: string, read_only: boolean}} Rights
  * @typedef {{pcc: string, address: string, node: string, since: string, synced: boolean}} Session
  *

@@ -47,6 +47,8 @@ type Record struct {
 	//	*Record_Feed
 	//	*Record_FeedPart
 	//	*Record_Learnt
+	//	*Record_Level
+	//	*Record_Hash
 	Kind          isRecord_Kind `protobuf_oneof:"kind"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
@@ -224,6 +226,24 @@ func (x *Record) GetLearnt() *Learnt {
 	return nil
 }
 
+func (x *Record) GetLevel() *Level {
+	if x != nil {
+		if x, ok := x.Kind.(*Record_Level); ok {
+			return x.Level
+		}
+	}
+	return nil
+}
+
+func (x *Record) GetHash() *Hash {
+	if x != nil {
+		if x, ok := x.Kind.(*Record_Hash); ok {
+			return x.Hash
+		}
+	}
+	return nil
+}
+
 type isRecord_Kind interface {
 	isRecord_Kind()
 }
@@ -289,6 +309,14 @@ type Record_Learnt struct {
 	Learnt *Learnt `protobuf:"bytes,15,opt,name=learnt,proto3,oneof"`
 }
 
+type Record_Level struct {
+	Level *Level `protobuf:"bytes,16,opt,name=level,proto3,oneof"`
+}
+
+type Record_Hash struct {
+	Hash *Hash `protobuf:"bytes,17,opt,name=hash,proto3,oneof"`
+}
+
 func (*Record_Counters) isRecord_Kind() {}
 
 func (*Record_Topology) isRecord_Kind() {}
@@ -319,6 +347,127 @@ func (*Record_FeedPart) isRecord_Kind() {}
 
 func (*Record_Learnt) isRecord_Kind() {}
 
+func (*Record_Level) isRecord_Kind() {}
+
+func (*Record_Hash) isRecord_Kind() {}
+
+// Level is the first record, from level 2 on. The first release stops at it.
+type Level struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	Level uint32                 `protobuf:"varint,1,opt,name=level,proto3" json:"level,omitempty"`
+	// The log's time at the last entry.
+	LogTime       int64 `protobuf:"varint,2,opt,name=log_time,json=logTime,proto3" json:"log_time,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Level) Reset() {
+	*x = Level{}
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Level) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Level) ProtoMessage() {}
+
+func (x *Level) ProtoReflect() protoreflect.Message {
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Level.ProtoReflect.Descriptor instead.
+func (*Level) Descriptor() ([]byte, []int) {
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Level) GetLevel() uint32 {
+	if x != nil {
+		return x.Level
+	}
+	return 0
+}
+
+func (x *Level) GetLogTime() int64 {
+	if x != nil {
+		return x.LogTime
+	}
+	return 0
+}
+
+// Hash is the last record, from level 2 on: the two parts of the writer's state hash.
+type Hash struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The sum of the digests of all other records.
+	RecordsHigh uint64 `protobuf:"fixed64,1,opt,name=records_high,json=recordsHigh,proto3" json:"records_high,omitempty"`
+	RecordsLow  uint64 `protobuf:"fixed64,2,opt,name=records_low,json=recordsLow,proto3" json:"records_low,omitempty"`
+	// The digest of the reservation tables that the writer had derived from them.
+	Reservations  uint64 `protobuf:"fixed64,3,opt,name=reservations,proto3" json:"reservations,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Hash) Reset() {
+	*x = Hash{}
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[2]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Hash) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Hash) ProtoMessage() {}
+
+func (x *Hash) ProtoReflect() protoreflect.Message {
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[2]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Hash.ProtoReflect.Descriptor instead.
+func (*Hash) Descriptor() ([]byte, []int) {
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{2}
+}
+
+func (x *Hash) GetRecordsHigh() uint64 {
+	if x != nil {
+		return x.RecordsHigh
+	}
+	return 0
+}
+
+func (x *Hash) GetRecordsLow() uint64 {
+	if x != nil {
+		return x.RecordsLow
+	}
+	return 0
+}
+
+func (x *Hash) GetReservations() uint64 {
+	if x != nil {
+		return x.Reservations
+	}
+	return 0
+}
+
 type Counters struct {
 	state         protoimpl.MessageState `protogen:"open.v1"`
 	LogIndex      uint64                 `protobuf:"varint,1,opt,name=log_index,json=logIndex,proto3" json:"log_index,omitempty"`
@@ -331,7 +480,7 @@ type Counters struct {
 
 func (x *Counters) Reset() {
 	*x = Counters{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[1]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -343,7 +492,7 @@ func (x *Counters) String() string {
 func (*Counters) ProtoMessage() {}
 
 func (x *Counters) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[1]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -356,7 +505,7 @@ func (x *Counters) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Counters.ProtoReflect.Descriptor instead.
 func (*Counters) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{1}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Counters) GetLogIndex() uint64 {
@@ -399,7 +548,7 @@ type Topology struct {
 
 func (x *Topology) Reset() {
 	*x = Topology{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[2]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[4]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -411,7 +560,7 @@ func (x *Topology) String() string {
 func (*Topology) ProtoMessage() {}
 
 func (x *Topology) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[2]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[4]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -424,7 +573,7 @@ func (x *Topology) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Topology.ProtoReflect.Descriptor instead.
 func (*Topology) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{2}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{4}
 }
 
 func (x *Topology) GetVersion() uint64 {
@@ -453,7 +602,7 @@ type Upload struct {
 
 func (x *Upload) Reset() {
 	*x = Upload{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[3]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[5]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -465,7 +614,7 @@ func (x *Upload) String() string {
 func (*Upload) ProtoMessage() {}
 
 func (x *Upload) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[3]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[5]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -478,7 +627,7 @@ func (x *Upload) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Upload.ProtoReflect.Descriptor instead.
 func (*Upload) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{3}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{5}
 }
 
 func (x *Upload) GetId() uint64 {
@@ -515,7 +664,7 @@ type Stream struct {
 
 func (x *Stream) Reset() {
 	*x = Stream{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[4]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[6]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -527,7 +676,7 @@ func (x *Stream) String() string {
 func (*Stream) ProtoMessage() {}
 
 func (x *Stream) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[4]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[6]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -540,7 +689,7 @@ func (x *Stream) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Stream.ProtoReflect.Descriptor instead.
 func (*Stream) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{4}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{6}
 }
 
 func (x *Stream) GetNode() string {
@@ -591,7 +740,7 @@ type Origin struct {
 
 func (x *Origin) Reset() {
 	*x = Origin{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[5]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[7]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -603,7 +752,7 @@ func (x *Origin) String() string {
 func (*Origin) ProtoMessage() {}
 
 func (x *Origin) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[5]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[7]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -616,7 +765,7 @@ func (x *Origin) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Origin.ProtoReflect.Descriptor instead.
 func (*Origin) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{5}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{7}
 }
 
 func (x *Origin) GetSession() uint64 {
@@ -651,22 +800,25 @@ type Session struct {
 	state  protoimpl.MessageState `protogen:"open.v1"`
 	Origin *Origin                `protobuf:"bytes,1,opt,name=origin,proto3" json:"origin,omitempty"`
 	Up     *events.SessionUp      `protobuf:"bytes,2,opt,name=up,proto3" json:"up,omitempty"`
-	Since  int64                  `protobuf:"varint,3,opt,name=since,proto3" json:"since,omitempty"`
-	Synced bool                   `protobuf:"varint,4,opt,name=synced,proto3" json:"synced,omitempty"`
+	// When it came up, by the leader's wall clock.
+	Since  int64 `protobuf:"varint,3,opt,name=since,proto3" json:"since,omitempty"`
+	Synced bool  `protobuf:"varint,4,opt,name=synced,proto3" json:"synced,omitempty"`
 	// The LSP-DB version that the session's views stand at, if it is synced.
 	DbVersion uint64 `protobuf:"varint,5,opt,name=db_version,json=dbVersion,proto3" json:"db_version,omitempty"`
 	// An event index. The synchronization that is under way drops the session's
 	// views that have not been updated since.
 	SyncFrom uint64 `protobuf:"varint,6,opt,name=sync_from,json=syncFrom,proto3" json:"sync_from,omitempty"`
 	// It has been synced, or has taken over the views of a session that was.
-	Established   bool `protobuf:"varint,7,opt,name=established,proto3" json:"established,omitempty"`
+	Established bool `protobuf:"varint,7,opt,name=established,proto3" json:"established,omitempty"`
+	// When it came up, in the log's time. Zero if that was at level 1.
+	Opened        int64 `protobuf:"varint,8,opt,name=opened,proto3" json:"opened,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Session) Reset() {
 	*x = Session{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[6]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[8]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -678,7 +830,7 @@ func (x *Session) String() string {
 func (*Session) ProtoMessage() {}
 
 func (x *Session) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[6]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[8]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -691,7 +843,7 @@ func (x *Session) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Session.ProtoReflect.Descriptor instead.
 func (*Session) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{6}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{8}
 }
 
 func (x *Session) GetOrigin() *Origin {
@@ -743,6 +895,13 @@ func (x *Session) GetEstablished() bool {
 	return false
 }
 
+func (x *Session) GetOpened() int64 {
+	if x != nil {
+		return x.Opened
+	}
+	return 0
+}
+
 // Absence is a router that has left LSPs behind on a node.
 type Absence struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -759,7 +918,7 @@ type Absence struct {
 
 func (x *Absence) Reset() {
 	*x = Absence{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[7]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -771,7 +930,7 @@ func (x *Absence) String() string {
 func (*Absence) ProtoMessage() {}
 
 func (x *Absence) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[7]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -784,7 +943,7 @@ func (x *Absence) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Absence.ProtoReflect.Descriptor instead.
 func (*Absence) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{7}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *Absence) GetOrigin() *Origin {
@@ -838,7 +997,7 @@ type View struct {
 
 func (x *View) Reset() {
 	*x = View{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[8]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -850,7 +1009,7 @@ func (x *View) String() string {
 func (*View) ProtoMessage() {}
 
 func (x *View) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[8]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -863,7 +1022,7 @@ func (x *View) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use View.ProtoReflect.Descriptor instead.
 func (*View) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{8}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *View) GetOrigin() *Origin {
@@ -930,7 +1089,7 @@ type Hold struct {
 
 func (x *Hold) Reset() {
 	*x = Hold{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[9]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -942,7 +1101,7 @@ func (x *Hold) String() string {
 func (*Hold) ProtoMessage() {}
 
 func (x *Hold) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[9]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -955,7 +1114,7 @@ func (x *Hold) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Hold.ProtoReflect.Descriptor instead.
 func (*Hold) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{9}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *Hold) GetOrigin() *Origin {
@@ -1014,7 +1173,7 @@ type Link struct {
 
 func (x *Link) Reset() {
 	*x = Link{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[10]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1026,7 +1185,7 @@ func (x *Link) String() string {
 func (*Link) ProtoMessage() {}
 
 func (x *Link) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[10]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1039,7 +1198,7 @@ func (x *Link) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Link.ProtoReflect.Descriptor instead.
 func (*Link) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{10}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *Link) GetName() string {
@@ -1074,7 +1233,7 @@ type Receipt struct {
 
 func (x *Receipt) Reset() {
 	*x = Receipt{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[11]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1086,7 +1245,7 @@ func (x *Receipt) String() string {
 func (*Receipt) ProtoMessage() {}
 
 func (x *Receipt) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[11]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1099,7 +1258,7 @@ func (x *Receipt) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Receipt.ProtoReflect.Descriptor instead.
 func (*Receipt) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{11}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *Receipt) GetNonce() uint64 {
@@ -1174,7 +1333,7 @@ type Control struct {
 
 func (x *Control) Reset() {
 	*x = Control{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[12]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1186,7 +1345,7 @@ func (x *Control) String() string {
 func (*Control) ProtoMessage() {}
 
 func (x *Control) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[12]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1199,7 +1358,7 @@ func (x *Control) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Control.ProtoReflect.Descriptor instead.
 func (*Control) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{12}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *Control) GetPcc() string {
@@ -1406,7 +1565,7 @@ type Feed struct {
 
 func (x *Feed) Reset() {
 	*x = Feed{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[13]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[15]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1418,7 +1577,7 @@ func (x *Feed) String() string {
 func (*Feed) ProtoMessage() {}
 
 func (x *Feed) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[13]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[15]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1431,7 +1590,7 @@ func (x *Feed) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Feed.ProtoReflect.Descriptor instead.
 func (*Feed) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{13}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{15}
 }
 
 func (x *Feed) GetId() uint32 {
@@ -1480,7 +1639,7 @@ type FeedPart struct {
 
 func (x *FeedPart) Reset() {
 	*x = FeedPart{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[14]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[16]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1492,7 +1651,7 @@ func (x *FeedPart) String() string {
 func (*FeedPart) ProtoMessage() {}
 
 func (x *FeedPart) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[14]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[16]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1505,7 +1664,7 @@ func (x *FeedPart) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use FeedPart.ProtoReflect.Descriptor instead.
 func (*FeedPart) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{14}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{16}
 }
 
 func (x *FeedPart) GetNode() string {
@@ -1538,7 +1697,7 @@ type Learnt struct {
 
 func (x *Learnt) Reset() {
 	*x = Learnt{}
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[15]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[17]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1550,7 +1709,7 @@ func (x *Learnt) String() string {
 func (*Learnt) ProtoMessage() {}
 
 func (x *Learnt) ProtoReflect() protoreflect.Message {
-	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[15]
+	mi := &file_raftfsm_internal_statepb_state_proto_msgTypes[17]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1563,7 +1722,7 @@ func (x *Learnt) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Learnt.ProtoReflect.Descriptor instead.
 func (*Learnt) Descriptor() ([]byte, []int) {
-	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{15}
+	return file_raftfsm_internal_statepb_state_proto_rawDescGZIP(), []int{17}
 }
 
 func (x *Learnt) GetRoute() *events.Route {
@@ -1598,7 +1757,7 @@ var File_raftfsm_internal_statepb_state_proto protoreflect.FileDescriptor
 
 const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\n" +
-	"$raftfsm/internal/statepb/state.proto\x12\rpcenode.state\x1a\x13events/events.proto\x1a\x16events/linkstate.proto\x1a\x13events/orders.proto\"\xfd\x05\n" +
+	"$raftfsm/internal/statepb/state.proto\x12\rpcenode.state\x1a\x13events/events.proto\x1a\x16events/linkstate.proto\x1a\x13events/orders.proto\"\xd6\x06\n" +
 	"\x06Record\x125\n" +
 	"\bcounters\x18\x01 \x01(\v2\x17.pcenode.state.CountersH\x00R\bcounters\x125\n" +
 	"\btopology\x18\x02 \x01(\v2\x17.pcenode.state.TopologyH\x00R\btopology\x12/\n" +
@@ -1615,8 +1774,18 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\aretired\x18\f \x01(\v2\x1a.pcenode.events.RetirementH\x00R\aretired\x12)\n" +
 	"\x04feed\x18\r \x01(\v2\x13.pcenode.state.FeedH\x00R\x04feed\x126\n" +
 	"\tfeed_part\x18\x0e \x01(\v2\x17.pcenode.state.FeedPartH\x00R\bfeedPart\x12/\n" +
-	"\x06learnt\x18\x0f \x01(\v2\x15.pcenode.state.LearntH\x00R\x06learntB\x06\n" +
-	"\x04kind\"\x7f\n" +
+	"\x06learnt\x18\x0f \x01(\v2\x15.pcenode.state.LearntH\x00R\x06learnt\x12,\n" +
+	"\x05level\x18\x10 \x01(\v2\x14.pcenode.state.LevelH\x00R\x05level\x12)\n" +
+	"\x04hash\x18\x11 \x01(\v2\x13.pcenode.state.HashH\x00R\x04hashB\x06\n" +
+	"\x04kind\"8\n" +
+	"\x05Level\x12\x14\n" +
+	"\x05level\x18\x01 \x01(\rR\x05level\x12\x19\n" +
+	"\blog_time\x18\x02 \x01(\x03R\alogTime\"n\n" +
+	"\x04Hash\x12!\n" +
+	"\frecords_high\x18\x01 \x01(\x06R\vrecordsHigh\x12\x1f\n" +
+	"\vrecords_low\x18\x02 \x01(\x06R\n" +
+	"recordsLow\x12\"\n" +
+	"\freservations\x18\x03 \x01(\x06R\freservations\"\x7f\n" +
 	"\bCounters\x12\x1b\n" +
 	"\tlog_index\x18\x01 \x01(\x04R\blogIndex\x12\x1f\n" +
 	"\vevent_index\x18\x02 \x01(\x04R\n" +
@@ -1641,7 +1810,7 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\asession\x18\x01 \x01(\x06R\asession\x12\x12\n" +
 	"\x04node\x18\x02 \x01(\tR\x04node\x12\x12\n" +
 	"\x04peer\x18\x03 \x01(\tR\x04peer\x12\x18\n" +
-	"\aspeaker\x18\x04 \x01(\tR\aspeaker\"\xef\x01\n" +
+	"\aspeaker\x18\x04 \x01(\tR\aspeaker\"\x87\x02\n" +
 	"\aSession\x12-\n" +
 	"\x06origin\x18\x01 \x01(\v2\x15.pcenode.state.OriginR\x06origin\x12)\n" +
 	"\x02up\x18\x02 \x01(\v2\x19.pcenode.events.SessionUpR\x02up\x12\x14\n" +
@@ -1650,7 +1819,8 @@ const file_raftfsm_internal_statepb_state_proto_rawDesc = "" +
 	"\n" +
 	"db_version\x18\x05 \x01(\x04R\tdbVersion\x12\x1b\n" +
 	"\tsync_from\x18\x06 \x01(\x04R\bsyncFrom\x12 \n" +
-	"\vestablished\x18\a \x01(\bR\vestablished\"\x89\x01\n" +
+	"\vestablished\x18\a \x01(\bR\vestablished\x12\x16\n" +
+	"\x06opened\x18\b \x01(\x03R\x06opened\"\x89\x01\n" +
 	"\aAbsence\x12-\n" +
 	"\x06origin\x18\x01 \x01(\v2\x15.pcenode.state.OriginR\x06origin\x12\x16\n" +
 	"\x06entity\x18\x02 \x01(\tR\x06entity\x12\x1d\n" +
@@ -1741,70 +1911,74 @@ func file_raftfsm_internal_statepb_state_proto_rawDescGZIP() []byte {
 	return file_raftfsm_internal_statepb_state_proto_rawDescData
 }
 
-var file_raftfsm_internal_statepb_state_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
+var file_raftfsm_internal_statepb_state_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
 var file_raftfsm_internal_statepb_state_proto_goTypes = []any{
 	(*Record)(nil),            // 0: pcenode.state.Record
-	(*Counters)(nil),          // 1: pcenode.state.Counters
-	(*Topology)(nil),          // 2: pcenode.state.Topology
-	(*Upload)(nil),            // 3: pcenode.state.Upload
-	(*Stream)(nil),            // 4: pcenode.state.Stream
-	(*Origin)(nil),            // 5: pcenode.state.Origin
-	(*Session)(nil),           // 6: pcenode.state.Session
-	(*Absence)(nil),           // 7: pcenode.state.Absence
-	(*View)(nil),              // 8: pcenode.state.View
-	(*Hold)(nil),              // 9: pcenode.state.Hold
-	(*Link)(nil),              // 10: pcenode.state.Link
-	(*Receipt)(nil),           // 11: pcenode.state.Receipt
-	(*Control)(nil),           // 12: pcenode.state.Control
-	(*Feed)(nil),              // 13: pcenode.state.Feed
-	(*FeedPart)(nil),          // 14: pcenode.state.FeedPart
-	(*Learnt)(nil),            // 15: pcenode.state.Learnt
-	(*events.Retirement)(nil), // 16: pcenode.events.Retirement
-	(*events.SessionUp)(nil),  // 17: pcenode.events.SessionUp
-	(*events.Report)(nil),     // 18: pcenode.events.Report
-	(*events.Hold)(nil),       // 19: pcenode.events.Hold
-	(*events.Outcome)(nil),    // 20: pcenode.events.Outcome
-	(*events.Order)(nil),      // 21: pcenode.events.Order
-	(*events.Finding)(nil),    // 22: pcenode.events.Finding
-	(*events.Intent)(nil),     // 23: pcenode.events.Intent
-	(*events.FeedChange)(nil), // 24: pcenode.events.FeedChange
-	(*events.Route)(nil),      // 25: pcenode.events.Route
+	(*Level)(nil),             // 1: pcenode.state.Level
+	(*Hash)(nil),              // 2: pcenode.state.Hash
+	(*Counters)(nil),          // 3: pcenode.state.Counters
+	(*Topology)(nil),          // 4: pcenode.state.Topology
+	(*Upload)(nil),            // 5: pcenode.state.Upload
+	(*Stream)(nil),            // 6: pcenode.state.Stream
+	(*Origin)(nil),            // 7: pcenode.state.Origin
+	(*Session)(nil),           // 8: pcenode.state.Session
+	(*Absence)(nil),           // 9: pcenode.state.Absence
+	(*View)(nil),              // 10: pcenode.state.View
+	(*Hold)(nil),              // 11: pcenode.state.Hold
+	(*Link)(nil),              // 12: pcenode.state.Link
+	(*Receipt)(nil),           // 13: pcenode.state.Receipt
+	(*Control)(nil),           // 14: pcenode.state.Control
+	(*Feed)(nil),              // 15: pcenode.state.Feed
+	(*FeedPart)(nil),          // 16: pcenode.state.FeedPart
+	(*Learnt)(nil),            // 17: pcenode.state.Learnt
+	(*events.Retirement)(nil), // 18: pcenode.events.Retirement
+	(*events.SessionUp)(nil),  // 19: pcenode.events.SessionUp
+	(*events.Report)(nil),     // 20: pcenode.events.Report
+	(*events.Hold)(nil),       // 21: pcenode.events.Hold
+	(*events.Outcome)(nil),    // 22: pcenode.events.Outcome
+	(*events.Order)(nil),      // 23: pcenode.events.Order
+	(*events.Finding)(nil),    // 24: pcenode.events.Finding
+	(*events.Intent)(nil),     // 25: pcenode.events.Intent
+	(*events.FeedChange)(nil), // 26: pcenode.events.FeedChange
+	(*events.Route)(nil),      // 27: pcenode.events.Route
 }
 var file_raftfsm_internal_statepb_state_proto_depIdxs = []int32{
-	1,  // 0: pcenode.state.Record.counters:type_name -> pcenode.state.Counters
-	2,  // 1: pcenode.state.Record.topology:type_name -> pcenode.state.Topology
-	3,  // 2: pcenode.state.Record.upload:type_name -> pcenode.state.Upload
-	4,  // 3: pcenode.state.Record.stream:type_name -> pcenode.state.Stream
-	6,  // 4: pcenode.state.Record.session:type_name -> pcenode.state.Session
-	8,  // 5: pcenode.state.Record.view:type_name -> pcenode.state.View
-	9,  // 6: pcenode.state.Record.hold:type_name -> pcenode.state.Hold
-	7,  // 7: pcenode.state.Record.absence:type_name -> pcenode.state.Absence
-	10, // 8: pcenode.state.Record.link:type_name -> pcenode.state.Link
-	12, // 9: pcenode.state.Record.control:type_name -> pcenode.state.Control
-	11, // 10: pcenode.state.Record.receipt:type_name -> pcenode.state.Receipt
-	16, // 11: pcenode.state.Record.retired:type_name -> pcenode.events.Retirement
-	13, // 12: pcenode.state.Record.feed:type_name -> pcenode.state.Feed
-	14, // 13: pcenode.state.Record.feed_part:type_name -> pcenode.state.FeedPart
-	15, // 14: pcenode.state.Record.learnt:type_name -> pcenode.state.Learnt
-	5,  // 15: pcenode.state.Session.origin:type_name -> pcenode.state.Origin
-	17, // 16: pcenode.state.Session.up:type_name -> pcenode.events.SessionUp
-	5,  // 17: pcenode.state.Absence.origin:type_name -> pcenode.state.Origin
-	5,  // 18: pcenode.state.View.origin:type_name -> pcenode.state.Origin
-	18, // 19: pcenode.state.View.reports:type_name -> pcenode.events.Report
-	5,  // 20: pcenode.state.Hold.origin:type_name -> pcenode.state.Origin
-	19, // 21: pcenode.state.Hold.hold:type_name -> pcenode.events.Hold
-	20, // 22: pcenode.state.Receipt.outcome:type_name -> pcenode.events.Outcome
-	21, // 23: pcenode.state.Control.order:type_name -> pcenode.events.Order
-	21, // 24: pcenode.state.Control.earlier:type_name -> pcenode.events.Order
-	22, // 25: pcenode.state.Control.finding:type_name -> pcenode.events.Finding
-	23, // 26: pcenode.state.Control.intent:type_name -> pcenode.events.Intent
-	24, // 27: pcenode.state.FeedPart.change:type_name -> pcenode.events.FeedChange
-	25, // 28: pcenode.state.Learnt.route:type_name -> pcenode.events.Route
-	29, // [29:29] is the sub-list for method output_type
-	29, // [29:29] is the sub-list for method input_type
-	29, // [29:29] is the sub-list for extension type_name
-	29, // [29:29] is the sub-list for extension extendee
-	0,  // [0:29] is the sub-list for field type_name
+	3,  // 0: pcenode.state.Record.counters:type_name -> pcenode.state.Counters
+	4,  // 1: pcenode.state.Record.topology:type_name -> pcenode.state.Topology
+	5,  // 2: pcenode.state.Record.upload:type_name -> pcenode.state.Upload
+	6,  // 3: pcenode.state.Record.stream:type_name -> pcenode.state.Stream
+	8,  // 4: pcenode.state.Record.session:type_name -> pcenode.state.Session
+	10, // 5: pcenode.state.Record.view:type_name -> pcenode.state.View
+	11, // 6: pcenode.state.Record.hold:type_name -> pcenode.state.Hold
+	9,  // 7: pcenode.state.Record.absence:type_name -> pcenode.state.Absence
+	12, // 8: pcenode.state.Record.link:type_name -> pcenode.state.Link
+	14, // 9: pcenode.state.Record.control:type_name -> pcenode.state.Control
+	13, // 10: pcenode.state.Record.receipt:type_name -> pcenode.state.Receipt
+	18, // 11: pcenode.state.Record.retired:type_name -> pcenode.events.Retirement
+	15, // 12: pcenode.state.Record.feed:type_name -> pcenode.state.Feed
+	16, // 13: pcenode.state.Record.feed_part:type_name -> pcenode.state.FeedPart
+	17, // 14: pcenode.state.Record.learnt:type_name -> pcenode.state.Learnt
+	1,  // 15: pcenode.state.Record.level:type_name -> pcenode.state.Level
+	2,  // 16: pcenode.state.Record.hash:type_name -> pcenode.state.Hash
+	7,  // 17: pcenode.state.Session.origin:type_name -> pcenode.state.Origin
+	19, // 18: pcenode.state.Session.up:type_name -> pcenode.events.SessionUp
+	7,  // 19: pcenode.state.Absence.origin:type_name -> pcenode.state.Origin
+	7,  // 20: pcenode.state.View.origin:type_name -> pcenode.state.Origin
+	20, // 21: pcenode.state.View.reports:type_name -> pcenode.events.Report
+	7,  // 22: pcenode.state.Hold.origin:type_name -> pcenode.state.Origin
+	21, // 23: pcenode.state.Hold.hold:type_name -> pcenode.events.Hold
+	22, // 24: pcenode.state.Receipt.outcome:type_name -> pcenode.events.Outcome
+	23, // 25: pcenode.state.Control.order:type_name -> pcenode.events.Order
+	23, // 26: pcenode.state.Control.earlier:type_name -> pcenode.events.Order
+	24, // 27: pcenode.state.Control.finding:type_name -> pcenode.events.Finding
+	25, // 28: pcenode.state.Control.intent:type_name -> pcenode.events.Intent
+	26, // 29: pcenode.state.FeedPart.change:type_name -> pcenode.events.FeedChange
+	27, // 30: pcenode.state.Learnt.route:type_name -> pcenode.events.Route
+	31, // [31:31] is the sub-list for method output_type
+	31, // [31:31] is the sub-list for method input_type
+	31, // [31:31] is the sub-list for extension type_name
+	31, // [31:31] is the sub-list for extension extendee
+	0,  // [0:31] is the sub-list for field type_name
 }
 
 func init() { file_raftfsm_internal_statepb_state_proto_init() }
@@ -1828,6 +2002,8 @@ func file_raftfsm_internal_statepb_state_proto_init() {
 		(*Record_Feed)(nil),
 		(*Record_FeedPart)(nil),
 		(*Record_Learnt)(nil),
+		(*Record_Level)(nil),
+		(*Record_Hash)(nil),
 	}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
@@ -1835,7 +2011,7 @@ func file_raftfsm_internal_statepb_state_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_raftfsm_internal_statepb_state_proto_rawDesc), len(file_raftfsm_internal_statepb_state_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   16,
+			NumMessages:   18,
 			NumExtensions: 0,
 			NumServices:   0,
 		},
