@@ -8,6 +8,9 @@ bind: 192.0.2.11
 expect: 3
 join: [192.0.2.11, 192.0.2.12, 192.0.2.13]
 
+# For nodes in several sites, up to 100 ms apart.
+# heartbeat-timeout: 1s
+
 # The routers that may connect.
 allow-peers: [198.51.100.0/24]
 

@@ -18,7 +18,7 @@ import (
 const oneWay = 100 * time.Millisecond
 
 // distant returns an address whose TCP, and with datagrams its UDP too, leads to target with a delay each way.
-func distant(t *testing.T, target netip.AddrPort, datagrams bool) netip.AddrPort {
+func distant(t testing.TB, target netip.AddrPort, datagrams bool) netip.AddrPort {
 	for {
 		listener, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(netip.AddrPortFrom(target.Addr(), 0)))
 		if err != nil {
@@ -92,9 +92,8 @@ func delayBytes(from, to net.Conn) {
 	to.Close()
 }
 
-// The nodes know each other only by the addresses that they advertise, which are those of the delay lines.
-func TestFiveNodesInDistantSitesHoldNoElectionUnderLoadAndFailOver(t *testing.T) {
-	t.Parallel()
+// startSites returns five nodes that know each other only by the addresses that they advertise, which are those of delay lines.
+func startSites(t testing.TB) *harness {
 	h := prepare(t, 5, keyed, func(c *node.Config) {
 		c.HeartbeatTimeout, c.IsolationGrace, c.SnapshotEntries = time.Second, timing.Of(time.Second).IsolationGrace, 128
 	})
@@ -108,8 +107,15 @@ func TestFiveNodesInDistantSitesHoldNoElectionUnderLoadAndFailOver(t *testing.T)
 		h.Configs[i].Join = join
 	}
 	h.start()
-	leader := h.leader()
+	h.leader()
 	h.awaitRoutes()
+	return h
+}
+
+func TestFiveNodesInDistantSitesHoldNoElectionUnderLoadAndFailOver(t *testing.T) {
+	t.Parallel()
+	h := startSites(t)
+	leader := h.leader()
 	before := h.Nodes[leader].Cluster().Status()
 	if got, want := before.Nodes[0].Raft, h.Configs[0].Advertised.Raft.String(); got != want {
 		t.Fatalf("n1 is known by %s, not %s", got, want)
