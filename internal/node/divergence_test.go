@@ -1,7 +1,9 @@
 package node_test
 
 import (
+	"bufio"
 	"bytes"
+	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -20,6 +22,7 @@ import (
 	"google.golang.org/protobuf/encoding/protowire"
 
 	"github.com/pcenode/pcenode/cluster"
+	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/api"
 	"github.com/pcenode/pcenode/internal/node"
 	"github.com/pcenode/pcenode/internal/testnet"
@@ -156,35 +159,54 @@ func TestTwoNodesThatDifferSaySoAndWaitForAThirdToDecide(t *testing.T) {
 	h.wantMetrics(well, "pce_state_disputed = 0", "pce_divergences_total = 0")
 }
 
-// editSnapshot changes the records of a stopped node's snapshot, and gives it good checksums.
-func editSnapshot(t *testing.T, dir string, edit func(record []byte) []byte) {
+// edited returns a snapshot with changed records, and good checksums.
+func edited(src io.Reader, edit func(record []byte) []byte) ([]byte, error) {
+	var out bytes.Buffer
+	r, readErr := snapshots.NewReader(src)
+	w, err := snapshots.NewWriter(&out)
+	for readErr == nil && err == nil {
+		var record []byte
+		if record, readErr = r.Next(); readErr == nil {
+			err = w.Add(edit(bytes.Clone(record)))
+		}
+	}
+	if !errors.Is(readErr, io.EOF) {
+		return nil, errors.Join(readErr, err)
+	}
+	err = w.Close()
+	return out.Bytes(), err
+}
+
+// editSnapshot changes the records of a stopped node's snapshot.
+func editSnapshot(t *testing.T, dataDir string, edit func(record []byte) []byte) {
 	must := func(err error) {
 		t.Helper()
 		if err != nil {
 			t.Fatal(err)
 		}
 	}
-	paths, _ := filepath.Glob(filepath.Join(dir, "snapshots", "*[0-9]", "state.bin"))
-	data, err := os.ReadFile(paths[len(paths)-1])
-	must(err)
-	var edited bytes.Buffer
-	r, err := snapshots.NewReader(bytes.NewReader(data))
-	must(err)
-	w, err := snapshots.NewWriter(&edited)
-	must(err)
-	for record, err := r.Next(); !errors.Is(err, io.EOF); record, err = r.Next() {
-		must(errors.Join(err, w.Add(edit(bytes.Clone(record)))))
+	dirs, _ := filepath.Glob(filepath.Join(dataDir, "snapshots", "*[0-9]"))
+	for _, dir := range dirs {
+		statePath, metaPath, meta := filepath.Join(dir, "state.bin"), filepath.Join(dir, "meta.json"), map[string]json.RawMessage{}
+		state, err := os.ReadFile(statePath)
+		must(err)
+		state, err = edited(bytes.NewReader(state), edit)
+		must(err)
+		text, err := os.ReadFile(metaPath)
+		must(errors.Join(err, json.Unmarshal(text, &meta)))
+		meta["CRC"], _ = json.Marshal(binary.BigEndian.AppendUint64(nil, crc64.Checksum(state, crc64.MakeTable(crc64.ECMA))))
+		text, _ = json.Marshal(meta)
+		must(errors.Join(os.WriteFile(statePath, state, 0o600), os.WriteFile(metaPath, text, 0o600)))
 	}
-	must(w.Close())
+}
 
-	metaPath, meta := filepath.Join(filepath.Dir(paths[len(paths)-1]), "meta.json"), map[string]json.RawMessage{}
-	text, err := os.ReadFile(metaPath)
-	must(errors.Join(err, json.Unmarshal(text, &meta)))
-	sum := crc64.New(crc64.MakeTable(crc64.ECMA))
-	sum.Write(edited.Bytes())
-	meta["CRC"], _ = json.Marshal(sum.Sum(nil))
-	text, _ = json.Marshal(meta)
-	must(errors.Join(os.WriteFile(paths[len(paths)-1], edited.Bytes(), 0o600), os.WriteFile(metaPath, text, 0o600)))
+// driftedReservations makes a snapshot look as if its writer's reservations had not followed from its records.
+func driftedReservations(record []byte) []byte {
+	const hashRecord = 17 // it ends with the digest of the reservations
+	if field, _, _ := protowire.ConsumeTag(record); field == hashRecord {
+		record[len(record)-1]++
+	}
+	return record
 }
 
 func goldToLead(record []byte) []byte {
@@ -234,17 +256,65 @@ func TestAClusterStartsThoughNoSnapshotHasItsReservations(t *testing.T) {
 	h.compactAway()
 	for i := range h.Nodes {
 		h.Crash(i)
-		editSnapshot(t, h.Configs[i].DataDir, func(record []byte) []byte {
-			const hashRecord = 17 // it ends with the digest of the reservations
-			if field, _, _ := protowire.ConsumeTag(record); field == hashRecord {
-				record[len(record)-1]++
-			}
-			return record
-		})
+		editSnapshot(t, h.Configs[i].DataDir, driftedReservations)
 	}
 	logs := h.transcripts(slog.LevelInfo)
 	h.start()
 	h.awaitLog(&logs[0], "lead to other reservations")
 	h.converse(h.leader(), exchange{"GET", goldRoute, "", 200, `"intent"`})
 	h.wantMetrics(0, "pce_divergences_total = 0")
+}
+
+// driftedState gives a node that fetches a state one with [driftedReservations], while it is on.
+type driftedState struct {
+	net.Conn
+	on    *atomic.Bool
+	state io.Reader
+}
+
+func (c *driftedState) Write(p []byte) (int, error) {
+	n, err := c.Conn.Write(p)
+	if err != nil || !c.on.Load() || !bytes.HasPrefix(p, []byte("pcenode-state")) {
+		return n, err
+	}
+	src := bufio.NewReader(c.Conn)
+	welcome, _ := src.ReadString('\n')
+	state, err := edited(src, driftedReservations)
+	c.state = strings.NewReader(welcome + string(state))
+	return n, err
+}
+
+func (c *driftedState) Read(p []byte) (int, error) {
+	if c.state != nil {
+		return c.state.Read(p)
+	}
+	return c.Conn.Read(p)
+}
+
+func TestANodeThatCannotHealFromDriftedReservationsHasThemDerivedAnew(t *testing.T) {
+	t.Parallel()
+	h := prepare(t, 3)
+	wrong := h.misreaders()
+	var drifted atomic.Bool
+	for i := range h.Configs {
+		faults := &h.Configs[i].Faults
+		misread := faults.Apply
+		faults.Raft = func(_ string, conn net.Conn) net.Conn { return &driftedState{Conn: conn, on: &drifted} }
+		faults.Apply = func(entry []byte) []byte {
+			if e, _ := events.DecodeEntry(entry); e.GetRaise() != nil {
+				drifted.Store(false)
+			}
+			return misread(entry)
+		}
+	}
+	h.start()
+	h.awaitRoutes()
+	leader, sick, _ := h.roles()
+	drifted.Store(true)
+	wrong[sick].Store(true)
+	h.intend(leader, goldIntent)
+	h.wantHealed(sick)
+	if drifted.Load() {
+		t.Error("it has healed from a state that did not have its hash")
+	}
 }

@@ -72,11 +72,11 @@ func (c blackHole) Write(p []byte) (int, error) {
 	return c.Conn.Write(p)
 }
 
-// insist repeats a write until it is acknowledged.
-func (h *harness) insist(on int, link, state string) {
+// insistOnABDown repeats the write that takes link A-B down until it is acknowledged.
+func (h *harness) insistOnABDown(on int) {
 	h.t.Helper()
 	testnet.Until(h.t, func() error {
-		_, err := testnet.Call[api.LinkUse](h.api(on), http.MethodPatch, "/v1/links/"+link, fmt.Sprintf(`{"state": %q}`, state))
+		_, err := testnet.Call[api.LinkUse](h.api(on), http.MethodPatch, "/v1/links/A-B", `{"state": "down"}`)
 		return err
 	})
 }
@@ -125,7 +125,7 @@ func TestANodeThatAnswersButMakesNoProgressLosesTheLeadershipAndItsRouters(t *te
 				backup := h.sessionOf(well, "A", h.id(well))
 
 				ailments[sick].Store(int32(what))
-				h.insist(well, "A-B", "down")
+				h.insistOnABDown(well)
 				h.wantLSPs(well, "A/ab A-C-B %s", h.id(well))
 				h.wantNotReady(sick, map[ailment]string{diskHangs: "disk has not finished a write"}[what])
 				if h.sessionOf(well, "A", h.id(well)) != backup {
@@ -158,7 +158,7 @@ func TestNoNodeIsReadyWhileTheDisksOfAMajorityHang(t *testing.T) {
 		return nil
 	})
 	ailments[follower].Store(int32(sound))
-	h.insist(leader, "A-B", "down")
+	h.insistOnABDown(leader)
 }
 
 func TestALeaderThatAppliesNothingIsReplaced(t *testing.T) {
@@ -177,7 +177,7 @@ func TestALeaderThatAppliesNothingIsReplaced(t *testing.T) {
 	h.start()
 	leader, follower, _ := h.roles()
 	stuck[leader].Store(true)
-	h.insist(follower, "A-B", "down")
+	h.insistOnABDown(follower)
 	h.awaitLog(&logs[leader], "as its followers have")
 	h.wantNotReady(leader, "")
 	stuck[leader].Store(false)
@@ -195,7 +195,7 @@ func TestANodeThatIsBehindAnswersNoRequestFromItsOwnState(t *testing.T) {
 	a := h.router("A", follower)
 	h.wantDiversePair(a)
 	ailments[follower].Store(int32(onlyHeartbeats))
-	h.insist(leader, "A-B", "down")
+	h.insistOnABDown(leader)
 	h.wantMetrics(follower, "pce_apply_lag_entries > 0")
 	if replies, err := a.Ask(testnet.Context(t), 0, pccsim.Request{To: h.node("B").RouterID}); err != nil || h.paths(replies) != "ACB" {
 		t.Errorf("got %s, %v", h.paths(replies), err)

@@ -62,7 +62,7 @@ func BenchmarkHungDisk(b *testing.B) {
 		leader, follower, _ := h.roles()
 		began := time.Now()
 		ailments[leader].Store(int32(diskHangs))
-		h.insist(follower, "A-B", "up")
+		h.insistOnABDown(follower)
 		written.since(began)
 		ailments[leader].Store(int32(sound))
 	}
