@@ -1,7 +1,7 @@
 GOLANGCI_LINT := bin/golangci-lint-v2.15.0
 FUZZTIME ?= 30s
 
-.PHONY: build test test-race lint interop chaos chaos-short chaos-mutants fuzz bench bench-scale dist generate
+.PHONY: build test test-race lint interop upgrade chaos chaos-short chaos-mutants fuzz bench bench-scale dist generate
 
 # All but the race detector's build are the release's, and so share what has been compiled.
 export CGO_ENABLED := 0
@@ -13,7 +13,7 @@ build:
 # The race detector needs cgo on Linux. Without a C compiler the tests run without it.
 RACE := $(shell command -v "$$(go env CC)" >/dev/null || [ "$$(go env GOOS)" = darwin ] && echo CGO_ENABLED=1 go test -race || echo go test)
 # The tests of these are mostly computation, or drive other processes. The detector would slow them tenfold for little.
-UNRACED := /(chaos.*|cmd/.*|pcep|ted.*|pathcomp.*|raftfsm.*|internal/(batch|document|dump|linkstate|web))$$
+UNRACED := /(chaos.*|cmd/.*|pcep|ted.*|pathcomp.*|raftfsm.*|upgrade|internal/(batch|document|dump|linkstate|web))$$
 
 # Tests of a cluster mostly wait, so more of them run at once than there may be processors.
 test:
@@ -26,7 +26,7 @@ test-race:
 
 lint: $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) run ./...
-	go vet -tags interop ./...
+	go vet -tags interop,upgrade ./...
 
 $(GOLANGCI_LINT):
 	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(subst bin/golangci-lint-,,$@)
@@ -35,6 +35,10 @@ $(GOLANGCI_LINT):
 # Needs root, and Debian's frr, iproute2 and tshark. The namespace has no network, so the modules come first.
 interop: build
 	go test -tags interop -count=1 -exec 'unshare --net' ./interop
+
+# Needs tar, and git with the first release in its history.
+upgrade:
+	go test -tags upgrade -count=1 -timeout 30m ./upgrade
 
 # These two need root on the host of a Docker daemon, with nsenter and iptables. SEED=0 is a random
 # one. CHAOS takes further flags, which "go run ./chaos -help" lists.
