@@ -29,7 +29,8 @@ var particulars = regexp.MustCompile(`"[^"]*"|\S*[0-9A-Z]\S*`)
 
 // features says what a history has, such as "entry tick", down to the wording of its reasons.
 func features(t *testing.T, h history) map[string]bool {
-	has := map[string]bool{}
+	test := h.Name[:strings.IndexAny(h.Name, "/#")]
+	has := map[string]bool{"test " + test: true}
 	for _, s := range h.Steps {
 		if s.Snapshot != nil {
 			has["restore"] = true

@@ -20,6 +20,7 @@ var writeSample = flag.Bool("write-sample", false, "replace "+samplePath+" with 
 // recorderFiles go from this directory into the first release's tree.
 var recorderFiles = map[string]string{
 	"testdata/recorder/hook.go":         "raftfsm/hook.go",
+	"testdata/recorder/bounds_test.go":  "raftfsm/bounds_test.go",
 	"testdata/recorder/rare_test.go":    "raftfsm/rare_test.go",
 	"testdata/recorder/results_test.go": "upgrade/results_test.go",
 	"recording_test.go":                 "upgrade/recording_test.go",
@@ -90,7 +91,9 @@ func sampleOf(t *testing.T, r recording) recording {
 	}
 	var candidates []candidate
 	for _, h := range r.Histories {
-		candidates = append(candidates, candidate{h, len(encode(t, recording{Histories: []history{h}})), features(t, h)})
+		if bytes := len(encode(t, recording{Histories: []history{h}})); bytes < maxSampleBytes/10 {
+			candidates = append(candidates, candidate{h, bytes, features(t, h)})
+		}
 	}
 	var chosen []history
 	for len(candidates) > 0 {

@@ -79,7 +79,7 @@ func (w *world) operatorEntry(l *raftfsm.LSP) *events.Entry {
 	case 0:
 		return &events.Entry{Kind: &events.Entry_Pause{Pause: &events.Pause{Paused: w.IntN(4) == 0}}}
 	case 1:
-		return retirement(w.IntN(3))
+		return &events.Entry{Kind: &events.Entry_Retirement{Retirement: &events.Retirement{Identity: fmt.Sprint("n9#", w.IntN(3))}}}
 	case 2:
 		return &events.Entry{Kind: &events.Entry_Purge{Purge: &events.Purge{Pcc: l.PCC}}}
 	case 3, 4:
@@ -91,10 +91,6 @@ func (w *world) operatorEntry(l *raftfsm.LSP) *events.Entry {
 	link := w.graph.Link(ted.LinkID(w.IntN(w.graph.NumLinks()))).Name
 	fields := pick(w, `{"state": "up"}`, `{"state": "down"}`, `{"te_metric": 3}`, `{"igp_metric": 1}`, `{"bandwidth": "5G"}`)
 	return &events.Entry{Kind: &events.Entry_Link{Link: &events.LinkChange{Link: pick(w, link, link, link, "nowhere"), Fields: []byte(fields)}}}
-}
-
-func retirement(n int) *events.Entry {
-	return &events.Entry{Kind: &events.Entry_Retirement{Retirement: &events.Retirement{Identity: fmt.Sprint("n9#", n)}}}
 }
 
 // blindPlan gives earlier orders to other LSPs, with no regard to whether they fit.
@@ -153,25 +149,4 @@ func (w *world) oddReport(s *raftfsm.Session) {
 		w.Fatal(err)
 	}
 	w.send(s.Node(), &events.SessionEvent{Session: uint64(s.ID), Kind: &events.SessionEvent_Report{Report: report}})
-}
-
-// The bounds on what is remembered are rules too.
-func TestBounds(t *testing.T) {
-	for name, entry := range map[string]struct {
-		count int
-		make  func(n int) *events.Entry
-	}{
-		"retired nodes": {1<<10 + 2, retirement},
-		"receipts": {1<<14 + 2, func(n int) *events.Entry {
-			return &events.Entry{Nonce: uint64(n + 1), Kind: &events.Entry_Tick{Tick: &events.Tick{}}}
-		}},
-	} {
-		t.Run(name, func(t *testing.T) {
-			w := &world{T: t, fsm: raftfsm.Recorded(t.Name())}
-			for n := range entry.count + 1 {
-				w.commit(entry.make(n % entry.count))
-				w.states = nil
-			}
-		})
-	}
 }
