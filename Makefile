@@ -1,7 +1,7 @@
 GOLANGCI_LINT := bin/golangci-lint-v2.15.0
 FUZZTIME ?= 30s
 
-.PHONY: build test test-race lint interop upgrade chaos chaos-short chaos-mutants fuzz bench bench-scale dist generate
+.PHONY: build test test-race lint alerts interop upgrade chaos chaos-short chaos-mutants fuzz bench bench-scale dist generate
 
 # All but the race detector's build are the release's, and so share what has been compiled.
 export CGO_ENABLED := 0
@@ -27,6 +27,11 @@ test-race:
 lint: $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) run ./...
 	go vet -tags interop,upgrade ./...
+
+# Needs promtool, which Debian has in its prometheus package.
+alerts:
+	promtool check rules deploy/monitoring/alerts.yml
+	promtool test rules deploy/monitoring/alerts_test.yml
 
 $(GOLANGCI_LINT):
 	GOBIN=$(CURDIR)/bin go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(subst bin/golangci-lint-,,$@)

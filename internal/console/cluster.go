@@ -29,7 +29,10 @@ func (p *Page) Cluster(status api.ClusterStatus) {
 // nodeProblems leaves out that nodes are not ready if there is no quorum, since none is then.
 func nodeProblems(status api.ClusterStatus, quorum bool) (problems []string) {
 	for _, n := range status.Nodes {
-		if !n.Alive || n.Diverged || !n.Ready && quorum {
+		switch {
+		case n.Diverged:
+			problems = append(problems, joined(": ", n.ID+" has diverged", n.NotReady))
+		case !n.Alive || !n.Ready && quorum:
 			problems = append(problems, joined(": ", n.ID+" is "+nodeState(n), n.NotReady))
 		}
 	}

@@ -18,7 +18,7 @@ func TestAStatusTellsProblemsFromNotes(t *testing.T) {
 			s.Feeds = api.FeedList{Stale: true, Feeds: []api.Feed{{Node: "n1", Peer: "p"}}, Peers: []api.BGPPeer{{Peer: "p"}}}
 		},
 		"HEALTHY\n  ! n1 has no BGP-LS session with p: refused": func(s *Status) { s.Feeds.Peers = []api.BGPPeer{{Peer: "p", Reason: "refused"}} },
-		"HEALTHY\n  ! n2 is diverged: it differs\n": func(s *Status) {
+		"HEALTHY\n  ! n2 has diverged: it differs\n": func(s *Status) {
 			s.Cluster.Nodes = []api.ClusterNode{{ID: "n2", Alive: true, Diverged: true, NotReady: "it differs", LastDivergence: "at 7"}}
 		},
 		"Healthy\n  - n2 has healed: at 7\n": func(s *Status) {
