@@ -77,7 +77,7 @@ bench: bench-scale
 # Three processes under "pcenode bench", for about 40 minutes.
 bench-scale:
 	go test -run '^$$' -bench 'Scale(Sync|Requests)' -benchtime 3x -timeout 1h ./cmd/pcenode
-	go test -run '^$$' -bench 'Scale(Reconnect|Latency|Snapshot|Churn)' -benchtime 1x -timeout 1h ./cmd/pcenode
+	go test -run '^$$' -bench 'Scale(Reconnect|Latency|Snapshot|Raise|Churn)' -benchtime 1x -timeout 1h ./cmd/pcenode
 
 dist:
 	deploy/dist dist

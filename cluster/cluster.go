@@ -112,8 +112,10 @@ type Cluster struct {
 	divergences divergences
 	// diverged passes a state that has been found wrong on to be healed.
 	diverged chan *raftfsm.State
-	// dispute is set while the state differs from another voter's, and no majority decides.
-	dispute atomic.Pointer[string]
+	// dispute names the voters whose states differ from this node's, while no majority decides. Otherwise it is nil.
+	dispute atomic.Pointer[[]string]
+	// compared is the index at which the state was last compared.
+	compared atomic.Uint64
 	// snapshotDue asks for a snapshot, however few entries there have been.
 	snapshotDue atomic.Bool
 }
@@ -177,13 +179,10 @@ func Start(cfg Config) (_ *Cluster, err error) {
 
 	for _, loop := range []func(){
 		c.watchLeader, c.watchLeadership, c.seek, c.follow, c.keepInTouch, c.announceHealth, c.survey, c.probeDisk, c.watchProgress,
-		c.watchMembers, c.heal, c.compact, c.writeHistory, c.tendHistory,
+		c.watchMembers, c.heal, c.compact, c.writeHistory, c.tendHistory, c.publish,
 	} {
 		c.wg.Go(loop)
 	}
-	c.wg.Go(func() {
-		c.bus.Publish(c.ctx, c.fsm.Feed(), c.storage.last, c.replica.author.appended)
-	})
 	return c, nil
 }
 
@@ -245,6 +244,14 @@ func sleep(ctx context.Context, d time.Duration, wake <-chan struct{}) bool {
 	case <-time.After(d):
 	case <-wake:
 	case <-ctx.Done():
+	}
+	return ctx.Err() == nil
+}
+
+// poll waits until a condition holds, and reports whether ctx is still live.
+func poll(ctx context.Context, done func() bool) bool {
+	for ctx.Err() == nil && !done() {
+		sleep(ctx, dutyInterval, nil)
 	}
 	return ctx.Err() == nil
 }

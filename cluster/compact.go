@@ -34,18 +34,16 @@ func (c *Cluster) compact() {
 			taken = applied
 			_ = c.wait(c.ctx, c.raft.Snapshot()) // Raft logs a failure
 		}
-		if c.snapshotDue.Swap(false) && c.snapshotNow() != nil {
-			c.snapshotDue.Store(true)
+		if c.snapshotDue.Load() && c.Diverged() == nil && c.snapshotNow() == nil {
+			c.snapshotDue.Store(false)
 		}
 	}
 }
 
-// snapshotNow takes one that is later than any on disk. The read's barrier gives Raft the new entry that this takes.
+// snapshotNow first adds a barrier to the log, since Raft takes no snapshot until it has applied an entry.
 func (c *Cluster) snapshotNow() error {
 	ctx, cancel := context.WithTimeout(c.ctx, c.timing.Quorum)
 	defer cancel()
-	if _, err := c.Read(ctx); err != nil {
-		return err
-	}
+	_, _ = c.Read(ctx) // Raft may have applied one already
 	return c.wait(c.ctx, c.raft.Snapshot())
 }

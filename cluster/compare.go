@@ -62,8 +62,8 @@ type comparison struct {
 	own hashAt
 	// majority is the hash that most voters have, or empty.
 	majority string
-	// differing names the voters that have another hash than this node.
-	differing []string
+	// These name the voters that have another hash than this node, and the same.
+	differing, agreeing []string
 }
 
 func compareStates(self identity, own hashAt, servers []raft.Server, reports map[identity]report) comparison {
@@ -82,6 +82,8 @@ func compareStates(self identity, own hashAt, servers []raft.Server, reports map
 		}
 		if hash != own.hash {
 			result.differing = append(result.differing, nodeID(s.ID))
+		} else {
+			result.agreeing = append(result.agreeing, nodeID(s.ID))
 		}
 	}
 	slices.Sort(result.differing)
@@ -89,13 +91,15 @@ func compareStates(self identity, own hashAt, servers []raft.Server, reports map
 }
 
 func (c *Cluster) actOn(result comparison) {
-	var dispute *string
+	var disputed []string
 	switch result.majority {
 	case "":
-		if len(result.differing) > 0 {
-			dispute = new(fmt.Sprintf("the state of %s differs from that of %s, and no majority of the voters agrees on which is right",
-				c.cfg.ID, strings.Join(result.differing, " and ")))
+		// A dispute does not end because a party to it has not answered.
+		disputed = result.differing
+		if before := c.dispute.Load(); before != nil {
+			disputed = slices.Compact(slices.Sorted(slices.Values(slices.Concat(disputed, *before))))
 		}
+		disputed = slices.DeleteFunc(disputed, func(id string) bool { return slices.Contains(result.agreeing, id) })
 	case result.own.hash:
 		c.divergences.agree(result.own.index)
 		if c.replica.distrust.Swap(nil) != nil {
@@ -104,13 +108,19 @@ func (c *Cluster) actOn(result comparison) {
 	default:
 		c.diverge(result)
 	}
-	c.dispute.Store(dispute)
+	if len(disputed) > 0 {
+		c.dispute.Store(&disputed)
+	} else {
+		c.dispute.Store(nil)
+	}
+	c.compared.Store(result.own.index)
 }
 
 // warnings returns what is amiss between this node and the others, though all go on serving.
 func (c *Cluster) warnings() (all []string) {
 	if dispute := c.dispute.Load(); dispute != nil {
-		all = append(all, *dispute)
+		all = append(all, fmt.Sprintf("the state of %s differs from that of %s, and no majority of the voters agrees on which is right",
+			c.cfg.ID, strings.Join(*dispute, " and ")))
 	}
 	for who, r := range c.reports.get() {
 		if offset := r.clockOffset.Abs(); offset > clockTolerance {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"maps"
 	"math/rand/v2"
 	"os"
 	"path/filepath"
@@ -93,34 +92,38 @@ func (c *Cluster) heal() {
 		if time.Since(healed) > soundTime {
 			wait = 0
 		}
-		for rederived := false; ; {
+		for nonce := rand.Uint64(); ; {
 			wait = min(max(2*wait, firstHealWait), longestHealWait)
 			if !c.pause(wait, nil) {
 				return
 			}
+			c.snapshotDue.Store(true) // the one on disk may be of the wrong state
 			err := c.fetchState()
 			if err == nil {
 				break
 			}
 			c.cfg.Log.Error("this node has not healed, and will try again", "error", err)
-			if onlyReservationsDiffer(err) && !rederived {
-				rederived = c.rederive() == nil
+			if onlyReservationsDiffer(err) {
+				c.rederive(nonce)
 			}
 		}
 		healed = time.Now()
-		c.snapshotDue.Store(true) // the one on disk may be of the wrong state
 	}
 }
 
 // fetchState takes the state of a node that has not been found to differ. The next comparison confirms it.
 func (c *Cluster) fetchState() error {
+	// The log that is ahead of a node which lags may be gone.
+	var source identity
 	reports := c.reports.get()
-	maps.DeleteFunc(reports, func(_ identity, r report) bool { return r.Diverged })
-	sources := slices.Collect(maps.Keys(reports))
-	if len(sources) == 0 {
+	for who, r := range reports {
+		if !r.Diverged && r.Applied > reports[source].Applied {
+			source = who
+		}
+	}
+	if source == "" {
 		return errors.New("no other node can be reached whose state is sound")
 	}
-	source := sources[rand.IntN(len(sources))]
 	src, err := c.layer.dialState(source)
 	if err == nil {
 		defer src.Close()
@@ -136,12 +139,56 @@ func (c *Cluster) fetchState() error {
 
 // rederive has all nodes derive their reservations anew. It is for a majority whose reservations have
 // drifted from its records: no node that is restored from a snapshot could ever agree with that.
-func (c *Cluster) rederive() error {
-	c.cfg.Log.Warn("the majority's reservations do not follow from its records, so all nodes are to derive theirs anew")
+// The fault may be this node's, so the nonce has it done once for each divergence.
+func (c *Cluster) rederive(nonce uint64) {
 	ctx, cancel := context.WithTimeout(c.ctx, c.timing.Quorum)
 	defer cancel()
-	_, err := c.Commit(ctx, &events.Entry{Nonce: rand.Uint64(), Kind: &events.Entry_Raise{Raise: &events.Raise{Level: uint32(c.fsm.State().Level())}}})
-	return err
+	_, err := c.Commit(ctx, &events.Entry{Nonce: nonce, Kind: &events.Entry_Raise{Raise: &events.Raise{Level: uint32(c.fsm.State().Level())}}})
+	if err != nil {
+		c.cfg.Log.Warn("the other nodes were not asked to derive their reservations anew", "error", err)
+	}
+}
+
+// publish gives subscribers the events of a state only while that is trusted.
+func (c *Cluster) publish() {
+	trusted := func() bool { return c.Diverged() == nil }
+	for replayed := c.storage.last; ; replayed = max(replayed, c.fsm.State().Index()) {
+		if trusted() {
+			ctx, cancel := context.WithCancel(c.ctx)
+			c.wg.Go(func() {
+				defer cancel()
+				poll(ctx, func() bool { return !trusted() })
+			})
+			c.bus.Publish(ctx, c.fsm.Feed(), replayed, c.replica.author.appended)
+		}
+		if !poll(c.ctx, trusted) {
+			return
+		}
+	}
+}
+
+// vouch waits until the state at an index has been compared with the other nodes', as far as that can be
+// done, and returns why no snapshot may be taken of it. A node that was sent a copy of a wrong state would
+// be a second vote for it. Without the snapshot, that node applies the log itself and casts a vote of its own.
+func (c *Cluster) vouch(index uint64) error {
+	ctx, cancel := context.WithTimeout(c.ctx, c.timing.Quorum)
+	defer cancel()
+	poll(ctx, func() bool { return c.compared.Load() >= index })
+	if c.dispute.Load() != nil {
+		return errors.New("no snapshot is taken while the voters' states differ")
+	}
+	return c.Diverged()
+}
+
+// unfitToSendSnapshot returns why the snapshot on disk may be of a wrong state, or nil.
+func (c *Cluster) unfitToSendSnapshot() error {
+	if err := c.Diverged(); err != nil && !onlyReservationsDiffer(err) {
+		return err
+	}
+	if c.snapshotDue.Load() {
+		return errors.New("this node has yet to take a snapshot of the state that it has healed to")
+	}
+	return c.unfitToLead()
 }
 
 // soundState returns the state for another node to heal from.

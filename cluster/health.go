@@ -34,12 +34,18 @@ type health struct {
 	pending []answer
 	// current is when the latest ping was sent whose answer the node has caught up with.
 	current time.Time
+	// blocked is since when an update has waited for the node to be ready, or zero.
+	blocked time.Time
+	// excused is the last time that the node was behind only because the cluster is busy with a long entry.
+	excused time.Time
 }
 
 // answer is the leader's applied index, at some time after the ping was sent.
 type answer struct {
 	sent  time.Time
 	index uint64
+	// provisional says that the leader is still applying the entries of earlier terms, so its index tells nothing.
+	provisional bool
 }
 
 func (h *health) record(a answer, err error, counts bool) {
@@ -54,11 +60,27 @@ func (h *health) record(a answer, err error, counts bool) {
 	h.answered = make(chan struct{})
 	switch last := len(h.pending) - 1; {
 	case !counts:
+	case a.provisional:
+		h.excused = later(h.excused, a.sent)
 	case last >= 0 && (h.pending[last].index == a.index || len(h.pending) == maxPending):
 		h.pending[last] = a
 	default:
 		h.pending = append(h.pending, a)
 	}
+}
+
+func later(a, b time.Time) time.Time {
+	if a.After(b) {
+		return a
+	}
+	return b
+}
+
+func earlier(a, b time.Time) time.Time {
+	if a.Before(b) {
+		return a
+	}
+	return b
 }
 
 // standing is the health at one moment.
@@ -76,6 +98,9 @@ func (c *Cluster) standing() standing {
 	defer h.mu.Unlock()
 	for len(h.pending) > 0 && h.pending[0].index <= applied {
 		h.current, h.pending = h.pending[0].sent, h.pending[1:]
+	}
+	if time.Since(h.current) < c.timing.Lease {
+		h.blocked = time.Time{}
 	}
 	s := standing{touched: h.touched, current: h.current, fault: h.fault, answered: h.answered}
 	if len(h.pending) > 0 {
@@ -95,6 +120,7 @@ func (c *Cluster) keepInTouch() {
 		reply, err := c.callOnce(c.ctx, leader, verbPing, request, c.timing.Lease)
 		if err == nil {
 			a.index, err = parseIndex(reply)
+			a.provisional = len(reply) > 8 && reply[8] == 1
 		}
 		c.health.record(a, err, c.unfitToServe() == nil)
 		pause := retryPause
@@ -113,7 +139,7 @@ func (c *Cluster) keepInTouch() {
 	}
 }
 
-// servePing answers with the leader's applied index. A node sends a byte that is 1
+// servePing answers with the leader's applied index and, if that is provisional, a byte of 1. A node sends a byte that is 1
 // if it has caught up, and its identity.
 func (c *Cluster) servePing(_ context.Context, request []byte) ([]byte, error) {
 	t := c.term.Load()
@@ -134,10 +160,12 @@ func (c *Cluster) servePing(_ context.Context, request []byte) ([]byte, error) {
 		return nil, errors.New("the leader has given up the leadership")
 	case len(following) < majorityOf(servers):
 		return nil, errors.New("the leader has not heard from a majority")
-	case !t.isCurrent():
-		return nil, errors.New("the leader has yet to apply the entries of earlier terms")
+	case t.isCurrent():
+		return c.appliedIndex(), nil
+	case c.replica.applying.Load() != nil:
+		return append(c.appliedIndex(), 1), nil
 	}
-	return c.appliedIndex(), nil
+	return nil, errors.New("the leader has yet to commit an entry")
 }
 
 func (c *Cluster) unfitToServe() error { return cmp.Or(c.Diverged(), c.stalled()) }
@@ -150,9 +178,22 @@ func (c *Cluster) InTouch() bool {
 	return c.leader.Load().who != "" && time.Since(c.LastTouch()) < c.timing.Lease
 }
 
-// CurrentAsOf returns the latest time for which this node is known to have all that had been committed
-// by then. It stands still while the node is cut off, applies nothing, or is unfit in any other way.
-func (c *Cluster) CurrentAsOf() time.Time { return c.standing().current }
+// WorkingAsOf returns the last time at which this node is known to have been of use to its routers: it had all that
+// had been committed by then, and held up no update. The time stands still while the node is cut off, applies
+// nothing, is too far behind to send an update that waits, or is unfit in any other way.
+func (c *Cluster) WorkingAsOf() time.Time {
+	current, h := c.standing().current, &c.health
+	h.mu.Lock()
+	defer h.mu.Unlock()
+	// The leader has finished the entry at about current. This node may take as long again.
+	if entry := c.replica.applying.Load(); entry != nil && current.After(entry.began) && c.unfitToServe() == nil {
+		h.excused = later(h.excused, earlier(time.Now(), current.Add(current.Sub(entry.began))))
+	}
+	if !h.blocked.IsZero() {
+		current = earlier(current, h.blocked)
+	}
+	return later(current, h.excused)
+}
 
 // UpToDate reports whether this node is ready, and has applied all that the leader had at its last answer.
 func (c *Cluster) UpToDate() bool { return c.Ready() == nil && c.standing().next == 0 }
@@ -162,6 +203,9 @@ func (c *Cluster) UpToDate() bool { return c.Ready() == nil && c.standing().next
 func (c *Cluster) AwaitCurrent(ctx context.Context) error {
 	asked := time.Now()
 	signal(c.health.hurry)
+	c.health.mu.Lock()
+	c.health.blocked = cmp.Or(c.health.blocked, asked)
+	c.health.mu.Unlock()
 	for ctx.Err() == nil {
 		switch s := c.standing(); {
 		case !s.current.Before(asked) && c.Ready() == nil:

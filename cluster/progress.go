@@ -96,6 +96,8 @@ func (c *Cluster) watchProgress() {
 // watchdog is a log index that is waited for.
 type watchdog struct {
 	goal uint64
+	// began is when the wait did.
+	began time.Time
 	// mark changes with each step towards the goal, and since is when it last did.
 	mark  uint64
 	since time.Time
@@ -123,12 +125,16 @@ func (c *Cluster) watchCommits(w *watchdog) error {
 // watchApplies returns an error if another node has long since applied an entry that this one has not.
 func (c *Cluster) watchApplies(w *watchdog) error {
 	if c.fsm.State().Index() < w.goal {
+		// A follower has finished the entry at about w.began. This node may take as long again.
+		if entry := c.replica.applying.Load(); entry != nil {
+			w.since = later(w.since, w.began.Add(w.began.Sub(entry.began)))
+		}
 		if time.Since(w.since) > c.timing.Quorum {
 			return fmt.Errorf("this node has not applied log entry %d, as its followers have", w.goal)
 		}
 		return nil
 	}
-	w.since = time.Now()
+	w.began, w.since = time.Now(), time.Now()
 	for _, r := range c.reports.get() {
 		w.goal = max(w.goal, r.Applied)
 	}

@@ -15,7 +15,7 @@ import (
 
 func (c *Cluster) startRaft() (err error) {
 	logs := newLogStore(c.storage)
-	c.replica = &replica{fsm: c.fsm, logs: logs, history: c.history, log: c.cfg.Log, fault: c.cfg.Faults.Apply, restored: make(chan struct{}, 1)}
+	c.replica = &replica{fsm: c.fsm, logs: logs, history: c.history, log: c.cfg.Log, vouch: c.vouch, fault: c.cfg.Faults.Apply, restored: make(chan struct{}, 1)}
 	c.layer, err = newStreamLayer(c.cfg, c.disk, c.gossip.raftAddress, c.soundState)
 	if err != nil {
 		return err
@@ -60,9 +60,10 @@ func (c *Cluster) newTransport(logs *logStore, started <-chan struct{}) *transpo
 			// Raft's pipeline can hang for good once its reader has met a refusal, and with it a deposed leader's replication.
 			MaxRPCsInFlight: 1,
 		}),
-		timing: c.timing, unfitToLead: c.unfitToLead, diskHangs: c.diskHangs, snapshotIndex: logs.snapshotIndex,
-		commitIndex: func() uint64 { return c.raft.CommitIndex() },
-		received:    make(chan raft.RPC), peers: map[identity]peer{},
+		timing: c.timing, unfitToLead: c.unfitToLead, unfitToSendSnapshot: c.unfitToSendSnapshot, diskHangs: c.diskHangs,
+		snapshotIndex: logs.snapshotIndex,
+		commitIndex:   func() uint64 { return c.raft.CommitIndex() },
+		received:      make(chan raft.RPC), peers: map[identity]peer{},
 		replicating: func(follower identity, term uint64) bool {
 			<-started
 			return c.raft.State() == raft.Leader && c.raft.CurrentTerm() == term &&

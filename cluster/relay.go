@@ -211,7 +211,7 @@ func (c *Cluster) append(ctx context.Context, e *events.Entry) (*events.Outcome,
 }
 
 // Commit has the leader append an entry, as often as it takes. It implements
-// [events.Committer]. A pause returns only once no node can send another update.
+// [events.Committer]. A pause returns only once no node can begin to send another update.
 func (c *Cluster) Commit(ctx context.Context, e *events.Entry) (*events.Outcome, error) {
 	e.By = cmp.Or(events.AuthorOf(ctx), e.By)
 	if c.permit(e) != nil {

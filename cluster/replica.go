@@ -28,6 +28,8 @@ type replica struct {
 	// committed is called before each entry, and restored signals that events may have been passed over.
 	committed func()
 	restored  chan struct{}
+	// vouch is [Cluster.vouch].
+	vouch func(index uint64) error
 	// fault is nil but in tests.
 	fault func(entry []byte) []byte
 
@@ -104,17 +106,22 @@ func (r *replica) Snapshot() (raft.FSMSnapshot, error) {
 		return nil, errFrozen
 	}
 	snapshot, err := r.fsm.Snapshot()
-	return snapshotAfterHistory{snapshot, r.history}, err
+	return ownSnapshot{snapshot, r, r.fsm.State().Index()}, err
 }
 
-// snapshotAfterHistory waits for the history, since the log that this could be made from goes with the snapshot.
-type snapshotAfterHistory struct {
+// ownSnapshot is one of this node's state at an index.
+type ownSnapshot struct {
 	raft.FSMSnapshot
-	history *history.Store
+	replica *replica
+	index   uint64
 }
 
-func (s snapshotAfterHistory) Persist(sink raft.SnapshotSink) error {
-	_ = s.history.Save() // a gap is mended from the others, and the log must not grow for it
+func (s ownSnapshot) Persist(sink raft.SnapshotSink) error {
+	if err := s.replica.vouch(s.index); err != nil {
+		return err
+	}
+	// The log that the history could be made from goes with the snapshot.
+	_ = s.replica.history.Save() // a gap is mended from the others, and the log must not grow for it
 	if sink, ok := sink.(*snapshotSink); ok {
 		sink.own = true
 	}
@@ -133,9 +140,10 @@ func (r *replica) Restore(src io.ReadCloser) error {
 	case err != nil:
 		return err
 	}
-	r.given = r.fsm.State().Index()
 	r.beginAnew()
-	return r.logs.dropSuperseded()
+	err := r.logs.dropSuperseded()
+	r.given = r.logs.restored.Load() // not the state's index: [replica.replace] may just have put an older one in place
+	return err
 }
 
 // beginAnew is called with mu held, for a state that does not follow from the last.
@@ -162,12 +170,6 @@ func (r *replica) replace(src io.ReadCloser) error {
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	// The events that were derived from the wrong state go with it.
-	r.fsm.Feed().Add(0, nil)
-	r.fsm.Feed().Add(r.fsm.State().EventIndex(), nil)
-	if err := r.history.Discard("this node's state had diverged"); err != nil {
-		r.log.Error("this node keeps no history until it is restarted", "error", err)
-	}
 	r.beginAnew()
 	for index := r.fsm.State().Index() + 1; index <= r.given; index++ {
 		var entry raft.Log
@@ -179,6 +181,13 @@ func (r *replica) replace(src io.ReadCloser) error {
 			r.follow(false)
 		}
 	}
+	// The events that were derived from the wrong state go with it.
+	r.fsm.Feed().Add(0, nil)
+	r.fsm.Feed().Add(r.fsm.State().EventIndex(), nil)
+	if err := r.history.Discard("this node's state had diverged"); err != nil {
+		r.log.Error("this node keeps no history until it is restarted", "error", err)
+	}
+	signal(r.restored)
 	r.frozen.Store(false)
 	return nil
 }

@@ -31,10 +31,10 @@ type transport struct {
 	commits     announcer
 
 	timing timing.Timing
-	// These four are those of [Cluster], [logStore] and Raft.
-	unfitToLead, diskHangs     func() error
-	snapshotIndex, commitIndex func() uint64
-	received                   chan raft.RPC
+	// These are those of [Cluster], [logStore] and Raft.
+	unfitToLead, unfitToSendSnapshot, diskHangs func() error
+	snapshotIndex, commitIndex                  func() uint64
+	received                                    chan raft.RPC
 
 	mu    sync.Mutex
 	peers map[identity]peer
@@ -151,7 +151,7 @@ func (t *transport) campaign(request func() error) (err error) {
 }
 
 func (t *transport) InstallSnapshot(id raft.ServerID, target raft.ServerAddress, req *raft.InstallSnapshotRequest, resp *raft.InstallSnapshotResponse, data io.Reader) error {
-	if err := t.unfitToLead(); err != nil {
+	if err := t.unfitToSendSnapshot(); err != nil {
 		return err
 	}
 	t.update(id, func(p *peer) { p.snapshots++ })

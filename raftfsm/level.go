@@ -57,7 +57,12 @@ func (f *fold) raise(to level.Level) (*events.Outcome, error) {
 func (s *State) derivedAnew() (*State, error) {
 	r, w := io.Pipe()
 	defer r.Close()
-	go func() { w.CloseWithError(s.WriteSnapshot(w)) }()
+	go func() {
+		var err error
+		defer func() { w.CloseWithError(err) }()
+		defer catchPanic(&err)
+		err = s.WriteSnapshot(w)
+	}()
 	derived, err := readState(r)
 	if errors.Is(err, ErrHashMismatch) { // new rules may reserve differently
 		return derived, nil

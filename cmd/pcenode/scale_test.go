@@ -225,3 +225,22 @@ func BenchmarkScaleChurn(b *testing.B) {
 		b.ReportMetric(c.memory("VmHWM"), "peak-MiB")
 	}
 }
+
+func BenchmarkScaleRaise(b *testing.B) {
+	for b.Loop() {
+		c := startWorld(b, "--hold-level=1")
+		c.bench("sync --keep --lsps 200000")
+		c.awaitNoSessions()
+		b.ReportMetric(c.memory("VmHWM"), "peak-before-MiB")
+		began := time.Now()
+		_, _, _ = c.api(0).Do(http.MethodPut, "/v1/cluster/level", `{"level": 2}`) // it may outlast the API's patience
+		for i := range c.procs {
+			testnet.UntilEqual(b, "2", func() (string, error) {
+				status, err := testnet.Get[api.ClusterStatus](c.api(i), "/v1/cluster")
+				return fmt.Sprint(status.Level), err
+			})
+		}
+		b.ReportMetric(time.Since(began).Seconds(), "raise-s")
+		b.ReportMetric(c.memory("VmHWM"), "peak-after-MiB")
+	}
+}

@@ -2,6 +2,7 @@
 
 x-settings: &settings
   PCENODE_DATA: /data
+  PCENODE_HOLD_LEVEL: ${PCENODE_HOLD_LEVEL:-}
   PCENODE_JOIN: ${PCENODE_SUBNET}.11,${PCENODE_SUBNET}.12,${PCENODE_SUBNET}.13,${PCENODE_SUBNET}.14,${PCENODE_SUBNET}.15
   # The host and the simulated routers. Each is many routers at one address.
   PCENODE_ALLOW_PEERS: &peers ${PCENODE_SUBNET}.1,${PCENODE_SUBNET}.100

@@ -139,7 +139,7 @@ func (srv *server) stream(ctx context.Context, w http.ResponseWriter, after uint
 				return
 			}
 			committed, err := srv.eventsAfter(after, streamPage)
-			if err != nil || srv.inService() != nil || !stale && min(time.Since(opened), time.Since(srv.cluster.CurrentAsOf())) > srv.quorumTime {
+			if err != nil || srv.inService() != nil || !stale && min(time.Since(opened), time.Since(srv.cluster.WorkingAsOf())) > srv.quorumTime {
 				return
 			}
 			for i := range committed {

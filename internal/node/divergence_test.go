@@ -318,3 +318,43 @@ func TestANodeThatCannotHealFromDriftedReservationsHasThemDerivedAnew(t *testing
 		t.Error("it has healed from a state that did not have its hash")
 	}
 }
+
+func TestACopyOfADisputedStateIsNoSecondVoteForIt(t *testing.T) {
+	t.Parallel()
+	h := prepare(t, 3, func(c *node.Config) { c.SnapshotEntries = 16 })
+	wrong, logs := h.misreaders(), h.transcripts(slog.LevelInfo)
+	h.start()
+	h.awaitRoutes()
+	sick, well, away := h.roles()
+	h.Crash(away)
+	wrong[sick].Store(true)
+	h.intend(well, goldIntent)
+	testnet.Until(t, func() error {
+		h.pause(well, false)
+		if !logs[sick].has("no snapshot is taken while") {
+			return errors.New("the leader has not tried to take a snapshot")
+		}
+		return nil
+	})
+	h.start(away)
+	h.wantHealed(sick)
+	h.wantMetrics(well, "pce_divergences_total = 0")
+}
+
+func TestASnapshotThatDoesNotHaveItsHashIsNotPassedOn(t *testing.T) {
+	t.Parallel()
+	h := start(t, 3, func(c *node.Config) { c.SnapshotEntries = 16 })
+	sick, well, away := h.roles()
+	h.Crash(away)
+	h.intend(sick, goldIntent)
+	h.compactAway()
+	h.Crash(well)
+	h.Crash(sick)
+	editSnapshot(t, h.Configs[sick].DataDir, goldToLead)
+	logs := h.transcripts(slog.LevelInfo)
+	h.start(sick, away)
+	h.awaitLog(&logs[sick], "failed to install snapshot")
+	h.start(well)
+	h.wantHealed(sick)
+	h.wantMetrics(well, "pce_divergences_total = 0")
+}

@@ -287,3 +287,110 @@ func TestAnOldLeaderWithALongUncommittedTailCatchesUp(t *testing.T) {
 	h.leader()
 	h.agree()
 }
+
+func TestAnUpdateThatWaitedForALinkIsSentWhenThatIsBack(t *testing.T) {
+	t.Parallel()
+	h := prepare(t, 3, func(c *node.Config) { c.IsolationGrace, c.UpdateTimeout = time.Hour, time.Hour })
+	cuts := h.cuttable()
+	h.start()
+	leader, follower, _ := h.roles()
+	a := h.router("A", follower)
+	a.Set(h.lsp("ab", "AB"))
+	h.wantLSPs(leader, "A/ab A-B %s", h.id(follower))
+	cuts[follower].Store(viaRaft)
+	h.setLink(leader, "A-B", "down")
+	h.awaitLSP(leader, "/v1/lsps/A/ab", func(l api.LSP) bool { return l.Order != nil })
+	h.setLink(leader, "A-C", "down")
+	h.awaitLSP(leader, "/v1/lsps/A/ab", func(l api.LSP) bool { return l.Trouble != "" })
+	cuts.all(0)
+	h.leader()
+	h.agree()
+	h.wantOrders(a, "")
+	h.setLink(leader, "A-C", "up")
+	h.wantLSPs(leader, "A/ab A-C-B %s", h.id(follower))
+}
+
+// Its lag is too long for it to be ready, and too short for it to be isolated for that alone.
+func TestANodeThatStaysTooFarBehindToSendAnUpdateIsIsolated(t *testing.T) {
+	t.Parallel()
+	h := prepare(t, 3)
+	var lagging [3]atomic.Bool
+	for i := range h.Configs {
+		h.Configs[i].Faults.Apply = func(entry []byte) []byte {
+			if e, _ := events.DecodeEntry(entry); lagging[i].Load() {
+				time.Sleep(time.Until(time.Unix(0, e.Time).Add(2 * time.Second)))
+			}
+			return entry
+		}
+	}
+	h.start()
+	leader, follower, _ := h.roles()
+	h.router("A", follower, leader).Set(h.lsp("ab", "AB"))
+	h.wantLSPs(leader, "A/ab A-B %s", h.id(follower))
+	lagging[follower].Store(true)
+	testnet.Until(t, func() error {
+		h.insistOnABDown(leader)
+		if got, err := h.api(leader).LSPs(); got != "A/ab A-C-B "+h.id(leader) {
+			return errors.Join(errors.New(got), err)
+		}
+		return nil
+	})
+	lagging[follower].Store(false)
+}
+
+// Each entry takes longer than the isolation grace, as the end of a million LSPs' sessions does.
+func TestAnEntryThatTakesLongOnAllNodesClosesNoSession(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		leader, followers time.Duration
+		crash             bool
+	}{
+		"the leader is faster": {leader: 8 * time.Second, followers: 14 * time.Second},
+		"the leader is slower": {leader: 14 * time.Second, followers: 9 * time.Second},
+		"the leader dies":      {followers: 9 * time.Second, crash: true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			h := prepare(t, 3)
+			logs := h.transcripts(slog.LevelInfo)
+			var takes [3]atomic.Int64
+			var begun atomic.Int32
+			for i := range h.Configs {
+				h.Configs[i].Faults.Apply = func(entry []byte) []byte {
+					if e, _ := events.DecodeEntry(entry); e.GetIntent() != nil {
+						begun.Add(1)
+						time.Sleep(time.Duration(takes[i].Swap(0)))
+					}
+					return entry
+				}
+			}
+			h.start()
+			h.awaitRoutes()
+			leader, follower, _ := h.roles()
+			for i := range takes {
+				takes[i].Store(int64(c.followers))
+			}
+			takes[leader].Store(int64(c.leader))
+			b := h.router("B", follower)
+			b.Set(h.lsp("own", "BD"))
+			h.wantLSPs(leader, "B/own B-D %s", h.id(follower))
+
+			_, _, _ = h.api(leader).Do(http.MethodPost, "/v1/lsps", goldIntent) // it may outlast the API's patience
+			testnet.Until(t, func() error {
+				if begun.Load() < 3 {
+					return errors.New("not all have begun to apply it")
+				}
+				return nil
+			})
+			if c.crash {
+				h.Crash(leader)
+			}
+			h.wantLSPs(follower, "A/gold; B/own B-D %s", h.id(follower))
+			h.leader()
+			h.wantMetrics(follower, `pce_session_events_total{event="down"} = 0`)
+			if logs[leader].has("gives up the leadership") {
+				t.Error("the leader has resigned")
+			}
+		})
+	}
+}

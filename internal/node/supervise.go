@@ -100,7 +100,7 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 			break
 		}
 		n.metrics.Queued(meter.Events, stream.Waiting())
-		without := min(time.Since(opened), time.Since(n.cluster.CurrentAsOf()))
+		without := min(time.Since(opened), time.Since(n.cluster.WorkingAsOf()))
 		switch cut.observe(without); {
 		case without > n.cfg.IsolationGrace:
 			cut.enforce()
@@ -108,7 +108,7 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 			// The leader may end the stream at any moment, so it takes no more sessions.
 			n.flush(running, stream)
 			return
-		case n.accepting.Load() == nil:
+		case n.accepting.Load() == nil && n.cluster.Ready() == nil:
 			cut.began = false
 			n.sessions.Resume(log)
 			n.accepting.Store(stream)

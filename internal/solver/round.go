@@ -55,6 +55,9 @@ type round struct {
 	later map[raftfsm.Key]time.Time
 	// orphans holds since when initiated LSPs have had no owner. It outlives the round.
 	orphans map[raftfsm.Key]time.Time
+	// withheld holds the LSPs whose update has been seen to cross a link that is down. No session
+	// sends such an update, so it is issued again if the link comes back. It outlives the round.
+	withheld map[raftfsm.Key]bool
 	// relieved holds the arcs whose surplus has been woken. It lasts until the state changes.
 	relieved map[ted.ArcID]bool
 
@@ -68,7 +71,7 @@ func (s *Solver) newRound(ctx context.Context, state *raftfsm.State) *round {
 	return &round{
 		network: s.networkOf(state.Graph()), Draft: state.Draft(now), cfg: s.cfg, log: s.cfg.Log, now: now, deadline: time.Now().Add(roundTime),
 		ctx: ctx, budget: s.cfg.Budget, flapping: state.Flapping(now),
-		done: map[raftfsm.Key]bool{}, later: map[raftfsm.Key]time.Time{}, relieved: map[ted.ArcID]bool{},
+		done: map[raftfsm.Key]bool{}, later: map[raftfsm.Key]time.Time{}, relieved: map[ted.ArcID]bool{}, withheld: map[raftfsm.Key]bool{},
 		on: map[ted.ArcID][]*raftfsm.LSP{}, surplus: map[ted.ArcID]map[raftfsm.Key]bool{},
 	}
 }
@@ -136,7 +139,9 @@ func (r *round) take(changes ...*events.Change) bool {
 	r.steps, r.bytes = append(r.steps, step), r.bytes+size
 	for _, c := range changes {
 		if c.Order != nil {
-			r.done[raftfsm.Key{PCC: c.Pcc, Name: c.Name}] = true
+			k := raftfsm.Key{PCC: c.Pcc, Name: c.Name}
+			r.done[k] = true
+			delete(r.withheld, k)
 		}
 	}
 	return true

@@ -30,7 +30,9 @@ type steward struct {
 	watch   *raftfsm.Watch
 	state   *raftfsm.State
 	backlog *backlog
-	orphans map[raftfsm.Key]time.Time
+	// These two are as in [round].
+	orphans  map[raftfsm.Key]time.Time
+	withheld map[raftfsm.Key]bool
 	// relieved is that of the rounds at one log index.
 	relieved      map[ted.ArcID]bool
 	relievedIndex uint64
@@ -44,7 +46,10 @@ type steward struct {
 // Lead keeps the network as it should be, until ctx ends. It is for the leader,
 // once that has applied all that its predecessors committed.
 func (s *Solver) Lead(ctx context.Context) {
-	w := &steward{Solver: s, watch: s.cluster.FSM().Watch(), backlog: newBacklog(), orphans: map[raftfsm.Key]time.Time{}}
+	w := &steward{
+		Solver: s, watch: s.cluster.FSM().Watch(), backlog: newBacklog(),
+		orphans: map[raftfsm.Key]time.Time{}, withheld: map[raftfsm.Key]bool{},
+	}
 	defer w.watch.Close()
 	defer s.cfg.Meter.Queued(meter.Backlog, 0)
 	for survey, how := true, unseen; ctx.Err() == nil; {
@@ -68,6 +73,7 @@ func (s *Solver) Lead(ctx context.Context) {
 				w.consider(l, changed)
 			} else {
 				delete(w.orphans, k)
+				delete(w.withheld, k)
 			}
 		}
 		next := w.retry()
@@ -143,7 +149,7 @@ func (w *steward) work(ctx context.Context) {
 	if w.relievedIndex != w.state.Index() {
 		w.relieved, w.relievedIndex = r.relieved, w.state.Index()
 	}
-	r.orphans, r.relieved = w.orphans, w.relieved
+	r.orphans, r.withheld, r.relieved = w.orphans, w.withheld, w.relieved
 	for first := true; !r.full() && ctx.Err() == nil; first = false {
 		t, ok := w.backlog.tasks.Min()
 		if !ok || t.urgency == hard && !first {

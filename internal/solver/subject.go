@@ -236,10 +236,15 @@ func (r *round) judge(s *subject) {
 	editTransport(&s.request, func(t *pathcomp.Transport) { t.Owned = r.Owned(s.LSP) })
 	s.fault = r.faultOf(s)
 	r.keepWhole(&s.request, s.choices, r.Taken)
+	if s.ctl.Phase != raftfsm.Issued || !s.ordered() {
+		delete(r.withheld, s.Key)
+	} else if slices.ContainsFunc(s.used, func(a ted.ArcID) bool { return r.graph.Link(a.Link()).State == ted.Down }) {
+		r.withheld[s.Key] = true
+	}
 	switch {
 	case s.ctl.Amended && s.Intent() != nil:
 		s.resend, s.due = "its intent has changed", "its intent has changed"
-	case s.ctl.Phase == raftfsm.Lapsed:
+	case s.ctl.Phase == raftfsm.Lapsed || r.withheld[s.Key]:
 		s.resend = s.ctl.Order.Cause
 	case s.ordered():
 		if s.ctl.Order.Bandwidth != uint64(s.request.Bandwidth) {
