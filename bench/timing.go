@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pcenode/pcenode/internal/batch"
+	"github.com/pcenode/pcenode/internal/cli/batch"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/ted"
 )

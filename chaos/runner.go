@@ -15,7 +15,7 @@ import (
 	"github.com/pcenode/pcenode/chaos/internal/lab"
 	"github.com/pcenode/pcenode/chaos/internal/load"
 	"github.com/pcenode/pcenode/chaos/internal/world"
-	"github.com/pcenode/pcenode/internal/api"
+	"github.com/pcenode/pcenode/internal/pce/api"
 )
 
 const pollInterval = 100 * time.Millisecond

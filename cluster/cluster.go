@@ -15,11 +15,11 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/faults"
+	"github.com/pcenode/pcenode/internal/base/faults"
+	"github.com/pcenode/pcenode/internal/base/level"
+	"github.com/pcenode/pcenode/internal/base/meter"
+	"github.com/pcenode/pcenode/internal/base/timing"
 	"github.com/pcenode/pcenode/internal/history"
-	"github.com/pcenode/pcenode/internal/level"
-	"github.com/pcenode/pcenode/internal/meter"
-	"github.com/pcenode/pcenode/internal/timing"
 	"github.com/pcenode/pcenode/raftfsm"
 )
 

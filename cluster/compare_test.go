@@ -12,8 +12,8 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/level"
-	"github.com/pcenode/pcenode/internal/testclock"
+	"github.com/pcenode/pcenode/internal/base/level"
+	"github.com/pcenode/pcenode/internal/test/testclock"
 )
 
 // Each letter is a node's hash, and n1 is first. A capital is a non-voter's, and "-" no answer.

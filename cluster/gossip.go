@@ -13,10 +13,10 @@ import (
 
 	"github.com/hashicorp/memberlist"
 
-	"github.com/pcenode/pcenode/internal/level"
-	"github.com/pcenode/pcenode/internal/secret"
-	"github.com/pcenode/pcenode/internal/timing"
-	"github.com/pcenode/pcenode/internal/version"
+	"github.com/pcenode/pcenode/internal/base/level"
+	"github.com/pcenode/pcenode/internal/base/secret"
+	"github.com/pcenode/pcenode/internal/base/timing"
+	"github.com/pcenode/pcenode/internal/base/version"
 )
 
 // meta is what a node tells the others about itself. As JSON it must stay

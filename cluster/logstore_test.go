@@ -13,7 +13,7 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/timing"
+	"github.com/pcenode/pcenode/internal/base/timing"
 	"github.com/pcenode/pcenode/raftfsm"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	"github.com/hashicorp/raft"
 
+	"github.com/pcenode/pcenode/internal/base/level"
 	"github.com/pcenode/pcenode/internal/history"
-	"github.com/pcenode/pcenode/internal/level"
 	"github.com/pcenode/pcenode/raftfsm"
 )
 

@@ -14,8 +14,8 @@ import (
 
 	"github.com/hashicorp/raft"
 
-	"github.com/pcenode/pcenode/internal/secret"
-	"github.com/pcenode/pcenode/internal/timing"
+	"github.com/pcenode/pcenode/internal/base/secret"
+	"github.com/pcenode/pcenode/internal/base/timing"
 	"github.com/pcenode/pcenode/raftfsm"
 )
 

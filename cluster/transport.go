@@ -9,7 +9,7 @@ import (
 
 	"github.com/hashicorp/raft"
 
-	"github.com/pcenode/pcenode/internal/timing"
+	"github.com/pcenode/pcenode/internal/base/timing"
 )
 
 const (

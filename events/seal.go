@@ -8,7 +8,7 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/pcenode/pcenode/internal/secret"
+	"github.com/pcenode/pcenode/internal/base/secret"
 )
 
 // seal encrypts and authenticates calls, so that NATS and its other users can neither read nor forge them.

@@ -9,7 +9,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/pcenode/pcenode/internal/bigslice"
+	"github.com/pcenode/pcenode/internal/base/bigslice"
 	"github.com/pcenode/pcenode/ted"
 )
 

@@ -12,10 +12,10 @@ import (
 	"testing"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/api"
-	"github.com/pcenode/pcenode/internal/pccsim"
-	"github.com/pcenode/pcenode/internal/testnet"
-	"github.com/pcenode/pcenode/internal/wiretext"
+	"github.com/pcenode/pcenode/internal/pce/api"
+	"github.com/pcenode/pcenode/internal/sim/pccsim"
+	"github.com/pcenode/pcenode/internal/test/testnet"
+	"github.com/pcenode/pcenode/internal/test/wiretext"
 	"github.com/pcenode/pcenode/pcep"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 )
 
 func TestFRRConnectsWithTheRightMD5KeyAlone(t *testing.T) {

@@ -12,8 +12,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/api"
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/pce/api"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 )
 
 // The labels of A-B-C-D and of A-B-D.

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/shareddata"
+	"github.com/pcenode/pcenode/internal/test/shareddata"
 	"github.com/pcenode/pcenode/ted"
 )
 

@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pcenode/pcenode/internal/shareddata"
+	"github.com/pcenode/pcenode/internal/test/shareddata"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/ted"
 )

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/pcenode/pcenode/internal/wiretext"
+	"github.com/pcenode/pcenode/internal/test/wiretext"
 )
 
 var (

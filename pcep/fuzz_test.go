@@ -9,7 +9,7 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/pcenode/pcenode/internal/wiretext"
+	"github.com/pcenode/pcenode/internal/test/wiretext"
 )
 
 // What a step may allocate for each byte of its input, and beside that. Four bytes

@@ -9,7 +9,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/wiretext"
+	"github.com/pcenode/pcenode/internal/test/wiretext"
 )
 
 const (

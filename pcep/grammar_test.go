@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/wiretext"
+	"github.com/pcenode/pcenode/internal/test/wiretext"
 )
 
 const (

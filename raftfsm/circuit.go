@@ -5,7 +5,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/pcenode/pcenode/internal/gmpls"
+	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/ted"
 )
 

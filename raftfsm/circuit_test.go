@@ -8,8 +8,8 @@ import (
 	"testing/synctest"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/gmpls"
-	"github.com/pcenode/pcenode/internal/intent"
+	"github.com/pcenode/pcenode/internal/pce/intent"
+	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"

@@ -10,7 +10,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/linkstate"
+	"github.com/pcenode/pcenode/internal/wire/linkstate"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 )
 

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/linkstate/routetest"
+	"github.com/pcenode/pcenode/internal/wire/linkstate/routetest"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )

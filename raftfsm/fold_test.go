@@ -13,7 +13,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/level"
+	"github.com/pcenode/pcenode/internal/base/level"
 	"github.com/pcenode/pcenode/snapshots"
 	"github.com/pcenode/pcenode/ted"
 )

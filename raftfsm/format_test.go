@@ -9,10 +9,10 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/linkstate/routetest"
+	"github.com/pcenode/pcenode/internal/wire/linkstate/routetest"
 )
 
-// feedSample has the kinds of record and entry that the samples in internal/node lack.
+// feedSample has the kinds of record and entry that the samples in internal/pce/node lack.
 type feedSample struct {
 	Snapshot []byte
 	Log      []*raft.Log

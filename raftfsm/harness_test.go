@@ -10,7 +10,7 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/level"
+	"github.com/pcenode/pcenode/internal/base/level"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )

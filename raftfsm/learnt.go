@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/linkstate"
+	"github.com/pcenode/pcenode/internal/wire/linkstate"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )

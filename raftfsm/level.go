@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/level"
+	"github.com/pcenode/pcenode/internal/base/level"
 )
 
 // Level returns the cluster's level, whose rules the next entry is applied by.

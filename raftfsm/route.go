@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/gmpls"
+	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )

@@ -3,7 +3,7 @@ package raftfsm
 import (
 	"slices"
 
-	"github.com/pcenode/pcenode/internal/gmpls"
+	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/ted"
 )
 

@@ -12,8 +12,8 @@ import (
 	"github.com/google/btree"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/level"
-	"github.com/pcenode/pcenode/internal/linkstate"
+	"github.com/pcenode/pcenode/internal/base/level"
+	"github.com/pcenode/pcenode/internal/wire/linkstate"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )

@@ -19,8 +19,8 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
 
-	"github.com/pcenode/pcenode/internal/level"
-	"github.com/pcenode/pcenode/internal/pebblelog"
+	"github.com/pcenode/pcenode/internal/base/level"
+	"github.com/pcenode/pcenode/internal/base/pebblelog"
 )
 
 // The keys are a prefix and a big-endian log index, or a prefix and a name.

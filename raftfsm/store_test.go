@@ -11,7 +11,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 	"github.com/hashicorp/raft"
 
-	"github.com/pcenode/pcenode/internal/level"
+	"github.com/pcenode/pcenode/internal/base/level"
 )
 
 func openStore(t *testing.T, fs vfs.FS) *Store {

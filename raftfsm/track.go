@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/gmpls"
+	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 )

@@ -17,8 +17,8 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/solver"
-	"github.com/pcenode/pcenode/internal/testclock"
+	"github.com/pcenode/pcenode/internal/pce/solver"
+	"github.com/pcenode/pcenode/internal/test/testclock"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
 )

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/pcenode/pcenode/internal/meter"
+	"github.com/pcenode/pcenode/internal/base/meter"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/meter"
+	"github.com/pcenode/pcenode/internal/base/meter"
 	"github.com/pcenode/pcenode/pcep"
 )
 

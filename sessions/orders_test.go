@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/wiretext"
+	"github.com/pcenode/pcenode/internal/test/wiretext"
 	"github.com/pcenode/pcenode/pcep"
 )
 

@@ -4,7 +4,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pcenode/pcenode/internal/meter"
+	"github.com/pcenode/pcenode/internal/base/meter"
 	"github.com/pcenode/pcenode/pcep"
 )
 

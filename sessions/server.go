@@ -11,7 +11,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/meter"
+	"github.com/pcenode/pcenode/internal/base/meter"
 	"github.com/pcenode/pcenode/pcep"
 )
 

@@ -8,7 +8,7 @@ import (
 	"syscall"
 	"time"
 
-	"github.com/pcenode/pcenode/internal/tcpmd5"
+	"github.com/pcenode/pcenode/internal/base/tcpmd5"
 )
 
 // MaxMD5KeyBytes is the longest key that Linux takes.

@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/pcenode/pcenode/internal/meter"
+	"github.com/pcenode/pcenode/internal/base/meter"
 	"github.com/pcenode/pcenode/pcep"
 )
 

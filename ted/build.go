@@ -8,8 +8,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/pcenode/pcenode/internal/bigslice"
-	"github.com/pcenode/pcenode/internal/document"
+	"github.com/pcenode/pcenode/internal/base/bigslice"
+	"github.com/pcenode/pcenode/internal/base/document"
 )
 
 const (

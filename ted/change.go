@@ -6,8 +6,8 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/pcenode/pcenode/internal/bigslice"
-	"github.com/pcenode/pcenode/internal/document"
+	"github.com/pcenode/pcenode/internal/base/bigslice"
+	"github.com/pcenode/pcenode/internal/base/document"
 )
 
 // LinkChange is what can change of a link while a network runs. A nil field

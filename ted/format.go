@@ -3,7 +3,7 @@ package ted
 import (
 	"slices"
 
-	"github.com/pcenode/pcenode/internal/document"
+	"github.com/pcenode/pcenode/internal/base/document"
 )
 
 // The keys of each map in a topology file. They are the types' JSON names.

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/shareddata"
+	"github.com/pcenode/pcenode/internal/test/shareddata"
 )
 
 const everyField = "testdata/every-field.yaml"

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pcenode/pcenode/internal/document"
+	"github.com/pcenode/pcenode/internal/base/document"
 )
 
 // reader walks a document, knowing where it is. After a fault it goes on with

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/pcenode/pcenode/internal/bigslice"
+	"github.com/pcenode/pcenode/internal/base/bigslice"
 )
 
 // indexRides finds the links that each names as its servers. A server is of a

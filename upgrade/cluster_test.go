@@ -17,9 +17,9 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/api"
-	"github.com/pcenode/pcenode/internal/secret"
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/base/secret"
+	"github.com/pcenode/pcenode/internal/pce/api"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 )
 
 const (

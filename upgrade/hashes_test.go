@@ -10,7 +10,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 )
 
 // hashInterval is short enough to see most of the load's indexes on more than one PCE node.

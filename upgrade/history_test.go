@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/api"
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/pce/api"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 )
 
 // history returns all events that a PCE node has, in JSON. One that was

@@ -13,7 +13,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 )
 
 // A fault in the cluster moves no traffic and loses nothing, and nor does an upgrade.

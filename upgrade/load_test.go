@@ -13,9 +13,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pcenode/pcenode/internal/api"
-	"github.com/pcenode/pcenode/internal/pccsim"
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/pce/api"
+	"github.com/pcenode/pcenode/internal/sim/pccsim"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 	"github.com/pcenode/pcenode/pcep"
 )
 

@@ -5,7 +5,7 @@ package upgrade
 import (
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 )
 
 // What Raft logs when it has read a snapshot.

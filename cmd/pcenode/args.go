@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/terminal"
+	"github.com/pcenode/pcenode/internal/cli/terminal"
 )
 
 // takes admits any of these numbers of arguments. An empty one, as from a shell

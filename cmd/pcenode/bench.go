@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/client"
-	"github.com/pcenode/pcenode/internal/console"
-	"github.com/pcenode/pcenode/internal/loadgen"
+	"github.com/pcenode/pcenode/internal/cli/client"
+	"github.com/pcenode/pcenode/internal/cli/console"
+	"github.com/pcenode/pcenode/internal/sim/loadgen"
 )
 
 const maxBenchTime = 24 * time.Hour

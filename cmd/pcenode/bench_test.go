@@ -6,9 +6,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/api"
-	"github.com/pcenode/pcenode/internal/loadgen"
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/pce/api"
+	"github.com/pcenode/pcenode/internal/sim/loadgen"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 )
 
 func TestBenchMeasuresACluster(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/client"
-	"github.com/pcenode/pcenode/internal/terminal"
+	"github.com/pcenode/pcenode/internal/cli/client"
+	"github.com/pcenode/pcenode/internal/cli/terminal"
 	"github.com/pcenode/pcenode/ted"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/dump"
+	"github.com/pcenode/pcenode/internal/cli/dump"
 )
 
 const exitMalformed exitError = 1

@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/demo"
+	"github.com/pcenode/pcenode/internal/sim/demo"
 )
 
 func newDemoCommand() *cobra.Command {

@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/pcenode/pcenode/internal/client"
-	"github.com/pcenode/pcenode/internal/terminal"
+	"github.com/pcenode/pcenode/internal/cli/client"
+	"github.com/pcenode/pcenode/internal/cli/terminal"
 )
 
 // exitError ends the program with that exit code. The command has said all

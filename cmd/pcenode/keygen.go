@@ -5,7 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/secret"
+	"github.com/pcenode/pcenode/internal/base/secret"
 )
 
 func newKeygenCommand() *cobra.Command {

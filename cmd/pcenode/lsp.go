@@ -8,10 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/api"
-	"github.com/pcenode/pcenode/internal/client"
-	"github.com/pcenode/pcenode/internal/console"
-	"github.com/pcenode/pcenode/internal/terminal"
+	"github.com/pcenode/pcenode/internal/cli/client"
+	"github.com/pcenode/pcenode/internal/cli/console"
+	"github.com/pcenode/pcenode/internal/cli/terminal"
+	"github.com/pcenode/pcenode/internal/pce/api"
 )
 
 func newLSPCommand() *cobra.Command {

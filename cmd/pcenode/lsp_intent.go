@@ -8,11 +8,11 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/pcenode/pcenode/internal/api"
-	"github.com/pcenode/pcenode/internal/client"
-	"github.com/pcenode/pcenode/internal/console"
-	"github.com/pcenode/pcenode/internal/intent"
-	"github.com/pcenode/pcenode/internal/terminal"
+	"github.com/pcenode/pcenode/internal/cli/client"
+	"github.com/pcenode/pcenode/internal/cli/console"
+	"github.com/pcenode/pcenode/internal/cli/terminal"
+	"github.com/pcenode/pcenode/internal/pce/api"
+	"github.com/pcenode/pcenode/internal/pce/intent"
 )
 
 type createCommand struct {

@@ -11,7 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/version"
+	"github.com/pcenode/pcenode/internal/base/version"
 )
 
 func main() {

@@ -6,7 +6,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pcenode/pcenode/internal/shareddata"
+	"github.com/pcenode/pcenode/internal/test/shareddata"
 )
 
 func TestPathFindsALightpathInAGNPyNetworkAndKeepsNotesOffStdout(t *testing.T) {

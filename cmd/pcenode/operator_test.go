@@ -17,9 +17,9 @@ import (
 	"unicode"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pccsim"
-	"github.com/pcenode/pcenode/internal/terminal"
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/cli/terminal"
+	"github.com/pcenode/pcenode/internal/sim/pccsim"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 	"github.com/pcenode/pcenode/pcep"
 )
 

@@ -5,8 +5,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/console"
-	"github.com/pcenode/pcenode/internal/terminal"
+	"github.com/pcenode/pcenode/internal/cli/console"
+	"github.com/pcenode/pcenode/internal/cli/terminal"
 )
 
 // format is the flag --output.

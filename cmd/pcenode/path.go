@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/pcenode/pcenode/internal/batch"
-	"github.com/pcenode/pcenode/internal/client"
-	"github.com/pcenode/pcenode/internal/console"
+	"github.com/pcenode/pcenode/internal/cli/batch"
+	"github.com/pcenode/pcenode/internal/cli/client"
+	"github.com/pcenode/pcenode/internal/cli/console"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/ted"
 )

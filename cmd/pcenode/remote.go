@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/client"
-	"github.com/pcenode/pcenode/internal/console"
-	"github.com/pcenode/pcenode/internal/document"
-	"github.com/pcenode/pcenode/internal/secret"
+	"github.com/pcenode/pcenode/internal/base/document"
+	"github.com/pcenode/pcenode/internal/base/secret"
+	"github.com/pcenode/pcenode/internal/cli/client"
+	"github.com/pcenode/pcenode/internal/cli/console"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/pcenode/pcenode/cluster"
-	"github.com/pcenode/pcenode/internal/node"
+	"github.com/pcenode/pcenode/internal/pce/node"
 )
 
 // refounding holds the flags of the commands that begin a new cluster from an old one's state.

@@ -15,10 +15,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/pcenode/pcenode/internal/api"
-	"github.com/pcenode/pcenode/internal/loadgen"
-	"github.com/pcenode/pcenode/internal/shareddata"
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/pce/api"
+	"github.com/pcenode/pcenode/internal/sim/loadgen"
+	"github.com/pcenode/pcenode/internal/test/shareddata"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 )
 
 func startWorld(b *testing.B, args ...string) *processes {

@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/pcenode/pcenode/cluster"
-	"github.com/pcenode/pcenode/internal/config"
-	"github.com/pcenode/pcenode/internal/node"
-	"github.com/pcenode/pcenode/internal/timing"
+	"github.com/pcenode/pcenode/internal/base/timing"
+	"github.com/pcenode/pcenode/internal/cli/config"
+	"github.com/pcenode/pcenode/internal/pce/node"
 	"github.com/pcenode/pcenode/ted"
 )
 

@@ -7,7 +7,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pcenode/pcenode/internal/node"
+	"github.com/pcenode/pcenode/internal/pce/node"
 )
 
 // addressOptions holds the flags for where a node listens, and where others reach it.

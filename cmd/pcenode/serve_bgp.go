@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pcenode/pcenode/internal/bgpls"
-	"github.com/pcenode/pcenode/internal/config"
-	"github.com/pcenode/pcenode/internal/node"
+	"github.com/pcenode/pcenode/internal/cli/config"
+	"github.com/pcenode/pcenode/internal/pce/node"
+	"github.com/pcenode/pcenode/internal/topo/bgpls"
 )
 
 // bgpOptions are the flags of serve for BGP-LS.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pcenode/pcenode/internal/config"
-	"github.com/pcenode/pcenode/internal/node"
-	"github.com/pcenode/pcenode/internal/secret"
+	"github.com/pcenode/pcenode/internal/base/secret"
+	"github.com/pcenode/pcenode/internal/cli/config"
+	"github.com/pcenode/pcenode/internal/pce/node"
 )
 
 // httpOptions are the flags of serve that protect the API.

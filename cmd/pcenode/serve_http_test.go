@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/secret"
+	"github.com/pcenode/pcenode/internal/base/secret"
 )
 
 func TestTheFlagsThatProtectTheAPI(t *testing.T) {

@@ -14,8 +14,8 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pcenode/pcenode/internal/config"
-	"github.com/pcenode/pcenode/internal/node"
+	"github.com/pcenode/pcenode/internal/cli/config"
+	"github.com/pcenode/pcenode/internal/pce/node"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/sessions"
 )

@@ -6,9 +6,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pcenode/pcenode/internal/config"
-	"github.com/pcenode/pcenode/internal/node"
-	"github.com/pcenode/pcenode/internal/secret"
+	"github.com/pcenode/pcenode/internal/base/secret"
+	"github.com/pcenode/pcenode/internal/cli/config"
+	"github.com/pcenode/pcenode/internal/pce/node"
 )
 
 // secretFile is a flag of serve that names the file of a secret, which no flag or variable holds itself.

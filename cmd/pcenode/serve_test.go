@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/pcenode/pcenode/internal/node"
+	"github.com/pcenode/pcenode/internal/pce/node"
 )
 
 func resolveServe(t *testing.T, file string, args ...string) (node.Config, error) {

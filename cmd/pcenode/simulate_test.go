@@ -8,10 +8,10 @@ import (
 	"syscall"
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/api"
-	"github.com/pcenode/pcenode/internal/local"
-	"github.com/pcenode/pcenode/internal/node"
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/pce/api"
+	"github.com/pcenode/pcenode/internal/pce/node"
+	"github.com/pcenode/pcenode/internal/sim/local"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 	"github.com/pcenode/pcenode/ted"
 )
 

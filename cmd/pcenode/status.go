@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/client"
-	"github.com/pcenode/pcenode/internal/console"
+	"github.com/pcenode/pcenode/internal/cli/client"
+	"github.com/pcenode/pcenode/internal/cli/console"
 )
 
 func newStatusCommand() *cobra.Command {

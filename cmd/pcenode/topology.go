@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/terminal"
-	"github.com/pcenode/pcenode/internal/topocheck"
+	"github.com/pcenode/pcenode/internal/cli/terminal"
+	"github.com/pcenode/pcenode/internal/topo/topocheck"
 	"github.com/pcenode/pcenode/ted"
 )
 

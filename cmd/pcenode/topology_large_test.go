@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/pcenode/pcenode/internal/api"
-	"github.com/pcenode/pcenode/internal/testnet"
+	"github.com/pcenode/pcenode/internal/pce/api"
+	"github.com/pcenode/pcenode/internal/test/testnet"
 	"github.com/pcenode/pcenode/ted"
 )
 

@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
-	"github.com/pcenode/pcenode/internal/console"
-	"github.com/pcenode/pcenode/internal/version"
+	"github.com/pcenode/pcenode/internal/base/version"
+	"github.com/pcenode/pcenode/internal/cli/console"
 )
 
 func newVersionCommand() *cobra.Command {

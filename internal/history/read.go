@@ -11,7 +11,7 @@ import (
 	"github.com/cockroachdb/pebble/v2"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pebblelog"
+	"github.com/pcenode/pcenode/internal/base/pebblelog"
 )
 
 // maxPageBytes ends a page early if its events are unusually large.

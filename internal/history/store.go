@@ -24,7 +24,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pebblelog"
+	"github.com/pcenode/pcenode/internal/base/pebblelog"
 )
 
 const (

@@ -10,8 +10,8 @@ import (
 	"github.com/pcenode/pcenode/chaos/internal/history"
 	"github.com/pcenode/pcenode/chaos/internal/world"
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/api"
-	"github.com/pcenode/pcenode/internal/intent"
+	"github.com/pcenode/pcenode/internal/pce/api"
+	"github.com/pcenode/pcenode/internal/pce/intent"
 )
 
 // story is a history that is being made up.

@@ -5,7 +5,7 @@ import (
 	"strings"
 
 	"github.com/pcenode/pcenode/chaos/internal/history"
-	"github.com/pcenode/pcenode/internal/api"
+	"github.com/pcenode/pcenode/internal/pce/api"
 )
 
 // convergence checks the state after healing.

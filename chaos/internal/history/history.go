@@ -7,7 +7,7 @@ import (
 
 	"github.com/pcenode/pcenode/chaos/internal/world"
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/api"
+	"github.com/pcenode/pcenode/internal/pce/api"
 )
 
 // History is all that the checker goes by.

@@ -12,7 +12,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
 	"github.com/hashicorp/memberlist"
 
-	"github.com/pcenode/pcenode/internal/faults"
+	"github.com/pcenode/pcenode/internal/base/faults"
 )
 
 var errLost = errors.New("the message was lost")

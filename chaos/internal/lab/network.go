@@ -7,7 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/pcenode/pcenode/internal/node"
+	"github.com/pcenode/pcenode/internal/pce/node"
 )
 
 // retransmission is what a lost packet costs a TCP connection.

@@ -11,8 +11,8 @@ import (
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
-	"github.com/pcenode/pcenode/internal/local"
-	"github.com/pcenode/pcenode/internal/node"
+	"github.com/pcenode/pcenode/internal/pce/node"
+	"github.com/pcenode/pcenode/internal/sim/local"
 )
 
 const (

@@ -9,7 +9,7 @@ import (
 
 	"github.com/pcenode/pcenode/chaos/internal/history"
 	"github.com/pcenode/pcenode/chaos/internal/world"
-	"github.com/pcenode/pcenode/internal/api"
+	"github.com/pcenode/pcenode/internal/pce/api"
 )
 
 // keptIntents is how many intents a client has before it deletes one.

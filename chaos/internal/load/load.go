@@ -13,7 +13,7 @@ import (
 	"github.com/pcenode/pcenode/chaos/internal/lab"
 	"github.com/pcenode/pcenode/chaos/internal/world"
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pccsim"
+	"github.com/pcenode/pcenode/internal/sim/pccsim"
 )
 
 // Load is a steady load on a cluster.

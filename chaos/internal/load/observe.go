@@ -14,7 +14,7 @@ import (
 	"github.com/pcenode/pcenode/chaos/internal/history"
 	"github.com/pcenode/pcenode/chaos/internal/lab"
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/api"
+	"github.com/pcenode/pcenode/internal/pce/api"
 )
 
 const (

@@ -9,8 +9,8 @@ import (
 
 	"github.com/pcenode/pcenode/chaos/internal/history"
 	"github.com/pcenode/pcenode/chaos/internal/world"
-	"github.com/pcenode/pcenode/internal/gmpls"
-	"github.com/pcenode/pcenode/internal/pccsim"
+	"github.com/pcenode/pcenode/internal/sim/pccsim"
+	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )

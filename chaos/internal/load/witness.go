@@ -7,7 +7,7 @@ import (
 	"github.com/pcenode/pcenode/chaos/internal/history"
 	"github.com/pcenode/pcenode/chaos/internal/lab"
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pccsim"
+	"github.com/pcenode/pcenode/internal/sim/pccsim"
 	"github.com/pcenode/pcenode/pcep"
 )
 

@@ -13,7 +13,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/pcenode/pcenode/internal/document"
+	"github.com/pcenode/pcenode/internal/base/document"
 )
 
 type row struct {

@@ -8,7 +8,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/pcenode/pcenode/internal/document"
+	"github.com/pcenode/pcenode/internal/base/document"
 )
 
 func (t *translator) gml(text string) *network {

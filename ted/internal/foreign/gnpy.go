@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pcenode/pcenode/internal/document"
+	"github.com/pcenode/pcenode/internal/base/document"
 )
 
 // GNPy keeps the spectrum in its equipment file. Links get the usual C band, in RFC 6205 numbers.

@@ -10,7 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pcenode/pcenode/internal/document"
+	"github.com/pcenode/pcenode/internal/base/document"
 )
 
 // edge is a map of attributes with a source and a target.

@@ -7,7 +7,7 @@ import (
 	"io"
 	"strings"
 
-	"github.com/pcenode/pcenode/internal/document"
+	"github.com/pcenode/pcenode/internal/base/document"
 )
 
 // tag is an XML element, named without its namespace.

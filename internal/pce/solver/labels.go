@@ -1,0 +1,252 @@
+package solver
+
+import (
+	"math"
+	"slices"
+
+	"github.com/pcenode/pcenode/internal/wire/gmpls"
+	"github.com/pcenode/pcenode/pathcomp"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// maxEndLabels bounds the words of all the label sets of an END-POINTS.
+const maxEndLabels = 1024
+
+func isLabel(s pcep.Subobject) bool {
+	_, ok := s.(pcep.LabelConstraint)
+	return ok
+}
+
+func (c *constraints) namesLabels() bool {
+	return slices.ContainsFunc(slices.Concat(c.include, c.exclude), isLabel) || slices.ContainsFunc(c.endpoints(), func(p pcep.Endpoint) bool {
+		return slices.ContainsFunc(p.Restrictions, func(r pcep.Restriction) bool { return len(r.Sets) > 0 })
+	})
+}
+
+// readLabels turns the labels of END-POINTS, the IRO and the XROs into rules of c's request.
+func (n *network) readLabels(c *constraints, shared pcep.Route) {
+	words := 0
+	for _, end := range c.endpoints() {
+		for _, r := range end.Restrictions {
+			for _, set := range r.Sets {
+				words += len(set.Subchannels)
+			}
+		}
+	}
+	if words > maxEndLabels {
+		c.reject(nil, pcep.CodeLabelSetNotMet, "label sets of so many labels")
+		return
+	}
+	for i, end := range c.endpoints() {
+		n.readEndLabels(c, end, endPlaces[i])
+	}
+	n.readHopLabels(c, c.include, pathcomp.Only)
+	n.readHopLabels(c, c.exclude, pathcomp.Never)
+	n.readHopLabels(c, shared, pathcomp.Never)
+}
+
+// addRule adds a rule, or its ranges to one like it: inclusive sets add up (RFC 3473 section 2.6.1).
+func (c *constraints) addRule(rule pathcomp.SlotRule) {
+	t := c.request.Transport
+	i := slices.IndexFunc(t.Rules, func(o pathcomp.SlotRule) bool {
+		return o.Kind == rule.Kind && o.Place == rule.Place && o.Link == rule.Link && o.Upstream == rule.Upstream && o.Layer == rule.Layer
+	})
+	if i < 0 {
+		t.Rules = append(t.Rules, rule)
+	} else {
+		t.Rules[i].Ranges = append(t.Rules[i].Ranges, rule.Ranges...)
+	}
+}
+
+func (c *constraints) shunLabels(rule pathcomp.SlotRule) {
+	c.request.Shun = append(c.request.Shun, pathcomp.Exclusion{Slots: []pathcomp.SlotRule{rule}})
+}
+
+// restrictionLayer returns the layer whose labels a restriction has.
+func restrictionLayer(r pcep.Restriction, own ted.Layer) ted.Layer {
+	if r.Request == nil {
+		return own
+	}
+	layer, _ := gmpls.LayerOf(r.Request.Layer)
+	return layer
+}
+
+// readEndLabels reads the sets for the LSP's own layer if the end has any. Those for
+// other layers are then about what else the end can do.
+func (n *network) readEndLabels(c *constraints, end pcep.Endpoint, place pathcomp.RulePlace) {
+	own := c.request.Transport.Layer
+	hasOwn := slices.ContainsFunc(end.Restrictions, func(r pcep.Restriction) bool { return len(r.Sets) > 0 && restrictionLayer(r, own) == own })
+	for _, r := range end.Restrictions {
+		layer := restrictionLayer(r, own)
+		if hasOwn && layer != own {
+			continue
+		}
+		for _, set := range r.Sets {
+			c.labelSet(set, pathcomp.SlotRule{Kind: pathcomp.Only, Place: place, Upstream: set.Upstream, Layer: layer})
+		}
+	}
+}
+
+// labelSet completes a rule that has its place and layer, and adds it.
+func (c *constraints) labelSet(set pcep.LabelSet, rule pathcomp.SlotRule) {
+	labels, ok := set.Labels(gmpls.WireLayer(rule.Layer).Switching)
+	excludes := set.Action == pcep.ExcludeList || set.Action == pcep.ExcludeRange
+	if set.Action < pcep.IncludeRange {
+		rule.Ranges = slotsOf(rule.Layer, labels, c.width(set.Upstream, excludes))
+	} else if ok {
+		rule.Ranges, ok = rangeOf(rule.Layer, labels, c.width(set.Upstream, excludes))
+	}
+	switch {
+	case !ok || set.LabelType == pcep.LabelWaveband:
+		if !set.Loose {
+			c.reject(nil, pcep.CodeLabelSetNotMet, "a label set that means no channels or slots")
+		}
+	case excludes && set.Loose:
+		rule.Kind = pathcomp.Never
+		c.shunLabels(rule)
+	case excludes:
+		rule.Kind = pathcomp.Never
+		c.addRule(rule)
+	case set.Loose || set.Old:
+		rule.Kind = pathcomp.Prefer
+		if c.addRule(rule); set.Old {
+			c.old = append(c.old, rule)
+		}
+	default:
+		if c.addRule(rule); set.Action == pcep.IncludeList {
+			c.addChoice(rule, labels...)
+		}
+	}
+}
+
+// width returns how many slots a timeslot label stands for. An exclusion is of its own slot alone.
+func (c *constraints) width(upstream, excludes bool) ted.Slot {
+	signal := c.load.Signal
+	if back := c.transport.Reverse; upstream && back != nil {
+		signal = back.Signal
+	}
+	if excludes {
+		return 1
+	}
+	return ted.Slot(max(signal.Contiguous, 1))
+}
+
+// slotsOf returns what labels stand for in a layer. One that is of no grid that we know stands for nothing.
+func slotsOf(layer ted.Layer, labels []pcep.Label, width ted.Slot) (ranges []pathcomp.SlotRange) {
+	for _, label := range labels {
+		switch layer {
+		case ted.LSC:
+			if n, spacing, ok := gmpls.Channel(label); ok {
+				ranges = append(ranges, pathcomp.SlotRange{First: n, Last: n, SpacingGHz: spacing})
+			}
+		case ted.TDM:
+			for _, word := range label {
+				ranges = append(ranges, pathcomp.SlotRange{First: gmpls.Timeslot(word), Last: gmpls.Timeslot(word) + width - 1})
+			}
+		case ted.OTN:
+			ranges = append(ranges, tributaryRanges(label)...)
+		default:
+		}
+	}
+	return ranges
+}
+
+func tributaryRanges(label pcep.Label) (ranges []pathcomp.SlotRange) {
+	for len(label) > 0 {
+		slots, _, length, rest := gmpls.Tributaries(label)
+		if label = rest; length == 0 && rest != nil {
+			return []pathcomp.SlotRange{{First: 1, Last: math.MaxInt16}}
+		}
+		for _, slot := range slots {
+			ranges = withSlot(ranges, slot)
+		}
+	}
+	return ranges
+}
+
+func withSlot(ranges []pathcomp.SlotRange, slot ted.Slot) []pathcomp.SlotRange {
+	if last := len(ranges) - 1; last >= 0 && ranges[last].Last+1 == slot {
+		ranges[last].Last = slot
+		return ranges
+	}
+	return append(ranges, pathcomp.SlotRange{First: slot, Last: slot})
+}
+
+// rangeOf reads the two labels of a range, of which a zero leaves its end open (RFC 3471 section 3.5.1).
+func rangeOf(layer ted.Layer, labels []pcep.Label, width ted.Slot) (ranges []pathcomp.SlotRange, ok bool) {
+	if len(labels) != 2 || layer == ted.OTN {
+		return nil, false
+	}
+	all := pathcomp.SlotRange{First: math.MinInt16, Last: math.MaxUint16}
+	for i, label := range labels {
+		if label[0] == 0 {
+			continue
+		}
+		end := slotsOf(layer, []pcep.Label{label}, width)
+		switch {
+		case len(end) == 0:
+			return nil, true
+		case i == 0:
+			all.First = end[0].First
+		case all.SpacingGHz != 0 && all.SpacingGHz != end[0].SpacingGHz:
+			return nil, false
+		default:
+			all.Last = end[0].Last
+		}
+		all.SpacingGHz = end[0].SpacingGHz
+	}
+	return []pathcomp.SlotRange{all}, true
+}
+
+// readHopLabels reads the labels that follow the links of an IRO or an XRO (RFC 8779 sections 2.6 and 2.7).
+func (n *network) readHopLabels(c *constraints, route pcep.Route, kind pathcomp.RuleKind) {
+	var link pcep.Subobject
+	for _, hop := range route {
+		label, ok := hop.(pcep.LabelConstraint)
+		if !ok {
+			link = hop
+			continue
+		}
+		at := locate(n.graph, link)
+		if _, unnumbered := link.(pcep.UnnumberedHop); !namesOne(link) || len(at.arcs) == 0 && len(at.nodes) > 0 && !unnumbered || label.CType == pcep.LabelWaveband {
+			c.reject(nil, pcep.CodeLabelNotMet, label.String()+", which is no label of a link")
+			return
+		}
+		if len(at.arcs) == 0 {
+			continue // the topology has no such link
+		}
+		rule := pathcomp.SlotRule{Kind: kind, Place: pathcomp.OnLink, Link: at.arcs[0].Link(), Upstream: label.Flags&pcep.LabelUpstream != 0}
+		rule.Layer = n.graph.Link(rule.Link).Layer
+		rule.Ranges = slotsOf(rule.Layer, []pcep.Label{label.Label}, c.width(rule.Upstream, kind == pathcomp.Never))
+		if kind == pathcomp.Never && label.Loose {
+			c.shunLabels(rule)
+		} else if c.addRule(rule); kind == pathcomp.Only {
+			c.addChoice(rule, label.Label)
+		}
+	}
+}
+
+// arcsAt returns the arcs that a path of r can have at a rule's place.
+func (n *network) arcsAt(r *pathcomp.Request, rule *pathcomp.SlotRule) (arcs []ted.ArcID) {
+	switch rule.Place {
+	case pathcomp.FirstLink:
+		arcs = slices.Clone(n.graph.Out(r.From))
+	case pathcomp.LastLink:
+		for _, a := range n.graph.Out(r.To) {
+			arcs = append(arcs, a.Reverse())
+		}
+	default:
+		arcs = []ted.ArcID{rule.Link.Forward(), rule.Link.Forward().Reverse()}
+	}
+	for i, a := range arcs {
+		if rule.Upstream {
+			arcs[i] = a.Reverse()
+		}
+	}
+	return slices.DeleteFunc(arcs, func(a ted.ArcID) bool { return n.graph.Link(a.Link()).Layer != rule.Layer })
+}
+
+func covered(ranges []pathcomp.SlotRange, slot ted.Slot) bool {
+	return slices.ContainsFunc(ranges, func(r pathcomp.SlotRange) bool { return r.First <= slot && slot <= r.Last })
+}

@@ -1,0 +1,36 @@
+package solver
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/pce/intent"
+	"github.com/pcenode/pcenode/raftfsm"
+)
+
+// Objection returns why an intent cannot be had beside the other LSPs, or "". The
+// fold does not judge that, so it is for a timely error only.
+func (s *Solver) Objection(state *raftfsm.State, change *events.IntentChange) string {
+	draft := state.Draft(s.cluster.Now())
+	if !draft.Store(change) {
+		return ""
+	}
+	l := draft.LSP(raftfsm.Key{PCC: change.Pcc, Name: change.Name})
+	if in, _ := intent.Decode(change.Intent); in.Color != 0 { // it has just been encoded
+		for o := range state.LSPsOf(l.PCC) {
+			if o.Key != l.Key && o.Intent().GetIdentity() == change.Intent.Identity && !o.Control().Removing {
+				return fmt.Sprintf("%q has the same color and end point, which is what makes an SR policy", o.Name)
+			}
+		}
+	}
+	joining := &subject{LSP: l}
+	for _, g := range l.Groups() {
+		others := slices.DeleteFunc(rosterOf(state, g.Name), func(o seat) bool { return o.Key == l.Key })
+		joining.refuse(draft.State, others, g)
+		if len(joining.refusals) > 0 {
+			return refusalText(g.Name, joining.refusals[g.Name])
+		}
+	}
+	return ""
+}

@@ -1,0 +1,186 @@
+package solver
+
+import (
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/wire/gmpls"
+	"github.com/pcenode/pcenode/pathcomp"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// A response sends back at most so many bytes of ignored objects, and so many
+// SVECs, so that it always fits a message.
+const maxEchoed, maxEchoedVectors = 4096, 32
+
+// responseHead begins a response: the RP, and the LSP if the request had one.
+// echoed are the further flags of the request's RP that it has.
+func responseHead(r pcep.Request, echoed pcep.RPFlags) pcep.Objects {
+	rp := r.RP.Reference()
+	rp.Process, rp.Flags = true, r.RP.Flags&(pcep.RPPriority|pcep.RPReoptimize|pcep.RPBidirectional|echoed)
+	if lsp := pcep.First[*pcep.LSP](r.Objects); lsp != nil {
+		return pcep.Objects{rp, &pcep.LSP{ID: lsp.ID, Flags: lsp.Flags & (pcep.LSPDelegate | pcep.LSPAdminUp)}}
+	}
+	return pcep.Objects{rp}
+}
+
+// offer is one path as a request is to be told of it.
+type offer struct {
+	*explicit
+	route       pcep.Route
+	granularity pcep.Granularity
+	hold        *events.Hold
+}
+
+func (p *planner) offerOf(m *member, x *explicit) offer {
+	o, held := offer{explicit: x, granularity: x.granularity(wanted(p.session, m.granularity))}, x
+	if o.route = x.route(o.granularity); m.loose {
+		if o.route, held = x.monoLayer(o.granularity); len(held.slots) == 0 {
+			o.granularity = min(o.granularity, pcep.GranularityLink)
+		}
+	}
+	if !p.holding {
+		return o
+	}
+	o.hold = held.hold(m.request.Bidirectional, m.asReported)
+	if o.hold.Untold = len(held.slots) > 0 && o.granularity != pcep.GranularityLabel; m.lsp != nil {
+		o.hold.Lsp = m.lsp.Name
+	}
+	return o
+}
+
+// asReported returns a bandwidth as the router will report it, which for most is as a float.
+func (m *member) asReported(b ted.Bandwidth) uint64 {
+	if m.load.Layer >= ted.TDM {
+		return uint64(b)
+	}
+	_, bits := pcep.RateWithin(uint64(b))
+	return bits
+}
+
+// response returns a request's response with its paths. The O flag is set only if one has
+// a loose hop, and the granularity only if it was honoured (RFC 8779 section 2.2).
+func (p *planner) response(request int, offers []offer) pcep.Objects {
+	m, echoed := &p.members[request], pcep.RPSupplyOF
+	if m.loose && slices.ContainsFunc(offers, func(o offer) bool { return o.Adaptations() > 0 }) {
+		echoed |= pcep.RPLoose
+	}
+	if !slices.ContainsFunc(offers, func(o offer) bool { return o.granularity != m.granularity }) {
+		echoed = echoed.WithGranularity(m.granularity)
+	}
+	objects := append(responseHead(m.Request, echoed), p.groupObjects(request)...)
+	for i, o := range offers {
+		path := append(pcep.Objects{&pcep.ERO{Route: o.route}}, p.attributes(m, o)...)
+		if i == 0 {
+			path = append(path, markIgnored(m.ignored)...)
+		}
+		if objects = append(objects, path.AsResponse()...); !m.loose {
+			objects = append(objects, o.serverPaths(o.granularity)...)
+		}
+	}
+	return objects
+}
+
+func (p *planner) attributes(m *member, o offer) (attributes pcep.Objects) {
+	if m.RP.Flags&pcep.RPSupplyOF != 0 && len(p.job.Vectors) == 0 {
+		attributes = append(attributes, &pcep.OF{Code: p.code})
+		for _, aim := range p.layerObjectives(&m.request, p.lower) {
+			attributes = append(attributes, &pcep.OF{Code: []pcep.Objective{pcep.MinCostPath, pcep.MinLoadPath, pcep.MaxResidualPath}[aim.Objective]})
+		}
+	}
+	if m.request.Split.MaxPaths > 0 {
+		attributes = append(attributes, m.share(o.Path))
+	}
+	for _, t := range computed(m.Objects) {
+		if value, ok := o.metric(t); ok {
+			attributes = append(attributes, &pcep.Metric{Type: t, Value: value})
+		} else if t == pcep.MetricSIDDepth {
+			depth := 0
+			if m.request.SR {
+				depth = len(o.route)
+			}
+			attributes = append(attributes, &pcep.Metric{Type: t, Value: float32(depth)})
+		}
+	}
+	if m.interLayer != nil {
+		attributes = append(attributes, o.interLayer(m.loose))
+	}
+	return append(attributes, p.protectionEcho(m)...)
+}
+
+// share returns the BANDWIDTH of one path of a split, in the form that the request has.
+func (m *member) share(path *pathcomp.Path) pcep.Object {
+	if m.traffic == nil {
+		rate, _ := pcep.RateWithin(uint64(path.Bandwidth))
+		return &pcep.Bandwidth{Rate: rate}
+	}
+	part := func(t pathcomp.Traffic, whole pcep.TrafficSpec) pcep.TrafficSpec {
+		return gmpls.Load{Bandwidth: ted.Bandwidth(m.asReported(t.Bandwidth)), Signal: t.Signal}.Like(whole)
+	}
+	whole := m.traffic.Traffic
+	traffic := pcep.Traffic{Forward: part(pathcomp.Traffic{Bandwidth: path.Bandwidth, Signal: path.Signal}, whole.Forward)}
+	if whole.Reverse != nil {
+		traffic.Reverse = part(path.Reverse, whole.Reverse)
+	}
+	return &pcep.GeneralizedBandwidth{Traffic: traffic}
+}
+
+func tooLong(response pcep.Objects) bool {
+	_, err := pcep.NewMessage(pcep.MsgReply, response...).MarshalBinary()
+	return err != nil
+}
+
+// setObjects returns what precedes the responses of a set that asks for its
+// objective function or a cumulative metric: each SVEC, and those (RFC 5541
+// section 3.2).
+func (p *planner) setObjects(paths []pathcomp.Path) (objects pcep.Objects) {
+	supplyOF := slices.ContainsFunc(p.members, func(m member) bool { return m.RP.Flags&pcep.RPSupplyOF != 0 })
+	for _, v := range p.job.Vectors[:min(len(p.job.Vectors), maxEchoedVectors)] {
+		var about pcep.Objects
+		if supplyOF {
+			about = append(about, &pcep.OF{Code: p.code})
+		}
+		for _, t := range computed(v.Objects) {
+			metric, known := cumulative[t]
+			if !known {
+				continue
+			}
+			var total uint64
+			for _, path := range paths {
+				if slices.Contains(v.SVEC.Requests, p.members[path.Request].RP.ID) {
+					total += path.Total(p.graph, metric)
+				}
+			}
+			about = append(about, &pcep.Metric{Type: t, Value: float32(total)})
+		}
+		if about != nil {
+			objects = append(append(objects, &pcep.SVEC{Flags: v.SVEC.Flags, Requests: v.SVEC.Requests}), about...)
+		}
+	}
+	return objects
+}
+
+// computed returns the metrics whose values are asked for, each once.
+func computed(objects pcep.Objects) (types []pcep.MetricType) {
+	for _, o := range objects {
+		if metric, ok := o.(*pcep.Metric); ok && metric.Flags&pcep.MetricComputed != 0 && !slices.Contains(types, metric.Type) {
+			types = append(types, metric.Type)
+		}
+	}
+	return types
+}
+
+// markIgnored returns copies of optional objects with the I flag set (RFC 5440
+// section 7.2). An OF is left out, since one in a reply says what was used.
+func markIgnored(ignored pcep.Objects) pcep.Objects {
+	wire, _ := slices.DeleteFunc(slices.Clone(ignored), func(o pcep.Object) bool { return o.Kind().Class == pcep.ClassOF }).AppendBinary(nil)
+	if len(wire) > maxEchoed {
+		return nil
+	}
+	copies, _ := pcep.DecodeObjects(wire) // they were decoded once
+	for _, o := range copies {
+		o.Common().Ignored = true
+	}
+	return copies
+}
