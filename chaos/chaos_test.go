@@ -33,7 +33,8 @@ func runInProcess(t *testing.T, p plan) {
 	if err := l.Close(); err != nil {
 		t.Error(err)
 	}
-	if r.print(t.Output()); !r.passed() {
+	r.print(t.Output())
+	if !r.passed() {
 		t.Error("the run failed; -artifacts keeps the logs and the events")
 		if err := writeEvents(filepath.Join(t.ArtifactDir(), "events.json"), h); err != nil {
 			t.Error(err)

@@ -67,7 +67,8 @@ func parse(args []string) (o options, err error) {
 	_ = flags.Parse(args) // it exits
 
 	o.seed, o.progress = cmp.Or(o.seed, 1+rand.Uint64N(1e9)), os.Stdout
-	switch o.sizes = map[string][]int{"3": {3}, "5": {5}, "3,5": {3, 5}}[*nodes]; {
+	o.sizes = map[string][]int{"3": {3}, "5": {5}, "3,5": {3, 5}}[*nodes]
+	switch {
 	case flags.NArg() > 0:
 		return o, fmt.Errorf("%q is not a flag", flags.Arg(0))
 	case o.sizes == nil:
@@ -124,7 +125,8 @@ func (o options) runAll(ctx context.Context) error {
 			}
 		}
 	}
-	if all.print(os.Stdout); all.Failed > 0 {
+	all.print(os.Stdout)
+	if all.Failed > 0 {
 		return fmt.Errorf("not every run passed: see %s", o.out)
 	}
 	fmt.Println("The report is in", path)
@@ -149,7 +151,8 @@ func (o options) runOne(ctx context.Context, p plan) (report, error) {
 		return report{Seed: p.seed, Nodes: p.size}, err
 	}
 	r, h := run(ctx, l, p)
-	if err = l.Close(); err == nil && r.passed() {
+	err = l.Close()
+	if err == nil && r.passed() {
 		return r, os.Remove(log.Name())
 	}
 	return r, errors.Join(err, writeEvents(stem+".events.json", h))

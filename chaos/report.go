@@ -103,7 +103,8 @@ type distribution struct {
 }
 
 func (d *distribution) add(samples ...float64) {
-	if d.Samples = append(d.Samples, samples...); len(d.Samples) == 0 {
+	d.Samples = append(d.Samples, samples...)
+	if len(d.Samples) == 0 {
 		return
 	}
 	slices.Sort(d.Samples)

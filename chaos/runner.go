@@ -115,7 +115,8 @@ func (r *runner) inject(ctx context.Context, k kind) error {
 	followers := without(r.members, leader)
 	r.random.Shuffle(len(followers), func(i, j int) { followers[i], followers[j] = followers[j], followers[i] })
 	f := &fault{runner: r, nodes: append([]int{leader}, followers...), lasts: r.longest}
-	if f.target = f.nodes[r.random.IntN(2)]; r.random.IntN(4) > 0 {
+	f.target = f.nodes[r.random.IntN(2)]
+	if r.random.IntN(4) > 0 {
 		f.lasts = time.Duration(float64(r.longest) * (0.1 + 0.3*r.random.Float64()))
 	}
 	r.faults = append(r.faults, history.Fault{Kind: k.name, Start: time.Now()})

@@ -23,7 +23,8 @@ func TestAFollowerIsToldOnlyOfCommitsThatItHasFromThisLeader(t *testing.T) {
 		want := func(text string) {
 			t.Helper()
 			a.announce()
-			if synctest.Wait(); told != text {
+			synctest.Wait()
+			if told != text {
 				t.Errorf("got %q, want %q", told, text)
 			}
 			told = ""

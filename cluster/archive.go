@@ -180,7 +180,8 @@ func (a *Archive) Recover(dir string) (old string, err error) {
 			return fmt.Errorf("%s cannot be locked, as if another process were using it: %w", dir, err)
 		}
 		defer lock.Close()
-		if old, err = os.MkdirTemp(dir, "before-recovery-"); err != nil {
+		old, err = os.MkdirTemp(dir, "before-recovery-")
+		if err != nil {
 			return err
 		}
 		// The mark goes last, so that a directory which is half moved does not start as an empty one.

@@ -140,7 +140,8 @@ func Start(cfg Config) (_ *Cluster, err error) {
 		}
 	}()
 
-	if c.storage, err = openStorage(cfg.Dir, cmp.Or(cfg.Faults.FS, vfs.Default), cfg.Log); err != nil {
+	c.storage, err = openStorage(cfg.Dir, cmp.Or(cfg.Faults.FS, vfs.Default), cfg.Log)
+	if err != nil {
 		return nil, err
 	}
 	c.undo = append(c.undo, func() {
@@ -149,7 +150,8 @@ func Start(cfg Config) (_ *Cluster, err error) {
 		}
 		_ = c.storage.store.Close() // every write is already synced
 	})
-	if c.disk, err = loadDisk(c.storage.store, cfg.ID); err != nil {
+	c.disk, err = loadDisk(c.storage.store, cfg.ID)
+	if err != nil {
 		return nil, err
 	}
 	if err := c.openHistory(); err != nil {

@@ -104,7 +104,8 @@ func (c *Cluster) connect(clusterID string, peers map[identity]member, all bool)
 	}
 	slices.Sort(addrs)
 	var err error
-	if addrs = slices.Compact(addrs); !slices.Equal(addrs, old) {
+	addrs = slices.Compact(addrs)
+	if !slices.Equal(addrs, old) {
 		err = c.disk.store.Set(peersKey, []byte(strings.Join(addrs, " ")))
 	}
 	return errors.Join(err, c.bus.Mesh(clusterID, routes))

@@ -108,7 +108,8 @@ func (g *gossip) start(cfg Config, t timing.Timing) (err error) {
 	}
 	network, err := memberlist.NewNetTransport(&memberlist.NetTransportConfig{BindAddrs: []string{conf.BindAddr}, BindPort: conf.BindPort, Logger: conf.Logger})
 	if err == nil {
-		if conf.Transport = network; cfg.Faults.Gossip != nil {
+		conf.Transport = network
+		if cfg.Faults.Gossip != nil {
 			conf.Transport = cfg.Faults.Gossip(network)
 		}
 		g.list, err = memberlist.Create(conf)

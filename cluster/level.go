@@ -64,7 +64,8 @@ func (c *Cluster) Raise(ctx context.Context, to level.Level) error {
 	if err := refusal(to, obstacles(c.servers(), c.gossip.members(), to, false)); err != nil {
 		return err
 	}
-	if _, err = c.CallLeader(ctx, verbRaise, fmt.Appendf(nil, "%d %s", to, events.AuthorOf(ctx)), 2*c.timing.Call); err == nil {
+	_, err = c.CallLeader(ctx, verbRaise, fmt.Appendf(nil, "%d %s", to, events.AuthorOf(ctx)), 2*c.timing.Call)
+	if err == nil {
 		_, err = c.Read(ctx)
 	}
 	return err

@@ -80,7 +80,8 @@ func (c *Cluster) TransferLeadership(ctx context.Context, id string) (leader str
 	}
 	var to identity
 	if id != "" {
-		if to, err = c.identityOf(id); err != nil {
+		to, err = c.identityOf(id)
+		if err != nil {
 			return "", err
 		}
 	}
@@ -99,7 +100,8 @@ func (c *Cluster) healthyVoters(t *term, since time.Time) (healthy []raft.Server
 			continue
 		}
 		last := t.pings.get(s.ID)
-		if voters++; s.ID == c.disk.self || last.caughtUp && last.at.After(since) && c.transport.lastContact(s.ID).After(since) {
+		voters++
+		if s.ID == c.disk.self || last.caughtUp && last.at.After(since) && c.transport.lastContact(s.ID).After(since) {
 			healthy = append(healthy, s)
 		}
 	}

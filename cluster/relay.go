@@ -229,7 +229,8 @@ func (c *Cluster) Commit(ctx context.Context, e *events.Entry) (*events.Outcome,
 	}
 	began := time.Now()
 	reply, err := c.CallLeader(ctx, verbCommit, request, c.timing.Call)
-	if c.cfg.Meter.Committed(time.Since(began), err == nil); err != nil {
+	c.cfg.Meter.Committed(time.Since(began), err == nil)
+	if err != nil {
 		return nil, err
 	}
 	outcome := new(events.Outcome)
@@ -275,7 +276,8 @@ func (c *Cluster) OpenStream(ctx context.Context) (*events.Stream, error) {
 		if err != nil {
 			return nil, err
 		}
-		if state, err = c.fsm.Await(ctx, outcome.Index); err != nil {
+		state, err = c.fsm.Await(ctx, outcome.Index)
+		if err != nil {
 			return nil, err
 		}
 		if epoch, open := state.Stream(c.cfg.ID); open && outcome.Verdict == events.Verdict_APPLIED {

@@ -86,7 +86,8 @@ type snapshotSink struct {
 func (s *snapshotSink) Write(p []byte) (int, error) {
 	const syncBytes = 1 << 20
 	n, err := s.SnapshotSink.Write(p)
-	if s.unsynced += n; err != nil || s.unsynced < syncBytes {
+	s.unsynced += n
+	if err != nil || s.unsynced < syncBytes {
 		return n, err
 	}
 	s.unsynced = 0

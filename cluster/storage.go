@@ -61,7 +61,8 @@ func openStorage(dir string, fs vfs.FS, log *slog.Logger) (*storage, error) {
 
 func loadStorage(dir string, fs vfs.FS, log *slog.Logger, open func(vfs.FS, string, *slog.Logger) (*raftfsm.Store, error)) (_ *storage, err error) {
 	s := &storage{dir: dir, fs: fs}
-	if s.store, err = open(fs, filepath.Join(dir, logDir), log.With("lib", "pebble")); errors.Is(err, raftfsm.ErrDamaged) {
+	s.store, err = open(fs, filepath.Join(dir, logDir), log.With("lib", "pebble"))
+	if errors.Is(err, raftfsm.ErrDamaged) {
 		return nil, damaged(dir, err)
 	} else if err != nil {
 		return nil, err
@@ -72,7 +73,8 @@ func loadStorage(dir string, fs vfs.FS, log *slog.Logger, open func(vfs.FS, stri
 		}
 		return s, nil
 	}
-	if s.snapshots, err = openSnapshots(dir, log); err == nil {
+	s.snapshots, err = openSnapshots(dir, log)
+	if err == nil {
 		err = s.check()
 		if err != nil && !errors.Is(err, snapshots.ErrNewer) {
 			err = damaged(dir, err)
@@ -93,16 +95,19 @@ func (s *storage) close() error {
 
 // check finds what Raft would panic on, or would not notice at all.
 func (s *storage) check() (err error) {
-	if s.snapshot, err = s.snapshots.newest(); err != nil {
+	s.snapshot, err = s.snapshots.newest()
+	if err != nil {
 		return err
 	} else if s.snapshot != nil {
 		s.last = s.snapshot.Index
 	}
-	if s.last, err = s.store.Check(s.last); err != nil {
+	s.last, err = s.store.Check(s.last)
+	if err != nil {
 		return err
 	}
 	identity, err := s.store.Get(identityKey)
-	switch s.marked = s.readMark(); {
+	s.marked = s.readMark()
+	switch {
 	case err != nil:
 		return err
 	case identity == nil && s.last > 0:

@@ -59,11 +59,13 @@ func newStreamLayer(cfg Config, d *disk, locate func(identity) (netip.AddrPort, 
 		handshakeTime: timing.Of(cfg.HeartbeatTimeout).Call, accepted: make(chan net.Conn),
 	}
 	if cfg.Key != "" {
-		if l.tls, err = secret.TLS(cfg.Key, "raft"); err != nil {
+		l.tls, err = secret.TLS(cfg.Key, "raft")
+		if err != nil {
 			return nil, err
 		}
 	}
-	if l.listener, err = net.Listen("tcp", cfg.Raft.String()); err != nil {
+	l.listener, err = net.Listen("tcp", cfg.Raft.String())
+	if err != nil {
 		return nil, fmt.Errorf("the Raft listener: %w", err)
 	}
 	l.ctx, l.cancel = context.WithCancel(context.Background())

@@ -120,7 +120,8 @@ func (t *transport) send(id raft.ServerID, target raft.ServerAddress, req *raft.
 func fitting(entries []*raft.Log) []*raft.Log {
 	size := 0
 	for i, e := range entries {
-		if size += len(e.Data); size > maxAppendBytes && i > 0 {
+		size += len(e.Data)
+		if size > maxAppendBytes && i > 0 {
 			return entries[:i]
 		}
 	}

@@ -64,16 +64,19 @@ func StartBus(cfg BusConfig) (_ *Bus, err error) {
 	if len(cfg.External.URLs) > 0 {
 		calling = cfg.External.options(cfg.Log)
 		publishing = calling
-	} else if b.server, err = startEmbedded(cfg); err == nil {
+	} else {
+		b.server, err = startEmbedded(cfg)
+		if err != nil {
+			return nil, fmt.Errorf("NATS: %w", err)
+		}
 		calling, publishing = b.server.clientOptions(nodeUser), b.server.clientOptions(publisherUser)
 	}
+	b.calls, err = b.connect(calling)
 	if err != nil {
-		return nil, fmt.Errorf("NATS: %w", err)
-	}
-	if b.calls, err = b.connect(calling); err != nil {
 		return nil, err
 	}
-	if b.events, err = b.connect(publishing); err != nil {
+	b.events, err = b.connect(publishing)
+	if err != nil {
 		return nil, err
 	}
 	return b, b.listen()

@@ -118,7 +118,8 @@ func startExternal(t *testing.T) (func(name string) BusConfig, *nats.Conn) {
 	s, err := server.NewServer(&server.Options{Host: "127.0.0.1", Port: server.RANDOM_PORT, NoSigs: true})
 	check(t, err)
 	t.Cleanup(s.Shutdown)
-	if s.Start(); !s.ReadyForConnections(time.Minute) {
+	s.Start()
+	if !s.ReadyForConnections(time.Minute) {
 		t.Fatal("NATS did not start")
 	}
 	conn, err := nats.Connect(s.ClientURL())
@@ -159,11 +160,13 @@ func TestOtherUsersOfAnExternalNATSCannotReadForgeOrRepeatACall(t *testing.T) {
 		check(t, other.Flush(), a.echo(t, "b", nil))
 		b.Close()
 	}
-	if send(); b.served.Load() != 3 || !b.logs("a call was dropped") {
+	send()
+	if b.served.Load() != 3 || !b.logs("a call was dropped") {
 		t.Errorf("%d calls were served, not 3", b.served.Load())
 	}
 	b = startTestBus(t, config("b"), "one")
-	if send(); b.served.Load() != 1 {
+	send()
+	if b.served.Load() != 1 {
 		t.Errorf("after a restart, %d calls were served, not 1", b.served.Load())
 	}
 }

@@ -136,7 +136,8 @@ func (b *Bus) listen() error {
 
 func (b *Bus) serve(call *nats.Msg) {
 	var err error
-	if call.Data, err = b.unsealed(call.Data, []byte(call.Subject)); err != nil && !errors.Is(err, errNoCluster) {
+	call.Data, err = b.unsealed(call.Data, []byte(call.Subject))
+	if err != nil && !errors.Is(err, errNoCluster) {
 		b.callee.forgeries.Do(func() { b.cfg.Log.Warn("a call was dropped", "error", err) })
 	}
 	if len(call.Data) < callHeaderLen {

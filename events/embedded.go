@@ -44,11 +44,13 @@ type embedded struct {
 func startEmbedded(cfg BusConfig) (_ *embedded, err error) {
 	e := &embedded{cfg: cfg, password: rand.Text()}
 	if cfg.Key != "" {
-		if e.routeTLS, err = secret.TLS(cfg.Key, "nats"); err != nil {
+		e.routeTLS, err = secret.TLS(cfg.Key, "nats")
+		if err != nil {
 			return nil, err
 		}
 	}
-	if e.Server, err = server.NewServer(e.options()); err != nil {
+	e.Server, err = server.NewServer(e.options())
+	if err != nil {
 		return nil, err
 	}
 	log := &natsLog{log: cfg.Log, fatal: make(chan error, 1)}

@@ -38,7 +38,8 @@ func TestASubscriberToAllGetsNoCallWhileTheRoutesChange(t *testing.T) {
 	calls.Wait()
 	check(t, err, a.calls.Flush(), a.events.Publish(SubjectPrefix+"last", nil))
 	m, err := all.NextMsg(time.Minute)
-	if check(t, err); m.Subject != SubjectPrefix+"last" {
+	check(t, err)
+	if m.Subject != SubjectPrefix+"last" {
 		t.Errorf("the subscriber has had %s", m.Subject)
 	}
 }

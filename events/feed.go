@@ -45,7 +45,8 @@ func (f *Feed) Add(last uint64, events []Committed) {
 	if last-uint64(len(events)) != f.last {
 		f.runs, f.count, f.bytes = nil, 0, 0
 	}
-	if f.last = last; len(events) > 0 {
+	f.last = last
+	if len(events) > 0 {
 		f.runs, f.count = append(f.runs, run{last, events}), f.count+len(events)
 	}
 	for i := range events {
@@ -54,7 +55,8 @@ func (f *Feed) Add(last uint64, events []Committed) {
 	for f.count > feedEvents || f.bytes > feedBytes {
 		oldest := &f.runs[0]
 		f.count, f.bytes = f.count-1, f.bytes-oldest.events[0].Size()
-		if oldest.events = oldest.events[1:]; len(oldest.events) == 0 {
+		oldest.events = oldest.events[1:]
+		if len(oldest.events) == 0 {
 			*oldest, f.runs = run{}, f.runs[1:]
 		}
 	}
@@ -90,7 +92,8 @@ func (f *Feed) After(index uint64, limit int) (events []Committed, ok bool) {
 	first, _ := slices.BinarySearchFunc(f.runs, index+1, func(r run, next uint64) int { return cmp.Compare(r.last, next) })
 	for _, r := range f.runs[first:] {
 		rest := r.events[len(r.events)-min(len(r.events), int(r.last-index)):]
-		if events = append(events, rest[:min(limit-len(events), len(rest))]...); len(events) == limit {
+		events = append(events, rest[:min(limit-len(events), len(rest))]...)
+		if len(events) == limit {
 			break
 		}
 	}

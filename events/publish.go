@@ -32,7 +32,8 @@ func (b *Bus) Publish(ctx context.Context, feed *Feed, replayed uint64, appended
 		at = max(at, oldest)
 		events, _ := feed.After(at, publishBatch)
 		for i := range events {
-			if at = events[i].Index; events[i].LogIndex > replayed && (b.server != nil || appended(events[i].LogIndex)) {
+			at = events[i].Index
+			if events[i].LogIndex > replayed && (b.server != nil || appended(events[i].LogIndex)) {
 				b.publish(&events[i])
 			}
 		}

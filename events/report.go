@@ -16,7 +16,8 @@ func NewReport(name string, r pcep.Report) (*Report, error) {
 	scratch := scratches.Get().(*[]byte)
 	defer scratches.Put(scratch)
 	objects, err := r.Objects.AppendBinary((*scratch)[:0])
-	if *scratch = objects; err != nil {
+	*scratch = objects
+	if err != nil {
 		return nil, err
 	}
 	ids, _ := pcep.FindTLV[pcep.LSPIdentifiers](r.LSP.TLVs)

@@ -100,7 +100,8 @@ func (s *Stream) Append(ctx context.Context, e *SessionEvent) (Ticket, error) {
 	const framing = 4 // the event's tag and length in its batch
 	q := queued{event: e, size: proto.Size(e) + framing}
 	if e.GetDown() == nil && !s.spend(e.Session, q.size) {
-		if q.room = int64(q.size); ctx.Err() != nil || !s.room.TryAcquire(q.room) {
+		q.room = int64(q.size)
+		if ctx.Err() != nil || !s.room.TryAcquire(q.room) {
 			q.room = max(q.room, turnBytes)
 			if err := s.room.Acquire(ctx, q.room); err != nil {
 				return 0, err
@@ -116,7 +117,8 @@ func (s *Stream) Append(ctx context.Context, e *SessionEvent) (Ticket, error) {
 		return 0, ErrStreamEnded
 	default:
 	}
-	if s.queue = append(s.queue, q); q.room > int64(q.size) {
+	s.queue = append(s.queue, q)
+	if q.room > int64(q.size) {
 		s.turns[e.Session] = int(q.room) - q.size
 	}
 	s.appended++

@@ -31,7 +31,8 @@ func TestAStreamKeepsEachSessionsOrderInBatchesThatFitAnEntry(t *testing.T) {
 					t.Errorf("batch %d has number %d: %v", batches, e.GetBatch().Seq, err)
 				}
 				for _, event := range e.GetBatch().Events {
-					if last[event.Session]++; last[event.Session] != event.GetReport().PlspId {
+					last[event.Session]++
+					if last[event.Session] != event.GetReport().PlspId {
 						t.Errorf("event %d came as number %d", event.GetReport().PlspId, last[event.Session])
 					}
 				}

@@ -73,7 +73,8 @@ func DecodeTopology(data []byte) (*ted.Graph, error) {
 			err = fmt.Errorf("unknown field %q", key)
 		}
 	}
-	if err = cmp.Or(err, expect(decoder, '}')); err != nil {
+	err = cmp.Or(err, expect(decoder, '}'))
+	if err != nil {
 		return nil, err
 	}
 	return ted.NewGraph(t)

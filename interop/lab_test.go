@@ -44,7 +44,8 @@ func run(m *testing.M) error {
 		return err
 	}
 	defer os.RemoveAll(dir)
-	if binary, err = testnet.Build(dir); err == nil {
+	binary, err = testnet.Build(dir)
+	if err == nil {
 		m.Run()
 	}
 	return err

@@ -93,7 +93,8 @@ func (e *Engine) Answer(ctx context.Context, q Query, booked Bookings) (Answer, 
 	for _, path := range result.Paths {
 		named := AnswerPath{Nodes: make([]string, 1, len(path.Arcs)+1), Links: make([]string, 0, len(path.Arcs)), Cost: path.Cost}
 		named.Nodes[0] = e.graph.Node(p.Requests[path.Request].From).Name
-		if named.layOut(&path); splits {
+		named.layOut(&path)
+		if splits {
 			named.Request, named.Bandwidth = new(path.Request), path.Bandwidth
 		}
 		for i, x := range p.Requests[path.Request].Shun {

@@ -31,7 +31,8 @@ func (b *budget) poll() bool {
 
 // tick is poll for inner loops.
 func (b *budget) tick() bool {
-	if b.ticks++; b.ticks%pollEvery == 0 {
+	b.ticks++
+	if b.ticks%pollEvery == 0 {
 		return b.poll()
 	}
 	return !b.spent

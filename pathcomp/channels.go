@@ -121,7 +121,8 @@ func (s *solver) freeChannels(r *Request, a ted.ArcID) channelSet {
 	}
 	s.problem.markSlots(s.graph, r, a, func(slot ted.Slot, used bool) {
 		i := zero + int(slot)
-		if set[i/64] |= 1 << (i % 64); used {
+		set[i/64] |= 1 << (i % 64)
+		if used {
 			set[i/64] &^= 1 << (i % 64)
 		}
 	})

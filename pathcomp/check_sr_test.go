@@ -79,7 +79,8 @@ func checkSegments(g *ted.Graph, r pathcomp.Request, path pathcomp.Path) error {
 	}
 	branches, at := [][]ted.ArcID{nil}, r.From
 	for i, s := range path.Segments {
-		if branches, at = follow(g, branches, at, s), s.To; branches == nil {
+		branches, at = follow(g, branches, at, s), s.To
+		if branches == nil {
 			return fmt.Errorf("segment %d of %+v leads nowhere", i, path.Segments)
 		}
 	}

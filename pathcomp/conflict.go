@@ -265,7 +265,8 @@ func (s *solver) cover(a ted.ArcID, requests []int, walks []*walk) conflict {
 	var load ted.Bandwidth
 	for _, u := range users {
 		c = append(c, u.remedy)
-		if load = addBandwidth(load, u.need); load > s.free(a) {
+		load = addBandwidth(load, u.need)
+		if load > s.free(a) {
 			return c
 		}
 	}

@@ -17,7 +17,8 @@ func (s *solver) keepCurrent(out outcome) (kept outcome, pinned []bool) {
 	candidates := make([]bool, len(all))
 	for i, d := range s.demands {
 		path := s.problem.Requests[i].Current
-		if candidates[i] = s.admitsBranch(d, path); candidates[i] {
+		candidates[i] = s.admitsBranch(d, path)
+		if candidates[i] {
 			current[i] = s.walkAlong(d, path)
 			candidates[i] = d.SR || current[i] != nil
 		}

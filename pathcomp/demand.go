@@ -68,7 +68,8 @@ func (s *solver) bareDemand(r *Request, id int32) *demand {
 
 func (s *solver) newDemand(r *Request, id int32, pinned bool) *demand {
 	d := s.bareDemand(r, id)
-	if d.pinned = pinned; !s.charge(8*len(d.allowed)) || !s.poll() {
+	d.pinned = pinned
+	if !s.charge(8*len(d.allowed)) || !s.poll() {
 		return d
 	}
 	copy(d.allowed, s.usableBy(r))

@@ -66,7 +66,8 @@ func (e *Engine) solveDirect(ctx context.Context, p *Problem) (Result, bool) {
 	}
 	paths := w.search.Paths(ctx, mesh, marks, q)
 	var result Result
-	if ok = paths != nil && e.withinBounds(r, paths); ok {
+	ok = paths != nil && e.withinBounds(r, paths)
+	if ok {
 		result = directResult(mesh, r, paths)
 	}
 	w.filter.release()

@@ -41,7 +41,8 @@ var filters = []filter{
 	}),
 	linkFilter("is too loaded", func(_ *solver, r *Request, arcs bitset) {
 		for _, a := range r.closed {
-			if arcs.remove(a); r.Bidirectional {
+			arcs.remove(a)
+			if r.Bidirectional {
 				arcs.remove(a.Reverse())
 			}
 		}

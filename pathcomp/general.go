@@ -12,7 +12,8 @@ func (e *Engine) solveGeneral(ctx context.Context, p Problem) Result {
 	defer s.release()
 
 	out, pinned := s.keepCurrent(s.cheapestFirst(s.solve(infinite)))
-	if out.paths = s.settled(s.everyRequest(), out.paths); out.proven {
+	out.paths = s.settled(s.everyRequest(), out.paths)
+	if out.proven {
 		s.shortenLists(out.paths, pinned)
 	}
 	if s.sharing.capped && len(out.paths) > 0 && len(s.sharedBy(out.paths)) > 0 {
@@ -67,7 +68,8 @@ func (s *solver) result(out outcome) Result {
 	for i, w := range out.paths {
 		d := s.demands[i]
 		path := Path{Request: i, Arcs: slices.Clone(w.arcs), Cost: w.cost / d.times(), Layout: w.layout}
-		if path.carry(d.Request); d.SR {
+		path.carry(d.Request)
+		if d.SR {
 			path.Segments = slices.Clone(s.listOf(w))
 		}
 		if w.spreads() {

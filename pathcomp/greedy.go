@@ -42,12 +42,14 @@ func (x *search) routeInOrder(members []*variant, conceded []int32, hint []*walk
 		}
 		x.closeFull(d)
 		if hint != nil && hint[m] != nil && hint[m].within(x.open) {
-			if paths[m] = hint[m]; d.layered() {
+			paths[m] = hint[m]
+			if d.layered() {
 				paths[m] = x.withSlots(d, hint[m], x.withheld)
 			}
 		}
 		if paths[m] == nil {
-			if paths[m] = x.routeApart(m, order[:at], paths, conceded); paths[m] == nil {
+			paths[m] = x.routeApart(m, order[:at], paths, conceded)
+			if paths[m] == nil {
 				return at
 			}
 		}

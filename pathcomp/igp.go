@@ -85,7 +85,8 @@ func (s *solver) routesByHops(routes bitset, root ted.NodeID, way direction) {
 		next := dist[reached[i]] + 1
 		for _, out := range s.graph.Out(reached[i]) {
 			if n := s.head[out]; dist[n] >= next && s.inIGP.has(out) {
-				if routes.add(way.travelled(out)); dist[n] > next {
+				routes.add(way.travelled(out))
+				if dist[n] > next {
 					dist[n], reached = next, append(reached, n)
 				}
 			}

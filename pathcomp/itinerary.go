@@ -128,7 +128,8 @@ func (t *itinerary) atNode(k stage, n ted.NodeID) stage {
 func (t *itinerary) overArc(k stage, a ted.ArcID, head ted.NodeID) (first, last int) {
 	first, last = int(k), int(k)
 	if limits := t.stretches[k]; !t.loose(k) && !limits.stay.has(a) {
-		if first++; !limits.cross.has(a) {
+		first++
+		if !limits.cross.has(a) {
 			return first, last
 		}
 	}

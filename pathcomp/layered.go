@@ -191,7 +191,8 @@ func (x *beamSearch) light(b *beam, a ted.ArcID) bool {
 		if len(withheld) > 0 {
 			free = free.minus(x.spectrum().setOf(link, withheld))
 		}
-		if b.lit[i] = free.and(b.lit[i]).and(x.ahead[i].at(b.node)); b.lit[i].empty() {
+		b.lit[i] = free.and(b.lit[i]).and(x.ahead[i].at(b.node))
+		if b.lit[i].empty() {
 			return false
 		}
 	}
@@ -229,7 +230,8 @@ func (x *beamSearch) add(b *beam) {
 			x.fronts[state] = first
 			return
 		}
-		if old.dominated = x.outshines(b, old); old.dominated {
+		old.dominated = x.outshines(b, old)
+		if old.dominated {
 			*link = old.next
 		} else {
 			link = &old.next

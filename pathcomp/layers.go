@@ -92,7 +92,8 @@ func (s *solver) shifts(d *demand, n ted.NodeID, from stack) []shift {
 	if known {
 		return all
 	}
-	if all = []shift{{to: from, kept: from.depth}}; n >= 0 {
+	all = []shift{{to: from, kept: from.depth}}
+	if n >= 0 {
 		costs := adaptationsAt(node)
 		all = costs.shifts(from, layersOf(d.Transport.ExcludeLayers...))
 	}
@@ -112,7 +113,8 @@ func (c *adaptationCosts) shifts(from stack, excluded layerSet) (all []shift) {
 		}
 	}
 	for up := (shift{to: from, kept: from.depth}); ; {
-		if descend(up); up.kept == 1 {
+		descend(up)
+		if up.kept == 1 {
 			return all
 		}
 		cost := c[up.to.pop().top()][up.to.top()]

@@ -18,7 +18,8 @@ func (p listPrice) sids() int { return int(p / perSID) }
 
 func priceOf(list []Segment) (p listPrice) {
 	for _, segment := range list {
-		if p += perSID; segment.Adjacency {
+		p += perSID
+		if segment.Adjacency {
 			p += perAdjacency
 		}
 	}
@@ -228,7 +229,8 @@ func (x *listSearch) arrive(routes bitset, way direction, l *label) *label {
 		n.label.visited |= l.visited
 		n.label.progress = x.d.merge(n.label.progress, l.progress)
 	}
-	if n.waiting--; n.waiting > 0 {
+	n.waiting--
+	if n.waiting > 0 {
 		return nil
 	}
 	return &n.label

@@ -56,7 +56,8 @@ func newNetwork(g *ted.Graph) *network {
 		arc := g.Arc(a)
 		n.head[a] = arc.To
 		if l := g.Link(a.Link()); l.State == ted.Up {
-			if n.up.add(a); l.Layer == ted.PSC && !l.Virtual {
+			n.up.add(a)
+			if l.Layer == ted.PSC && !l.Virtual {
 				n.usable.add(a)
 			}
 		}

@@ -38,7 +38,8 @@ func newTiny(t *testing.T, seed uint64, requests int) *tiny {
 		topology.Links = append(topology.Links, link)
 	}
 	var err error
-	if y.g, err = ted.NewGraph(topology); err != nil {
+	y.g, err = ted.NewGraph(topology)
+	if err != nil {
 		t.Fatal(err)
 	}
 	booked := make([]ted.Bandwidth, 2*y.g.NumLinks())
@@ -114,7 +115,8 @@ func (y *tiny) score(paths []pathcomp.Path, added map[ted.ArcID]ted.Bandwidth) s
 	}
 	for _, path := range paths {
 		for _, a := range path.Arcs {
-			if s.cost += uint64(y.g.Arc(a).TEMetric); y.p.Objective == pathcomp.MinConsumption {
+			s.cost += uint64(y.g.Arc(a).TEMetric)
+			if y.p.Objective == pathcomp.MinConsumption {
 				s.value.Add(s.value, big.NewRat(int64(path.Bandwidth), 1))
 			}
 		}

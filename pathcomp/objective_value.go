@@ -169,7 +169,8 @@ func (p *Path) costliest(g *ted.Graph, m Metric) (branch []ted.ArcID, total uint
 		return rest[n]
 	}
 	start := g.Arc(p.Arcs[0]).From
-	if total = from(start); p.Layout != nil && m.adaptable() {
+	total = from(start)
+	if p.Layout != nil && m.adaptable() {
 		total += p.Layout.AdaptationCost
 	}
 	for n := start; len(out[n]) > 0 && len(branch) < len(p.Used()); n = g.Arc(next[n]).To {

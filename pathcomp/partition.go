@@ -81,7 +81,8 @@ func (p *partition) solve(below uint64) outcome {
 			whole.repair(whole.root(), nil, paths, greedyRounds)
 			p.consider(whole.best)
 		}
-		if fresh = done; done {
+		fresh = done
+		if done {
 			p.merge(paths, overloaded)
 		}
 	}

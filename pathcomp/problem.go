@@ -219,7 +219,8 @@ type Path struct {
 
 // carry says what the path carries, as that of r.
 func (p *Path) carry(r *Request) {
-	if p.Bandwidth, p.Signal = r.Bandwidth, r.traffic(false).Signal; r.Bidirectional {
+	p.Bandwidth, p.Signal = r.Bandwidth, r.traffic(false).Signal
+	if r.Bidirectional {
 		p.Reverse = r.traffic(true)
 	}
 }

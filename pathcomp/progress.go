@@ -134,7 +134,8 @@ func (t *itinerary) number(branches []stageSet) progress {
 		}
 		branches[i] = stageSet{}
 		for k := range set.descending() {
-			if branches[i].add(k); t.loose(k) {
+			branches[i].add(k)
+			if t.loose(k) {
 				break
 			}
 		}

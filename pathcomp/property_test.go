@@ -124,7 +124,8 @@ type countdown struct {
 }
 
 func (c *countdown) Err() error {
-	if c.looks--; c.looks < 0 {
+	c.looks--
+	if c.looks < 0 {
 		return context.DeadlineExceeded
 	}
 	return nil
@@ -145,7 +146,8 @@ func TestIsHonestWhereverTheBudgetEnds(t *testing.T) {
 			if err != nil || result.Optimal && scoreOf(d.graph, p, result) != want {
 				t.Fatalf("seed %d, after %d looks: got %+v, %v; the least cost is %d", seed, looks, result, err, want)
 			}
-			if ended = ctx.looks < 0; result.OutOfBudget && len(result.Paths) > 0 {
+			ended = ctx.looks < 0
+			if result.OutOfBudget && len(result.Paths) > 0 {
 				unproven++
 			}
 		}

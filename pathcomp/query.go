@@ -102,7 +102,8 @@ func (q Query) Problem(g *ted.Graph) (Problem, error) {
 		return Problem{}, fmt.Errorf("objective: %w", err)
 	}
 	p := Problem{Objective: Objective(objective)}
-	if p.LayerObjectives, err = resolveLayerObjectives(q.LayerObjectives); err != nil {
+	p.LayerObjectives, err = resolveLayerObjectives(q.LayerObjectives)
+	if err != nil {
 		return Problem{}, err
 	}
 	all := QueryGroup{Diverse: q.Diverse}
@@ -153,10 +154,12 @@ func (q *QueryRequest) resolve(g *ted.Graph) (r Request, err error) {
 		Bandwidth: q.Bandwidth, Bidirectional: q.Bidirectional, Split: Split{MaxPaths: q.MaxPaths, MinBandwidth: q.MinBandwidth}, MaxSIDs: q.MaxSIDs,
 		ExcludeAny: q.ExcludeAny, IncludeAny: q.IncludeAny, IncludeAll: q.IncludeAll, Protected: q.Protected,
 	}
-	if r.From, err = findNode(g, q.From); err != nil {
+	r.From, err = findNode(g, q.From)
+	if err != nil {
 		return r, fmt.Errorf("from: %w", err)
 	}
-	if r.To, err = findNode(g, q.To); err != nil {
+	r.To, err = findNode(g, q.To)
+	if err != nil {
 		return r, fmt.Errorf("to: %w", err)
 	}
 	metric, err := oneOf(cmp.Or(q.Metric, "te"), metricNames)
@@ -199,7 +202,8 @@ func (q *QueryRequest) resolve(g *ted.Graph) (r Request, err error) {
 	for _, x := range avoid {
 		r.AvoidNodes, r.AvoidLinks, r.AvoidSRLGs = append(r.AvoidNodes, x.Nodes...), append(r.AvoidLinks, x.Links...), append(r.AvoidSRLGs, x.SRLGs...)
 	}
-	if r.Shun, err = findExclusions(g, "prefer_avoid", q.PreferAvoid); err != nil {
+	r.Shun, err = findExclusions(g, "prefer_avoid", q.PreferAvoid)
+	if err != nil {
 		return r, err
 	}
 	return r, r.validate(g)

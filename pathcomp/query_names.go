@@ -58,10 +58,12 @@ func findExclusions(g *ted.Graph, field string, names []string) (exclusions []Ex
 			x.Links = []ted.LinkID{l}
 		}
 		if x.Nodes == nil && x.Links == nil {
-			if wide++; wide > maxWide {
+			wide++
+			if wide > maxWide {
 				return nil, fmt.Errorf("%s: there are more than %d prefixes and SRLGs", field, maxWide)
 			}
-			if x, err = findWide(g, name); err != nil {
+			x, err = findWide(g, name)
+			if err != nil {
 				return nil, fmt.Errorf("%s[%d]: %w", field, i, err)
 			}
 		}
@@ -78,7 +80,8 @@ func findWide(g *ted.Graph, name string) (x Exclusion, err error) {
 		for _, a := range arcs {
 			x.Links = append(x.Links, a.Link())
 		}
-		if x.Nodes = nodes; len(nodes)+len(arcs) == 0 {
+		x.Nodes = nodes
+		if len(nodes)+len(arcs) == 0 {
 			return x, fmt.Errorf("no node or link has an address in %s", prefix)
 		}
 		return x, nil

@@ -111,10 +111,12 @@ func (q *QueryTransport) resolveTraffic(r *Request) error {
 }
 
 func namedTraffic(field, signal string, bandwidth ted.Bandwidth) (t Traffic, err error) {
-	if t.Bandwidth = bandwidth; signal == "" {
+	t.Bandwidth = bandwidth
+	if signal == "" {
 		return t, nil
 	}
-	switch t.Signal, err = ted.ParseSignal(signal); {
+	t.Signal, err = ted.ParseSignal(signal)
+	switch {
 	case err != nil:
 		return t, fmt.Errorf("%s: %w", field, err)
 	case t.Signal.Rate() == 0 && bandwidth == 0:
@@ -128,7 +130,8 @@ func namedTraffic(field, signal string, bandwidth ted.Bandwidth) (t Traffic, err
 
 func (q *QueryTransport) resolveLayers(g *ted.Graph, r *Request, gmpls bool) (err error) {
 	t := r.Transport
-	switch t.Layer = t.Signal.Layer(); {
+	t.Layer = t.Signal.Layer()
+	switch {
 	case q.Layer != "":
 		err = named("layer", q.Layer, &t.Layer)
 	case t.Layer == ted.PSC && t.Crossing != ServerLayers && (gmpls || len(q.Labels)+len(q.AvoidLabels)+len(q.PreferLabels) > 0):
@@ -228,7 +231,8 @@ func parseLabels(g *ted.Graph, r *Request, entry string) (rules []SlotRule, err 
 		return nil, fmt.Errorf("no link is named %q", m[4])
 	}
 	for _, rule.Upstream = range r.directions() {
-		if rule.Ranges = []SlotRange{{First: ted.Slot(first), Last: ted.Slot(last)}}; m[1] == "" || (m[1] == "up") == rule.Upstream {
+		rule.Ranges = []SlotRange{{First: ted.Slot(first), Last: ted.Slot(last)}}
+		if m[1] == "" || (m[1] == "up") == rule.Upstream {
 			rules = append(rules, rule)
 		}
 	}

@@ -69,13 +69,15 @@ func (d *dice) rollGraph() {
 	}
 	if d.oneIn(3) { // equal-cost routes everywhere
 		for l := range t.Links {
-			if t.Links[l].IGPMetric = nil; t.Links[l].Reverse != nil {
+			t.Links[l].IGPMetric = nil
+			if t.Links[l].Reverse != nil {
 				t.Links[l].Reverse.IGPMetric = nil
 			}
 		}
 	}
 	var err error
-	if d.graph, err = ted.NewGraph(t); err != nil {
+	d.graph, err = ted.NewGraph(t)
+	if err != nil {
 		panic(err)
 	}
 }

@@ -26,7 +26,8 @@ func (s *solver) explain(d *demand) string {
 		if left == nil {
 			return routes + " " + f.blame(s, d.Request, before, route)
 		}
-		if route = left; !slices.Equal(before, arcs) {
+		route = left
+		if !slices.Equal(before, arcs) {
 			routes = "every route " + s.ends(d.Request) + " that meets the other constraints"
 		}
 	}
@@ -42,7 +43,8 @@ func (s *solver) explain(d *demand) string {
 	if d.layered() {
 		return cmp.Or(s.explainLayers(d, !slices.Equal(arcs, s.usableBy(d.Request))), s.explainTogether(d))
 	}
-	if s.openFor(d, nil); d.SR {
+	s.openFor(d, nil)
+	if d.SR {
 		if arcs := s.cheapestArcs(d, infinite); s.admitsBranch(d, arcs) {
 			return s.explainSIDs(d, arcs)
 		}
@@ -122,7 +124,8 @@ func (s *solver) explainTogether(d *demand) string {
 			needs = append(needs, "has at most "+amount(m, d.limit[m]))
 		}
 	}
-	switch needs = append(needs, d.layerNeeds()...); {
+	needs = append(needs, d.layerNeeds()...)
+	switch {
 	case d.SR && d.MaxSIDs > 0:
 		needs = append(needs, "can be written in "+count(d.MaxSIDs, "SID"))
 	case d.SR:

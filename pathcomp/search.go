@@ -125,7 +125,8 @@ func (x *search) expand(n *node) []*node {
 	}
 	overlaps := x.overlaps(x.requests, walks, n.conceded)
 	if len(conflicts) == 0 {
-		if x.offer(walks); len(overlaps) == 0 {
+		x.offer(walks)
+		if len(overlaps) == 0 {
 			return nil
 		}
 	}
@@ -207,7 +208,8 @@ func (x *search) branch(n *node, conflicts, overlaps []conflict) (choice split) 
 				least, size = min(least, sum), size+1/float64(1+sum-n.sum)
 			}
 		}
-		if n.bound = max(n.bound, least); least == infinite {
+		n.bound = max(n.bound, least)
+		if least == infinite {
 			return split{}
 		}
 		if len(viable) <= 1 {

@@ -41,7 +41,8 @@ func (s *solver) segments(arcs []ted.ArcID) []Segment {
 	best := slices.Repeat([]list{{price: unreached}}, len(arcs)+1)
 	best[0].price = 0
 	offer := func(from, to int, price listPrice, last Segment) {
-		if price += best[from].price; last.Label != 0 && price < best[to].price {
+		price += best[from].price
+		if last.Label != 0 && price < best[to].price {
 			best[to] = list{price, from, last}
 		}
 	}

@@ -73,7 +73,8 @@ func (e *Engine) solveShunning(ctx context.Context, p Problem) Result {
 	for level, weighed := [][]int{nil}, 0; len(level) > 0 && len(level[0])+s.kept <= len(wishes); {
 		var next [][]int
 		for _, waived := range level {
-			if weighed++; weighed > maxWaivers || len(next) > 4*maxWaivers || ctx.Err() != nil {
+			weighed++
+			if weighed > maxWaivers || len(next) > 4*maxWaivers || ctx.Err() != nil {
 				return unproven(s.best)
 			}
 			for _, w := range s.coreWithout(waived) {

@@ -23,7 +23,8 @@ func (s *solver) slotConflicts(requests []int, walks []*walk, limit int) []confl
 	for m, w := range walks {
 		w.eachSide(func(at side, slots []ted.Slot) {
 			a := facing(at.arc, at.up)
-			if users[a] = append(users[a], slotUser{m, at, slots}); len(users[a]) == 2 {
+			users[a] = append(users[a], slotUser{m, at, slots})
+			if len(users[a]) == 2 {
 				arcs = append(arcs, a)
 			}
 		})
@@ -52,7 +53,8 @@ func (s *solver) crowd(requests []int, users []slotUser) (c conflict) {
 	room := len(slices.Compact(choices))
 	for _, u := range slices.SortedStableFunc(slices.Values(users), func(a, b slotUser) int { return cmp.Compare(len(b.slots), len(a.slots)) }) {
 		c = append(c, remedy{u.member, ban{id: int32(u.arc)}})
-		if room -= len(u.slots); room < 0 {
+		room -= len(u.slots)
+		if room < 0 {
 			return c
 		}
 	}
@@ -84,7 +86,8 @@ func (s *solver) settled(requests []int, walks []*walk) []*walk {
 		if w.layout == nil {
 			continue
 		}
-		if settled[m] = s.withSlots(s.demands[requests[m]], w, taken); settled[m] == nil {
+		settled[m] = s.withSlots(s.demands[requests[m]], w, taken)
+		if settled[m] == nil {
 			return walks
 		}
 		taken.add(settled[m])

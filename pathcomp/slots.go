@@ -212,7 +212,8 @@ func fit(need ted.Footprint, choices []ted.Slot) (slots []ted.Slot) {
 	for _, first := range choices {
 		i, _ := slices.BinarySearch(ascending, first)
 		if end := i + need.Width; (first-1)%width == 0 && end <= len(ascending) && ascending[end-1] == first+width-1 {
-			if slots = append(slots, ascending[i:end]...); len(slots) == need.Slots() {
+			slots = append(slots, ascending[i:end]...)
+			if len(slots) == need.Slots() {
 				return slices.Sorted(slices.Values(slots))
 			}
 		}
@@ -283,7 +284,8 @@ func (s *solver) choose(d *demand, arcs []ted.ArcID, up bool, choices, otherWay 
 	const plain = math.MaxInt - 1
 	rank := make(map[ted.Slot]int, len(choices))
 	for _, slot := range choices {
-		if rank[slot] = plain + 1; hasSlot(otherWay, slot) {
+		rank[slot] = plain + 1
+		if hasSlot(otherWay, slot) {
 			rank[slot] = plain
 		}
 	}

@@ -39,7 +39,8 @@ func (e *Engine) newPinnedSolver(p Problem, b budget, pinned []bool) *solver {
 		diversity: make([]Diversity, n*n),
 		ownRoutes: map[igpRoot]bitset{},
 	}
-	if s.workspace, _ = e.workspaces.Get().(*workspace); s.workspace == nil {
+	s.workspace, _ = e.workspaces.Get().(*workspace)
+	if s.workspace == nil {
 		s.workspace = newWorkspace(s.network)
 	}
 	for _, g := range p.Groups {
@@ -136,7 +137,8 @@ func (s *solver) findCheapest(d *demand) (reason string) {
 		if plain.paths != nil && s.expressible(d, plain.paths[0].arcs) {
 			d.cheapest = s.newWalk(d, plain.paths[0].arcs)
 		}
-		if s.spent = s.spent || !plain.proven; plain.paths == nil {
+		s.spent = s.spent || !plain.proven
+		if plain.paths == nil {
 			return plain.reason
 		}
 	}
@@ -153,7 +155,8 @@ func (s *solver) findCheapest(d *demand) (reason string) {
 
 func (s *solver) solveWithoutSR(d *demand) outcome {
 	r := *d.Request
-	if r.SR = false; r.Transport != nil {
+	r.SR = false
+	if r.Transport != nil {
 		r.editTransport(func(t *Transport) { t.Crossing = OneLayer })
 	}
 	other := s.engine.newSolver(s.problem.asking([]Request{r}, nil), s.budget)

@@ -169,10 +169,12 @@ func narrow(shares []share, total ted.Bandwidth) bool {
 	}
 	for i := len(shares) - 1; i >= 0; i-- {
 		sh := &shares[i]
-		if sh.least = max(sh.least, total-min(total, most-sh.most)); i+1 < len(shares) {
+		sh.least = max(sh.least, total-min(total, most-sh.most))
+		if i+1 < len(shares) {
 			sh.least = max(sh.least, shares[i+1].least)
 		}
-		if least += sh.least; sh.least > sh.most {
+		least += sh.least
+		if sh.least > sh.most {
 			return false
 		}
 	}
@@ -223,8 +225,10 @@ func (s *splitting) weigh(shares []share) {
 	if short < 0 && s.accept(n, amounts) {
 		return
 	}
-	if n.tight = short < 0; n.tight {
-		if amounts, short = s.fill(n, func(sh share) ted.Bandwidth { return sh.least }); short < 0 {
+	n.tight = short < 0
+	if n.tight {
+		amounts, short = s.fill(n, func(sh share) ted.Bandwidth { return sh.least })
+		if short < 0 {
 			s.accept(n, amounts)
 			return
 		}
@@ -244,7 +248,8 @@ func (s *splitting) accept(n sharing, amounts []ted.Bandwidth) bool {
 	problem, answer := s.asRequests(exact), n.result
 	if problem.needsProof() && !slices.Equal(exact, n.shares) {
 		answer = s.solvePlain(s.ctx, problem)
-		if s.cut = s.cut || !answer.Optimal; len(answer.Paths) == 0 || s.beaten(answer) {
+		s.cut = s.cut || !answer.Optimal
+		if len(answer.Paths) == 0 || s.beaten(answer) {
 			return false
 		}
 	}

@@ -37,10 +37,12 @@ func (r *Request) quanta(b ted.Bandwidth) ted.Bandwidth { return ceilDiv(b, r.qu
 // back is split in the same proportion.
 func (r *Request) portion(quanta ted.Bandwidth) Request {
 	part := *r
-	if part.Split = (Split{}); quanta == r.whole() {
+	part.Split = (Split{})
+	if quanta == r.whole() {
 		return part
 	}
-	if part.Bandwidth = quanta * r.quantum(); r.Transport == nil {
+	part.Bandwidth = quanta * r.quantum()
+	if r.Transport == nil {
 		return part
 	}
 	part.editTransport(func(t *Transport) {

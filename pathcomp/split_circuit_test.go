@@ -29,7 +29,8 @@ func TestCircuitIsSplitIntoWholeSignals(t *testing.T) {
 		for _, path := range answer.Paths {
 			got = append(got, fmt.Sprint(path.Links, " ", path.Signal, " ", path.Labels, path.UpstreamLabels))
 		}
-		if slices.Sort(got); err != nil || !answer.Optimal || !slices.Equal(got, c.want) {
+		slices.Sort(got)
+		if err != nil || !answer.Optimal || !slices.Equal(got, c.want) {
 			t.Errorf("%s: got %q, %q, %v", name, got, answer.Reason, err)
 		}
 	}

@@ -13,7 +13,8 @@ func (s *splitting) thinnest() Problem {
 	shares := make([]share, len(s.problem.Requests))
 	for i := range shares {
 		r := &s.problem.Requests[i]
-		if shares[i] = (share{request: i, least: r.whole()}); r.mostPaths() > 1 {
+		shares[i] = (share{request: i, least: r.whole()})
+		if r.mostPaths() > 1 {
 			shares[i].least = r.leastShare()
 		}
 	}
@@ -65,7 +66,8 @@ func (s *splitting) byFlow() (fewest []int, guess []share, impossible string) {
 func legsOf(r *Request) (legs []Request) {
 	leg := *r
 	reach := func(n ted.NodeID) {
-		if leg.To = n; leg.From != n && (leg.From != r.From || n != r.To) {
+		leg.To = n
+		if leg.From != n && (leg.From != r.From || n != r.To) {
 			legs = append(legs, leg)
 		}
 		leg.From = n
@@ -171,7 +173,8 @@ func (s *solver) spreadFlow(d *demand, want ted.Bandwidth) (flow []ted.Bandwidth
 	}
 	for sent < want {
 		arcs, width := s.widestPath(d.Request, room)
-		if width = min(width, want-sent); width == 0 {
+		width = min(width, want-sent)
+		if width == 0 {
 			break
 		}
 		for _, a := range arcs {

@@ -58,7 +58,8 @@ func (x *search) solveByTolls() {
 	if x.best != nil {
 		t.best = x.best[0]
 	}
-	if t.explore(firstRounds); t.best != nil {
+	t.explore(firstRounds)
+	if t.best != nil {
 		x.offer([]*walk{t.best})
 	}
 	if !x.spent {
@@ -125,7 +126,8 @@ func (t *tollSearch) adjust(rounds int) (c contest, open bool) {
 		} else if bound > t.costliest() {
 			return c, false
 		}
-		if stalled++; bound > highest {
+		stalled++
+		if bound > highest {
 			highest, stalled = bound, 0
 		} else if stalled == patience {
 			step, stalled = step*momentum, 0
@@ -159,7 +161,8 @@ func (t *tollSearch) bound() uint64 {
 		paid += cost
 		for _, a := range l.arcs {
 			n := &t.nodes[t.head[a]]
-			if n.users++; !n.listed {
+			n.users++
+			if !n.listed {
 				n.listed, t.tolled = true, append(t.tolled, t.head[a])
 			}
 			n.leg = int32(i)

@@ -204,7 +204,8 @@ func (t *Transport) validate(g *ted.Graph, r *Request) error {
 func checkRules(g *ted.Graph, rules []SlotRule) error {
 	ranges := len(rules)
 	for _, rule := range rules {
-		if ranges += len(rule.Ranges); ranges > maxSlotRanges {
+		ranges += len(rule.Ranges)
+		if ranges > maxSlotRanges {
 			return fmt.Errorf("labels: there are more than %d", maxSlotRanges)
 		}
 		if rule.Kind > Prefer || rule.Place > OnLink {

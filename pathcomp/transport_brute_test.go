@@ -258,7 +258,8 @@ func bestRank(g *ted.Graph, p pathcomp.Problem, pinned ...int) rank {
 		if !hopeless {
 			e.next(nil, nil, 0)
 		}
-		if e.best[0] += float64(bits.OnesCount(waived)); e.best.below(best) {
+		e.best[0] += float64(bits.OnesCount(waived))
+		if e.best.below(best) {
 			best = e.best
 		}
 	}

@@ -144,7 +144,8 @@ func claimsOf(g *ted.Graph, p pathcomp.Problem, r pathcomp.Request, arcs []ted.A
 			free := freeMask(g, p, r, facing)
 			for _, rule := range r.Transport.Rules {
 				allowed, ok := ruleAllows(g, rule, arcs, hop, way)
-				if free &= allowed; !ok {
+				free &= allowed
+				if !ok {
 					return nil, false
 				}
 			}
@@ -159,7 +160,8 @@ func claimsOf(g *ted.Graph, p pathcomp.Problem, r pathcomp.Request, arcs []ted.A
 			}
 			c := &claims[len(claims)-1]
 			c.hops, c.arcs = append(c.hops, hop), append(c.arcs, facing)
-			if c.options = slices.DeleteFunc(c.options, func(m slotMask) bool { return m&^free != 0 }); len(c.options) == 0 {
+			c.options = slices.DeleteFunc(c.options, func(m slotMask) bool { return m&^free != 0 })
+			if len(c.options) == 0 {
 				return nil, false
 			}
 		}
@@ -282,7 +284,8 @@ func checkLayout(g *ted.Graph, p pathcomp.Problem, r pathcomp.Request, path path
 
 // quantaOf returns how many whole signals, slots or bits a second some traffic is, and the bandwidth of each.
 func quantaOf(layer ted.Layer, t pathcomp.Traffic) (count int, each ted.Bandwidth) {
-	switch each = max(1, map[ted.Layer]ted.Bandwidth{ted.TDM: stm1, ted.OTN: tributary}[layer]); {
+	each = max(1, map[ted.Layer]ted.Bandwidth{ted.TDM: stm1, ted.OTN: tributary}[layer])
+	switch {
 	case t.Signal.Container != 0:
 		count = int(max(t.Signal.Count, 1))
 		return count, t.Bandwidth / ted.Bandwidth(count)
@@ -310,17 +313,21 @@ func partOf(r pathcomp.Request, n int) pathcomp.Request {
 		if all != whole {
 			k = (all*n + whole - 1) / whole
 		}
-		if k = max(k, int((least+each-1)/each)); k < all {
-			if t.Bandwidth = ted.Bandwidth(k) * each; t.Signal.Container != 0 {
+		k = max(k, int((least+each-1)/each))
+		if k < all {
+			t.Bandwidth = ted.Bandwidth(k) * each
+			if t.Signal.Container != 0 {
 				t.Signal.Count = uint16(k)
 			}
 		}
 		return t
 	}
 	forward := part(trafficOf(r, 0), 0)
-	if r.Bandwidth = forward.Bandwidth; r.Transport != nil {
+	r.Bandwidth = forward.Bandwidth
+	if r.Transport != nil {
 		r.Transport = new(*r.Transport)
-		if r.Transport.Signal = forward.Signal; r.Transport.Reverse != nil {
+		r.Transport.Signal = forward.Signal
+		if r.Transport.Reverse != nil {
 			r.Transport.Reverse = new(part(*r.Transport.Reverse, r.Split.MinReverse))
 		}
 	}
@@ -385,7 +392,8 @@ func checkTransport(g *ted.Graph, p pathcomp.Problem, result pathcomp.Result) er
 		if err := errors.Join(checkPath(g, r, path.Arcs), checkSegments(g, r, path), checkLayout(g, p, r, path, used)); err != nil {
 			return fmt.Errorf("path %d: %w", i, err)
 		}
-		if total += path.Cost; path.Cost != layeredMetric(g, r.Metric, path.Arcs, path.Layout) || path.Cost != path.Total(g, r.Metric) {
+		total += path.Cost
+		if path.Cost != layeredMetric(g, r.Metric, path.Arcs, path.Layout) || path.Cost != path.Total(g, r.Metric) {
 			return fmt.Errorf("path %d does not cost %d", i, path.Cost)
 		}
 	}

@@ -61,7 +61,8 @@ func TestTransportAgreesWithBruteForce(t *testing.T) {
 					}
 					solved += min(1, len(result.Paths))
 				}
-				if t.Logf("%d have an answer", solved); solved == 0 && *seeds >= 150 {
+				t.Logf("%d have an answer", solved)
+				if solved == 0 && *seeds >= 150 {
 					t.Error("no problem has an answer")
 				}
 			})
@@ -117,7 +118,8 @@ func TestTransportIsHonestWhereverTheBudgetEnds(t *testing.T) {
 				if err == nil {
 					err = checkTransport(d.graph, p, result)
 				}
-				if ended = ctx.looks < 0; err != nil || result.Optimal && rankOfResult(d.graph, p, result) != rankOfResult(d.graph, p, want) {
+				ended = ctx.looks < 0
+				if err != nil || result.Optimal && rankOfResult(d.graph, p, result) != rankOfResult(d.graph, p, want) {
 					t.Fatalf("%s, seed %d, after %d looks: %v\n%s", name, seed, looks, err, describe(result, want))
 				}
 			}
@@ -215,7 +217,8 @@ func TestVerifyPassesCircuitsAtTheirCostAndJudgesOthersAsTheCheckerDoes(t *testi
 			}
 		}
 		arcs := d.somePath(&r)
-		if r.Transport.Owned = nil; len(arcs) == 0 {
+		r.Transport.Owned = nil
+		if len(arcs) == 0 {
 			continue
 		}
 		valid := checkPath(d.graph, r, arcs) == nil && checkBandwidth(d.graph, p, [][]ted.ArcID{arcs}) == nil && len(everyLayout(d.graph, r, arcs)) > 0

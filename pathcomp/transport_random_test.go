@@ -36,7 +36,8 @@ func newTransportDice(seed uint64, layers ...ted.Layer) *dice {
 		t.Links = append(t.Links, ted.Link{From: "n0", To: "n1", State: ted.Down, Layer: ted.LSC, Channels: &ted.Channels{SpacingGHz: 50, First: -63}})
 	}
 	var err error
-	if d.graph, err = ted.NewGraph(t); err != nil {
+	d.graph, err = ted.NewGraph(t)
+	if err != nil {
 		panic(err)
 	}
 	return d
@@ -73,7 +74,8 @@ func (d *dice) unit() ted.Bandwidth {
 func (d *dice) transportLink(spread uint32, odd bool) ted.Link {
 	attributes := func() ted.Attributes {
 		a := d.attributes(spread)
-		if a.Bandwidth = nil; d.oneIn(2) {
+		a.Bandwidth = nil
+		if d.oneIn(2) {
 			a.Bandwidth = new(d.unit() * ted.Bandwidth(2+d.IntN(6)))
 		}
 		return a
@@ -164,7 +166,8 @@ func (d *dice) transport(r *pathcomp.Request) {
 }
 
 func (d *dice) bothWays(r *pathcomp.Request) {
-	if r.Bidirectional = true; d.oneIn(2) {
+	r.Bidirectional = true
+	if d.oneIn(2) {
 		r.Transport.Reverse = new(d.traffic(r.Transport.Layer, 3))
 	}
 }

@@ -25,7 +25,8 @@ func opticalEurope(b *testing.B, busy int, converters bool) *ted.Graph {
 	t, random := g.Topology(), rand.New(rand.NewPCG(1, 1))
 	t.Nodes, t.Links = slices.Clone(t.Nodes), slices.Clone(t.Links)
 	for i := range t.Nodes {
-		if t.Nodes[i].ConvertsWavelength = converters && i%10 == 1; i%4 == 0 {
+		t.Nodes[i].ConvertsWavelength = converters && i%10 == 1
+		if i%4 == 0 {
 			t.Nodes[i].Adaptations = []ted.Adaptation{{Client: ted.PSC, Server: ted.LSC, Cost: 50}}
 		}
 	}
@@ -38,7 +39,8 @@ func opticalEurope(b *testing.B, busy int, converters bool) *ted.Graph {
 			}
 		}
 	}
-	if g, err = ted.NewGraph(t); err != nil {
+	g, err = ted.NewGraph(t)
+	if err != nil {
 		b.Fatal(err)
 	}
 	return g
@@ -85,10 +87,12 @@ func timeProblems(b *testing.B, engine *pathcomp.Engine, problems []pathcomp.Pro
 		ctx, cancel := context.WithTimeout(b.Context(), pathcomp.DefaultBudget)
 		start := time.Now()
 		result, err := engine.Solve(ctx, problems[i%len(problems)])
-		if cancel(); err != nil {
+		cancel()
+		if err != nil {
 			b.Fatal(err)
 		}
-		if worst, found = max(worst, time.Since(start)), found+float64(min(1, len(result.Paths))); !result.Optimal {
+		worst, found = max(worst, time.Since(start)), found+float64(min(1, len(result.Paths)))
+		if !result.Optimal {
 			unproven++
 		}
 	}

@@ -31,7 +31,8 @@ func (x *search) untangle(b *bundle, arcs []ted.ArcID, paths []*walk) bool {
 		legs: make([][]ted.ArcID, len(b.strands)),
 	}
 	for _, a := range arcs {
-		if u.left[a]++; u.left[a] == 1 {
+		u.left[a]++
+		if u.left[a] == 1 {
 			u.out[x.tail(a)] = append(u.out[x.tail(a)], a)
 		}
 	}
@@ -68,7 +69,8 @@ func (u *untangler) dropCycles(n ted.NodeID, state map[ted.NodeID]visit) (closes
 		if u.left[a] == 0 {
 			continue
 		}
-		if closes, unwinding = u.dropCycles(u.head[a], state); unwinding {
+		closes, unwinding = u.dropCycles(u.head[a], state)
+		if unwinding {
 			u.left[a]--
 			if closes != n {
 				state[n] = unvisited

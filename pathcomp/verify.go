@@ -175,7 +175,8 @@ func (e *Engine) walkBranches(r *Request, t *itinerary, used []ted.ArcID) (end a
 			to := g.Arc(a).To
 			next := at[to]
 			next.join(t, here, g.Arc(a), a)
-			if at[to], walked = next, walked+1; next.awaited == 0 {
+			at[to], walked = next, walked+1
+			if next.awaited == 0 {
 				ready = append(ready, to)
 			}
 		}

@@ -51,7 +51,8 @@ func (s *solver) admitsBranch(d *demand, arcs []ted.ArcID) bool {
 			return false
 		}
 		at = s.head[a]
-		if p = d.advance(p, a, at); p == lost {
+		p = d.advance(p, a, at)
+		if p == lost {
 			return false
 		}
 		s.nodeMarks.add(int32(at))

@@ -190,7 +190,8 @@ func roundTrip(t *testing.T, file string) (items []string) {
 		} else if err != nil {
 			t.Fatal(err)
 		}
-		if again, err = m.AppendBinary(again); err != nil {
+		again, err = m.AppendBinary(again)
+		if err != nil {
 			t.Fatal(err)
 		}
 		items = append(items, itemsOf(m)...)

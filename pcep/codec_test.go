@@ -267,7 +267,8 @@ type stutter struct {
 }
 
 func (s *stutter) Read(b []byte) (int, error) {
-	if s.ready = !s.ready; s.ready {
+	s.ready = !s.ready
+	if s.ready {
 		return 0, os.ErrDeadlineExceeded
 	}
 	return s.Reader.Read(b)

@@ -125,7 +125,8 @@ func FuzzDecode(f *testing.F) {
 		if err != nil || m.Type.Known() && len(once) != len(wire) {
 			t.Fatalf("encoded as %x, %v", once, err)
 		}
-		if m, err = Decode(once); err != nil {
+		m, err = Decode(once)
+		if err != nil {
 			t.Fatalf("%x: %v", once, err)
 		}
 		if twice, _ := m.MarshalBinary(); !bytes.Equal(once, twice) {

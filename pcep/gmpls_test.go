@@ -284,7 +284,8 @@ func TestTrafficThatIsHeldIsToldFromWhatIsAskedFor(t *testing.T) {
 	if count(r.Traffic()) != 10 || count(r.ExistingTraffic()) != 2 {
 		t.Errorf("got %v and %v", r.Traffic(), r.ExistingTraffic())
 	}
-	if r = firstRequest(t, `[2/1P #8 #1]`+ends+`[5/3`+ten+`[8/1] [5/2 ~1]`); r.ExistingTraffic() != nil {
+	r = firstRequest(t, `[2/1P #8 #1]`+ends+`[5/3`+ten+`[8/1] [5/2 ~1]`)
+	if r.ExistingTraffic() != nil {
 		t.Errorf("got %v beside an existing rate", r.ExistingTraffic())
 	}
 	report := mustDecode(t, `{10 [32/1 #0] [7/1] [5/3`+two+`[8/1] [5/3`+ten+`}`).Reports()[0]

@@ -58,7 +58,10 @@ func (f *fold) fileShortfalls(l *LSP, add bool) {
 				f.census.GroupsNotDiverse++
 			}
 			f.shortfalls.ReplaceOrInsert(m)
-		} else if f.shortfalls.Delete(m); !f.fallsShort(g.Name) {
+			continue
+		}
+		f.shortfalls.Delete(m)
+		if !f.fallsShort(g.Name) {
 			f.census.GroupsNotDiverse--
 		}
 	}

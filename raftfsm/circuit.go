@@ -30,11 +30,13 @@ func (c slotClaim) equal(o slotClaim) bool {
 
 // withCircuit returns b with a way back, if back is set, and with slots.
 func (b booking) withCircuit(back *ted.Bandwidth, slots []slotClaim) booking {
-	if b.circuit = nil; back == nil && len(slots) == 0 {
+	b.circuit = nil
+	if back == nil && len(slots) == 0 {
 		return b
 	}
 	slices.SortStableFunc(slots, func(a, b slotClaim) int { return cmp.Compare(a.arc, b.arc) })
-	if b.circuit = (&circuit{slots: slots}); back != nil {
+	b.circuit = (&circuit{slots: slots})
+	if back != nil {
 		b.circuit.back = &booking{bandwidth: *back}
 		for _, a := range b.arcs {
 			b.circuit.back.arcs = append(b.circuit.back.arcs, a.Reverse())
@@ -76,7 +78,8 @@ func (c *circuit) agrees(o *circuit) (same, compared bool) {
 		if !found || len(own.slots) == 0 || len(o.slots[i].slots) == 0 {
 			continue
 		}
-		if compared = true; !slices.Equal(gmpls.WithoutPorts(own.slots), gmpls.WithoutPorts(o.slots[i].slots)) {
+		compared = true
+		if !slices.Equal(gmpls.WithoutPorts(own.slots), gmpls.WithoutPorts(o.slots[i].slots)) {
 			return false, true
 		}
 	}
@@ -85,7 +88,8 @@ func (c *circuit) agrees(o *circuit) (same, compared bool) {
 
 // released returns the same path with nothing booked on it.
 func (b booking) released() booking {
-	if b.bandwidth = 0; b.circuit.backBandwidth() != nil {
+	b.bandwidth = 0
+	if b.circuit.backBandwidth() != nil {
 		return b.withCircuit(new(ted.Bandwidth), nil)
 	}
 	return b.withCircuit(nil, nil)

@@ -8,8 +8,8 @@ import (
 	"testing/synctest"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pce/intent"
 	"github.com/pcenode/pcenode/internal/wire/gmpls"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
@@ -27,7 +27,8 @@ func TestTheClusterNeverGivesASlotTwice(t *testing.T) {
 				w := newWorld(t, seed, layer)
 				for range 300 {
 					w.randomStep()
-					if w.check(); w.IntN(40) == 0 {
+					w.check()
+					if w.IntN(40) == 0 {
 						w.renumber()
 					}
 				}
@@ -44,7 +45,8 @@ func TestTheClusterNeverGivesASlotTwice(t *testing.T) {
 func inLayer(t ted.Topology, layer ted.Layer) ted.Topology {
 	for i := 0; i < len(t.Links) && layer != ted.PSC; i++ {
 		l := &t.Links[i]
-		if l.Layer, l.Bandwidth, l.FromAdjSID, l.ToAdjSID = layer, nil, 0, 0; layer == ted.LSC {
+		l.Layer, l.Bandwidth, l.FromAdjSID, l.ToAdjSID = layer, nil, 0, 0
+		if layer == ted.LSC {
 			l.Channels = &ted.Channels{SpacingGHz: 50, First: -1, Last: 1}
 		} else {
 			l.Slots = 8
@@ -85,7 +87,8 @@ func (w *world) light(r *modelRouter, t *modelTunnel) {
 	if err != nil {
 		w.Fatal(err)
 	}
-	if t.setup, t.bandwidth, t.circuit = pcep.SetupRSVP, 0, (&modelCircuit{bidirectional: in.Bidirectional}); w.layer != ted.LSC {
+	t.setup, t.bandwidth, t.circuit = pcep.SetupRSVP, 0, (&modelCircuit{bidirectional: in.Bidirectional})
+	if w.layer != ted.LSC {
 		t.circuit.traffic = new(intent.Traffic(&request))
 	}
 }

@@ -239,7 +239,8 @@ func (s *State) Ordered(epoch uint32, after uint64) iter.Seq[events.SessionID] {
 			if next == nil {
 				return
 			}
-			if id = events.SessionID(next.Order.Session); id.Epoch() != epoch {
+			id = events.SessionID(next.Order.Session)
+			if id.Epoch() != epoch {
 				return
 			}
 			if next.Serial > after {

@@ -9,7 +9,8 @@ import (
 
 // Ends returns the nodes at which a reported LSP begins and ends.
 func (s *State) Ends(l *LSP) (head, tail ted.NodeID, ok bool) {
-	if head = headOf(s, l); head == nowhere || !l.Reported() {
+	head = headOf(s, l)
+	if head == nowhere || !l.Reported() {
 		return 0, 0, false
 	}
 	if _, destination := l.Report().Ends(); destination.IsValid() {

@@ -162,7 +162,8 @@ func (f *fold) learn(feed *statepb.Feed, parts []*events.FeedChange, whole bool)
 			}
 		}
 		for _, route := range part.Routes {
-			if f.advertise(feed.Id, route); whole {
+			f.advertise(feed.Id, route)
+			if whole {
 				keys[string(route.Key)], origins[linkstate.OriginOf(route)] = true, true
 			}
 		}
@@ -193,7 +194,8 @@ func (f *fold) withdraw(l *statepb.Learnt, from func(feed uint32) bool) {
 	if len(rest) == len(l.Feeds) {
 		return
 	}
-	if f.relearnt = f.relearnt || len(rest) == 0; len(rest) == 0 && l.Route.GetPrefix() != nil {
+	f.relearnt = f.relearnt || len(rest) == 0
+	if len(rest) == 0 && l.Route.GetPrefix() != nil {
 		f.dropLearnt(l)
 	} else {
 		f.putLearnt(&statepb.Learnt{Route: l.Route, Feeds: rest, Since: l.Since, Withdrawn: f.now})

@@ -90,7 +90,8 @@ func TestLostFeedsChangeNothingUntilOneReturns(t *testing.T) {
 	h.tell("n2", &events.FeedChange{Routes: rest[:2], Whole: true, More: true})
 	h.wantLinks(allUp)
 	h.tell("n2", &events.FeedChange{Routes: rest[2:], Whole: true})
-	if h.wantLinks(abDown); h.State().TopologyVersion() != version {
+	h.wantLinks(abDown)
+	if h.State().TopologyVersion() != version {
 		t.Error("the topology was installed again")
 	}
 }
@@ -148,7 +149,8 @@ func TestOnlyWhatNoReportExplainsIsForeign(t *testing.T) {
 	h.send("n1", up(session, 0), report(session, "gold", 1, 0, 4e9, 0, 1))
 	for shown, want := range map[uint64]ted.Bandwidth{0: 4e9, 3e9: 4e9, 4e9: 4e9, 7e9: 7e9} {
 		ab.GetLink().Reserved = shown
-		if h.advertise("n1", ab); h.State().Reserved(0) != want {
+		h.advertise("n1", ab)
+		if h.State().Reserved(0) != want {
 			t.Errorf("with %d shown, %v is reserved", shown, h.State().Reserved(0))
 		}
 	}
@@ -208,7 +210,8 @@ func TestRandomFeedsAgreeAcrossReplayAndRestore(t *testing.T) {
 			stored, sums := snapshotOf(t, before), reserved(before)
 			randomFeedStep(h, d)
 			if d.IntN(3) == 0 {
-				if amid += len(before.feeds.parts); restore(replica, stored) != nil {
+				amid += len(before.feeds.parts)
+				if restore(replica, stored) != nil {
 					t.Fatalf("seed %d, step %d: %v", seed, step, restore(replica, stored))
 				}
 			}

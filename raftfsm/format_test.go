@@ -37,7 +37,8 @@ func TestFeedsOfFormat1AreRead(t *testing.T) {
 	for _, entry := range sample.Log {
 		h.Apply(entry)
 	}
-	if h.wantLinks(abDown); h.Err() != nil || h.State().Hash() != sample.Hash || len(h.State().Feeds()) != 1 {
+	h.wantLinks(abDown)
+	if h.Err() != nil || h.State().Hash() != sample.Hash || len(h.State().Feeds()) != 1 {
 		t.Errorf("got the hash %s and the feeds %v: %v", h.State().Hash(), h.State().Feeds(), h.Err())
 	}
 }

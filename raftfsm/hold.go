@@ -105,7 +105,8 @@ func (f *fold) decide(d *events.Decision) *events.Outcome {
 func (s *State) newHold(r *statepb.Hold) (*hold, bool) {
 	arcs := make([]ted.ArcID, len(r.Hold.GetArcs()))
 	for i, a := range r.Hold.GetArcs() {
-		if arcs[i] = ted.ArcID(a); a < 0 || int(a) >= 2*s.graph.NumLinks() || i > 0 && arcs[i] <= arcs[i-1] {
+		arcs[i] = ted.ArcID(a)
+		if a < 0 || int(a) >= 2*s.graph.NumLinks() || i > 0 && arcs[i] <= arcs[i-1] {
 			return nil, false
 		}
 	}
@@ -148,7 +149,8 @@ func (f *fold) place(h *hold) *events.Outcome {
 		if l == nil || !l.Reported() {
 			return rejected(events.Verdict_CONFLICT, "the LSP is gone")
 		}
-		if own = l.allBookings(); l.hold != nil {
+		own = l.allBookings()
+		if l.hold != nil {
 			f.removeHold(l.hold, "a newer reply replaced it")
 		}
 	}

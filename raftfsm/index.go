@@ -52,7 +52,8 @@ func (f *fold) indexArcs(old, l *LSP) {
 		}
 		const factor, slack = 4, 64
 		p := f.postingsOf(a)
-		if p.live--; p.live == 0 {
+		p.live--
+		if p.live == 0 {
 			p.keys = nil
 		} else if len(p.keys) > factor*p.live+slack {
 			p.keys, _ = f.sift(a)

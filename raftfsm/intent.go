@@ -102,7 +102,8 @@ func (f *fold) pause(paused bool) {
 	if paused == f.paused {
 		return
 	}
-	if f.paused = paused; paused {
+	f.paused = paused
+	if paused {
 		f.emit(events.Committed{Type: events.TypePaused})
 	} else {
 		f.eased = true

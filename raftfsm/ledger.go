@@ -72,7 +72,8 @@ type terms struct {
 
 func (l *LSP) terms() (t terms) {
 	c := l.control.stored()
-	if t.intended = l.Intent() != nil; t.intended {
+	t.intended = l.Intent() != nil
+	if t.intended {
 		t.granted = ted.Bandwidth(c.Granted)
 	}
 	t.withdrawn = c.GetWithdrawn() || c.GetAnswered() && c.Order.GetKind() == events.Order_WITHDRAW
@@ -169,7 +170,8 @@ type claim struct {
 
 // beyond returns what b needs on top of an LSP's other bookings.
 func (b booking) beyond(others []booking) (claims []claim) {
-	if others = oneWay(others); b.circuit.backBandwidth() != nil {
+	others = oneWay(others)
+	if b.circuit.backBandwidth() != nil {
 		claims = b.circuit.back.beyond(others)
 	}
 	for _, a := range b.arcs {
@@ -238,7 +240,8 @@ func (l *ledger) book(bookings []booking)    { l.change(bookings, sum.plus) }
 func (l *ledger) release(bookings []booking) { l.change(bookings, sum.minus) }
 
 func (l *ledger) change(bookings []booking, by func(sum, ted.Bandwidth) sum) {
-	switch bookings = oneWay(bookings); {
+	bookings = oneWay(bookings)
+	switch {
 	case len(bookings) > 1:
 		for _, c := range shared(bookings) {
 			l.changeArc(c, by)

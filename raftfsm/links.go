@@ -63,7 +63,8 @@ func (f *fold) changeLink(e *events.LinkChange) (*events.Outcome, error) {
 	if was != ted.Down && now == ted.Down {
 		record.Heat = f.heated(record.Heat)
 	}
-	if record.Change, err = json.Marshal(change); err != nil {
+	record.Change, err = json.Marshal(change)
+	if err != nil {
 		return nil, err
 	}
 	f.putLink(record)
@@ -139,11 +140,13 @@ func (f *fold) takeGraph(graph *ted.Graph, changed []ted.LinkID) {
 	f.graph, f.eased = graph, true
 	for _, k := range slices.SortedFunc(maps.Keys(affected), Key.Compare) {
 		l := f.LSP(k)
-		if f.touched = append(f.touched, k); !l.floats() {
+		f.touched = append(f.touched, k)
+		if !l.floats() {
 			continue
 		}
 		followed := *l
-		if followed.bookings = f.bookingsOf(l); l.control != nil {
+		followed.bookings = f.bookingsOf(l)
+		if l.control != nil {
 			followed.control = f.newControl(l, l.control.Control, nil)
 		}
 		f.replaceLSP(l, &followed)

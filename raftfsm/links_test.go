@@ -66,7 +66,8 @@ func TestTheIndexForgetsLSPsThatHaveLeftALink(t *testing.T) {
 	for i := range 1000 {
 		h.send("n1", report(session, "flaps", 1, 0, 1, 0, 1+i%2))
 	}
-	if Audit(t, h.State(), true); len(h.State().byArc.get(0).keys) > 100 {
+	Audit(t, h.State(), true)
+	if len(h.State().byArc.get(0).keys) > 100 {
 		t.Errorf("the index has %d keys for one LSP", len(h.State().byArc.get(0).keys))
 	}
 }
@@ -81,7 +82,8 @@ func TestALateCopyOfAnOperatorsWriteUndoesNothing(t *testing.T) {
 	if err := restore(h.FSM, snapshotOf(t, h.State())); err != nil {
 		t.Fatal(err)
 	}
-	if h.want(events.Verdict_APPLIED, down); h.State().Graph().Link(0).State != ted.Up {
+	h.want(events.Verdict_APPLIED, down)
+	if h.State().Graph().Link(0).State != ted.Up {
 		t.Error("the link is down again")
 	}
 }

@@ -28,14 +28,16 @@ func (f *fold) report(s *Session, r *events.Report) {
 	case !r.Delegate || !s.Up.Update:
 		own.delegatedAt = 0
 	case own.delegatedAt == 0:
-		if own.delegatedAt, own.handedOver = own.updatedAt, 0; len(old.without(own.sameSession)) > 0 {
+		own.delegatedAt, own.handedOver = own.updatedAt, 0
+		if len(old.without(own.sameSession)) > 0 {
 			own.handedOver = f.now
 		}
 	}
 
 	var views []view
 	if len(own.reports) > 0 {
-		if views = withView(old.views, f.sealed(own)); s.Synced && !known {
+		views = withView(old.views, f.sealed(own))
+		if s.Synced && !known {
 			f.vindicate(views)
 		}
 	} else {
@@ -134,13 +136,15 @@ func (f *fold) setViews(old *LSP, views []view) *LSP {
 		f.sum.add(v.digest)
 	}
 	l := *old
-	if l.views = views; !old.Reported() || !l.Reported() || !slices.Equal(l.winner().reports, old.winner().reports) {
+	l.views = views
+	if !old.Reported() || !l.Reported() || !slices.Equal(l.winner().reports, old.winner().reports) {
 		l.bookings, l.destination = f.bookingsOf(&l), f.destinationOf(&l)
 	}
 	if l.control.phase() != Idle && headOf(f.State, old) != headOf(f.State, &l) {
 		l.control = f.newControl(&l, l.control.Control, nil)
 	}
-	if f.replaceLSP(old, &l); !l.Reported() {
+	f.replaceLSP(old, &l)
+	if !l.Reported() {
 		return nil
 	}
 	return &l
@@ -154,7 +158,8 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 		// Its hold, if it has one, stays in the ledger until it is removed.
 		l.control = nil
 	}
-	if l.promise = nil; l.control.phase() == Staged {
+	l.promise = nil
+	if l.control.phase() == Staged {
 		l.promise = l.control.target.beyond(l.firm())
 		f.eased = true
 	}
@@ -180,7 +185,8 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 		f.fileControl(old.control, false)
 		f.fileControl(l.control, true)
 	}
-	if f.indexGroups(old, l); exists {
+	f.indexGroups(old, l)
+	if exists {
 		f.lsps.ReplaceOrInsert(l)
 		f.indexArcs(old, l)
 	} else {

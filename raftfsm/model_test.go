@@ -48,7 +48,8 @@ func (r *modelRouter) connect(node string) {
 	r.sessions++
 	epoch, _ := r.State().Stream(node)
 	s := &modelSession{id: events.SessionID(epoch)<<32 | events.SessionID(r.sessions)}
-	if r.links[node] = s; r.chosen == "" {
+	r.links[node] = s
+	if r.chosen == "" {
 		r.chosen = node
 	}
 	gmpls := r.layer != ted.PSC
@@ -63,7 +64,8 @@ func (r *modelRouter) connect(node string) {
 }
 
 func (r *modelRouter) lose(node string) {
-	if delete(r.links, node); r.chosen == node {
+	delete(r.links, node)
+	if r.chosen == node {
 		r.chosen = ""
 	}
 }
@@ -133,8 +135,10 @@ func (r *modelRouter) obey(node string, refuse bool) {
 			t = r.initiated(o.Order)
 			r.tunnels[o.Name] = t
 		}
-		if t.route = o.Route(); o.Kind.Routes() {
-			if t.bandwidth = o.Bandwidth; t.circuit != nil {
+		t.route = o.Route()
+		if o.Kind.Routes() {
+			t.bandwidth = o.Bandwidth
+			if t.circuit != nil {
 				t.circuit.traffic = pcep.Request{Objects: o.Decode()}.Traffic()
 			}
 		}

@@ -48,8 +48,8 @@ func (t *paged[T]) own(a ted.ArcID) (values *[arcsPerPage]T, copied bool) {
 	p := &t.pages[a/arcsPerPage]
 	if *p == nil {
 		*p = &page[T]{generation: t.generation}
-	} else if copied = (*p).generation != t.generation; copied {
-		*p = &page[T]{t.generation, (*p).values}
+	} else if (*p).generation != t.generation {
+		*p, copied = &page[T]{t.generation, (*p).values}, true
 	}
 	return &(*p).values, copied
 }

@@ -42,7 +42,8 @@ func outlineOf(objects []byte) (o outline, plain bool) {
 			return o, false
 		}
 		body := objects[objectHeaderLen:length]
-		switch objects = objects[length:]; {
+		objects = objects[length:]
+		switch {
 		case class == pcep.ClassSRP, class == pcep.ClassLSP:
 		case class == pcep.ClassERO && ero == nil && plainHops(body, false):
 			ero = body
@@ -56,7 +57,8 @@ func outlineOf(objects []byte) (o outline, plain bool) {
 			return o, false
 		}
 	}
-	if o.hops = rro; len(rro) == 0 {
+	o.hops = rro
+	if len(rro) == 0 {
 		o.hops = ero
 	}
 	return o, len(objects) == 0 && len(o.hops) > 0 && len(o.hops) <= maxPlainHops*hopLen

@@ -23,7 +23,8 @@ func TestAPlainReportBooksWhatItsDecodedRouteWould(t *testing.T) {
 		for i := range r.IntN(6) {
 			hop := pcep.HostHop([]netip.Addr{routerAddr(i + 1), interfaceAddr(2*i + 1), routerAddr(r.IntN(8)), interfaceAddr(r.IntN(9))}[r.IntN(4)])
 			hop.Loose = r.IntN(8) == 0
-			switch hops = append(hops, hop); r.IntN(20) {
+			hops = append(hops, hop)
+			switch r.IntN(20) {
 			case 0, 1:
 				hops = append(hops, pcep.LabelHop{CType: uint8(1 + r.IntN(2)), Label: pcep.Label{16}})
 			case 2:

@@ -110,7 +110,8 @@ func (s *State) sequence(moves []move) bool {
 	for first := true; len(waiting) > 0; first = false {
 		var going []*move
 		waiting = slices.DeleteFunc(waiting, func(m *move) bool {
-			if m.staged = !first; !t.take(m, first) {
+			m.staged = !first
+			if !t.take(m, first) {
 				return false
 			}
 			going = append(going, m)
@@ -193,7 +194,8 @@ func (f *fold) change(m move) {
 		}
 		if m.Settle {
 			forgive(c)
-			if c.Due = ""; c.Removing {
+			c.Due = ""
+			if c.Removing {
 				c.Unanswered = 0
 			}
 		}
@@ -231,7 +233,8 @@ func (f *fold) order(c *statepb.Control, m move) {
 			c.Granted = 0 // no earlier initiation can still be answered
 		}
 		c.Granted = max(c.Granted, m.Order.Bandwidth)
-		if c.Initiating = c.Intent.GetIdentity(); c.Unanswered == 0 || c.Initiated == c.Initiating {
+		c.Initiating = c.Intent.GetIdentity()
+		if c.Unanswered == 0 || c.Initiated == c.Initiating {
 			c.Initiated = c.Initiating
 		} else {
 			c.Initiated = "?"
@@ -246,7 +249,8 @@ var orderEvents = map[pcep.MessageType]events.Type{
 func (f *fold) announce(l *LSP) {
 	o := l.control.Order
 	e := f.orderEvent(l, orderEvents[o.Kind.Message()])
-	if e.Order, e.Reason, e.Bandwidth = o, o.Cause, o.Bandwidth; l.control.phase() == Staged {
+	e.Order, e.Reason, e.Bandwidth = o, o.Cause, o.Bandwidth
+	if l.control.phase() == Staged {
 		e.Type = events.TypeOrderStaged
 	}
 	for _, n := range f.traceOrder(l, o).Nodes {

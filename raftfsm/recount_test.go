@@ -22,7 +22,8 @@ func recordsOf(t testing.TB, file []byte) (records []*statepb.Record) {
 	r, err := snapshots.NewReader(bytes.NewReader(file))
 	for err == nil {
 		var data []byte
-		if data, err = r.Next(); err == nil {
+		data, err = r.Next()
+		if err == nil {
 			records = append(records, new(statepb.Record))
 			err = proto.Unmarshal(data, records[len(records)-1])
 		}
@@ -149,7 +150,8 @@ func (t *tab) addRoute(route *tracer, bandwidth uint64, staged bool) {
 
 func (t *tab) addHold(h *events.Hold) {
 	for _, a := range h.Arcs {
-		if t.add([]ted.ArcID{ted.ArcID(a)}, h.Bandwidth, false); h.Bidirectional {
+		t.add([]ted.ArcID{ted.ArcID(a)}, h.Bandwidth, false)
+		if h.Bidirectional {
 			t.add([]ted.ArcID{ted.ArcID(a).Reverse()}, h.ReverseBandwidth, false)
 		}
 	}
@@ -162,7 +164,8 @@ func (t *tab) addHold(h *events.Hold) {
 
 func (t *tab) add(arcs []ted.ArcID, bandwidth uint64, staged bool) {
 	for _, a := range arcs {
-		if t.all[a] = max(t.all[a], ted.Bandwidth(bandwidth)); !staged {
+		t.all[a] = max(t.all[a], ted.Bandwidth(bandwidth))
+		if !staged {
 			t.firm[a] = max(t.firm[a], ted.Bandwidth(bandwidth))
 		}
 	}

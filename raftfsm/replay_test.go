@@ -109,7 +109,8 @@ func TestRandomHistoriesAgreeAcrossReplayAndRestore(t *testing.T) {
 		}
 		committed, _ := h.Feed().After(0, 1<<20)
 		for i, e := range committed {
-			if seen[e.Type]++; e.Index != uint64(i+1) {
+			seen[e.Type]++
+			if e.Index != uint64(i+1) {
 				t.Fatalf("seed %d: event %d has index %d", seed, i+1, e.Index)
 			}
 		}

@@ -98,7 +98,8 @@ func (rs *restorer) add(record *statepb.Record) (err error) {
 		rs.paused = kind.Counters.Paused
 	case *statepb.Record_Link:
 		rs.links.ReplaceOrInsert(kind.Link)
-		if rs.remember(record); kind.Link.Heat != 0 {
+		rs.remember(record)
+		if kind.Link.Heat != 0 {
 			rs.hot = append(rs.hot, kind.Link)
 		}
 	case *statepb.Record_Feed:

@@ -29,7 +29,8 @@ func (f *fold) retire(identity string) {
 
 func (f *fold) putRetired(identity string) {
 	f.retired = append(slices.Clip(f.retired), identity)
-	if f.remember(retiredRecord(identity)); len(f.retired) > maxRetired {
+	f.remember(retiredRecord(identity))
+	if len(f.retired) > maxRetired {
 		f.forget(retiredRecord(f.retired[0]))
 		f.retired = f.retired[1:]
 	}

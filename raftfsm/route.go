@@ -153,7 +153,8 @@ func (t *tracer) follow(head ted.NodeID, route pcep.Route) {
 	}
 	t.begin(head, len(route))
 	for i, hop := range route {
-		if _, t.labelFollows = generalized(route, i+1); t.exhausted() {
+		_, t.labelFollows = generalized(route, i+1)
+		if t.exhausted() {
 			return
 		}
 		switch hop := hop.(type) {
@@ -173,7 +174,8 @@ func (t *tracer) follow(head ted.NodeID, route pcep.Route) {
 
 func (t *tracer) begin(head ted.NodeID, hops int) {
 	t.Nodes, t.Arcs = make([]ted.NodeID, 0, min(hops, maxTraceArcs)+1), make([]ted.ArcID, 0, min(hops, maxTraceArcs))
-	if t.Complete, t.lost = head != nowhere, true; t.Complete {
+	t.Complete, t.lost = head != nowhere, true
+	if t.Complete {
 		t.jump(head)
 	}
 }

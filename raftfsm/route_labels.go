@@ -134,7 +134,8 @@ func (t *tracer) toCircuitNeighbour(n ted.NodeID) (ted.ArcID, bool) {
 		link := t.g.Link(a.Link())
 		_, _, slotted := link.SlotRange()
 		for _, bad := range []bool{t.labelFollows && !slotted, link.Layer != t.lsp.Layer, link.Virtual, link.State == ted.Down} {
-			if rank <<= 1; bad {
+			rank <<= 1
+			if bad {
 				rank++
 			}
 		}

@@ -136,7 +136,8 @@ func (f *fold) inherit(s *Session) {
 			return l.views
 		}
 		views := l.without(v.sameSession)
-		if v.origin, v.stale = s.origin, false; !s.Up.Update {
+		v.origin, v.stale = s.origin, false
+		if !s.Up.Update {
 			v.delegatedAt = 0
 		}
 		return withView(views, f.sealed(v))

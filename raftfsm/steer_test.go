@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pce/intent"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
@@ -46,7 +46,8 @@ func TestTheClusterNeverOverbooksAndComesToRest(t *testing.T) {
 func (w *world) count(seen map[string]int) {
 	committed, _ := w.fsm.Feed().After(0, 1<<20)
 	for _, e := range committed {
-		if seen[string(e.Type)]++; e.Order != nil {
+		seen[string(e.Type)]++
+		if e.Order != nil {
 			seen[e.Order.Kind.String()]++
 		}
 		if strings.Contains(e.Reason, "preempted") {
@@ -160,11 +161,13 @@ func (w *world) intend(r *modelRouter) {
 	if w.IntN(3) > 0 {
 		in := intent.Intent{Name: change.Name, SetupPriority: new(pick[uint32](w, 0, 5))}
 		in.From, in.To, in.Bandwidth = r.name(), w.graph.Node(pick[ted.NodeID](w, 5, 6)).Name, pick[ted.Bandwidth](w, 2e9, 5e9)
-		if w.asCircuit(&in); w.IntN(4) == 0 {
+		w.asCircuit(&in)
+		if w.IntN(4) == 0 {
 			in.Groups = []intent.Group{{ID: 1, Diverse: []string{"link"}, Strict: true}}
 		}
 		var err error
-		if change, err = in.Store(w.graph); err != nil {
+		change, err = in.Store(w.graph)
+		if err != nil {
 			w.Fatal(err)
 		}
 		change.Replace = true
@@ -190,9 +193,11 @@ func (w *world) ask(r *modelRouter, node string) {
 	ends := &pcep.EndPoints{Header: pcep.Header{Process: true}, Source: w.graph.Node(r.id).RouterID, Destination: w.graph.Node(t.to).RouterID}
 	rp := &pcep.RP{Header: ends.Header, ID: 1}
 	objects := pcep.Objects{rp, ends, &pcep.Bandwidth{Rate: pcep.RateOf(t.bandwidth)}}
-	if w.light(r, t); t.circuit != nil {
+	w.light(r, t)
+	if t.circuit != nil {
 		ends, bandwidth := r.circuitObjects(t, new(pcep.LSP))
-		if objects = slices.Concat(objects[:1], ends, bandwidth); t.circuit.bidirectional {
+		objects = slices.Concat(objects[:1], ends, bandwidth)
+		if t.circuit.bidirectional {
 			rp.Flags = pcep.RPBidirectional
 		}
 	}

@@ -191,7 +191,8 @@ func (s *Store) Check(snapshot uint64) (last uint64, err error) {
 	}
 	last = snapshot
 	for ok := it.First(); ok && err == nil; ok = it.Next() {
-		if _, err = it.ValueAndErr(); err != nil || it.Key()[0] != logPrefix {
+		_, err = it.ValueAndErr()
+		if err != nil || it.Key()[0] != logPrefix {
 			continue
 		}
 		if index := binary.BigEndian.Uint64(it.Key()[1:]); index > last+1 {
@@ -200,7 +201,8 @@ func (s *Store) Check(snapshot uint64) (last uint64, err error) {
 			last = max(last, index)
 		}
 	}
-	if err = cmp.Or(err, it.Close()); err != nil {
+	err = cmp.Or(err, it.Close())
+	if err != nil {
 		return 0, damage{err}
 	}
 	s.checked.Store(true)

@@ -33,7 +33,8 @@ func (f *fold) track(k Key, r *events.Report) {
 	if c := l.control; c.Order != nil {
 		if r != nil && r.Answers == c.Serial && !c.Answered {
 			l = f.edit(k, func(c *statepb.Control) {
-				if c.Answered = true; c.Order.Kind == events.Order_INITIATE {
+				c.Answered = true
+				if c.Order.Kind == events.Order_INITIATE {
 					c.Initiated = c.Initiating
 				}
 			})
@@ -235,7 +236,8 @@ func (f *fold) lapse(c *statepb.Control) {
 	case Phase(c.Phase) == Staged:
 		c.Order.Bandwidth, c.Order.Released = 0, true
 	}
-	if c.Phase, c.Deadline = uint32(Lapsed), f.now+int64(lapseTime); c.Order.Kind == events.Order_INITIATE {
+	c.Phase, c.Deadline = uint32(Lapsed), f.now+int64(lapseTime)
+	if c.Order.Kind == events.Order_INITIATE {
 		c.Deadline, c.Unanswered = 0, f.now // only the router can say whether the LSP exists
 	}
 }
@@ -258,7 +260,8 @@ func (f *fold) lose(l *LSP, reason string) {
 // since the router may be moving the delegation to another node.
 func (f *fold) revoke(l *LSP) {
 	f.conclude(l, events.TypeOrderFailed, "the router revoked the delegation", 0, func(c *statepb.Control) {
-		if f.lapse(c); c.Order != nil {
+		f.lapse(c)
+		if c.Order != nil {
 			c.Order.Bandwidth, c.Order.Released, c.Earlier, c.Deadline = 0, true, nil, f.now+c.Order.TimeoutNanos
 		}
 	})
@@ -319,7 +322,8 @@ func (f *fold) trackRouter(pcc string) {
 	lsps := slices.Collect(f.LSPsOf(pcc))
 	f.touched = slices.Grow(f.touched, len(lsps))
 	for _, l := range lsps {
-		if f.touched = append(f.touched, l.Key); l.control.phase() != Idle {
+		f.touched = append(f.touched, l.Key)
+		if l.control.phase() != Idle {
 			f.track(l.Key, nil)
 		}
 	}

@@ -46,7 +46,8 @@ func (w *Watch) add(s *State, keys []Key, all bool) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.state, w.keys = s, append(w.keys, keys...)
-	if w.all = w.all || all || len(w.keys) > maxWatched; w.all {
+	w.all = w.all || all || len(w.keys) > maxWatched
+	if w.all {
 		w.keys = nil
 	}
 	select {

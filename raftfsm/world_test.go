@@ -83,7 +83,8 @@ func newWorld(t *testing.T, seed uint64, layer ted.Layer) *world {
 
 func (w *world) load(topology ted.Topology) {
 	var err error
-	if w.graph, err = ted.NewGraph(topology); err != nil {
+	w.graph, err = ted.NewGraph(topology)
+	if err != nil {
 		w.Fatal(err)
 	}
 	entries, err := events.TopologyEntries(w.graph, false)
@@ -132,7 +133,8 @@ func (w *world) commit(e *events.Entry) *events.Outcome {
 	if !ok {
 		panic(w.fsm.Err())
 	}
-	if w.states = append(w.states, w.State()); len(w.states) > 1000 {
+	w.states = append(w.states, w.State())
+	if len(w.states) > 1000 {
 		panic(fmt.Sprintf("the leader does not come to rest: %v\n%s", e, w.story()))
 	}
 	return outcome
@@ -177,7 +179,8 @@ func (w *world) carry(r *modelRouter, node string, most int, refuse bool) (busy 
 	for _, o := range w.State().Orders(s.id, s.after, most) {
 		// One for an LSP that the router has removed has a PLSP-ID that the next of that name will not.
 		removed := func(e *events.SessionEvent) bool { return e.GetReport().GetRemove() && e.GetReport().Name == o.Name }
-		if s.after = o.Serial; o.Kind == events.Order_INITIATE || !slices.ContainsFunc(s.events, removed) {
+		s.after = o.Serial
+		if o.Kind == events.Order_INITIATE || !slices.ContainsFunc(s.events, removed) {
 			s.orders = append(s.orders, o)
 		}
 	}
@@ -195,7 +198,8 @@ func (w *world) carry(r *modelRouter, node string, most int, refuse bool) (busy 
 // drain delivers all that is under way.
 func (w *world) drain() {
 	for turn, busy := 0, true; busy; turn++ {
-		if busy = false; turn == 100 {
+		busy = false
+		if turn == 100 {
 			w.Fatalf("the messages have no end:\n%s", w.story())
 		}
 		for _, r := range w.routers {
@@ -224,7 +228,8 @@ func (w *world) check() {
 	for _, s := range w.states {
 		raftfsm.Audit(w.T, s, s.Index()%16 == 0)
 	}
-	if w.states = nil; w.layer != ted.PSC {
+	w.states = nil
+	if w.layer != ted.PSC {
 		w.checkSlots()
 		return
 	}
@@ -232,7 +237,8 @@ func (w *world) check() {
 	for _, r := range w.routers {
 		for _, t := range r.tunnels {
 			for _, a := range w.State().Trace(r.id, t.route).Used {
-				if carried[a] += t.bandwidth; carried[a] > linkBandwidth {
+				carried[a] += t.bandwidth
+				if carried[a] > linkBandwidth {
 					w.Fatalf("the routers have %d on link %s:\n%s", carried[a], w.graph.Link(a.Link()).Name, w.story())
 				}
 			}
@@ -246,7 +252,8 @@ func (w *world) story() (text string) {
 	committed, _ := w.fsm.Feed().After(last-min(last, 60), 60)
 	for _, c := range committed {
 		e := c.Published()
-		if text += fmt.Sprintf("%d %s %s %s %s/%s %d %s %v", e.Index, e.Time.Format("04:05.0"), e.Type, e.Node, e.PCC, e.Name, e.Bandwidth/1e9, e.Reason, c.Path); e.Report != nil {
+		text += fmt.Sprintf("%d %s %s %s %s/%s %d %s %v", e.Index, e.Time.Format("04:05.0"), e.Type, e.Node, e.PCC, e.Name, e.Bandwidth/1e9, e.Reason, c.Path)
+		if e.Report != nil {
 			text += fmt.Sprint(" ", e.Report.ERO, " delegated: ", e.Report.Delegated, " removed: ", e.Report.Removed)
 		}
 		text += e.Link + "\n"

@@ -53,7 +53,8 @@ func (s *session) localOpen() pcep.Open {
 	if ids := s.srv.cfg.GroupIDs; ids != (IDRange{}) {
 		open.TLVs = append(open.TLVs, pcep.AssociationRanges{ids.associationRange()})
 	}
-	if s.recall(); s.remembered.Session != 0 {
+	s.recall()
+	if s.remembered.Session != 0 {
 		open.TLVs = append(open.TLVs, s.remembered.Version)
 	}
 	if id := s.srv.cfg.SpeakerID; id != "" {

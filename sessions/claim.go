@@ -38,7 +38,8 @@ func (s *session) outwait(holder *session) {
 	if holder == s.outwaited {
 		return
 	}
-	if s.outwaited = holder; holder.up.Load() {
+	s.outwaited = holder
+	if holder.up.Load() {
 		holder.out.offer(pcep.NewMessage(pcep.MsgKeepalive))
 	}
 	select {
@@ -51,11 +52,13 @@ func (s *session) outwait(holder *session) {
 func (srv *Server) claim(s *session) (holder *session, fault *pcep.Error) {
 	srv.mu.Lock()
 	defer srv.mu.Unlock()
-	if holder = srv.routers[s.router]; holder != nil && s.router.speaker == "" {
+	holder = srv.routers[s.router]
+	if holder != nil && s.router.speaker == "" {
 		return holder, &pcep.Error{Code: pcep.CodeSecondSession}
 	}
 	if entity := s.peer.Entity; entity != "" {
-		if holder = srv.entities[entity]; holder != nil {
+		holder = srv.entities[entity]
+		if holder != nil {
 			return holder, &pcep.Error{Code: pcep.CodeInvalidSpeakerID, Detail: "another session has it"} // RFC 8232 section 3.3.2
 		}
 		srv.entities[entity] = s

@@ -76,7 +76,8 @@ func (s *session) meterErrors(d meter.Direction, m pcep.Message) {
 }
 
 func (p *PeerStatus) replied(response pcep.Objects, took time.Duration) {
-	if p.Replies++; p.Replies == 1 || took < p.MinResponse {
+	p.Replies++
+	if p.Replies == 1 || took < p.MinResponse {
 		p.MinResponse = took
 	}
 	p.MaxResponse, p.TotalResponse = max(p.MaxResponse, took), p.TotalResponse+took

@@ -109,7 +109,8 @@ func (s *session) await(h *handshake) (m pcep.Message, ok bool) {
 	if err == nil && !slices.Contains(wanted, t) {
 		fault := &pcep.Error{Code: pcep.CodeInvalidOpen, Detail: fmt.Sprintf("got %v, not %v", t, wanted[0])}
 		if t == pcep.MsgStartTLS { // RFC 8253 section 3.2
-			if fault.Code = pcep.CodeTLSUnavailable; h.heard || s.certificate != nil {
+			fault.Code = pcep.CodeTLSUnavailable
+			if h.heard || s.certificate != nil {
 				fault.Code = pcep.CodeLateStartTLS
 			}
 		}
@@ -172,7 +173,8 @@ func (s *session) takeProposal(h *handshake, m pcep.Message) {
 		s.fail(&pcep.Error{Code: pcep.CodeProposalUnacceptable})
 	default:
 		h.proposed = true
-		if s.open.Keepalive, s.open.DeadTimer = proposal.Keepalive, proposal.DeadTimer; h.remoteOK {
+		s.open.Keepalive, s.open.DeadTimer = proposal.Keepalive, proposal.DeadTimer
+		if h.remoteOK {
 			s.out.keepalive.Store(uint32(s.open.Keepalive))
 		}
 		s.out.send(pcep.NewMessage(pcep.MsgOpen, &s.open))

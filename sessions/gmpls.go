@@ -124,7 +124,8 @@ func (s *session) checkGMPLSRequest(r *pcep.Request) *pcep.Error {
 		return fault
 	}
 	var denial pcep.ErrorCode
-	if r.Objects, denial = s.params.permittedGMPLS(r.Objects); denial != 0 {
+	r.Objects, denial = s.params.permittedGMPLS(r.Objects)
+	if denial != 0 {
 		return r.Refuse(denial, "")
 	}
 	if !sized && s.peer.Gmpls { // any other peer could not be sent it back

@@ -172,7 +172,8 @@ func checkRequestGroups(r *pcep.Request) *pcep.Error {
 			continue
 		}
 		code := checkAssociation(a)
-		if count++; code == 0 && count > maxGroups {
+		count++
+		if code == 0 && count > maxGroups {
 			code = pcep.CodeTooManyAssociations
 		}
 		if code != 0 {

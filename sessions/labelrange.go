@@ -79,7 +79,8 @@ func (r LabelRange) allows(label pcep.Label, stated pcep.Layer) bool {
 	case layer == ted.OTN:
 		for len(label) > 0 {
 			slots, _, _, rest := gmpls.Tributaries(label)
-			if label = rest; rest == nil || slices.ContainsFunc(slots, outside) {
+			label = rest
+			if rest == nil || slices.ContainsFunc(slots, outside) {
 				return false
 			}
 		}

@@ -61,7 +61,8 @@ func (t *lspTable) update(r *events.Report) (replaced string) {
 			setup: r.Setup(), delegated: r.Delegate, initiated: lsp.initiated && r.Delegate,
 		}
 	}
-	if lsp.paths = events.LivePaths(lsp.paths, r, uint16(r.LspId), func(id uint16) uint32 { return uint32(id) }); len(lsp.paths) > 0 {
+	lsp.paths = events.LivePaths(lsp.paths, r, uint16(r.LspId), func(id uint16) uint32 { return uint32(id) })
+	if len(lsp.paths) > 0 {
 		t.byID[id], t.byName[r.Name] = lsp, id
 		t.bytes += int(lsp.bytes)
 	}

@@ -38,7 +38,8 @@ func (a *awaited) add(name string, m sent) *pcep.SRP {
 	}
 	a.last = a.last%(math.MaxUint32-1) + 1 // the two ends of the range are reserved
 	a.forget(a.names[a.last-maxAwaited])
-	if m.id = a.last; name != "" {
+	m.id = a.last
+	if name != "" {
 		a.forget(name)
 		a.byName[name], a.names[m.id] = m, name
 	}
@@ -101,7 +102,8 @@ func (s *session) carryOrders() {
 			if !ready {
 				break // the end of the synchronization wakes us
 			}
-			if after = o.Serial; m.Objects != nil {
+			after = o.Serial
+			if m.Objects != nil {
 				s.out.send(m)
 			}
 		}

@@ -53,7 +53,8 @@ func (srv *Server) letGo(requests int, took time.Duration) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	l.pending, l.latest = l.pending-requests, took
-	if srv.cfg.Meter.Queued(meter.Requests, l.pending); l.overloaded && l.pending <= srv.cfg.OverloadLow {
+	srv.cfg.Meter.Queued(meter.Requests, l.pending)
+	if l.overloaded && l.pending <= srv.cfg.OverloadLow {
 		srv.cfg.Log.Info("no longer overloaded")
 		// A session that has no room for this, or hears it too soon, has the duration.
 		for s := range l.told {

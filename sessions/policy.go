@@ -121,7 +121,8 @@ func (s *session) checkRequest(r *pcep.Request) *pcep.Error {
 		return fault
 	}
 	var denial pcep.ErrorCode
-	if r.Objects, denial = s.params.permitted(r.Objects); denial != 0 {
+	r.Objects, denial = s.params.permitted(r.Objects)
+	if denial != 0 {
 		return r.Refuse(denial, "")
 	}
 	if fault := checkRequestGroups(r); fault != nil {
@@ -142,10 +143,12 @@ func (s *session) checkVector(v *pcep.Vector) *pcep.Error {
 		return &pcep.Error{Code: pcep.CodePolicyConcurrent}
 	}
 	var denial pcep.ErrorCode
-	if v.Objects, denial = s.params.permitted(v.Objects); denial != 0 {
+	v.Objects, denial = s.params.permitted(v.Objects)
+	if denial != 0 {
 		return &pcep.Error{Code: denial}
 	}
-	if v.Objects, denial = s.params.permittedGMPLS(v.Objects); denial != 0 {
+	v.Objects, denial = s.params.permittedGMPLS(v.Objects)
+	if denial != 0 {
 		return &pcep.Error{Code: denial}
 	}
 	return s.srv.computer.CheckVector(*v)

@@ -37,7 +37,8 @@ func (s *session) handleReports(m pcep.Message) {
 		// A synchronization with a hole in it would purge an LSP that exists
 		// (RFC 8231 section 5.6).
 		if s.sync != synced && r.LSP != nil && r.LSP.Flags&pcep.LSPSync != 0 && fault.Close == 0 {
-			if fault.Close = pcep.CloseUnexplained; fault.Code != pcep.CodeCannotProcessReport {
+			fault.Close = pcep.CloseUnexplained
+			if fault.Code != pcep.CodeCannotProcessReport {
 				fault.More = append(fault.More, pcep.CodeCannotProcessReport)
 			}
 		}

@@ -104,7 +104,8 @@ func (s *session) start(vectors []pcep.Vector, requests []pcep.Request) {
 		defer cancel()
 		var responses []pcep.Objects
 		var err error
-		if job.After, err = s.journal.Wait(ctx, reported); err == nil {
+		job.After, err = s.journal.Wait(ctx, reported)
+		if err == nil {
 			responses, err = s.srv.computer.Compute(ctx, job)
 		}
 		// The reply may wait for a peer that does not read, which is no load of ours.

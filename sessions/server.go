@@ -172,7 +172,8 @@ func (srv *Server) admit(conn net.Conn, outbound bool) *session {
 		defer srv.mu.Unlock()
 		delete(srv.all, s)
 		srv.perPrefix[peer.Prefix]--
-		if srv.perAddr[addr]--; srv.perAddr[addr] == 0 {
+		srv.perAddr[addr]--
+		if srv.perAddr[addr] == 0 {
 			delete(srv.perAddr, addr)
 		}
 	})

@@ -96,7 +96,8 @@ func (s *session) checkSync(r pcep.Report) (pcep.DBVersion, *pcep.Error) {
 	var version pcep.DBVersion
 	if s.peer.Versioned {
 		var ok bool
-		switch version, ok = pcep.FindTLV[pcep.DBVersion](r.LSP.TLVs); {
+		version, ok = pcep.FindTLV[pcep.DBVersion](r.LSP.TLVs)
+		switch {
 		case !ok:
 			return fatal(pcep.CodeMissingDBVersion)
 		case !version.Valid():
@@ -183,7 +184,8 @@ func (s *session) resync(name string) error {
 	pending.setup = bound.setup
 	srp := s.awaited.add(name, pending)
 	if name == "" {
-		if s.trigger = srp.ID; !s.startSync(resyncing) {
+		s.trigger = srp.ID
+		if !s.startSync(resyncing) {
 			return s.ctx.Err()
 		}
 		if _, err := s.journal.Wait(s.ctx, s.last); err != nil {

@@ -68,7 +68,8 @@ func (srv *Server) keepConnected(to netip.AddrPort) {
 		} else if s := srv.admit(conn, true); s != nil {
 			// A session that ends at once is no success, and must not be retried at once.
 			began := time.Now()
-			if <-s.released; s.up.Load() && time.Since(began) > lastRetry {
+			<-s.released
+			if s.up.Load() && time.Since(began) > lastRetry {
 				pause = firstRetry
 			}
 		}

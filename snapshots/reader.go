@@ -105,7 +105,8 @@ func (r *Reader) verify() ([]byte, error) {
 		return nil, err
 	}
 	data, sum := r.buf.Bytes()[:n], r.buf.Bytes()[n:]
-	if r.crc = crc32.Update(r.crc, castagnoli, data); r.crc != binary.BigEndian.Uint32(sum) {
+	r.crc = crc32.Update(r.crc, castagnoli, data)
+	if r.crc != binary.BigEndian.Uint32(sum) {
 		return nil, r.corrupt("a checksum does not match")
 	}
 	return data, nil

@@ -19,7 +19,8 @@ func write(t testing.TB, records ...string) []byte {
 	for _, record := range records {
 		err = errors.Join(err, w.Add([]byte(record)))
 	}
-	if err = errors.Join(err, w.Close()); err != nil {
+	err = errors.Join(err, w.Close())
+	if err != nil {
 		t.Fatal(err)
 	}
 	return file.Bytes()
@@ -29,7 +30,8 @@ func read(file []byte) (records []string, err error) {
 	r, err := NewReader(bytes.NewReader(file))
 	for err == nil {
 		var record []byte
-		if record, err = r.Next(); err == nil {
+		record, err = r.Next()
+		if err == nil {
 			records = append(records, string(record))
 		}
 	}

@@ -96,7 +96,8 @@ func build(t Topology) (*Graph, []fault) {
 		b.addLink(LinkID(i), &t.Links[i])
 	}
 	b.nameLinks()
-	if b.indexRides(); len(b.faults) > 0 {
+	b.indexRides()
+	if len(b.faults) > 0 {
 		return nil, b.faults
 	}
 	b.inherit()
@@ -321,7 +322,8 @@ func (b *builder) nameLinks() {
 		}
 		for taken := true; taken; _, taken = b.linkByName[l.Name] {
 			l.Name = base
-			if tried[base]++; tried[base] > 1 {
+			tried[base]++
+			if tried[base] > 1 {
 				l.Name = fmt.Sprintf("%s-%d", base, tried[base])
 			}
 		}

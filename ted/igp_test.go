@@ -84,7 +84,8 @@ func TestTheIGPAgreesWithBruteForce(t *testing.T) {
 			}
 			dist := g.IGPDistances(dst)[src]
 			first, all := g.IGPRoute(src, dst)
-			if slices.Sort(all); dist != least || !slices.Equal(first, wantFirst) || !slices.Equal(all, wantAll) {
+			slices.Sort(all)
+			if dist != least || !slices.Equal(first, wantFirst) || !slices.Equal(all, wantAll) {
 				t.Fatalf("%d to %d in %s:\n got %d %v %v\nwant %d %v %v",
 					src, dst, toJSON(t, g.Topology()), dist, first, all, least, wantFirst, wantAll)
 			}

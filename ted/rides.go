@@ -30,7 +30,8 @@ func (b *builder) indexRides() {
 
 // inherit sets g.links: those of the topology, with what they have from their servers.
 func (g *Graph) inherit() {
-	if g.links = g.topology.Links; len(g.riders) == 0 {
+	g.links = g.topology.Links
+	if len(g.riders) == 0 {
 		return
 	}
 	g.links = bigslice.Clone(g.links)

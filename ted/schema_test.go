@@ -91,7 +91,8 @@ func holdSchemaAgainst(t *testing.T, path string, s *jsonschema.Schema, typ refl
 func TestTheExamplesMeetTheSchemaAsWrittenAndAsConverted(t *testing.T) {
 	s := compiledSchema(t)
 	paths, _ := filepath.Glob("../examples/*.yaml")
-	if paths = slices.DeleteFunc(paths, func(path string) bool { return filepath.Base(path) == "intents.yaml" }); len(paths) == 0 {
+	paths = slices.DeleteFunc(paths, func(path string) bool { return filepath.Base(path) == "intents.yaml" })
+	if len(paths) == 0 {
 		t.Fatal("there are no examples")
 	}
 	for _, path := range paths {

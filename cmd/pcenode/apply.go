@@ -44,7 +44,8 @@ The exit code is 2 if --dry-run finds a difference.`,
 				progress.Stop()
 				return err
 			}
-			if plan.DryRun = dryRun; !dryRun {
+			plan.DryRun = dryRun
+			if !dryRun {
 				err = plan.Apply(cmd.Context(), c, func(done int) { progress.Set(fmt.Sprintf("Made %d of %d changes", done, len(plan.Changes))) })
 			}
 			progress.Stop()

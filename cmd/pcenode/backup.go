@@ -28,7 +28,8 @@ FILE is replaced only once the new backup is whole. "-" is standard output.`,
 		RunE: r.talk(func(cmd *cobra.Command, c *client.Client, args []string) error {
 			progress := working(cmd, waiting)
 			size, err := fetchBackup(cmd, c, args[0], progress)
-			if progress.Stop(); err != nil || args[0] == "-" {
+			progress.Stop()
+			if err != nil || args[0] == "-" {
 				return err
 			}
 			return show(cmd, console.Saved{File: args[0], Bytes: size}, (*console.Page).Saved)

@@ -97,7 +97,8 @@ func TestABackupTakenUnderWritesRestoresIntoANewClusterThatOldNodesCannotDisturb
 	if err != nil || page.Total != 0 {
 		t.Errorf("the old cluster's intent: %+v, %v", page, err)
 	}
-	if page, err = testnet.Get[api.LSPPage](c.api(2), "/v1/lsps"); err != nil || page.Total < before {
+	page, err = testnet.Get[api.LSPPage](c.api(2), "/v1/lsps")
+	if err != nil || page.Total < before {
 		t.Fatalf("%d of %d intents are there: %v", page.Total, before, err)
 	}
 	wantCommand(t, 0, fmt.Sprintf(`is whole(?s:.*)intents +%d\npaused +false`, page.Total), "verify", backup)

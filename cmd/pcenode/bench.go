@@ -45,14 +45,16 @@ func benchCommand(r *remote, use, short string, routers, lsps int, scenario load
 			return errors.New("--duration: it must be from 0 to 24h")
 		}
 		if cmd.Flags().Changed("pce") {
-			if t.PCEs, err = parsePCEs(pces); err != nil {
+			t.PCEs, err = parsePCEs(pces)
+			if err != nil {
 				return fmt.Errorf("--pce: %w", err)
 			}
 		}
 		progress := working(cmd, waiting)
 		t.Progress = progress.Set
 		result, err := t.Run(cmd.Context(), c, scenario)
-		if progress.Stop(); err != nil {
+		progress.Stop()
+		if err != nil {
 			return err
 		}
 		return show(cmd, result, (*console.Page).Bench)
@@ -82,7 +84,8 @@ func newBenchReconnect(r *remote) *cobra.Command {
 	cmd := benchCommand(r, "reconnect", "Have all routers drop their sessions at once, and time their return", 10_000, 200_000,
 		func(ctx context.Context, f *loadgen.Fleet, _ netip.AddrPort, result *loadgen.Result) error {
 			synced, err := f.Sync(ctx)
-			if result.Reconnect = &synced; err != nil {
+			result.Reconnect = &synced
+			if err != nil {
 				return err
 			}
 			return f.Idle(ctx, duration)

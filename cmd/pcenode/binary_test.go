@@ -27,7 +27,8 @@ import (
 var (
 	buildDir string
 	build    = sync.OnceValues(func() (binary string, err error) {
-		if buildDir, err = os.MkdirTemp("", "pcenode-test-"); err != nil {
+		buildDir, err = os.MkdirTemp("", "pcenode-test-")
+		if err != nil {
 			return "", err
 		}
 		return testnet.Build(buildDir)
@@ -98,7 +99,8 @@ func (c *processes) leader() (leader int) {
 			}
 		}
 		status, err := testnet.Get[api.ClusterStatus](c.api(0), "/v1/cluster")
-		if leader = slices.Index([]string{"n1", "n2", "n3"}, status.Leader); leader < 0 {
+		leader = slices.Index([]string{"n1", "n2", "n3"}, status.Leader)
+		if leader < 0 {
 			return fmt.Errorf("there is no leader: %w", err)
 		}
 		return nil
@@ -259,7 +261,8 @@ func TestServeRefusesABadSettingWithItsPlaceAndCause(t *testing.T) {
 		"--log-format xml":                            `--log-format: "xml"`,
 	} {
 		cmd := exec.CommandContext(testnet.Context(t), binary(t), "serve")
-		if cmd.Dir = dir; strings.HasPrefix(args, "--") {
+		cmd.Dir = dir
+		if strings.HasPrefix(args, "--") {
 			cmd.Args = append(cmd.Args, strings.Fields(args)...)
 		} else {
 			cmd.Env = []string{args}

@@ -46,7 +46,8 @@ func (r *remote) completeAny(list lister) cobra.CompletionFunc {
 
 func beginning(prefix string, all []string) (offers []string) {
 	for _, name := range all {
-		if name = terminal.Escape(name); strings.HasPrefix(name, prefix) {
+		name = terminal.Escape(name)
+		if strings.HasPrefix(name, prefix) {
 			offers = append(offers, name)
 		}
 	}

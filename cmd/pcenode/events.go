@@ -94,9 +94,12 @@ func (e *eventsCommand) run(cmd *cobra.Command, c *client.Client, _ []string) er
 			notice(fmt.Sprintf("events %d to %d are no longer kept", first, last))
 		},
 	}
-	if !e.follow {
+	if e.follow {
+		err = c.Follow(cmd.Context(), reader)
+	} else {
 		err = c.Events(cmd.Context(), reader, newest)
-	} else if err = c.Follow(cmd.Context(), reader); errors.Is(err, context.Canceled) {
+	}
+	if e.follow && errors.Is(err, context.Canceled) {
 		err = nil // that is how it is meant to end
 	}
 	return unless(whole || !exact, err)

@@ -102,7 +102,8 @@ func awaitClear(cmd *cobra.Command, c *client.Client, link string, wait time.Dur
 		progress.Set(terminal.Counted(on.Total, "LSP") + " still on " + link)
 		return on.Total == 0, err
 	})
-	if progress.Stop(); err != nil {
+	progress.Stop()
+	if err != nil {
 		afterWrite(cmd, err)
 		return exitNo
 	}

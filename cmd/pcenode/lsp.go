@@ -111,7 +111,8 @@ The exit code is 2 if --dry-run finds a better path, or the time ran out.`,
 		Args:              takes(0, 2),
 		ValidArgsFunction: r.complete(listRouters, listLSPs),
 		RunE: r.talk(func(cmd *cobra.Command, c *client.Client, args []string) error {
-			if args = names(args); len(args) > 0 {
+			args = names(args)
+			if len(args) > 0 {
 				scope.PCC, scope.Name = args[0], args[1]
 			}
 			if all != (scope == client.Scope{}) || scope.Group != "" && len(args) > 0 {

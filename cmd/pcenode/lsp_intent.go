@@ -12,7 +12,7 @@ import (
 	"github.com/pcenode/pcenode/internal/cli/console"
 	"github.com/pcenode/pcenode/internal/cli/terminal"
 	"github.com/pcenode/pcenode/internal/pce/api"
-	"github.com/pcenode/pcenode/internal/pce/intent"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 )
 
 type createCommand struct {

@@ -52,7 +52,8 @@ func working(cmd *cobra.Command, text string) *terminal.Progress {
 func report[T console.Result](cmd *cobra.Command, doing string, asText func(*console.Page, T), work func() (T, error)) (T, error) {
 	progress := working(cmd, doing)
 	result, err := work()
-	if progress.Stop(); err != nil {
+	progress.Stop()
+	if err != nil {
 		return result, err
 	}
 	return result, show(cmd, result, asText)

@@ -137,7 +137,8 @@ func (c *pathCommand) run(cmd *cobra.Command, args []string) error {
 	ctx, cancel := context.WithTimeout(cmd.Context(), c.budget)
 	defer cancel()
 	asText := func(p *console.Page, answer pathcomp.Answer) {
-		if p.Paths(g, query, answer); ctx.Err() != nil && !answer.Optimal {
+		p.Paths(g, query, answer)
+		if ctx.Err() != nil && !answer.Optimal {
 			p.Line("A larger --budget may do better.")
 		}
 	}

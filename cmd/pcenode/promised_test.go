@@ -125,7 +125,8 @@ func goLines(t *testing.T, pkg string) (lines []string) {
 		ast.Inspect(file, func(n ast.Node) bool {
 			switch n := n.(type) {
 			case *ast.FuncDecl:
-				if owner = ""; n.Recv != nil {
+				owner = ""
+				if n.Recv != nil {
 					owner = strings.TrimPrefix(typeText(n.Recv.List[0].Type), "*")
 				}
 				add(owner, []*ast.Ident{n.Name}, typeText(n.Type))

@@ -62,7 +62,8 @@ func TestAnEntryThatStopsEveryNodeIsNamedAndRecoveredFrom(t *testing.T) {
 	// The first to stop may leave the others without a quorum, and so without word of the commit.
 	testnet.Until(t, func() (err error) {
 		for _, p := range c.procs {
-			if err = errors.Join(p.Prints(named)(), p.Prints(advice)()); err == nil {
+			err = errors.Join(p.Prints(named)(), p.Prints(advice)())
+			if err == nil {
 				break
 			}
 		}

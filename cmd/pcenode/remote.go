@@ -56,7 +56,8 @@ func (r *remote) client() (*client.Client, error) {
 		if err != nil {
 			return nil, fmt.Errorf("--api-ca: %w", err)
 		}
-		if cfg.Roots = x509.NewCertPool(); !cfg.Roots.AppendCertsFromPEM([]byte(document.Text(pem))) {
+		cfg.Roots = x509.NewCertPool()
+		if !cfg.Roots.AppendCertsFromPEM([]byte(document.Text(pem))) {
 			return nil, fmt.Errorf("--api-ca: %s has no certificate in PEM", r.caFile)
 		}
 	}

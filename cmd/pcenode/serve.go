@@ -127,7 +127,8 @@ func (o *serveOptions) resolve(flags *pflag.FlagSet, environ []string, logTo io.
 	if len(errs) == 0 {                                                                      // or each peer would repeat them
 		errs = append(errs, o.pcep.readPeers(&o.node))
 	}
-	if errs = append(errs, o.bgp.read(flags, &o.node)); o.topology != "" {
+	errs = append(errs, o.bgp.read(flags, &o.node))
+	if o.topology != "" {
 		var err error
 		o.node.Topology, err = ted.ReadFile(o.topology)
 		errs = append(errs, err)

@@ -65,7 +65,8 @@ func (o *bgpOptions) readPeer(section config.Section, own netip.Addr) (bgpls.Pee
 		return peer, err
 	}
 	addr = addr.Unmap()
-	if peer.Address = netip.AddrPortFrom(addr, *port); !f.Changed("source") && !own.IsUnspecified() && own.Is4() == addr.Is4() && own.IsLoopback() == addr.IsLoopback() {
+	peer.Address = netip.AddrPortFrom(addr, *port)
+	if !f.Changed("source") && !own.IsUnspecified() && own.Is4() == addr.Is4() && own.IsLoopback() == addr.IsLoopback() {
 		peer.Source = own
 	}
 
@@ -86,7 +87,8 @@ func (o *bgpOptions) readPeer(section config.Section, own netip.Addr) (bgpls.Pee
 	check(peer.HoldTime%time.Second == 0 && 3*time.Second <= peer.HoldTime && peer.HoldTime <= time.Hour, "hold-time", "it must be a whole number of seconds from 3s to 1h")
 	if *keyFile != "" {
 		var err error
-		if peer.MD5Key, err = readMD5Key(*keyFile); err != nil {
+		peer.MD5Key, err = readMD5Key(*keyFile)
+		if err != nil {
 			check(false, "md5-key-file", err.Error())
 		}
 	}

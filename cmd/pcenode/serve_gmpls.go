@@ -25,13 +25,15 @@ func declareGMPLSParams(f *pflag.FlagSet, p *sessions.Params) {
 	f.Var(list[pcep.SpecType]{&p.BandwidthSpecs, "spec", parseSpecType},
 		"bandwidth-specs", fmt.Sprintf("the `types` of generalized bandwidth to accept, of %v (default all)", specTypes))
 	f.Func("default-signal", "the `signal`, such as VC-4 or ODU0, of requests in its layer that have no bandwidth", func(text string) (err error) {
-		if p.DefaultSignal = (ted.Signal{}); text != "" {
+		p.DefaultSignal = (ted.Signal{})
+		if text != "" {
 			p.DefaultSignal, err = ted.ParseSignal(text)
 		}
 		return err
 	})
 	f.Func("label-range", "the channels or slots, as `first..last`, that the labels of a request may name", func(text string) error {
-		if p.LabelRange = nil; text == "" {
+		p.LabelRange = nil
+		if text == "" {
 			return nil
 		}
 		labels, err := sessions.ParseLabelRange(text)

@@ -99,7 +99,8 @@ func (o *pcepOptions) loadTLS(flags *pflag.FlagSet, c *sessions.Config) error {
 	}
 	if o.ca != "" {
 		pem, err := os.ReadFile(o.ca)
-		if c.CAs = x509.NewCertPool(); err == nil && !c.CAs.AppendCertsFromPEM(pem) {
+		c.CAs = x509.NewCertPool()
+		if err == nil && !c.CAs.AppendCertsFromPEM(pem) {
 			err = fmt.Errorf("%s holds no PEM certificate", o.ca)
 		}
 		if err != nil {

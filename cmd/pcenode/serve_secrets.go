@@ -40,7 +40,8 @@ func readSecrets(f *pflag.FlagSet, c *node.Config) error {
 	for _, s := range secretFiles(c) {
 		if path := f.Lookup(s.flag).Value.String(); path != "" {
 			var err error
-			if *s.into, err = secret.Read(path); err != nil {
+			*s.into, err = secret.Read(path)
+			if err != nil {
 				errs = append(errs, fmt.Errorf("%s: %w", config.Source(f, s.flag), err))
 			}
 		}

@@ -59,7 +59,8 @@ peers:
 		t.Errorf("got\n%s", strings.Join(got, "\n"))
 	}
 
-	if c, err = resolveServe(t, "", "--peers", "{address: 192.0.2.1, loose-iro: true, objective: mbp}"); err != nil || !c.Sessions.Peers[0].LooseIRO || c.Sessions.Peers[0].Objective != 3 {
+	c, err = resolveServe(t, "", "--peers", "{address: 192.0.2.1, loose-iro: true, objective: mbp}")
+	if err != nil || !c.Sessions.Peers[0].LooseIRO || c.Sessions.Peers[0].Objective != 3 {
 		t.Errorf("on the command line: %+v, %v", c.Sessions.Peers, err)
 	}
 }

@@ -37,10 +37,12 @@ cluster takes them for the real routers, so keep them away from a live network.`
 			case sim.LSPs < 0:
 				return errors.New("--lsps: it cannot be negative")
 			}
-			if sim.PCEs, err = parsePCEs(pces); err != nil {
+			sim.PCEs, err = parsePCEs(pces)
+			if err != nil {
 				return fmt.Errorf("--pce: %w", err)
 			}
-			if sim.Graph, err = ted.ReadFile(topology); err != nil {
+			sim.Graph, err = ted.ReadFile(topology)
+			if err != nil {
 				return err
 			}
 			sim.Log = slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))

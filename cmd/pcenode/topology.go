@@ -68,7 +68,8 @@ func readTopology(cmd *cobra.Command, path string) (g *ted.Graph, err error) {
 	if path == "-" {
 		var data []byte
 		// One byte too many is for the parser to refuse.
-		if data, err = io.ReadAll(io.LimitReader(cmd.InOrStdin(), ted.MaxFileBytes+1)); err == nil {
+		data, err = io.ReadAll(io.LimitReader(cmd.InOrStdin(), ted.MaxFileBytes+1))
+		if err == nil {
 			g, err = ted.Parse(fileName(path), data)
 		}
 	} else {

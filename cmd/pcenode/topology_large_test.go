@@ -52,7 +52,8 @@ func largeTopology(t testing.TB) string {
 func (c *processes) term(i int) (term uint64) {
 	testnet.Until(c, func() error {
 		status, err := testnet.Get[api.ClusterStatus](c.api(i), "/v1/cluster")
-		if term = status.Term; err == nil && status.Leader == "" {
+		term = status.Term
+		if err == nil && status.Leader == "" {
 			return fmt.Errorf("%s knows no leader", status.ID)
 		}
 		return err
@@ -129,7 +130,8 @@ func (c *processes) snapshotIndex(i int) (newest uint64) {
 func BenchmarkLargeTopology(b *testing.B) {
 	topology := largeTopology(b)
 	undisturbed := func(c *processes, term uint64, after string) {
-		if c.wantLarge(after); c.term(0) != term {
+		c.wantLarge(after)
+		if c.term(0) != term {
 			c.Fatalf("after %s, the term is %d, not %d", after, c.term(0), term)
 		}
 	}

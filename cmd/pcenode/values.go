@@ -36,7 +36,8 @@ func (l list[T]) Replace(texts []string) error {
 
 func (l list[T]) Set(text string) error {
 	for item := range strings.SplitSeq(text, ",") {
-		if item = strings.TrimSpace(item); item == "" {
+		item = strings.TrimSpace(item)
+		if item == "" {
 			continue
 		}
 		value, err := l.parse(item)

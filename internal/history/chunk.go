@@ -71,7 +71,8 @@ func (c *chunker) add(e *events.Committed) {
 		c.chunk = protowire.AppendVarint(protowire.AppendTag(c.chunk, eventsField, protowire.BytesType), uint64(proto.Size(&c.event)))
 		c.chunk, c.err = proto.MarshalOptions{UseCachedSize: true}.MarshalAppend(c.chunk, &c.event)
 	}
-	if binary.BigEndian.PutUint64(c.summary, uint64(e.Time)); marked(e) {
+	binary.BigEndian.PutUint64(c.summary, uint64(e.Time))
+	if marked(e) {
 		c.summary = appendMark(c.summary, e.PCC, e.LSP)
 	}
 }

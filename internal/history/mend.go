@@ -50,7 +50,8 @@ func (s *Store) Mend(ctx context.Context, last uint64, from Source) error {
 			if err != nil {
 				return err
 			}
-			if all = slices.DeleteFunc(all, func(e events.Committed) bool { return e.Index < next || e.Index > gap.Last }); len(all) == 0 {
+			all = slices.DeleteFunc(all, func(e events.Committed) bool { return e.Index < next || e.Index > gap.Last })
+			if len(all) == 0 {
 				break
 			}
 			next = all[len(all)-1].Index + 1

@@ -40,7 +40,8 @@ func (s *Store) Story(ctx context.Context, state *raftfsm.State, pccs []string, 
 		all = append(all, changes...)
 		slices.SortFunc(all, func(a, b events.Committed) int { return cmp.Compare(a.Index, b.Index) })
 	}
-	if story = tell(state, all); len(story) > limit {
+	story = tell(state, all)
+	if len(story) > limit {
 		story = story[len(story)-limit:]
 		earlier = story[0].Index
 	}

@@ -58,7 +58,8 @@ func (s *Store) After(index uint64, limit int) (page []events.Committed, err err
 	for size := 0; len(page) < limit && size < maxPageBytes && index < math.MaxUint64; index = page[len(page)-1].Index {
 		chunk, err := s.chunkFrom(index + 1)
 		all, decodeErr := decode(chunk)
-		if err = cmp.Or(err, decodeErr); err != nil || len(all) == 0 || all[0].Index > index+1 {
+		err = cmp.Or(err, decodeErr)
+		if err != nil || len(all) == 0 || all[0].Index > index+1 {
 			return page, err
 		}
 		all = all[index+1-all[0].Index:]
@@ -78,13 +79,15 @@ func (s *Store) find(ctx context.Context, pccs []string, lsp string, before uint
 	size := 0
 	for end := uint64(math.MaxUint64); !more && end > 0; {
 		var ends []uint64
-		if ends, end, err = s.markedChunks(marks, before, end); cmp.Or(err, ctx.Err()) != nil {
+		ends, end, err = s.markedChunks(marks, before, end)
+		if cmp.Or(err, ctx.Err()) != nil {
 			return nil, false, cmp.Or(err, ctx.Err())
 		}
 		for i := 0; i < len(ends) && !more; i++ {
 			chunk, err := s.chunkFrom(ends[i])
 			all, decodeErr := decode(chunk)
-			if err = cmp.Or(err, decodeErr); err != nil {
+			err = cmp.Or(err, decodeErr)
+			if err != nil {
 				return nil, false, err
 			}
 			for _, e := range slices.Backward(all) {

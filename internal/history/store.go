@@ -137,7 +137,8 @@ func (s *Store) open() (err error) {
 	// Tables of chunks alone never overlap, so compactions move them and do not copy them.
 	opts.Experimental.SpanPolicyFunc = pebble.MakeStaticSpanPolicyFunc(bytes.Compare,
 		pebble.KeyRange{Start: []byte{chunkPrefix}, End: []byte{chunkPrefix + 1}}, pebble.SpanPolicy{})
-	if s.db, err = pebble.Open(s.dir, opts); err != nil {
+	s.db, err = pebble.Open(s.dir, opts)
+	if err != nil {
 		return err
 	}
 	value, closer, err := s.db.Get(contentsKey)
@@ -242,7 +243,8 @@ func (s *Store) change(fill func(*pebble.Batch, *Contents) error) error {
 		return err
 	}
 	value, err := proto.Marshal(next)
-	if err = cmp.Or(err, b.Set(contentsKey, value, nil)); err == nil {
+	err = cmp.Or(err, b.Set(contentsKey, value, nil))
+	if err == nil {
 		err = b.Commit(pebble.NoSync)
 	}
 	if err == nil {
@@ -270,7 +272,8 @@ func (s *Store) Expire(now time.Time) error {
 		if err := it.Close(); err != nil || c.Expired == from {
 			return err
 		}
-		if c.Spans = slices.DeleteFunc(c.Spans, func(s *Span) bool { return s.Last <= c.Expired }); len(c.Spans) > 0 {
+		c.Spans = slices.DeleteFunc(c.Spans, func(s *Span) bool { return s.Last <= c.Expired })
+		if len(c.Spans) > 0 {
 			c.Spans[0].First = max(c.Spans[0].First, c.Expired+1)
 		}
 		return errors.Join(

@@ -97,7 +97,8 @@ func TestWhatIsSavedOutlivesAPowerLossAndAReplayAddsNothingTwice(t *testing.T) {
 	again := openAt(t, fs.CrashClone(vfs.CrashCloneCfg{}), "history", "n1", forEver)
 	wantSpan(t, again, 1, 1000)
 	add(again, 900, 1100)
-	if wantSpan(t, again, 1, 1100); again.Bytes() != s.Bytes() {
+	wantSpan(t, again, 1, 1100)
+	if again.Bytes() != s.Bytes() {
 		t.Errorf("it has %d bytes, and had %d", again.Bytes(), s.Bytes())
 	}
 	if other := openAt(t, fs.CrashClone(vfs.CrashCloneCfg{}), "history", "n2", forEver); other.Bytes() != 0 {
@@ -164,7 +165,8 @@ func TestAStoryComesWholeInPages(t *testing.T) {
 			if i%7 == 0 {
 				e.LSP, e.Reason, want = "gold", c.reason, append(want, i)
 			}
-			if s.Add([]events.Committed{e}); i%5 == 0 {
+			s.Add([]events.Committed{e})
+			if i%5 == 0 {
 				s.Write()
 			}
 		}
@@ -178,7 +180,8 @@ func TestAStoryComesWholeInPages(t *testing.T) {
 			}
 			before = earlier
 		}
-		if slices.Reverse(got); !slices.Equal(got, want) {
+		slices.Reverse(got)
+		if !slices.Equal(got, want) {
 			t.Errorf("%s: got %d moments of %d", name, len(got), len(want))
 		}
 	}

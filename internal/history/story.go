@@ -48,10 +48,12 @@ func tell(state *raftfsm.State, all []events.Committed) []Moment {
 	for i := range all {
 		e, owner := &all[i], t.owner
 		m := Moment{Index: e.Index, Time: time.Unix(0, e.Time).UTC(), Type: e.Type}
-		if m.Text, m.Nodes = t.tell(e); t.owner != owner {
+		m.Text, m.Nodes = t.tell(e)
+		if t.owner != owner {
 			m.Owner = t.owner
 		}
-		if m.By = e.By; t.orders[e.Ends] != nil {
+		m.By = e.By
+		if t.orders[e.Ends] != nil {
 			m.By = t.orders[e.Ends].By
 		}
 		if m.Text != "" {
@@ -90,7 +92,8 @@ func (t *teller) tell(e *events.Committed) (text string, path []string) {
 		return "", nil
 	case events.TypeUpdate, events.TypeInitiate, events.TypeError, events.TypeOrderStaged:
 		t.orders[e.Index], e.By = e, cmp.Or(e.By, t.behind(e.Reason))
-		if text = because("decided to "+words(e).aim, e.Reason); e.Type == events.TypeOrderStaged {
+		text = because("decided to "+words(e).aim, e.Reason)
+		if e.Type == events.TypeOrderStaged {
 			text += "; that waits for other LSPs to make room"
 		}
 		return text, e.Path
@@ -208,7 +211,8 @@ func (t *teller) report(e *events.Committed) (text string, path []string) {
 	case !r.Remove:
 		text += "; the router took back its delegation"
 	}
-	if t.owner = e.Owner; r.Delegate && e.Owner == e.Node {
+	t.owner = e.Owner
+	if r.Delegate && e.Owner == e.Node {
 		t.session = e.Session
 	}
 	return text, path

@@ -36,7 +36,8 @@ func (c *checker) judge(a history.Answer) error {
 	var pair [2]world.Path
 	for i, ero := range a.EROs {
 		path, err := c.World.Follow(a.Query.From, a.Query.To, ero)
-		switch pair[i] = path; {
+		pair[i] = path
+		switch {
 		case err != nil:
 			return err
 		case !a.Query.Allows(path):

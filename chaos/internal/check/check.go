@@ -70,7 +70,8 @@ func newChecker(h *history.History) *checker {
 }
 
 func (c *checker) fail(p Promise, format string, args ...any) {
-	if c.found[p]++; c.found[p] <= maxViolations {
+	c.found[p]++
+	if c.found[p] <= maxViolations {
 		c.Violations = append(c.Violations, Violation{p, fmt.Sprintf(format, args...)})
 	}
 }

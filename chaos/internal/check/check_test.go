@@ -11,7 +11,7 @@ import (
 	"github.com/pcenode/pcenode/chaos/internal/world"
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/pce/api"
-	"github.com/pcenode/pcenode/internal/pce/intent"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 )
 
 // story is a history that is being made up.
@@ -112,7 +112,8 @@ func (s *story) ero(nodes string, label ...string) (ero []string) {
 
 func (s *story) grant(nodes, label string, from, until float64) {
 	g := history.Grant{Key: history.Key{Router: nodes[:2]}, To: nodes[len(nodes)-2:], Asked: at(from), Answered: at(from), Released: at(until)}
-	if g.ERO = s.ero(nodes, label); label == "" {
+	g.ERO = s.ero(nodes, label)
+	if label == "" {
 		g.ERO, g.Bandwidth = s.ero(nodes), world.Unit
 	}
 	s.Grants = append(s.Grants, g)

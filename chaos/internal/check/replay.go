@@ -39,7 +39,8 @@ func (c *checker) replay() (unheld []*span) {
 		case events.TypeNodeUp, events.TypeNodeDown:
 			db.serving[e.Node] = e.Type == events.TypeNodeUp
 		case events.TypeSessionUp:
-			if db.live[e.Session] = true; !db.serving[e.Node] {
+			db.live[e.Session] = true
+			if !db.serving[e.Node] {
 				c.fail(OneOwner, "event %d begins a session on %s, which has been declared down", e.Index, e.Node)
 			}
 		case events.TypeSessionDown:
@@ -91,13 +92,15 @@ func (db database) report(e *events.Published) {
 	// LSP-ID 0 stands for all paths (RFC 8231 section 7.3).
 	v.lspIDs = slices.DeleteFunc(v.lspIDs, func(id uint32) bool { return id == r.LSPID || id == 0 || r.LSPID == 0 })
 	if !r.Removed {
-		if v.lspIDs = append(v.lspIDs, r.LSPID); !r.Delegated {
+		v.lspIDs = append(v.lspIDs, r.LSPID)
+		if !r.Delegated {
 			v.delegated = 0
 		} else if v.delegated == 0 {
 			v.delegated = e.Index
 		}
 	}
-	if views[e.Session] = v; len(v.lspIDs) > 0 {
+	views[e.Session] = v
+	if len(v.lspIDs) > 0 {
 		return
 	}
 	maps.DeleteFunc(views, func(session string, _ view) bool { return session == e.Session || !db.live[session] })

@@ -22,8 +22,11 @@ func (c *checker) sightings() {
 	for _, s := range c.Sightings {
 		if other, seen := first[s.Index]; !seen {
 			first[s.Index] = s
-		} else if c.Checked["events compared"]++; other.Digest != s.Digest {
-			c.fail(OneHistory, "%s and %s showed different events at index %d", other.Node, s.Node, s.Index)
+		} else {
+			c.Checked["events compared"]++
+			if other.Digest != s.Digest {
+				c.fail(OneHistory, "%s and %s showed different events at index %d", other.Node, s.Node, s.Index)
+			}
 		}
 		place := history.Sighting{Node: s.Node, Index: s.Index}
 		if digest, seen := own[place]; seen && digest != s.Digest {

@@ -26,7 +26,8 @@ func (c *checker) settled() {
 		return
 	}
 	for k, began := range c.Settled {
-		if c.Checked["settled LSPs"]++; c.Final.Tables[k] != began {
+		c.Checked["settled LSPs"]++
+		if c.Final.Tables[k] != began {
 			c.fail(NoTrafficMoved, "%v began as %+v, and ended as %+v", k, began, c.Final.Tables[k])
 		}
 	}

@@ -105,7 +105,8 @@ func (d *docker) docker(args ...string) error {
 func (d *docker) attach(i int) (err error) {
 	c := &d.nodes[i]
 	if c.id == "" {
-		if c.id, err = d.run("docker", "ps", "-aq", "--filter", d.label(), "--filter", "label=com.docker.compose.service="+ID(i)); err != nil {
+		c.id, err = d.run("docker", "ps", "-aq", "--filter", d.label(), "--filter", "label=com.docker.compose.service="+ID(i))
+		if err != nil {
 			return err
 		}
 		// A node that is killed must stay down, and one that fails by itself must be noticed.

@@ -38,7 +38,8 @@ func (l *Load) accessRegister(ctx context.Context, random *rand.Rand, node int) 
 		if l.client.Get(ctx, node, path, &link) != nil {
 			return
 		}
-		if a.Outcome = history.Acknowledged; link.Forward.Bandwidth != nil {
+		a.Outcome = history.Acknowledged
+		if link.Forward.Bandwidth != nil {
 			a.Value = *link.Forward.Bandwidth
 		}
 	}

@@ -24,7 +24,8 @@ func Append[T any](s []T, element T) []T {
 func withRoom[T any](s []T, room int) []T {
 	out := make([]T, 0, room)
 	for part := range slices.Chunk(s, piece) {
-		if out = append(out, part...); len(out) < len(s) {
+		out = append(out, part...)
+		if len(out) < len(s) {
 			runtime.Gosched()
 		}
 	}

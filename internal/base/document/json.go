@@ -72,7 +72,8 @@ func (p *jsonParser) giveUp(cause string) *fault {
 
 func (p *jsonParser) value(depth int) (Value, *fault) {
 	c := p.peek()
-	if p.values++; p.values > MaxValues {
+	p.values++
+	if p.values > MaxValues {
 		return Value{}, p.giveUp(TooMany)
 	}
 	switch c {

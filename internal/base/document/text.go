@@ -14,7 +14,8 @@ var lineEnds = strings.NewReplacer("\r\n", "\n", "\r", "\n")
 func decodeText(data []byte) (Source, *fault) {
 	if order := utf16Order(data); order != nil {
 		var whole bool
-		if data, whole = decodeUTF16(data, order); !whole {
+		data, whole = decodeUTF16(data, order)
+		if !whole {
 			return Source{}, &fault{pos: endOf(clean(data)), cause: "the UTF-16 text is broken here: save the file as UTF-8"}
 		}
 	}
@@ -81,10 +82,12 @@ func decodeUTF16(data []byte, order binary.ByteOrder) (text []byte, whole bool) 
 	for ; len(data) >= 2; data = data[2:] {
 		r := rune(order.Uint16(data))
 		if utf16.IsSurrogate(r) {
-			if data = data[2:]; len(data) < 2 {
+			data = data[2:]
+			if len(data) < 2 {
 				return text, false
 			}
-			if r = utf16.DecodeRune(r, rune(order.Uint16(data))); r == utf8.RuneError {
+			r = utf16.DecodeRune(r, rune(order.Uint16(data)))
+			if r == utf8.RuneError {
 				return text, false
 			}
 		}

@@ -72,7 +72,8 @@ func (c *converter) convert(n *yaml.Node, depth int) (Value, *fault) {
 	}
 	var f *fault
 	for i, child := range n.Content {
-		if v.Items[i], f = c.convert(child, depth+1); f != nil {
+		v.Items[i], f = c.convert(child, depth+1)
+		if f != nil {
 			return v, f
 		}
 	}

@@ -106,7 +106,8 @@ func faultyLine(read string, lines []string, stated int, err error) int {
 	// line that may be a little late.
 	trials := 4 + (32<<20)/(len(read)+1)
 	failsBy := func(line int) bool {
-		if trials--; trials < 0 {
+		trials--
+		if trials < 0 {
 			return false
 		}
 		_, e := decodeYAML(&lineReader{read[:ends[line-1]]})
@@ -115,10 +116,13 @@ func faultyLine(read string, lines []string, stated int, err error) int {
 	const readAheadLines = 4
 	low, high := min(max(stated, 1), len(ends)), len(ends)
 	if high-low > readAheadLines {
-		if !failsBy(high - readAheadLines) {
+		switch {
+		case !failsBy(high - readAheadLines):
 			low = high - readAheadLines + 1
-		} else if high -= readAheadLines; failsBy(low) {
+		case failsBy(low):
 			return low
+		default:
+			high -= readAheadLines
 		}
 	}
 	return low + sort.Search(high-low, func(i int) bool { return failsBy(low + i) })

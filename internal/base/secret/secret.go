@@ -46,7 +46,8 @@ func Create(path string) (created bool, err error) {
 		return false, err
 	}
 	_, err = fmt.Fprintln(f, New())
-	if err = errors.Join(err, f.Sync(), f.Close()); err != nil {
+	err = errors.Join(err, f.Sync(), f.Close())
+	if err != nil {
 		return false, errors.Join(err, os.Remove(path))
 	}
 	return true, nil
@@ -55,7 +56,8 @@ func Create(path string) (created bool, err error) {
 // Read returns the secret in a file, without what an editor adds around it. An error never quotes the file.
 func Read(path string) (string, error) {
 	text, err := readText(path, 4*maxLength)
-	if text = strings.TrimSpace(text); err == nil && !valid(text) {
+	text = strings.TrimSpace(text)
+	if err == nil && !valid(text) {
 		return "", fmt.Errorf("%s must hold one word of %d to %d ASCII characters, as pcenode keygen writes", path, minLength, maxLength)
 	}
 	return text, err

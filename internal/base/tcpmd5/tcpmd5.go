@@ -15,7 +15,8 @@ func Sign(socket syscall.RawConn, network string, peers netip.Prefix, key []byte
 		return nil
 	}
 	controlErr := socket.Control(func(fd uintptr) { err = setKey(int(fd), ipv6, peers, key) })
-	if err = errors.Join(controlErr, err); err != nil {
+	err = errors.Join(controlErr, err)
+	if err != nil {
 		return fmt.Errorf("setting the TCP-MD5 key of %v: %w", peers, err)
 	}
 	return nil

@@ -65,7 +65,8 @@ func New(cfg Config) (*Client, error) {
 		scheme = "https"
 	}
 	for _, text := range cfg.URLs {
-		if text = strings.TrimSpace(text); !strings.Contains(text, "://") {
+		text = strings.TrimSpace(text)
+		if !strings.Contains(text, "://") {
 			text = scheme + "://" + withPort(text)
 		}
 		u, err := url.Parse(text)

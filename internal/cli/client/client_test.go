@@ -118,7 +118,8 @@ func TestAStreamGoesOnAfterItsLastWholeEventAndTellsOfAGap(t *testing.T) {
 		Gap:    func(first, last uint64) { got = append(got, fmt.Sprint("gap ", first, last)) },
 		Notice: func(text string) { got = append(got, strings.Fields(text)[0]) },
 		Event: func(e events.Published) error {
-			if got = append(got, fmt.Sprint(e.Index)); e.Index == 5 {
+			got = append(got, fmt.Sprint(e.Index))
+			if e.Index == 5 {
 				cancel()
 			}
 			return nil

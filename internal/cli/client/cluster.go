@@ -56,7 +56,8 @@ func (c *Client) Cluster(ctx context.Context) (api.ClusterStatus, error) {
 	errs := map[string]error{}
 	for range c.nodes {
 		v := <-views
-		if errs[c.nodes[v.node]] = v.err; v.err == nil && v.better(best) {
+		errs[c.nodes[v.node]] = v.err
+		if v.err == nil && v.better(best) {
 			best = &v
 			if v.status.Leader != "" && !v.status.Diverged {
 				time.AfterFunc(grace, cancel)

@@ -109,7 +109,8 @@ func (c *Client) write(ctx context.Context, r request, kind repetition) ([]byte,
 		if final(err) || reached && kind == once {
 			return nil, failed.as(ErrUncertain)
 		}
-		if c.advance(); reached && !doubt {
+		c.advance()
+		if reached && !doubt {
 			// Every node gets a turn to settle it, and this one last.
 			doubt, outcome, left = true, ErrUncertain, len(c.nodes)+1
 		}

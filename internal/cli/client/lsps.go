@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/internal/pce/api"
-	"github.com/pcenode/pcenode/internal/pce/intent"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 )
 
 const (
@@ -50,10 +50,12 @@ func (c *Client) LSPs(ctx context.Context, f LSPFilter, limit int) (api.LSPPage,
 		if err != nil {
 			return all, err
 		}
-		if all.Total = page.Total; all.EventIndex == 0 {
+		all.Total = page.Total
+		if all.EventIndex == 0 {
 			all.EventIndex = page.EventIndex
 		}
-		if all.LSPs = append(all.LSPs, page.LSPs[:min(len(page.LSPs), limit-len(all.LSPs))]...); len(all.LSPs) == limit {
+		all.LSPs = append(all.LSPs, page.LSPs[:min(len(page.LSPs), limit-len(all.LSPs))]...)
+		if len(all.LSPs) == limit {
 			break
 		}
 	}
@@ -73,7 +75,8 @@ func (c *Client) History(ctx context.Context, pcc, name string, limit int) (all 
 			"limit": {strconv.Itoa(min(limit-len(all.Events), maxHistoryPage))}, "before": {strconv.FormatUint(all.Before, 10)},
 		})
 		page.Events = slices.Insert(page.Events, len(page.Events), all.Events...)
-		if all = page; err != nil || all.Before == 0 || len(all.Events) >= limit {
+		all = page
+		if err != nil || all.Before == 0 || len(all.Events) >= limit {
 			return all, err
 		}
 	}

@@ -27,7 +27,8 @@ func setText(f *pflag.Flag, text string) error {
 		return err
 	}
 	for item := range strings.SplitSeq(text, ",") {
-		if item = strings.TrimSpace(item); item == "" {
+		item = strings.TrimSpace(item)
+		if item == "" {
 			continue
 		}
 		if err := addItem(f, slice, item); err != nil {

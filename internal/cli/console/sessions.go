@@ -39,7 +39,8 @@ func ReadSessions(ctx context.Context, c *client.Client, pcc string) (Sessions, 
 	out := Sessions{Sessions: []Session{}, Down: []api.Peer{}, Unreachable: peers.Unreachable}
 	bySession, name := map[string]*api.Peer{}, pcc
 	for i, peer := range peers.Peers {
-		if name = peer.PCC; peer.Session == "" {
+		name = peer.PCC
+		if peer.Session == "" {
 			out.Down = append(out.Down, peer)
 		} else {
 			bySession[peer.Session] = &peers.Peers[i]

@@ -35,7 +35,8 @@ type Status struct {
 
 // ReadStatus falls back on the own state of the node that knows most, if there is no quorum.
 func ReadStatus(ctx context.Context, c *client.Client) (s Status, err error) {
-	if s.Cluster, err = c.Cluster(ctx); err != nil {
+	s.Cluster, err = c.Cluster(ctx)
+	if err != nil {
 		return s, err
 	}
 	if s.Cluster.Diverged { // it answers nothing else
@@ -68,11 +69,13 @@ func (s *Status) readDetails(ctx context.Context, c *client.Client) error {
 	}
 	s.SessionsByNode = map[string]int{}
 	for _, session := range sessions.Sessions {
-		if s.SessionsByNode[session.Node]++; !session.Synced {
+		s.SessionsByNode[session.Node]++
+		if !session.Synced {
 			s.Syncing++
 		}
 	}
-	if s.Feeds, err = c.Feeds(ctx); err != nil {
+	s.Feeds, err = c.Feeds(ctx)
+	if err != nil {
 		return err
 	}
 	troubled, err := c.LSPs(ctx, client.LSPFilter{Trouble: true}, statusExamples)

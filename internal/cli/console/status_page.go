@@ -66,7 +66,10 @@ func (p *Page) feeds(s Status) {
 	for _, f := range s.Feeds.Feeds {
 		if f.Up {
 			up++
-		} else if shown++; shown <= statusExamples {
+			continue
+		}
+		shown++
+		if shown <= statusExamples {
 			p.Row("BGP-LS lost", fmt.Sprintf("%s to %s, for %s: %s", f.Peer, f.Node, since(f.Since), cmp.Or(f.Reason, "no reason is known")))
 		}
 	}

@@ -26,7 +26,8 @@ func readInput(data []byte) (*stream, error) {
 	binary := slices.ContainsFunc(head, func(b byte) bool { return b < ' ' && !strings.ContainsRune("\t\n\v\f\r\x1b", rune(b)) })
 	if order, ok := utf16Order(head); ok {
 		var err error
-		if data, err = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data); err != nil {
+		data, err = unicode.UTF16(order, unicode.IgnoreBOM).NewDecoder().Bytes(data)
+		if err != nil {
 			return nil, fmt.Errorf("reading UTF-16: %w", err)
 		}
 	} else if binary && slices.Contains(captureMagic, string(head[:min(len(head), 4)])) {
@@ -92,7 +93,8 @@ func readText(text string) (*stream, error) {
 	var r textReader
 	for line := range strings.Lines(text) {
 		r.line++
-		if line = strings.TrimSpace(line); line == "" || remark.MatchString(line) {
+		line = strings.TrimSpace(line)
+		if line == "" || remark.MatchString(line) {
 			continue
 		}
 		if err := r.readLine(line); err != nil {
@@ -114,7 +116,8 @@ func readText(text string) (*stream, error) {
 func (r *textReader) readLine(line string) error {
 	var prefix string
 	if !r.isRow(line) {
-		if prefix, line = cutLogPrefix(line, r.isRow); prefix != "" && len(words(line)) == 0 {
+		prefix, line = cutLogPrefix(line, r.isRow)
+		if prefix != "" && len(words(line)) == 0 {
 			r.heading = prefix
 			return nil
 		}
@@ -132,7 +135,8 @@ func (r *textReader) readLine(line string) error {
 	}
 	// Any number in a log reads as hex, so the first of its kind must prove itself.
 	if tag := logTag(prefix); prefix != "" && tag != r.tag {
-		if r.tag = tag; !startsMessage(b) {
+		r.tag = tag
+		if !startsMessage(b) {
 			return fmt.Errorf("%s follows %s but does not begin a message: remove the line, or its prefix", quote(line), quote(prefix))
 		}
 	}

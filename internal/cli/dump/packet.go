@@ -44,7 +44,8 @@ func (p *packets) payload(dump []byte, betweenMessages bool) (from, to int, err 
 		if repeated < 0 {
 			return 0, 0, fmt.Errorf("%d bytes of the connection are missing before this packet", -repeated)
 		}
-		if s.from += repeated; s.from >= s.to {
+		s.from += repeated
+		if s.from >= s.to {
 			return 0, 0, nil
 		}
 	}

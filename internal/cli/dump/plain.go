@@ -67,7 +67,8 @@ func (p *plainHex) read(number int, line string) (b []byte, err error) {
 		if i == len(all)-1 && p.carry == "" && strings.HasSuffix(strings.ToLower(line), strings.ToLower(word)) {
 			word, p.carry = cutUnfinished(word)
 		}
-		if b, err = appendWord(b, word); err != nil {
+		b, err = appendWord(b, word)
+		if err != nil {
 			return nil, err
 		}
 	}

@@ -173,14 +173,16 @@ func (r *textReader) findTable(offset string) error {
 // endTable moves the current table's bytes to the stream.
 func (r *textReader) endTable() error {
 	t := r.table
-	if r.table = nil; t == nil {
+	r.table = nil
+	if t == nil {
 		return nil
 	}
 	if t.star != 0 {
 		return lineError{t.star, errors.New("no offset follows *, so it is unknown how much it stands for")}
 	}
 	rows := t.rows
-	if t.rows = (stream{}); len(rows.bytes) == 0 || t.isCopy {
+	t.rows = (stream{})
+	if len(rows.bytes) == 0 || t.isCopy {
 		return nil
 	}
 	from, to, err := r.packets.payload(rows.bytes, r.out.betweenMessages())

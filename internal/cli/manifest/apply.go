@@ -43,7 +43,8 @@ func (p *Plan) Apply(ctx context.Context, c *client.Client, progress func(done i
 				continue
 			}
 			err := change.apply(ctx, c)
-			if change.Done, change.Error = err == nil, ""; change.Done {
+			change.Done, change.Error = err == nil, ""
+			if change.Done {
 				done++
 				progress(done)
 			} else if client.Status(err) == http.StatusConflict {

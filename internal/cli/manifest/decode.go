@@ -20,7 +20,8 @@ func (f *File) decode(v *document.Value, path string, into reflect.Value) (ok bo
 	switch kind := into.Kind(); {
 	case kind == reflect.Pointer:
 		target := reflect.New(into.Type().Elem())
-		if ok = f.decode(v, path, target.Elem()); ok {
+		ok = f.decode(v, path, target.Elem())
+		if ok {
 			into.Set(target)
 		}
 		return ok
@@ -92,7 +93,8 @@ func decodeScalar(text string, into reflect.Value) (err error) {
 	case *ted.Bandwidth:
 		*target, err = ted.ParseBandwidth(text)
 	case *netip.Addr:
-		if *target, err = netip.ParseAddr(strings.TrimSpace(text)); err != nil {
+		*target, err = netip.ParseAddr(strings.TrimSpace(text))
+		if err != nil {
 			err = fmt.Errorf("%q is not an IP address", text)
 		}
 	default:

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/pcenode/pcenode/internal/base/document"
-	"github.com/pcenode/pcenode/internal/pce/intent"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 )
 
 // File is a file of intents, with the faults that have been found in it so far.

@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/pcenode/pcenode/internal/pce/api"
-	"github.com/pcenode/pcenode/internal/pce/intent"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -31,7 +31,8 @@ func planOf(t *testing.T, earlier, text string) (Plan, error) {
 		stored, _ := intent.Decode(change.Intent)
 		lsps.add([]api.LSP{{PCC: change.Pcc, Name: change.Name, Intent: &stored}})
 	}
-	if f, err = Parse("f", []byte(text)); err != nil {
+	f, err = Parse("f", []byte(text))
+	if err != nil {
 		return Plan{}, err
 	}
 	return f.plan(g, lsps)

@@ -11,8 +11,8 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/pce/api"
-	"github.com/pcenode/pcenode/internal/pce/intent"
 	"github.com/pcenode/pcenode/internal/topo/topodiff"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -81,7 +81,8 @@ func (f *File) plan(g *ted.Graph, lsps present) (Plan, error) {
 		if old, exists := lsps[key]; exists && old == nil {
 			f.fault(e, fmt.Sprintf("name: %q has an LSP of that name, which is not from an intent", key.PCC))
 		} else if exists {
-			if change.Action, change.Fields = compare(g, old, wanted.Intent); change.Fields == nil {
+			change.Action, change.Fields = compare(g, old, wanted.Intent)
+			if change.Fields == nil {
 				plan.Unchanged++
 				continue
 			}

@@ -49,7 +49,8 @@ func (p *Page) endTable() {
 	}
 	for _, row := range p.rows {
 		for i, cell := range row {
-			if p.text.WriteString(cell); i < len(row)-1 {
+			p.text.WriteString(cell)
+			if i < len(row)-1 {
 				p.text.WriteString(strings.Repeat(" ", 2+max(0, widths[i]-columns(cell))))
 			}
 		}

@@ -52,7 +52,8 @@ func TestProgressShowsOnlyForLongWorkAndIsErased(t *testing.T) {
 			p := Start(&out, "a\x1b")
 			p.drawing.Go(func() { p.draw(&out) })
 			<-time.After(work)
-			if p.Stop(); out.String() != want {
+			p.Stop()
+			if out.String() != want {
 				t.Errorf("after %v: got %q", work, &out)
 			}
 		})

@@ -82,7 +82,8 @@ func describeGroup(state *raftfsm.State, name string) (out AssociationGroup) {
 		} else {
 			m.Protecting = pcep.PathProtection(g.Terms)&pcep.Protecting != 0
 		}
-		if m.Shortest = terms&pcep.DisjointShortest != 0; out.Members == nil {
+		m.Shortest = terms&pcep.DisjointShortest != 0
+		if out.Members == nil {
 			out.PublishedGroup, out.Strict = events.PublishGroup(g.Group()), terms&pcep.DisjointStrict != 0
 			for bit, kind := range []string{"link", "node", "srlg"} {
 				if terms&(1<<bit) != 0 {
@@ -90,7 +91,8 @@ func describeGroup(state *raftfsm.State, name string) (out AssociationGroup) {
 				}
 			}
 		}
-		if out.Members = append(out.Members, m); len(out.Members) == maxListedMembers {
+		out.Members = append(out.Members, m)
+		if len(out.Members) == maxListedMembers {
 			break
 		}
 	}

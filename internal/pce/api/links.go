@@ -154,7 +154,8 @@ func describeLink(state *raftfsm.State, l ted.LinkID, flapping []ted.LinkID) Lin
 		if capacity != ted.Unlimited {
 			d.Bandwidth = new(uint64(capacity))
 		}
-		if d.Slots = describeSlots(state, a); d.Slots != nil {
+		d.Slots = describeSlots(state, a)
+		if d.Slots != nil {
 			d.Overbooked, d.Slots.Free = d.Overbooked || d.Slots.Free < 0 || len(d.Slots.Twice) > 0, max(d.Slots.Free, 0)
 		}
 		return d

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pce/intent"
 	"github.com/pcenode/pcenode/internal/wire/gmpls"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
@@ -80,7 +80,8 @@ func (srv *server) describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
 		published := report.Published()
 		out.Oper, out.Setup, out.From, out.To = published.Oper, published.Setup, published.Source, published.Destination
 		out.ERO, out.RRO, out.Associations = published.ERO, published.RRO, published.Associations
-		if out.Bandwidth = cmp.Or(report.Bandwidth, l.Intent().GetBandwidth()); report.Down() && report.Fault() != "" {
+		out.Bandwidth = cmp.Or(report.Bandwidth, l.Intent().GetBandwidth())
+		if report.Down() && report.Fault() != "" {
 			out.Error = cmp.Or(out.Error, "the router reports: "+report.Fault())
 		}
 	}

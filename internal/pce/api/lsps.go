@@ -100,7 +100,8 @@ func (srv *server) purge(ctx context.Context, in *purgeInput) (*body[Purged], er
 	}
 	pcc, known, stale := pccName(state, in.PCC), 0, 0
 	for l := range state.LSPsOf(pcc) {
-		if known++; l.Stale() {
+		known++
+		if l.Stale() {
 			stale++
 		}
 	}
@@ -157,7 +158,8 @@ func (q *lspQuery) matches(state *raftfsm.State, from raftfsm.Key) iter.Seq[*raf
 					return
 				}
 				if q.Name != "" && l.Name != q.Name {
-					if from, more = (raftfsm.Key{PCC: l.PCC, Name: q.Name}), true; l.Name > q.Name {
+					from, more = (raftfsm.Key{PCC: l.PCC, Name: q.Name}), true
+					if l.Name > q.Name {
 						from.PCC += "\x00"
 					}
 					break

@@ -139,7 +139,8 @@ func (srv *server) gatherPeers(ctx context.Context, q *peerQuery) (*body[PeerPag
 	}
 	wg.Wait()
 	slices.Sort(page.Unreachable)
-	if sortPeers(page.Peers); len(page.Peers) > q.Limit {
+	sortPeers(page.Peers)
+	if len(page.Peers) > q.Limit {
 		page.Peers, page.Next = page.Peers[:q.Limit], cursor(page.Peers[q.Limit-1].key())
 	}
 	return &body[PeerPage]{page}, nil

@@ -81,7 +81,8 @@ func (srv *server) reoptimization(api huma.API) {
 		}
 		var lsps []*raftfsm.LSP
 		for l := range state.Members(in.Name) {
-			if lsps = append(lsps, l); len(lsps) == solver.MaxMembers {
+			lsps = append(lsps, l)
+			if len(lsps) == solver.MaxMembers {
 				break
 			}
 		}

@@ -70,7 +70,8 @@ func (srv *server) askToResync(ctx context.Context, in *resyncInput) (*body[Resy
 			continue
 		}
 		out.Skipped = append(out.Skipped, fmt.Sprintf("session %v on %s: %v", s.ID, s.Node(), err))
-		if status = max(status, http.StatusConflict); !errors.Is(err, events.ErrRefused) {
+		status = max(status, http.StatusConflict)
+		if !errors.Is(err, events.ErrRefused) {
 			status = http.StatusServiceUnavailable
 		}
 	}

@@ -52,7 +52,8 @@ func (srv *server) topology(api huma.API) {
 		}
 		g := state.Graph()
 		if in.Source == "file" {
-			if g = state.File(); g == nil {
+			g = state.File()
+			if g == nil {
 				return nil, huma.Error404NotFound("no topology file has been loaded")
 			}
 		}
@@ -105,14 +106,16 @@ func (srv *server) putTopology(ctx context.Context, in *topologyInput) (*body[To
 	if err != nil {
 		return nil, invalid(err)
 	}
-	if summary.DryRun, summary.Notes = in.DryRun, g.Notes(); in.DryRun {
+	summary.DryRun, summary.Notes = in.DryRun, g.Notes()
+	if in.DryRun {
 		return &body[TopologySummary]{summary}, nil
 	}
 	// The preview of a large topology leaves seconds for another write.
 	if _, err := srv.readBase(ctx, in); err != nil {
 		return nil, err
 	}
-	if state, err = srv.cluster.CommitTopology(ctx, entries); err != nil {
+	state, err = srv.cluster.CommitTopology(ctx, entries)
+	if err != nil {
 		return nil, huma.Error503ServiceUnavailable("the topology may or may not have been loaded: " + err.Error())
 	}
 	summary.Version = state.TopologyVersion()

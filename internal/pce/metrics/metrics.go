@@ -152,7 +152,8 @@ func (m *Metrics) Malformed() { m.malformed.Inc() }
 
 // Searched implements [meter.Meter].
 func (m *Metrics) Searched(kind meter.Search, took time.Duration, outOfBudget bool) {
-	if m.searches.WithLabelValues(string(kind)).Observe(took.Seconds()); outOfBudget {
+	m.searches.WithLabelValues(string(kind)).Observe(took.Seconds())
+	if outOfBudget {
 		m.overruns.WithLabelValues(string(kind)).Inc()
 	}
 }

@@ -309,7 +309,8 @@ func TestAHostileNameIsPlainTextEverywhere(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if response.Body.Close(); response.Header.Get("Content-Type") != "application/json" || response.Header.Get("X-Content-Type-Options") != "nosniff" {
+	response.Body.Close()
+	if response.Header.Get("Content-Type") != "application/json" || response.Header.Get("X-Content-Type-Options") != "nosniff" {
 		t.Errorf("a browser gets %v", response.Header)
 	}
 	if log.has("\x1b") || log.has(forged) || !log.has("%1B%5B2J") {

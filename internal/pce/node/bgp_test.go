@@ -103,7 +103,8 @@ func (h *harness) wantProvenCosts(on int, file string) {
 			Cost  *uint64
 		}
 		var answer pathcomp.Answer
-		if err = json.Unmarshal([]byte(line), &c); err == nil {
+		err = json.Unmarshal([]byte(line), &c)
+		if err == nil {
 			err = json.Unmarshal([]byte(h.do(on, http.StatusOK, http.MethodPost, "/v1/paths", string(c.Query))), &answer)
 		}
 		if err != nil || (answer.Cost == nil) != (c.Cost == nil) || c.Cost != nil && *answer.Cost != *c.Cost {
@@ -128,7 +129,8 @@ func TestGermany50IsLearntAndOutlivesItsFeeds(t *testing.T) {
 	rerouted := func(orders int, away ted.ArcID) {
 		t.Helper()
 		h.awaitOrders(berlin, orders)
-		if h.quiet(2); h.firstArc(berlin) == away {
+		h.quiet(2)
+		if h.firstArc(berlin) == away {
 			t.Fatalf("after %d orders the LSP is still on the withdrawn link", orders)
 		}
 	}
@@ -139,7 +141,8 @@ func TestGermany50IsLearntAndOutlivesItsFeeds(t *testing.T) {
 	before := h.do(2, http.StatusOK, http.MethodGet, "/v1/topology", "")
 	unchanged := func(feeds int, orders string) {
 		t.Helper()
-		if h.wantLearnt(2, feeds, links-1); h.do(2, http.StatusOK, http.MethodGet, "/v1/topology", "") != before {
+		h.wantLearnt(2, feeds, links-1)
+		if h.do(2, http.StatusOK, http.MethodGet, "/v1/topology", "") != before {
 			t.Errorf("with %d feeds the topology has changed", feeds)
 		}
 		h.wantOrders(berlin, orders)

@@ -166,7 +166,8 @@ func edited(src io.Reader, edit func(record []byte) []byte) ([]byte, error) {
 	w, err := snapshots.NewWriter(&out)
 	for readErr == nil && err == nil {
 		var record []byte
-		if record, readErr = r.Next(); readErr == nil {
+		record, readErr = r.Next()
+		if readErr == nil {
 			err = w.Add(edit(bytes.Clone(record)))
 		}
 	}

@@ -44,7 +44,8 @@ func (r *externalRun) startNATS() {
 	}
 	r.server = s
 	r.t.Cleanup(s.Shutdown)
-	if s.Start(); !s.ReadyForConnections(time.Minute) {
+	s.Start()
+	if !s.ReadyForConnections(time.Minute) {
 		r.t.Fatal("NATS did not start")
 	}
 }
@@ -60,7 +61,8 @@ func TestAnExternalNATSGetsEachEventOnceWhoeverLeads(t *testing.T) {
 	}
 	defer conn.Close()
 	sub, err := conn.SubscribeSync("pce.events.>")
-	if err = errors.Join(err, conn.Flush()); err != nil {
+	err = errors.Join(err, conn.Flush())
+	if err != nil {
 		t.Fatal(err)
 	}
 	a := r.router("A", follower)
@@ -84,8 +86,10 @@ func TestAnExternalNATSGetsEachEventOnceWhoeverLeads(t *testing.T) {
 			if err := json.Unmarshal(m.Data, &e); err != nil || e.Index <= last {
 				t.Fatalf("%s follows event %d: %v", m.Data, last, err)
 			}
-			if last = e.Index; e.Type == events.TypeReport {
-				if seen++; e.Bandwidth != seen {
+			last = e.Index
+			if e.Type == events.TypeReport {
+				seen++
+				if e.Bandwidth != seen {
 					t.Fatalf("report %d is %s", seen, m.Data)
 				}
 			}

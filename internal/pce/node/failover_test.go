@@ -29,7 +29,8 @@ func (h *harness) subscribe(i int, subject string) (*nats.Conn, *nats.Subscripti
 	}
 	h.t.Cleanup(conn.Close)
 	sub, err := conn.SubscribeSync(subject)
-	if err = errors.Join(err, conn.Flush()); err != nil {
+	err = errors.Join(err, conn.Flush())
+	if err != nil {
 		h.t.Fatal(err)
 	}
 	return conn, sub
@@ -69,8 +70,10 @@ func TestReportsApplyOnceAndInOrderAcrossAChangeOfLeader(t *testing.T) {
 		if err := json.Unmarshal(m.Data, &e); err != nil || last.Index != 0 && e.Index != last.Index+1 {
 			t.Fatalf("%s follows event %d: %s, %v", m.Subject, last.Index, m.Data, err)
 		}
-		if last = e; e.Type == events.TypeReport {
-			if seen++; e.Bandwidth != seen || m.Subject != "pce.events.pcrpt.A" || e.Owner != h.id(follower) || len(e.Report.ERO) != 2 {
+		last = e
+		if e.Type == events.TypeReport {
+			seen++
+			if e.Bandwidth != seen || m.Subject != "pce.events.pcrpt.A" || e.Owner != h.id(follower) || len(e.Report.ERO) != 2 {
 				t.Fatalf("report %d is %s: %s", seen, m.Subject, m.Data)
 			}
 		}
@@ -153,7 +156,8 @@ func TestRoutersThatRaceThroughAllNodesShareNoBandwidth(t *testing.T) {
 	wg.Wait()
 	// Each direction of a link takes two.
 	got := strings.Fields(h.paths(granted))
-	if slices.Sort(got); strings.Join(got, " ") != "ABCD ABCD ACBD ACBD" {
+	slices.Sort(got)
+	if strings.Join(got, " ") != "ABCD ABCD ACBD ACBD" {
 		t.Errorf("%v were granted", got)
 	}
 }

@@ -36,7 +36,8 @@ func prepare(t testing.TB, size int, adjust ...func(*node.Config)) *harness {
 	for i := range topology.Links {
 		topology.Links[i].Bandwidth = new(ted.Bandwidth(10e9))
 	}
-	if g, err = ted.NewGraph(topology); err != nil {
+	g, err = ted.NewGraph(topology)
+	if err != nil {
 		t.Fatal(err)
 	}
 	template := node.Defaults()

@@ -26,7 +26,8 @@ func (h *harness) story(on int, route string) (string, error) {
 	history, err := testnet.Get[api.History](h.api(on), route+"/history")
 	var lines strings.Builder
 	for _, m := range history.Events {
-		if lines.WriteString(m.Text); m.By != "" {
+		lines.WriteString(m.Text)
+		if m.By != "" {
 			lines.WriteString(" [" + m.By + "]")
 		}
 		lines.WriteString("\n")
@@ -41,7 +42,8 @@ func (h *harness) awaitStory(on int, route string, parts ...string) (story strin
 		story, err = h.story(on, route)
 		rest, found := story, false
 		for _, part := range parts {
-			if _, rest, found = strings.Cut(rest, part); !found && err == nil {
+			_, rest, found = strings.Cut(rest, part)
+			if !found && err == nil {
 				err = fmt.Errorf("the story lacks %q:\n%s", part, story)
 			}
 			if strings.HasSuffix(part, "\n") { // the next part may begin with it
@@ -139,7 +141,8 @@ func TestAnLSPsStoryTellsWhatHappenedWhyAndWhoDidIt(t *testing.T) {
 		}
 		before = page.Before
 	}
-	if slices.Reverse(paged); strings.Join(paged, "") != strings.ReplaceAll(story, by, "\n") {
+	slices.Reverse(paged)
+	if strings.Join(paged, "") != strings.ReplaceAll(story, by, "\n") {
 		t.Errorf("in pages it is:\n%s", paged)
 	}
 }
@@ -260,7 +263,8 @@ func TestLSPsAreFoundByTextAndByLink(t *testing.T) {
 			for _, l := range page.LSPs {
 				got = append(got, l.Name)
 			}
-			if after = page.Next; page.Total != len(strings.Fields(want)) {
+			after = page.Next
+			if page.Total != len(strings.Fields(want)) {
 				t.Errorf("%s: the total is %d", filter, page.Total)
 			}
 		}

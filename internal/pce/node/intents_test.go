@@ -47,7 +47,8 @@ func (h *harness) intend(on int, body string) {
 func (h *harness) awaitLSP(on int, route string, ok func(api.LSP) bool) (l api.LSP) {
 	h.t.Helper()
 	testnet.Until(h.t, func() (err error) {
-		if l, err = testnet.Get[api.LSP](h.api(on), route); err == nil && !ok(l) {
+		l, err = testnet.Get[api.LSP](h.api(on), route)
+		if err == nil && !ok(l) {
 			err = fmt.Errorf("%s is %+v, with the order %+v", route, l, l.Order)
 		}
 		return err

@@ -107,7 +107,8 @@ func Start(cfg Config) (*Node, error) {
 }
 
 func (c *Config) protect(l net.Listener) net.Listener {
-	if l = netutil.LimitListener(l, maxHTTPConnections); c.HTTPCertificate != nil {
+	l = netutil.LimitListener(l, maxHTTPConnections)
+	if c.HTTPCertificate != nil {
 		return tls.NewListener(l, &tls.Config{Certificates: []tls.Certificate{*c.HTTPCertificate}, MinVersion: tls.VersionTLS12})
 	}
 	if !c.HTTP.Addr().IsLoopback() {

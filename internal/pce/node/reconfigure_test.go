@@ -21,7 +21,8 @@ import (
 func startSome(t *testing.T, founders, size int, adjust ...func(*node.Config)) *harness {
 	h := prepare(t, size, adjust...)
 	for i := range h.Configs {
-		if h.Configs[i].Expect, h.Configs[i].Join = 0, h.Configs[i].Join[:founders]; i < founders {
+		h.Configs[i].Expect, h.Configs[i].Join = 0, h.Configs[i].Join[:founders]
+		if i < founders {
 			h.Configs[i].Expect = founders
 			h.start(i)
 		}

@@ -52,7 +52,8 @@ func newLoad(b *testing.B, g *ted.Graph, setup pcep.SetupType) load {
 	for range benchHit {
 		_, arcs := draw()
 		for _, a := range arcs {
-			if users[a.Link()]++; users[a.Link()] > users[l.link] && len(solve(pathcomp.Request{From: g.Arc(a).From, To: g.Arc(a).To, AvoidLinks: []ted.LinkID{a.Link()}})) > 0 {
+			users[a.Link()]++
+			if users[a.Link()] > users[l.link] && len(solve(pathcomp.Request{From: g.Arc(a).From, To: g.Arc(a).To, AvoidLinks: []ted.LinkID{a.Link()}})) > 0 {
 				l.link = a.Link()
 			}
 		}
@@ -72,7 +73,8 @@ func newLoad(b *testing.B, g *ted.Graph, setup pcep.SetupType) load {
 				lsp.Route = append(lsp.Route, pcep.HostHop(g.Arc(a).ToAddr))
 			}
 		}
-		if l.all[request.From] = append(l.all[request.From], lsp); hit {
+		l.all[request.From] = append(l.all[request.From], lsp)
+		if hit {
 			l.hits[request.From] = append(l.hits[request.From], lsp)
 		}
 	}

@@ -225,7 +225,8 @@ func (r *familyRun) awaitSessions(on ...int) {
 			r.t.Fatalf("the session with %s was reset", node)
 		}
 	}
-	if r.sessionIDs = now; len(r.a.Errors()) > 0 {
+	r.sessionIDs = now
+	if len(r.a.Errors()) > 0 {
 		r.t.Fatalf("the router was sent %v", r.a.Errors())
 	}
 }

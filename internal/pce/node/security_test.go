@@ -110,7 +110,8 @@ func TestSubscribersNeedTheirPasswordAndSeeOnlyEvents(t *testing.T) {
 			if err != nil {
 				t.Fatalf("%s: %v", sub.Subject, err)
 			}
-			if subject = m.Subject; !strings.HasPrefix(subject, "pce.events.") {
+			subject = m.Subject
+			if !strings.HasPrefix(subject, "pce.events.") {
 				t.Fatalf("%s has had %s", sub.Subject, subject)
 			}
 		}
@@ -144,7 +145,8 @@ func TestAllButTheHealthChecksNeedTheToken(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if response.Body.Close(); response.StatusCode != c.status {
+		response.Body.Close()
+		if response.StatusCode != c.status {
 			t.Errorf("%+v: got %s", c, response.Status)
 		}
 	}

@@ -201,7 +201,8 @@ func TestTwoRoutersNeverBothGetTheLastBandwidth(t *testing.T) {
 				}
 			})
 		}
-		if wg.Wait(); len(won) != 1 {
+		wg.Wait()
+		if len(won) != 1 {
 			t.Fatalf("%d routers got the last of %d", len(won), left)
 		}
 		link, err := testnet.Get[api.LinkUse](h.api(other), "/v1/links/E-F")

@@ -63,7 +63,8 @@ func (s *eventStream) until(t events.Type, after uint64) events.Published {
 	s.t.Helper()
 	for {
 		e, ok := s.next()
-		if after++; !ok || e.Index != after {
+		after++
+		if !ok || e.Index != after {
 			s.t.Fatalf("got %+v, not event %d", e, after)
 		}
 		if e.Type == t {

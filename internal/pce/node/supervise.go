@@ -24,8 +24,11 @@ func (n *Node) supervise(ctx context.Context) {
 		if !topologyOffered {
 			err = n.offerTopology(ctx)
 			topologyOffered = err == nil
-		} else if stream, err = n.cluster.OpenStream(ctx); err == nil {
-			n.serveStream(ctx, stream)
+		} else {
+			stream, err = n.cluster.OpenStream(ctx)
+			if err == nil {
+				n.serveStream(ctx, stream)
+			}
 		}
 		if err != nil && ctx.Err() == nil {
 			if n.cluster.Diverged() == nil { // or that has been said
@@ -101,7 +104,8 @@ func (n *Node) serveStream(ctx context.Context, stream *events.Stream) {
 		}
 		n.metrics.Queued(meter.Events, stream.Waiting())
 		without := min(time.Since(opened), time.Since(n.cluster.WorkingAsOf()))
-		switch cut.observe(without); {
+		cut.observe(without)
+		switch {
 		case without > n.cfg.IsolationGrace:
 			cut.enforce()
 		case cut.abandoned():

@@ -106,7 +106,8 @@ func TestATopologyIsTakenUnderAnyContentType(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if response.Body.Close(); response.StatusCode != http.StatusOK {
+		response.Body.Close()
+		if response.StatusCode != http.StatusOK {
 			t.Errorf("%s: got %s", kind, response.Status)
 		}
 	}

@@ -134,7 +134,8 @@ func (a *aims) chooseObjective(all []aim, splits bool) {
 		i = slices.IndexFunc(all, possible)
 	}
 	if i >= 0 {
-		if a.objective = all[i].objective; all[i].code != 0 {
+		a.objective = all[i].objective
+		if all[i].code != 0 {
 			a.code = all[i].code
 		}
 	}

@@ -29,8 +29,10 @@ func (p *planner) associate(members []member) (a association, fault *pcep.Error)
 		own := &party{from: m.request.From, to: m.request.To, guard: m.protection}
 		for _, g := range m.groups() {
 			r, known := rosters[g.Name]
-			if named[g.Name]++; !known {
-				if r = rosterOf(p.state, g.Name); len(r) > 0 {
+			named[g.Name]++
+			if !known {
+				r = rosterOf(p.state, g.Name)
+				if len(r) > 0 {
 					named[g.Name]++
 				}
 				r = slices.DeleteFunc(r, func(s seat) bool { return slices.ContainsFunc(members, func(m member) bool { return m.lsp == s.LSP }) })
@@ -105,7 +107,8 @@ func (p *planner) solveTied(ctx context.Context, problem pathcomp.Problem) (resu
 		if splits {
 			tied.Objective, tied.LayerObjectives = pathcomp.MinCost, nil
 		}
-		if result, err = p.engine.Solve(ctx, tied); err != nil || len(result.Paths) > 0 || !result.Optimal {
+		result, err = p.engine.Solve(ctx, tied)
+		if err != nil || len(result.Paths) > 0 || !result.Optimal {
 			break
 		}
 	}

@@ -94,7 +94,8 @@ func (r *round) adopt(s *subject) bool {
 	slices.Sort(able)
 	kind, turn := events.Order_ADOPT, s.ctl.Failures
 	if turn >= adoptionsFirst {
-		if turn /= 2; s.ctl.Failures%2 == 1 {
+		turn /= 2
+		if s.ctl.Failures%2 == 1 {
 			kind = events.Order_REQUEST
 		}
 	}

@@ -76,7 +76,8 @@ func (c *constraints) generalizedBandwidth(o *pcep.GeneralizedBandwidth) {
 		c.refuse(o, pcep.CodeUnsupportedBandwidthValue, fmt.Sprintf("this value of %v", o.Traffic.Forward.SpecType()))
 		return
 	}
-	if c.traffic, c.load, c.limits = o, forward, append(c.limits, o); backOK {
+	c.traffic, c.load, c.limits = o, forward, append(c.limits, o)
+	if backOK {
 		c.transport.Reverse = &pathcomp.Traffic{Bandwidth: back.Bandwidth, Signal: back.Signal}
 	}
 }
@@ -317,7 +318,8 @@ func (n *network) layerObjectives(r *pathcomp.Request, lower []*pcep.OF) (aims [
 
 // layerObjective returns the least cost for an OF that a lower layer cannot have.
 func layerObjective(of *pcep.OF) (aim pathcomp.Objective, ok bool) {
-	if aim, ok = objectives[of.Code]; !ok || aim > pathcomp.MaxResidual {
+	aim, ok = objectives[of.Code]
+	if !ok || aim > pathcomp.MaxResidual {
 		return pathcomp.MinCost, false
 	}
 	return aim, true

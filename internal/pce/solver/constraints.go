@@ -100,7 +100,8 @@ func (c *constraints) object(object pcep.Object) {
 		r := &c.request
 		r.ExcludeAny, r.IncludeAny, r.IncludeAll = ted.AdminGroups(o.ExcludeAny), ted.AdminGroups(o.IncludeAny), ted.AdminGroups(o.IncludeAll)
 		c.protectionAttribute(o)
-		if r.Protected = o.Flags&pcep.LSPALocalProtection != 0; r.Protected || r.ExcludeAny|r.IncludeAny|r.IncludeAll != 0 || c.protection.Link != 0 {
+		r.Protected = o.Flags&pcep.LSPALocalProtection != 0
+		if r.Protected || r.ExcludeAny|r.IncludeAny|r.IncludeAll != 0 || c.protection.Link != 0 {
 			c.limits = append(c.limits, o)
 		}
 	case *pcep.IRO:

@@ -47,11 +47,13 @@ func (s *Solver) Return(ctx context.Context, state *raftfsm.State, l *raftfsm.LS
 		if !takesUpdates(state.Session(owner), l) {
 			return fmt.Errorf("%w: the router does not take updates of GMPLS LSPs", ErrConflict)
 		}
-		if state, err = s.command(ctx, state, l, events.Order_RETURN, owner, "an operator has returned the delegation"); err != nil {
+		state, err = s.command(ctx, state, l, events.Order_RETURN, owner, "an operator has returned the delegation")
+		if err != nil {
 			return err
 		}
 		for l = state.LSP(k); l != nil && l.Control().Phase == raftfsm.Issued && l.Control().Order.Kind == events.Order_RETURN; l = state.LSP(k) {
-			if state, err = s.cluster.FSM().Await(ctx, state.Index()+1); err != nil {
+			state, err = s.cluster.FSM().Await(ctx, state.Index()+1)
+			if err != nil {
 				return err
 			}
 		}

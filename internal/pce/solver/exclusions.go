@@ -76,7 +76,8 @@ func exclusions(g *ted.Graph, route pcep.Route) (avoid pathcomp.Exclusion, shun 
 			continue
 		}
 		var x pathcomp.Exclusion
-		if exclude(g, s, &x); len(x.Nodes)+len(x.Links)+len(x.SRLGs) > 0 {
+		exclude(g, s, &x)
+		if len(x.Nodes)+len(x.Links)+len(x.SRLGs) > 0 {
 			shun = append(shun, x)
 		}
 	}

@@ -149,7 +149,8 @@ func (x *explicit) monoLayer(g pcep.Granularity) (route pcep.Route, own *explici
 			continue
 		}
 		route, path.Arcs = append(route, x.stretch(at, t.from, g)...), append(path.Arcs, x.Arcs[at:t.from]...)
-		if at = t.to; t.to > 0 {
+		at = t.to
+		if t.to > 0 {
 			hop := pcep.HostHop(nodeAddr(x.graph.Node(x.graph.Arc(x.Arcs[t.to-1]).To)))
 			if !hop.Prefix.IsValid() { // the node has only the addresses of its links
 				hop, _ = x.hops[x.Arcs[t.to-1]].(pcep.PrefixHop)

@@ -200,7 +200,8 @@ func (f *family) changes(moving []*subject, p placement) (changes []*events.Chan
 	var urgent, latest time.Time
 	for _, s := range f.members {
 		change := s.change()
-		if changes = append(changes, change); slices.Contains(f.aside, s) {
+		changes = append(changes, change)
+		if slices.Contains(f.aside, s) {
 			continue
 		}
 		trouble := f.decide(s, change, p, slices.Contains(moving, s))

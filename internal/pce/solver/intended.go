@@ -3,8 +3,8 @@ package solver
 import (
 	"slices"
 
-	"github.com/pcenode/pcenode/internal/pce/intent"
 	"github.com/pcenode/pcenode/internal/wire/gmpls"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
@@ -15,7 +15,8 @@ import (
 func (r *round) intended(l *raftfsm.LSP) (w wants, blocked string) {
 	stored := l.Intent()
 	in, err := intent.Decode(stored)
-	if in.From = l.PCC; err == nil { // the topology may have renamed the router
+	in.From = l.PCC
+	if err == nil { // the topology may have renamed the router
 		w.request, err = in.Request(r.graph)
 	}
 	if err == nil && in.GMPLS() {
@@ -26,7 +27,8 @@ func (r *round) intended(l *raftfsm.LSP) (w wants, blocked string) {
 	if err != nil {
 		return w, "its intent does not fit the topology: " + err.Error()
 	}
-	if w.request.Bandwidth, w.color, w.granularity = ted.Bandwidth(stored.Bandwidth), in.Color, in.RouteGranularity(); w.request.SR {
+	w.request.Bandwidth, w.color, w.granularity = ted.Bandwidth(stored.Bandwidth), in.Color, in.RouteGranularity()
+	if w.request.SR {
 		w.setup = pcep.SetupSR
 	}
 	for _, name := range in.AvoidLSPs {
@@ -41,7 +43,8 @@ func intendedLSPA(l *raftfsm.LSP, r *pathcomp.Request) pcep.Objects {
 	stored := l.Intent()
 	lspa := &pcep.LSPA{ExcludeAny: uint32(r.ExcludeAny), IncludeAny: uint32(r.IncludeAny), IncludeAll: uint32(r.IncludeAll)}
 	setup, hold := stored.Priority.Levels()
-	if lspa.SetupPriority, lspa.HoldingPriority = uint8(setup), uint8(hold); r.Protected {
+	lspa.SetupPriority, lspa.HoldingPriority = uint8(setup), uint8(hold)
+	if r.Protected {
 		lspa.Flags = pcep.LSPALocalProtection
 	}
 	if stored.Gmpls {

@@ -23,7 +23,8 @@ const handOverTime = 30 * time.Second
 func (p *planner) knownLSP(name string, r pcep.Request, c *constraints) (l *raftfsm.LSP, again bool) {
 	state, pcc := p.state, p.session.PCC
 	if name != "" {
-		if l = state.LSP(raftfsm.Key{PCC: pcc, Name: name}); l != nil && l.Reported() {
+		l = state.LSP(raftfsm.Key{PCC: pcc, Name: name})
+		if l != nil && l.Reported() {
 			return l, false
 		}
 		return nil, false

@@ -97,7 +97,8 @@ func (n *network) narrow(r *pathcomp.Request, choices []choice, taken func(ted.A
 				both := slices.DeleteFunc(slices.Clone(options), func(o option) bool {
 					return !slices.ContainsFunc(back, func(b option) bool { return slices.Equal(b.label, o.label) })
 				})
-				if options = slices.Concat(options, back); !eitherWay {
+				options = slices.Concat(options, back)
+				if !eitherWay {
 					options = both
 				}
 			}

@@ -110,11 +110,13 @@ func (c *constraints) labelSet(set pcep.LabelSet, rule pathcomp.SlotRule) {
 		c.addRule(rule)
 	case set.Loose || set.Old:
 		rule.Kind = pathcomp.Prefer
-		if c.addRule(rule); set.Old {
+		c.addRule(rule)
+		if set.Old {
 			c.old = append(c.old, rule)
 		}
 	default:
-		if c.addRule(rule); set.Action == pcep.IncludeList {
+		c.addRule(rule)
+		if set.Action == pcep.IncludeList {
 			c.addChoice(rule, labels...)
 		}
 	}
@@ -155,7 +157,8 @@ func slotsOf(layer ted.Layer, labels []pcep.Label, width ted.Slot) (ranges []pat
 func tributaryRanges(label pcep.Label) (ranges []pathcomp.SlotRange) {
 	for len(label) > 0 {
 		slots, _, length, rest := gmpls.Tributaries(label)
-		if label = rest; length == 0 && rest != nil {
+		label = rest
+		if length == 0 && rest != nil {
 			return []pathcomp.SlotRange{{First: 1, Last: math.MaxInt16}}
 		}
 		for _, slot := range slots {
@@ -221,7 +224,10 @@ func (n *network) readHopLabels(c *constraints, route pcep.Route, kind pathcomp.
 		rule.Ranges = slotsOf(rule.Layer, []pcep.Label{label.Label}, c.width(rule.Upstream, kind == pathcomp.Never))
 		if kind == pathcomp.Never && label.Loose {
 			c.shunLabels(rule)
-		} else if c.addRule(rule); kind == pathcomp.Only {
+			continue
+		}
+		c.addRule(rule)
+		if kind == pathcomp.Only {
 			c.addChoice(rule, label.Label)
 		}
 	}

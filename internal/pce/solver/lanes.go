@@ -26,7 +26,8 @@ func newLanes(processors int, budget time.Duration) (l lanes) {
 		if last {
 			turn = budget
 		}
-		if l = append(l, &lane{queue{free: processors}, turn}); last {
+		l = append(l, &lane{queue{free: processors}, turn})
+		if last {
 			break
 		}
 		budget, processors = budget-turn, max(1, processors/2)
@@ -43,7 +44,8 @@ func (l lanes) run(ctx context.Context, priority uint8, solve func(context.Conte
 			return ctx.Err()
 		}
 		cut, err := within(ctx, lane.turn, solve)
-		if lane.release(); err != nil || !cut {
+		lane.release()
+		if err != nil || !cut {
 			return err
 		}
 		if i == 0 {

@@ -39,7 +39,8 @@ func TestHardSearchesDelayOnlyEachOther(t *testing.T) {
 		for _, c := range []struct{ needs, takes time.Duration }{{ms, 81 * ms}, {100 * ms, 1239 * ms}, {100 * ms, 120 * ms}, {ms, ms}} {
 			synctest.Wait()
 			start := time.Now()
-			if search(t, l, c.needs); time.Since(start) != c.takes {
+			search(t, l, c.needs)
+			if time.Since(start) != c.takes {
 				t.Errorf("a search of %v took %v, want %v", c.needs, time.Since(start), c.takes)
 			}
 		}

@@ -64,7 +64,8 @@ func (s *Solver) relay(ctx context.Context, job sessions.Job) ([]pcep.Objects, e
 	}
 	responses := make([]pcep.Objects, len(answer.Responses))
 	for i, response := range answer.Responses {
-		if responses[i], err = pcep.DecodeObjects(response); err != nil {
+		responses[i], err = pcep.DecodeObjects(response)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -125,7 +126,8 @@ func (s *Solver) decide(ctx context.Context, job sessions.Job, holdNanos, slotHo
 		}
 		responses := make([][]byte, len(p.responses))
 		for i, response := range p.responses {
-			if responses[i], err = response.AppendBinary(nil); err != nil {
+			responses[i], err = response.AppendBinary(nil)
+			if err != nil {
 				return nil, fmt.Errorf("%w: %w", events.ErrRefused, err)
 			}
 		}

@@ -66,7 +66,8 @@ func (n *network) suit(r *pathcomp.Request, setup pcep.SetupType, asked pcep.Gra
 	if asked == pcep.GranularityLabel && wanted(session, asked) == asked {
 		editTransport(r, func(t *pathcomp.Transport) { t.Labelled = true })
 	}
-	if r.SR = setup == pcep.SetupSR; !r.SR {
+	r.SR = setup == pcep.SetupSR
+	if !r.SR {
 		r.MaxSIDs, r.AvoidLinks = 0, slices.Concat(r.AvoidLinks, n.unnamed)
 	} else if depth := int(session.Up.MaxSids); depth != 0 && (r.MaxSIDs == 0 || depth < r.MaxSIDs) {
 		r.MaxSIDs = depth

@@ -28,7 +28,8 @@ func (p *planner) culprits(ctx context.Context, m member) (culprits pcep.Objects
 			trial.request.Transport.Layer = t.Layer
 		}
 		// Only whether there is a path matters. Without a bandwidth there is nothing to split.
-		if trial.request.Shun = nil; trial.request.Bandwidth == 0 && m.request.Bandwidth > 0 {
+		trial.request.Shun = nil
+		if trial.request.Bandwidth == 0 && m.request.Bandwidth > 0 {
 			trial.request.Split = pathcomp.Split{}
 		}
 		result, err := p.engine.Solve(ctx, p.problem([]member{trial}, nil))

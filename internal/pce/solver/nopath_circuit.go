@@ -58,7 +58,8 @@ func (p *planner) acquitEnd(ctx context.Context, m *member) {
 		return
 	}
 	source, destination := p.helps(ctx, *m, relaxation{places: endPlaces[:1]}), p.helps(ctx, *m, relaxation{places: endPlaces[1:]})
-	if m.ends = new(*m.ends); source && !destination {
+	m.ends = new(*m.ends)
+	if source && !destination {
 		m.ends.Destination.Restrictions = nil
 	} else if destination && !source {
 		m.ends.Source.Restrictions = nil

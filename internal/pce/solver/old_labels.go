@@ -84,7 +84,8 @@ func (n *network) stretchAt(path []ted.ArcID, rule pathcomp.SlotRule) (arcs []te
 	for len(path) > 0 {
 		a := endArc(path, rule)
 		inner := n.graph.Arc(path[0]).To
-		if arcs = append(arcs, a); rule.Place == pathcomp.FirstLink {
+		arcs = append(arcs, a)
+		if rule.Place == pathcomp.FirstLink {
 			path = path[1:]
 		} else {
 			inner, path = n.graph.Arc(path[len(path)-1]).From, path[:len(path)-1]

@@ -88,7 +88,8 @@ func (s *Solver) Reoptimize(ctx context.Context, state *raftfsm.State, lsps []*r
 		for _, step := range skipped {
 			for _, c := range step.Changes {
 				k := raftfsm.Key{PCC: c.Pcc, Name: c.Name}
-				if delete(done, k); tried[k] == tries {
+				delete(done, k)
+				if tried[k] == tries {
 					left++
 				} else if l := state.LSP(k); l != nil {
 					tried[k], lsps = tried[k]+1, append(lsps, l)

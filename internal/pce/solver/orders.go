@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pce/intent"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
@@ -27,7 +27,8 @@ func (r *round) order(s *subject, kind events.Order_Kind, session events.Session
 		return nil
 	}
 	o := &events.Order{Kind: kind, Session: uint64(session), Cause: cause, Objects: wire, TimeoutNanos: int64(r.cfg.UpdateTimeout), Gmpls: isGMPLS(s.LSP)}
-	if o.SetupType = uint32(s.setup); s.Reported() {
+	o.SetupType = uint32(s.setup)
+	if s.Reported() {
 		o.SetupType = s.Latest().SetupType
 	}
 	return o
@@ -65,7 +66,8 @@ func (r *round) refusal(s *subject, g raftfsm.Group, code pcep.ErrorCode) *event
 // repeats the route that the subject has.
 func (f *family) pathOrder(s *subject, path *pathcomp.Path, cause string) *events.Order {
 	x := &explicit{Path: &pathcomp.Path{Arcs: s.path.Arcs}, network: f.network}
-	if path = cmp.Or(path, s.same); path != nil {
+	path = cmp.Or(path, s.same)
+	if path != nil {
 		chosen, _ := f.chosen(path, &s.request, s.choices, f.Taken)
 		x = f.spellOut(path, &s.request, f.labels, chosen)
 	}
@@ -95,9 +97,11 @@ func (f *family) pathOrder(s *subject, path *pathcomp.Path, cause string) *event
 	if o == nil {
 		return nil
 	}
-	if o.Bandwidth = uint64(s.request.Bandwidth); x.Layout != nil && granularity != pcep.GranularityLabel && (len(x.slots) > 0 || granularity == pcep.GranularityNode) {
+	o.Bandwidth = uint64(s.request.Bandwidth)
+	if x.Layout != nil && granularity != pcep.GranularityLabel && (len(x.slots) > 0 || granularity == pcep.GranularityNode) {
 		var err error
-		if o.Booked, err = (pcep.Objects{&pcep.ERO{Route: x.route(pcep.GranularityLabel)}}).AppendBinary(nil); err != nil {
+		o.Booked, err = (pcep.Objects{&pcep.ERO{Route: x.route(pcep.GranularityLabel)}}).AppendBinary(nil)
+		if err != nil {
 			return nil
 		}
 	}

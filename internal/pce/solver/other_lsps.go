@@ -56,7 +56,8 @@ func withoutLSPs(state *raftfsm.State, q pathcomp.Query) (pathcomp.Query, error)
 	for i := range q.Requests {
 		r := &q.Requests[i]
 		names := r.AvoidLSPs
-		if r.AvoidLSPs = nil; len(names) > maxAvoidedLSPs {
+		r.AvoidLSPs = nil
+		if len(names) > maxAvoidedLSPs {
 			return q, fmt.Errorf("requests[%d].avoid_lsps: there are %d; the limit is %d", i, len(names), maxAvoidedLSPs)
 		}
 		from, fromOK := g.FindNode(r.From)

@@ -116,7 +116,8 @@ func (f *family) placeInTurn(moving, standing []*subject) (p placement) {
 		}
 		out := f.explain(s, slices.Contains(moving, s), *failure)
 		out.clashes = f.clashes(s, slices.Concat(placed, fixed), p)
-		if left[s] = out; s.carries(f.graph) && !out.clashes {
+		left[s] = out
+		if s.carries(f.graph) && !out.clashes {
 			fixed = append(fixed, s) // it stays where it is, so those that follow keep clear of it
 		}
 	}
@@ -228,14 +229,16 @@ func (f *family) problem(moving []*subject) pathcomp.Problem {
 		if pool != nil {
 			r.Held = nil
 		}
-		if p.Requests = append(p.Requests, r); s.objective != p.Objective {
+		p.Requests = append(p.Requests, r)
+		if s.objective != p.Objective {
 			p.Objective = pathcomp.MinCost
 		}
 		if !slices.Equal(s.lower, p.LayerObjectives) {
 			p.LayerObjectives = nil
 		}
 	}
-	if p.Reserved = f.Reserved; len(pool)+len(f.extra) > 0 {
+	p.Reserved = f.Reserved
+	if len(pool)+len(f.extra) > 0 {
 		p.Reserved = func(a ted.ArcID) ted.Bandwidth {
 			reserved := min(f.Reserved(a), f.graph.Arc(a).Bandwidth)
 			if reserved == ted.Unlimited {

@@ -71,7 +71,8 @@ func (s *Solver) solve(ctx context.Context, state *raftfsm.State, job sessions.J
 			return false, fault
 		}
 		var result pathcomp.Result
-		if out, result, err = p.plan(ctx); err != nil {
+		out, result, err = p.plan(ctx)
+		if err != nil {
 			return false, fmt.Errorf("%w: %w", events.ErrRefused, err)
 		}
 		if result.Reason != "" {
@@ -89,7 +90,8 @@ func (p *planner) readJob() (fault *pcep.Error) {
 	for i, r := range p.job.Requests {
 		m := &p.members[i]
 		m.Request, m.shared = r, p.sharedExclusions(r.RP.ID)
-		if p.resolve(m, r.Objects); m.unsupported != nil {
+		p.resolve(m, r.Objects)
+		if m.unsupported != nil {
 			return m.unsupported
 		}
 		if !m.stands() {
@@ -123,7 +125,8 @@ func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, e
 		return out, result, nil
 	}
 
-	switch result, err = p.search(ctx); {
+	result, err = p.search(ctx)
+	switch {
 	case err != nil:
 		return plan{}, result, err
 	case !result.Optimal && (len(result.Paths) == 0 || p.exceeded(result.Cost)):
@@ -131,7 +134,8 @@ func (p *planner) plan(ctx context.Context) (out plan, result pathcomp.Result, e
 	case len(result.Paths) == 0:
 		for i := range p.members {
 			m := &p.members[i]
-			if m.obstacle.constraints = p.culprits(ctx, *m); len(m.obstacle.constraints) == 0 && p.onlyTied(ctx, i) {
+			m.obstacle.constraints = p.culprits(ctx, *m)
+			if len(m.obstacle.constraints) == 0 && p.onlyTied(ctx, i) {
 				m.vector |= pcep.NoDisjointPath
 			}
 			m.vector |= p.lacking(ctx, m)
@@ -187,10 +191,12 @@ func (p *planner) resolve(m *member, objects pcep.Objects) {
 	r := &m.request
 	ends, _ := m.Ends() // the session has checked them
 	var ok bool
-	if r.From, ok = p.endNode(ends.Source); !ok {
+	r.From, ok = p.endNode(ends.Source)
+	if !ok {
 		m.vector |= pcep.UnknownSource
 	}
-	if r.To, ok = p.endNode(ends.Destination); !ok {
+	r.To, ok = p.endNode(ends.Destination)
+	if !ok {
 		m.vector |= pcep.UnknownDestination
 	}
 	if m.vector != 0 {

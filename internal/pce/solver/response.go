@@ -35,8 +35,10 @@ type offer struct {
 
 func (p *planner) offerOf(m *member, x *explicit) offer {
 	o, held := offer{explicit: x, granularity: x.granularity(wanted(p.session, m.granularity))}, x
-	if o.route = x.route(o.granularity); m.loose {
-		if o.route, held = x.monoLayer(o.granularity); len(held.slots) == 0 {
+	o.route = x.route(o.granularity)
+	if m.loose {
+		o.route, held = x.monoLayer(o.granularity)
+		if len(held.slots) == 0 {
 			o.granularity = min(o.granularity, pcep.GranularityLink)
 		}
 	}
@@ -44,7 +46,8 @@ func (p *planner) offerOf(m *member, x *explicit) offer {
 		return o
 	}
 	o.hold = held.hold(m.request.Bidirectional, m.asReported)
-	if o.hold.Untold = len(held.slots) > 0 && o.granularity != pcep.GranularityLabel; m.lsp != nil {
+	o.hold.Untold = len(held.slots) > 0 && o.granularity != pcep.GranularityLabel
+	if m.lsp != nil {
 		o.hold.Lsp = m.lsp.Name
 	}
 	return o
@@ -75,7 +78,8 @@ func (p *planner) response(request int, offers []offer) pcep.Objects {
 		if i == 0 {
 			path = append(path, markIgnored(m.ignored)...)
 		}
-		if objects = append(objects, path.AsResponse()...); !m.loose {
+		objects = append(objects, path.AsResponse()...)
+		if !m.loose {
 			objects = append(objects, o.serverPaths(o.granularity)...)
 		}
 	}

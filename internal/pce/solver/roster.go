@@ -26,7 +26,8 @@ func rosterOf(state *raftfsm.State, group string) (r roster) {
 		if s := (seat{l, g}); !l.Control().Removing && (admitted(g) || !conflicting(l, g) && r.objection(state, s) == 0) {
 			r = append(r, s)
 		}
-		if looked++; len(r) == MaxMembers || looked == 2*MaxMembers {
+		looked++
+		if len(r) == MaxMembers || looked == 2*MaxMembers {
 			break
 		}
 	}
@@ -71,7 +72,8 @@ func (r roster) protectionObjection(state *raftfsm.State, s seat) pcep.ErrorCode
 		if o.Terms != 0 && s.Terms != 0 && its.Protection() != terms.Protection() {
 			return pcep.CodeAssociationMismatch
 		}
-		if terms |= its.Protection().Working(); its&pcep.Protecting == terms&pcep.Protecting {
+		terms |= its.Protection().Working()
+		if its&pcep.Protecting == terms&pcep.Protecting {
 			alike++
 		}
 	}

@@ -83,7 +83,8 @@ func New(cfg Config, cluster Cluster) *Solver {
 
 // Query answers a path query from the given state. It reserves nothing.
 func (s *Solver) Query(ctx context.Context, state *raftfsm.State, q pathcomp.Query) (answer pathcomp.Answer, err error) {
-	if q, err = withoutLSPs(state, q); err != nil {
+	q, err = withoutLSPs(state, q)
+	if err != nil {
 		return answer, err
 	}
 	ctx, cancel := context.WithTimeout(ctx, s.cfg.Budget+patience)

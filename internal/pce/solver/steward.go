@@ -55,7 +55,8 @@ func (s *Solver) Lead(ctx context.Context) {
 	for survey, how := true, unseen; ctx.Err() == nil; {
 		var keys []raftfsm.Key
 		var all bool
-		if w.state, keys, all = w.watch.Take(); all || w.state.Paused() {
+		w.state, keys, all = w.watch.Take()
+		if all || w.state.Paused() {
 			survey, how = true, changed
 		}
 		if w.state.Paused() || w.state.TopologyVersion() == 0 {
@@ -77,7 +78,8 @@ func (s *Solver) Lead(ctx context.Context) {
 			}
 		}
 		next := w.retry()
-		if s.cfg.Meter.Queued(meter.Backlog, w.backlog.tasks.Len()); w.backlog.tasks.Len() > 0 {
+		s.cfg.Meter.Queued(meter.Backlog, w.backlog.tasks.Len())
+		if w.backlog.tasks.Len() > 0 {
 			w.work(ctx)
 			continue
 		}
@@ -173,7 +175,8 @@ func (w *steward) work(ctx context.Context) {
 }
 
 func (w *steward) attend(r *round, t task) bool {
-	if r.routine = t.urgency >= troubled; t.urgency != hard {
+	r.routine = t.urgency >= troubled
+	if t.urgency != hard {
 		r.hurried, r.budget = w.cfg.Budget > quickBudget, min(w.cfg.Budget, quickBudget)
 		return r.attend(t.Key)
 	}
@@ -202,7 +205,8 @@ func (w *steward) propose(ctx context.Context, steps []*events.Step) {
 	outcome, err := w.cluster.Propose(ctx, &events.Entry{Kind: &events.Entry_Plan{Plan: &events.Plan{Steps: steps}}})
 	again := w.cluster.Now()
 	if err != nil {
-		if again = again.Add(errorPause); ctx.Err() == nil {
+		again = again.Add(errorPause)
+		if ctx.Err() == nil {
 			w.cfg.Log.Warn("decisions could not be committed", "error", err)
 		}
 	} else if outcome.Verdict == events.Verdict_APPLIED {

@@ -55,11 +55,13 @@ func TestAnLSPThatIsPassedOverAsContentNeedsNothing(t *testing.T) {
 
 		state, key := stateWith(t, topology, objects...), raftfsm.Key{PCC: "A", Name: "low"}
 		round := (&Solver{cluster: wallClock{}, cfg: Config{Budget: time.Minute, Meter: meter.Or(nil), Log: slog.Default()}}).newRound(t.Context(), state)
-		if round.attend(key); len(round.steps) > 0 {
+		round.attend(key)
+		if len(round.steps) > 0 {
 			attended++
 		}
 		if state.Content(state.LSP(key)) {
-			if content++; len(round.steps) > 0 {
+			content++
+			if len(round.steps) > 0 {
 				t.Fatalf("%x needs %v", state.LSP(key).Report().Objects, round.steps)
 			}
 		}

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pce/intent"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
@@ -122,7 +122,8 @@ func (r *round) wantsOf(s *subject) (w wants, blocked string) {
 func newSubject(state *raftfsm.State, l *raftfsm.LSP) *subject {
 	s := &subject{LSP: l, ctl: l.Control(), path: state.Heading(l)}
 	if l.Reported() {
-		if s.report = l.Latest().Decode(); s.ctl.Withdrawn && s.ctl.Order == nil && l.Latest().Down() {
+		s.report = l.Latest().Decode()
+		if s.ctl.Withdrawn && s.ctl.Order == nil && l.Latest().Down() {
 			s.path = raftfsm.Path{}
 		}
 	}
@@ -141,14 +142,16 @@ func (r *round) read(l *raftfsm.LSP, pretend bool) *subject {
 	case l.Reported() && !pretend && (!owned || !session.Synced):
 		return s
 	}
-	if s.wants, s.blocked = r.wantsOf(s); s.blocked != "" {
+	s.wants, s.blocked = r.wantsOf(s)
+	if s.blocked != "" {
 		if l.Intent() == nil && s.from < 0 && len(s.route()) > 0 {
 			s.blocked = "" // it has a path, in a part of the network that we do not know
 		}
 		return s
 	}
 	if !l.Reported() {
-		if session, s.blocked = r.initiator(s); session == nil {
+		session, s.blocked = r.initiator(s)
+		if session == nil {
 			return s
 		}
 	}
@@ -222,7 +225,8 @@ func (r *round) initiator(s *subject) (*raftfsm.Session, string) {
 	for l := range r.LSPsOf(s.PCC) {
 		owner, _, _ := l.Owner()
 		first = slices.IndexFunc(able, func(session *raftfsm.Session) bool { return session.ID == owner })
-		if looked++; first >= 0 || looked == sample {
+		looked++
+		if first >= 0 || looked == sample {
 			break
 		}
 	}
@@ -293,7 +297,8 @@ func (r *round) faultOf(s *subject) (fault string) {
 		check.Bandwidth = 0 // it is shut, and needs none
 	}
 	var broken string
-	if s.cost, broken = r.engine.Verify(&check, s.path.Used, r.Reserved); broken != "" && (fault == "" || !r.inService(s.used)) {
+	s.cost, broken = r.engine.Verify(&check, s.path.Used, r.Reserved)
+	if broken != "" && (fault == "" || !r.inService(s.used)) {
 		return broken
 	}
 	// A router signals no path again until it is told to (RFC 8231 section 6.2).

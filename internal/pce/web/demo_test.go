@@ -55,7 +55,8 @@ func (term *terminal) read(pattern string) (groups []string) {
 	testnet.Until(term.t, func() error {
 		term.mu.Lock()
 		defer term.mu.Unlock()
-		if groups = re.FindStringSubmatch(term.unread); groups == nil {
+		groups = re.FindStringSubmatch(term.unread)
+		if groups == nil {
 			return fmt.Errorf("the demo has printed nothing like %s:\n%s", pattern, term.unread)
 		}
 		_, term.unread, _ = strings.Cut(term.unread, groups[0])

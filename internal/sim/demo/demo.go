@@ -111,7 +111,8 @@ func (d *demo) startNodes(ctx context.Context) (err error) {
 		fmt.Fprintf(table, "  %s\t%v\thttp://%v\tnats://%v\t:%d\t:%d\t:%d\n", c.ID, c.PCEP, c.HTTP, c.NATS, c.Raft.Port(), c.Gossip.Port(), c.Routes.Port())
 	}
 	table.Flush()
-	if d.leader, err = d.cluster.AwaitLeader(ctx); err == nil {
+	d.leader, err = d.cluster.AwaitLeader(ctx)
+	if err == nil {
 		fmt.Fprintf(d.out, "\n%s is the leader.\n", d.id(d.leader))
 	}
 	return err
@@ -162,7 +163,8 @@ func (d *demo) failover(ctx context.Context) (err error) {
 		return err
 	}
 	took := time.Since(began)
-	if d.leader, err = d.cluster.AwaitLeader(ctx); err != nil {
+	d.leader, err = d.cluster.AwaitLeader(ctx)
+	if err != nil {
 		return err
 	}
 	fmt.Fprintf(d.out, "The new leader, %s, answered after %v, on the same session: total cost %.0f.\n",
@@ -177,7 +179,8 @@ func (d *demo) failover(ctx context.Context) (err error) {
 }
 
 func (d *demo) recovery(ctx context.Context) (err error) {
-	if d.leader, err = d.cluster.AwaitLeader(ctx); err != nil {
+	d.leader, err = d.cluster.AwaitLeader(ctx)
+	if err != nil {
 		return err
 	}
 	for _, r := range d.routers {

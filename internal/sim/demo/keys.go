@@ -84,7 +84,8 @@ func (d *demo) tellLeader(ctx context.Context) (err error) {
 		fmt.Fprintf(d.out, "With %d of %d nodes down there is no quorum. Press Enter to restart them.\n", down, nodes)
 		return nil
 	}
-	if d.leader, err = d.cluster.AwaitLeader(ctx); err != nil {
+	d.leader, err = d.cluster.AwaitLeader(ctx)
+	if err != nil {
 		return err
 	}
 	next := "crash it"

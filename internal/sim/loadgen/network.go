@@ -71,7 +71,8 @@ func (n *network) step(r *rand.Rand, visited []ted.NodeID) (next ted.ArcID, ok b
 		if link.State != ted.Up || link.Layer != ted.PSC || link.Virtual || !n.Node(to).RouterID.Is4() || slices.Contains(visited, to) {
 			continue
 		}
-		if choices++; r.IntN(choices) == 0 {
+		choices++
+		if r.IntN(choices) == 0 {
 			next = a
 		}
 	}

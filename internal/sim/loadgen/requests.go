@@ -46,7 +46,8 @@ func (f *Fleet) Requests(ctx context.Context, n int) (Answered, error) {
 
 	f.cfg.Progress("Timing the solver alone")
 	took, want, err := f.solve(ctx, requests, result.Processors)
-	if result.SolverSeconds = took.Seconds(); err != nil {
+	result.SolverSeconds = took.Seconds()
+	if err != nil {
 		return result, err
 	}
 

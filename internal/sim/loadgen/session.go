@@ -72,7 +72,8 @@ func (s *session) establish(ctx context.Context, in *pcep.Reader, speaker string
 	}))
 	for err == nil {
 		var m pcep.Message
-		if m, err = s.next(in, patience); err != nil || m.Type == pcep.MsgKeepalive {
+		m, err = s.next(in, patience)
+		if err != nil || m.Type == pcep.MsgKeepalive {
 			break
 		}
 		if open := pcep.First[*pcep.Open](m.Objects); open != nil {

@@ -55,7 +55,8 @@ func (t Trial) Run(ctx context.Context, c *client.Client, scenario Scenario) (re
 	if err != nil {
 		return result, err
 	}
-	if t.Graph, err = c.Graph(ctx); err != nil {
+	t.Graph, err = c.Graph(ctx)
+	if err != nil {
 		return result, err
 	}
 	follower, err := t.findPCEs(status)
@@ -69,7 +70,8 @@ func (t Trial) Run(ctx context.Context, c *client.Client, scenario Scenario) (re
 	defer f.Close()
 
 	result.Nodes = len(t.PCEs)
-	if result.Sync, err = f.Sync(ctx); err == nil {
+	result.Sync, err = f.Sync(ctx)
+	if err == nil {
 		err = scenario(ctx, f, follower, &result)
 	}
 	if result.Latency != nil || result.Churn != nil {
@@ -78,7 +80,8 @@ func (t Trial) Run(ctx context.Context, c *client.Client, scenario Scenario) (re
 	if err == nil {
 		err = t.verify(ctx, c, status.Term, &result)
 	}
-	if result.Orders, result.NoPaths = int(f.orders.Load()), int(f.noPaths.Load()); !t.Keep && f.began {
+	result.Orders, result.NoPaths = int(f.orders.Load()), int(f.noPaths.Load())
+	if !t.Keep && f.began {
 		err = errors.Join(err, f.Clear(context.WithoutCancel(ctx)))
 	}
 	return result, err

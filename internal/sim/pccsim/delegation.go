@@ -18,7 +18,8 @@ func (r *Router) up(pce int, s *session) {
 		r.stopWaiting()
 	}
 	r.welcome(pce)
-	if r.sessions[pce] = s; r.cfg.Witness != nil {
+	r.sessions[pce] = s
+	if r.cfg.Witness != nil {
 		s.witness = r.cfg.Witness(pce)
 	}
 	r.synchronize(pce)
@@ -38,7 +39,8 @@ func (r *Router) down(pce int, closing bool) {
 		s.witness.Ended(s.dropped)
 	}
 	r.sessions[pce] = nil
-	if r.notify(); closing {
+	r.notify()
+	if closing {
 		return
 	}
 	r.awaitOwner(pce)

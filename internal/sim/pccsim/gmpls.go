@@ -117,7 +117,8 @@ func orderedGMPLS(lsp, defaults LSP, u pcep.Update) LSP {
 		return lsp
 	}
 	scalar := slices.ContainsFunc(pcep.All[*pcep.Bandwidth](u.Objects), func(b *pcep.Bandwidth) bool { return !b.Existing })
-	switch g.Traffic = (pcep.Request{Objects: u.Objects}).Traffic(); {
+	g.Traffic = (pcep.Request{Objects: u.Objects}).Traffic()
+	switch {
 	case scalar:
 	case g.Traffic != nil:
 		lsp.Bandwidth = 0

@@ -45,7 +45,8 @@ func (r *Router) regrouped(groups []*pcep.Association, objects pcep.Objects) ([]
 func (r *Router) enrol(t *tunnel, groups []*pcep.Association) {
 	for _, a := range t.Groups {
 		group := a.Group()
-		if r.members[group]--; r.members[group] == 0 {
+		r.members[group]--
+		if r.members[group] == 0 {
 			delete(r.members, group)
 		}
 	}

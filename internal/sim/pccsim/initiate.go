@@ -40,7 +40,8 @@ func (r *Router) create(o order) pcep.ErrorCode {
 		return pcep.CodeUnacceptableParameters
 	}
 	var code pcep.ErrorCode
-	if lsp.Groups, code = r.regrouped(nil, o.Objects); code != 0 {
+	lsp.Groups, code = r.regrouped(nil, o.Objects)
+	if code != 0 {
 		return code
 	}
 	lsp.TunnelID = tunnelID(o.LSP, lsp.Groups)

@@ -61,7 +61,8 @@ func (r *Router) Hold() (release func()) {
 	return sync.OnceFunc(func() {
 		r.mu.Lock()
 		defer r.mu.Unlock()
-		if r.inbox.holds--; r.inbox.holds > 0 {
+		r.inbox.holds--
+		if r.inbox.holds > 0 {
 			return
 		}
 		for _, o := range r.inbox.held {
@@ -84,14 +85,16 @@ func (r *Router) take(s *session, m pcep.Message) {
 	for _, u := range m.Updates() {
 		o := order{Order{PCE: s.pce, Type: m.Type, Update: u, At: now}, s}
 		if u.LSP != nil {
-			if o.Name = s.names[u.LSP.ID]; u.LSP.ID == 0 {
+			o.Name = s.names[u.LSP.ID]
+			if u.LSP.ID == 0 {
 				o.Name = u.LSP.Name()
 			}
 		}
 		if s.witness != nil {
 			s.witness.Ordered(o.Order)
 		}
-		if r.inbox.received++; len(r.inbox.log) < maxOrders {
+		r.inbox.received++
+		if len(r.inbox.log) < maxOrders {
 			r.inbox.log = append(r.inbox.log, o.Order)
 		}
 		if r.inbox.holds > 0 {

@@ -51,7 +51,8 @@ func (r *Router) Ask(ctx context.Context, flags pcep.SVECFlags, requests ...Requ
 		refusal error
 	)
 	err := r.await(ctx, func() bool {
-		if s = r.sessions[r.chosen]; s == nil {
+		s = r.sessions[r.chosen]
+		if s == nil {
 			return false
 		}
 		if !s.gmpls && slices.ContainsFunc(requests, func(q Request) bool { return q.GMPLS != nil }) {
@@ -70,7 +71,8 @@ func (r *Router) Ask(ctx context.Context, flags pcep.SVECFlags, requests ...Requ
 		s.send(pcep.NewMessage(pcep.MsgRequest, objects...))
 		return true
 	})
-	if err = cmp.Or(err, refusal); err != nil {
+	err = cmp.Or(err, refusal)
+	if err != nil {
 		return nil, err
 	}
 

@@ -110,7 +110,8 @@ func (s *session) send(m pcep.Message) {
 		s.closed = true
 	}
 	var err error
-	if s.unsent, err = m.AppendBinary(s.unsent); err != nil || len(s.unsent) > maxUnsent {
+	s.unsent, err = m.AppendBinary(s.unsent)
+	if err != nil || len(s.unsent) > maxUnsent {
 		s.conn.Close()
 	}
 	select {

@@ -87,7 +87,8 @@ func ordered(lsp, defaults LSP, u pcep.Update) (_ LSP, ok bool) {
 			if o.Existing {
 				continue
 			}
-			if lsp.Bandwidth, ok = o.Rate.BitsPerSecond(); !ok {
+			lsp.Bandwidth, ok = o.Rate.BitsPerSecond()
+			if !ok {
 				return LSP{}, false
 			}
 		default:

@@ -191,7 +191,8 @@ func (cfg *Config) request(s *session, q Request) (pcep.RequestID, pcep.Objects)
 	}
 	objects := pcep.Objects{rp, ends}
 	if g := q.GMPLS; g != nil {
-		if rp.Flags = rp.Flags.WithGranularity(g.Granularity); g.Bidirectional {
+		rp.Flags = rp.Flags.WithGranularity(g.Granularity)
+		if g.Bidirectional {
 			rp.Flags |= pcep.RPBidirectional
 		}
 		objects[1] = g.endPoints(ends.Source, q.To)

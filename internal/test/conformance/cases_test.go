@@ -66,7 +66,8 @@ func playCases(t *testing.T, topology, cases string) {
 	p := &player{pce: newPCE(t, io.Discard), peers: map[string]*peer{}}
 	var network caseNetwork
 	g, err := ted.ReadFile(topology)
-	if err = errors.Join(err, json.Unmarshal(p.read(topology), &network)); err != nil {
+	err = errors.Join(err, json.Unmarshal(p.read(topology), &network))
+	if err != nil {
 		t.Fatal(err)
 	}
 	p.loadTopology(g)
@@ -162,7 +163,8 @@ func (n *caseNetwork) check(q caseQuery, reply pcep.Objects, want *uint64) error
 	for i, path := range paths {
 		for _, l := range path.links {
 			cost += l.TE
-			if booked[l.ToAddr] += q.Requests[i].Bandwidth; booked[l.ToAddr] > l.Bandwidth {
+			booked[l.ToAddr] += q.Requests[i].Bandwidth
+			if booked[l.ToAddr] > l.Bandwidth {
 				return fmt.Errorf("%s is overbooked", l.Name)
 			}
 		}

@@ -104,7 +104,8 @@ func (c *memCluster) Propose(ctx context.Context, e *events.Entry) (*events.Outc
 	defer c.mu.Unlock()
 	outcome, _ := c.fsm.Apply(&raft.Log{Index: c.fsm.State().Index() + 1, Data: data}).(*events.Outcome)
 	if e.GetDecision() != nil {
-		if c.conflicts++; outcome.Verdict != events.Verdict_CONFLICT {
+		c.conflicts++
+		if outcome.Verdict != events.Verdict_CONFLICT {
 			c.conflicts = 0
 		} else if c.conflicts > maxConflicts {
 			panic("the solver keeps proposing what the fold turns down: " + outcome.Reason)

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pce/intent"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
 )

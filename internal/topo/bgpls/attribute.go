@@ -107,7 +107,8 @@ func readLink(link *events.HalfLink, all []tlv, ospf bool) error {
 		}
 	}
 	link.DelayUs, link.AdminGroups = *cmp.Or(r.delay, r.leastDelay, new(uint32)), *cmp.Or(r.groups, r.extendedGroups, new(uint32))
-	if link.Bandwidth = cmp.Or(r.reservable, r.physical); link.Bandwidth != nil && r.free != nil {
+	link.Bandwidth = cmp.Or(r.reservable, r.physical)
+	if link.Bandwidth != nil && r.free != nil {
 		link.Reserved = *link.Bandwidth - min(*link.Bandwidth, *r.free)
 	}
 	slices.SortStableFunc(link.Sids, func(a, b *events.AdjacencySID) int { return cmp.Compare(r.ranks[a], r.ranks[b]) })

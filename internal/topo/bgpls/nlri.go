@@ -99,7 +99,8 @@ func readNodeDescriptor(value []byte) (*events.NodeDescriptor, error) {
 		case bgp.LS_TLV_OSPF_AREA:
 			d.Area, err = t.uint32()
 		case bgp.LS_TLV_IGP_ROUTER_ID:
-			if d.Id, err = t.sized(4, 6, 7, 8, 16); len(d.Id) == 7 && d.Id[6] == 0 {
+			d.Id, err = t.sized(4, 6, 7, 8, 16)
+			if len(d.Id) == 7 && d.Id[6] == 0 {
 				d.Id = d.Id[:6] // pseudonode 0 is the router itself
 			}
 		}
@@ -114,7 +115,8 @@ func describeLink(link *events.HalfLink, t tlv) (err error) {
 	case bgp.LS_TLV_REMOTE_NODE_DESC:
 		link.Remote, err = readNodeDescriptor(t.value)
 	case bgp.LS_TLV_LINK_ID:
-		if value, err = t.sized(8); err == nil {
+		value, err = t.sized(8)
+		if err == nil {
 			link.LocalIf, link.RemoteIf = number(value[:4]), number(value[4:])
 		}
 	case bgp.LS_TLV_IPV4_INTERFACE_ADDR:
@@ -122,11 +124,13 @@ func describeLink(link *events.HalfLink, t tlv) (err error) {
 	case bgp.LS_TLV_IPV4_NEIGHBOR_ADDR:
 		link.RemoteAddr, err = t.sized(4)
 	case bgp.LS_TLV_IPV6_INTERFACE_ADDR:
-		if value, err = t.sized(16); link.LocalAddr == nil && len(link.RemoteAddr) != 4 {
+		value, err = t.sized(16)
+		if link.LocalAddr == nil && len(link.RemoteAddr) != 4 {
 			link.LocalAddr = value
 		}
 	case bgp.LS_TLV_IPV6_NEIGHBOR_ADDR:
-		if value, err = t.sized(16); link.RemoteAddr == nil && len(link.LocalAddr) != 4 {
+		value, err = t.sized(16)
+		if link.RemoteAddr == nil && len(link.LocalAddr) != 4 {
 			link.RemoteAddr = value
 		}
 	case bgp.LS_TLV_MULTI_TOPO_ID:

@@ -79,7 +79,8 @@ func (p *peer) connect(ctx context.Context) error {
 		<-running.Done()
 		s.hangUp(context.Cause(running))
 	})
-	if err = s.open(); err == nil {
+	err = s.open()
+	if err == nil {
 		wg.Go(func() { s.keepAlive(running) })
 		err = s.receive()
 	}
@@ -128,7 +129,8 @@ func (s *session) read() (m *bgp.BGPMessage, body []byte, err error) {
 		deadline = time.Now().Add(s.holdTime)
 	}
 	m, head := new(bgp.BGPMessage), make([]byte, bgp.BGP_HEADER_LENGTH)
-	if err = s.conn.SetReadDeadline(deadline); err == nil {
+	err = s.conn.SetReadDeadline(deadline)
+	if err == nil {
 		_, err = io.ReadFull(s.in, head)
 	}
 	if err == nil {
@@ -146,7 +148,8 @@ func (s *session) read() (m *bgp.BGPMessage, body []byte, err error) {
 	case err != nil || m.Header.Type == bgp.BGP_MSG_UPDATE:
 		return m, body, withoutAddresses(err)
 	}
-	if m, err = bgp.ParseBGPBody(&m.Header, body); err != nil {
+	m, err = bgp.ParseBGPBody(&m.Header, body)
+	if err != nil {
 		return nil, nil, err
 	}
 	if n, ok := m.Body.(*bgp.BGPNotification); ok {
@@ -196,7 +199,8 @@ func (s *session) open() error {
 	if err := s.send(bgp.NewBGPKeepAliveMessage()); err != nil {
 		return err
 	}
-	if m, _, err = s.read(); err == nil && m.Header.Type != bgp.BGP_MSG_KEEPALIVE {
+	m, _, err = s.read()
+	if err == nil && m.Header.Type != bgp.BGP_MSG_KEEPALIVE {
 		err = unexpected(m)
 	}
 	s.holdTime = min(s.HoldTime, time.Duration(theirs.HoldTime)*time.Second)
@@ -255,7 +259,8 @@ func (s *session) update(body []byte) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	for _, skip := range u.skipped {
-		if s.table.skipped[skip.reason]++; s.table.skipped[skip.reason] == 1 {
+		s.table.skipped[skip.reason]++
+		if s.table.skipped[skip.reason] == 1 {
 			s.log.Info("skipping part of a BGP-LS update; more like it are only counted", "reason", skip.reason, "detail", skip.detail)
 		}
 	}

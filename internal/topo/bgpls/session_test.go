@@ -106,7 +106,8 @@ func (r *remote) notification() string {
 		r.must(err)
 		body := make([]byte, number(head[16:18])-19)
 		_, err = io.ReadFull(r.conn, body)
-		if r.must(err); head[18] == 3 {
+		r.must(err)
+		if head[18] == 3 {
 			return fmt.Sprintf("%d/%d", body[0], body[1])
 		}
 	}
@@ -160,7 +161,8 @@ func TestAFaultEndsTheSessionWithItsNotification(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := connect(t)
-			if r.send(c.sent); r.notification() != c.want {
+			r.send(c.sent)
+			if r.notification() != c.want {
 				t.Errorf("the notification is not %s: %+v", c.want, r.speaker.Status())
 			}
 		})

@@ -105,7 +105,8 @@ func (t *table) set(key string, route *events.Route, now time.Time) {
 		t.firstDirty = now
 	}
 	t.bytes += proto.Size(route) - proto.Size(t.routes[key])
-	if t.routes[key], t.dirty[key], t.lastDirty = route, true, now; route == nil {
+	t.routes[key], t.dirty[key], t.lastDirty = route, true, now
+	if route == nil {
 		delete(t.routes, key)
 	}
 }

@@ -104,8 +104,10 @@ func nlris(value []byte, reach bool) (all []tlv, ours bool, err error) {
 	if bgp.NewFamily(binary.BigEndian.Uint16(value), value[2]) != bgp.RF_LS {
 		return nil, false, nil
 	}
-	if value = value[3:]; reach {
-		if _, value, _ = field(value, 1); len(value) == 0 {
+	value = value[3:]
+	if reach {
+		_, value, _ = field(value, 1)
+		if len(value) == 0 {
 			return nil, true, errors.New("the next hop is cut short")
 		}
 		value = value[1:] // reserved
@@ -124,7 +126,8 @@ func parseUpdate(body []byte) (u update, err error) {
 	for i, kind := range []bgp.BGPAttrType{bgp.BGP_ATTR_TYPE_MP_UNREACH_NLRI, bgp.BGP_ATTR_TYPE_MP_REACH_NLRI} {
 		if value, present := attributes[kind]; present {
 			var ours bool
-			if lists[i], ours, err = nlris(value, i == 1); err != nil {
+			lists[i], ours, err = nlris(value, i == 1)
+			if err != nil {
 				return u, err
 			} else if !ours {
 				u.skip("an address family other than link-state", fmt.Sprintf("AFI %d, SAFI %d", number(value[:2]), value[2]))

@@ -37,7 +37,8 @@ func (f *finding) addIf(applies bool, name string) {
 	if !applies {
 		return
 	}
-	if f.count++; f.count <= maxExamples {
+	f.count++
+	if f.count <= maxExamples {
 		f.examples = append(f.examples, strconv.Quote(name))
 	}
 }
@@ -62,7 +63,8 @@ func islands(g *ted.Graph) []*finding {
 	most := 0
 	seen := make([]bool, g.NumNodes())
 	for n := range ted.NodeID(g.NumNodes()) {
-		if lone.addIf(len(g.Out(n)) == 0, g.Node(n).Name); seen[n] || len(g.Out(n)) == 0 {
+		lone.addIf(len(g.Out(n)) == 0, g.Node(n).Name)
+		if seen[n] || len(g.Out(n)) == 0 {
 			continue
 		}
 		seen[n] = true
@@ -74,7 +76,8 @@ func islands(g *ted.Graph) []*finding {
 				}
 			}
 		}
-		if firsts = append(firsts, n); len(part) > most {
+		firsts = append(firsts, n)
+		if len(part) > most {
 			largest, most = n, len(part)
 		}
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pcenode/pcenode/internal/pce/intent"
+	"github.com/pcenode/pcenode/internal/wire/intent"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -47,7 +47,8 @@ func Affected(before *raftfsm.State, after *raftfsm.Draft, limit int) AffectedLS
 		if delegated {
 			out.Delegated++
 		}
-		if out.Total++; out.Total <= limit {
+		out.Total++
+		if out.Total <= limit {
 			out.LSPs = append(out.LSPs, AffectedLSP{l.PCC, l.Name, delegated, reasons[:min(len(reasons), maxReasons)]})
 		}
 	}

@@ -71,11 +71,13 @@ func compare[T element](before, after []T, name func(*T) string, limit int) Chan
 		now := &after[i]
 		switch was := unmatched[name(now)]; {
 		case was == nil:
-			if c.TotalAdded++; c.TotalAdded <= limit {
+			c.TotalAdded++
+			if c.TotalAdded <= limit {
 				c.Added = append(c.Added, name(now))
 			}
 		case differ(was, now):
-			if c.TotalChanged++; c.TotalChanged <= limit {
+			c.TotalChanged++
+			if c.TotalChanged <= limit {
 				c.Changed = append(c.Changed, Changed{name(now), fields(was, now)})
 			}
 		}
@@ -83,7 +85,8 @@ func compare[T element](before, after []T, name func(*T) string, limit int) Chan
 	}
 	for i := range before {
 		if n := name(&before[i]); unmatched[n] != nil {
-			if c.TotalRemoved++; c.TotalRemoved <= limit {
+			c.TotalRemoved++
+			if c.TotalRemoved <= limit {
 				c.Removed = append(c.Removed, n)
 			}
 		}

@@ -34,7 +34,8 @@ func Undone(state *raftfsm.State, next *ted.Graph, limit int) UndonePatches {
 			if patched[f.Field] == nil {
 				continue
 			}
-			if u.Total++; u.Total <= limit {
+			u.Total++
+			if u.Total <= limit {
 				u.Patches = append(u.Patches, UndonePatch{name, f})
 			}
 		}

@@ -89,7 +89,8 @@ func Slots(link *ted.Link, signal ted.Signal, label pcep.Label) (slots []ted.Slo
 func tributarySlots(link *ted.Link, label pcep.Label) (all []ted.Slot) {
 	for len(label) > 0 && len(all) < maxSlots {
 		slots, port, length, rest := Tributaries(label)
-		if label = rest; rest == nil {
+		label = rest
+		if rest == nil {
 			return nil
 		}
 		switch length {
@@ -103,7 +104,8 @@ func tributarySlots(link *ted.Link, label pcep.Label) (all []ted.Slot) {
 				slots = append(slots, slot+ted.Slot(length))
 			}
 		}
-		if all = append(all, slots...); port != 0 && len(slots) > 0 {
+		all = append(all, slots...)
+		if port != 0 && len(slots) > 0 {
 			all = append(all, portSlot(link, len(slots), port))
 		}
 	}
@@ -156,7 +158,8 @@ func (w *Writer) Label(a ted.ArcID, load Load, slots, owned []ted.Slot) (label p
 			for _, slot := range part {
 				words[1+(slot-1)/32] |= 1 << (31 - (slot-1)%32)
 			}
-			if label = append(label, words...); port != 0 {
+			label = append(label, words...)
+			if port != 0 {
 				booked = append(booked, portSlot(link, len(part), port))
 			}
 		}

@@ -135,7 +135,8 @@ func TestContradictionsNeverSpoilTheMerge(t *testing.T) {
 			}
 		}
 		for _, l := range first.Graph.Topology().Links {
-			if links++; len(l.LAN) > 1 {
+			links++
+			if len(l.LAN) > 1 {
 				lans++
 			}
 		}

@@ -48,7 +48,8 @@ func (m *merger) name() {
 		}
 	}
 	for _, l := range m.links {
-		if claims[l.Name]++; l.listed {
+		claims[l.Name]++
+		if l.listed {
 			links[l.Name]++
 		}
 	}

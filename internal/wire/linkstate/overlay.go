@@ -96,7 +96,8 @@ func (m *merger) overlayNodes(file *ted.Graph) []*router {
 		}
 	}
 	for i, n := range nodes {
-		if take(i, byName[n.Name]); routers[i] == nil {
+		take(i, byName[n.Name])
+		if routers[i] == nil {
 			take(i, &router{index: len(m.routers)})
 			m.routers = append(m.routers, routers[i])
 		}

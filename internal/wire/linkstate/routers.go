@@ -152,7 +152,8 @@ func (m *merger) findRouters(routes []Route) {
 func (m *merger) describe(r *router, route Route) {
 	info := route.GetNode()
 	if route.Withdrawn {
-		if r.withdrawn, r.formerKeys = true, append(r.formerKeys, string(route.Key)); r.advertised {
+		r.withdrawn, r.formerKeys = true, append(r.formerKeys, string(route.Key))
+		if r.advertised {
 			return
 		}
 	} else {
@@ -212,7 +213,8 @@ func (m *merger) joinRouters() {
 
 func (r *router) absorb(o *router) {
 	r.identities, r.formerKeys = append(r.identities, o.identities...), append(r.formerKeys, o.formerKeys...)
-	if r.Name = cmp.Or(r.Name, o.Name); o.gone() {
+	r.Name = cmp.Or(r.Name, o.Name)
+	if o.gone() {
 		return
 	}
 	r.advertised, r.overloaded, r.sids = r.advertised || o.advertised, r.overloaded || o.overloaded, append(r.sids, o.sids...)
@@ -250,7 +252,8 @@ func (m *merger) chooseSIDs() {
 			return cmp.Or(compareFlags(y == r.RouterID, x == r.RouterID), compareFlags(y.Is4(), x.Is4()), compareFlags(b.Node, a.Node), x.Compare(y))
 		})
 		r.addRouterID(addrOf(sid.Addr))
-		if r.NodeSID = r.nodeLabel(sid); r.NodeSID == 0 {
+		r.NodeSID = r.nodeLabel(sid)
+		if r.NodeSID == 0 {
 			m.note(r.title(), fmt.Sprintf("its SID index %d is ignored, since its SRGB has no label for it", sid.Value))
 		}
 	}

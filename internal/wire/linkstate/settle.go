@@ -44,7 +44,8 @@ func (m *merger) settle() (t ted.Topology) {
 		r.index, t.Nodes = i, append(t.Nodes, r.Node)
 	}
 	var err error
-	if s.sids, err = ted.NewGraph(t); err != nil {
+	s.sids, err = ted.NewGraph(t)
+	if err != nil {
 		return t
 	}
 
@@ -55,7 +56,8 @@ func (m *merger) settle() (t ted.Topology) {
 	slices.SortFunc(m.links, func(a, b *link) int { return cmp.Compare(a.Name, b.Name) })
 	t.Links = make([]ted.Link, len(m.links))
 	for i, l := range m.links {
-		if t.Links[i] = l.written(); l.imposed != ted.Up {
+		t.Links[i] = l.written()
+		if l.imposed != ted.Up {
 			m.Imposed[ted.LinkID(i)] = l.imposed
 		}
 	}
@@ -89,7 +91,8 @@ func (s *settler) settleSIDs() {
 		if r.gone() {
 			r.NodeSID = 0
 		}
-		if labels[r.NodeSID]++; r.SRGB == nil {
+		labels[r.NodeSID]++
+		if r.SRGB == nil {
 			plainLabels[r.NodeSID]++
 			continue
 		}
@@ -161,7 +164,8 @@ func (l *link) written() ted.Link {
 	w, from, to := l.Link, l.ends[0], l.ends[1]
 	w.From, w.FromAddr, w.FromIf, w.FromAdjSID = from.Name, from.addr, from.id, from.sid
 	w.To, w.ToAddr, w.ToIf, w.ToAdjSID = to.Name, to.addr, to.id, to.sid
-	if w.State = Impose(l.imposed, w.State); !l.learnt {
+	w.State = Impose(l.imposed, w.State)
+	if !l.learnt {
 		return w
 	}
 	w.Attributes, w.Reverse = from.Attributes, nil

@@ -100,7 +100,8 @@ func (s *Search) addPiece(lo, hi int32) {
 func (s *Search) watchEnd() {
 	m, end := s.mesh, s.query.To
 	out := m.edges[m.first[end]:m.first[end+1]]
-	if s.watched, s.lastStep = len(out) <= maxWatched, 0; !s.watched {
+	s.watched, s.lastStep = len(out) <= maxWatched, 0
+	if !s.watched {
 		return
 	}
 	for _, e := range out {

@@ -173,7 +173,8 @@ func (s *Search) route(ctx context.Context) bool {
 		if here == end {
 			return true
 		}
-		if s.work++; s.work%pollEvery == 0 && ctx.Err() != nil {
+		s.work++
+		if s.work%pollEvery == 0 && ctx.Err() != nil {
 			return false
 		}
 		s.settled = append(s.settled, top.node)

@@ -118,7 +118,8 @@ func (t *translator) only(v *document.Value, key string) (found *document.Value)
 
 // textOf returns the scalar that keys lead to from v, or "".
 func textOf(v *document.Value, keys ...string) string {
-	if v = descend(v, keys...); v == nil || v.Kind != document.Scalar {
+	v = descend(v, keys...)
+	if v == nil || v.Kind != document.Scalar {
 		return ""
 	}
 	return v.Text

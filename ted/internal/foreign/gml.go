@@ -54,7 +54,8 @@ type gmlParser struct {
 func (p *gmlParser) take(n int) string {
 	taken := p.rest[:n]
 	for _, r := range taken {
-		if p.pos.Column++; r == '\n' {
+		p.pos.Column++
+		if r == '\n' {
 			p.pos = document.Pos{Line: p.pos.Line + 1, Column: 1}
 		}
 	}
@@ -111,7 +112,8 @@ func (p *gmlParser) list(opened document.Pos, depth int) (document.Value, bool) 
 		if first, _ := utf8.DecodeRuneInString(p.rest); first != '_' && !unicode.IsLetter(first) {
 			return p.stop(p.pos, fmt.Sprintf("expected a key, found %q", first))
 		}
-		if p.values += 2; p.values > document.MaxValues {
+		p.values += 2
+		if p.values > document.MaxValues {
 			return p.stop(p.pos, document.TooMany)
 		}
 		key := p.word()

@@ -98,7 +98,8 @@ func (t *translator) elements(root *document.Value) (elements []*element, byUID 
 	byUID = make(map[string]*element, len(items))
 	for i := range items {
 		e, ok := &element{Value: &items[i]}, false
-		if e.uid, ok = t.id(e.Value, "uid"); !ok {
+		e.uid, ok = t.id(e.Value, "uid")
+		if !ok {
 			continue
 		}
 		if other := byUID[e.uid]; other != nil {
@@ -144,7 +145,8 @@ func (t *translator) connect(root *document.Value, byUID map[string]*element) {
 		var ends [2]*element
 		for side, key := range []string{"from_node", "to_node"} {
 			if uid, ok := t.id(v, key); ok {
-				if ends[side] = byUID[uid]; ends[side] == nil {
+				ends[side] = byUID[uid]
+				if ends[side] == nil {
 					t.fail(v.Pos, key, fmt.Sprintf("no element has the uid %q", uid)+suggest(t, uid, byUID))
 				}
 			}
@@ -186,7 +188,8 @@ func (t *translator) chains(from *element) (chains []chain) {
 				break
 			}
 		}
-		if c.to = e; e == nil || !e.terminal() {
+		c.to = e
+		if e == nil || !e.terminal() {
 			continue
 		}
 		if !c.hasFibre && from.kind != e.kind {

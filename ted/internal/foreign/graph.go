@@ -160,7 +160,8 @@ func (t *translator) node(v *document.Value, id string) *node {
 	} else if len(pos) > 0 {
 		t.list(nodeAttributesLeftOut, "pos")
 	}
-	if n.name = cmp.Or(label, name, tidy(id)); label == "" && name == "" {
+	n.name = cmp.Or(label, name, tidy(id))
+	if label == "" && name == "" {
 		t.count("nodes with no label, named by their id")
 	}
 	return n

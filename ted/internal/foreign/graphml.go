@@ -50,7 +50,8 @@ func (t *translator) graphML(text string) *network {
 		t.fail(root.pos, "", "there is no <graph>")
 		return nil
 	}
-	if r.gather(graph); r.values > document.MaxValues {
+	r.gather(graph)
+	if r.values > document.MaxValues {
 		t.fail(graph.pos, "", "with its defaults written out, "+document.TooMany)
 		return nil
 	}
@@ -66,7 +67,8 @@ func (r *graphMLReader) declare(e *tag) {
 		return
 	}
 	key := &graphMLKey{name: cmp.Or(name, id), domain: cmp.Or(domain, "all"), line: e.pos.Line, fallback: e.find("default")}
-	if r.keys[id] = key; key.fallback != nil {
+	r.keys[id] = key
+	if key.fallback != nil {
 		r.defaulted = append(r.defaulted, key)
 	}
 }

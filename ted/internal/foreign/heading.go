@@ -148,7 +148,8 @@ func parseHeading(title string) heading {
 // misspelt returns the title that an unknown one is close to, and what that means.
 func misspelt(title string) (meant string, h heading) {
 	name, _ := splitUnit(title)
-	if name = squeeze(name); len(name) < 3 || slices.Contains(unrelated, name) || titles[name].key != "" {
+	name = squeeze(name)
+	if len(name) < 3 || slices.Contains(unrelated, name) || titles[name].key != "" {
 		return "", h
 	}
 	closest := document.Closest(name, func(yield func(string) bool) {

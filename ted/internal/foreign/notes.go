@@ -41,7 +41,8 @@ func (n *notes) count(what string) { n.remark(what).count++ }
 // list names a thing that what is true of.
 func (n *notes) list(what, example string) {
 	r := n.remark(what)
-	switch example = fmt.Sprintf("%.60q", example); {
+	example = fmt.Sprintf("%.60q", example)
+	switch {
 	case slices.Contains(r.examples, example):
 	case len(r.examples) == maxExamples:
 		r.more = true

@@ -112,7 +112,8 @@ func splitList(key string, v document.Value) document.Value {
 	}
 	list := document.Value{Kind: document.List, Pos: v.Pos}
 	for item := range strings.FieldsFuncSeq(strings.Trim(v.Text, "[]{}()"), func(r rune) bool { return strings.ContainsRune(separators, r) }) {
-		if item = strings.TrimSpace(item); item != "" {
+		item = strings.TrimSpace(item)
+		if item != "" {
 			list.Items = append(list.Items, scalar(v.Pos, item))
 		}
 		if len(list.Items) > maxItems {

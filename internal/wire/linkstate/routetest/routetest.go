@@ -108,7 +108,8 @@ func (d Dice) Route() (r *events.Route) {
 func (d Dice) lanHalf(n int) *events.Route {
 	side := d.IntN(2)
 	r, lan := Link(100+n, n, n)[side], &events.NodeDescriptor{Id: []byte{6: 1}}
-	if d.vary(r.GetLink()); side == 0 {
+	d.vary(r.GetLink())
+	if side == 0 {
 		r.GetLink().Remote = lan
 	} else {
 		r.Local = lan

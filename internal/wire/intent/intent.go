@@ -57,7 +57,8 @@ func (in Intent) Store(g *ted.Graph) (*events.IntentChange, error) {
 	in.Setup = strings.ToLower(strings.TrimSpace(cmp.Or(in.Setup, in.defaultSetup())))
 	in.Granularity = strings.ToLower(strings.TrimSpace(in.Granularity))
 	r, err := in.Request(g)
-	if err = cmp.Or(in.check(), err, in.checkGMPLS(&r)); err != nil {
+	err = cmp.Or(in.check(), err, in.checkGMPLS(&r))
+	if err != nil {
 		return nil, err
 	}
 	if _, err := EndPoints(g, r.From, r.To); err != nil {
@@ -66,21 +67,25 @@ func (in Intent) Store(g *ted.Graph) (*events.IntentChange, error) {
 	in.From, in.To = g.Node(r.From).Name, g.Node(r.To).Name
 	stored := &events.Intent{Identity: fmt.Sprintf("%s %d %q", in.Setup, in.Color, in.To)}
 	_, stored.Bandwidth = pcep.RateWithin(uint64(in.Bandwidth))
-	if stored.Gmpls = in.GMPLS(); stored.Gmpls {
+	stored.Gmpls = in.GMPLS()
+	if stored.Gmpls {
 		// The layer may have followed from the topology, which can change.
 		in.Layer, stored.Bandwidth = r.Transport.Layer.String(), uint64(r.Bandwidth)
 		stored.Identity = fmt.Sprintf("%s %s %t %d %q", in.Setup, in.Layer, in.Bidirectional, in.Payload, in.To)
 	}
-	if stored.Priority, err = in.priority(); err != nil {
+	stored.Priority, err = in.priority()
+	if err != nil {
 		return nil, err
 	}
-	if stored.Associations, err = encodeGroups(in.Groups); err != nil {
+	stored.Associations, err = encodeGroups(in.Groups)
+	if err != nil {
 		return nil, err
 	}
 	if p := stored.Priority; p != nil {
 		in.SetupPriority, in.HoldPriority = &p.Setup, &p.Hold
 	}
-	if in.Metric = strings.ToLower(strings.TrimSpace(in.Metric)); in.Metric == "te" {
+	in.Metric = strings.ToLower(strings.TrimSpace(in.Metric))
+	if in.Metric == "te" {
 		in.Metric = ""
 	}
 	in.MaxPaths, in.Groups = 0, spelledOut(in.Groups)
@@ -127,7 +132,8 @@ func (in *Intent) Request(g *ted.Graph) (r pathcomp.Request, err error) {
 	if err != nil {
 		return r, unnested(err)
 	}
-	switch r = problem.Requests[0]; {
+	r = problem.Requests[0]
+	switch {
 	case r.From == r.To:
 		err = errors.New("to: it is the same node as from")
 	case len(in.Path) == 0:

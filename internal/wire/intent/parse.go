@@ -38,7 +38,8 @@ func Parse(data []byte) (in Intent, err error) {
 	)
 	for i := 0; i < len(groups) && i <= maxGroups && err == nil; i++ {
 		var g Group
-		if g, err = parseGroup(groups[i]); err != nil {
+		g, err = parseGroup(groups[i])
+		if err != nil {
 			err = fmt.Errorf("groups[%d]: %w", i, err)
 		}
 		in.Groups = append(in.Groups, g)
@@ -95,7 +96,8 @@ func members(data []byte, of reflect.Type) (map[string]json.RawMessage, error) {
 	for decoder.More() {
 		key, err := decoder.Token()
 		var value json.RawMessage
-		if err = errors.Join(err, decoder.Decode(&value)); err != nil {
+		err = errors.Join(err, decoder.Decode(&value))
+		if err != nil {
 			return nil, err
 		}
 		switch name, _ := key.(string); {

@@ -62,10 +62,12 @@ func signalled(r *pathcomp.Request) error {
 		return pathcomp.Traffic{Bandwidth: load.Bandwidth, Signal: load.Signal}, nil
 	}
 	forward, err := exact("bandwidth", pathcomp.Traffic{Bandwidth: r.Bandwidth, Signal: t.Signal})
-	if r.Bandwidth, t.Signal = forward.Bandwidth, forward.Signal; err != nil || t.Reverse == nil {
+	r.Bandwidth, t.Signal = forward.Bandwidth, forward.Signal
+	if err != nil || t.Reverse == nil {
 		return err
 	}
-	if *t.Reverse, err = exact("reverse_bandwidth", *t.Reverse); err != nil {
+	*t.Reverse, err = exact("reverse_bandwidth", *t.Reverse)
+	if err != nil {
 		return err
 	}
 	if specs := Traffic(r); reflect.TypeOf(specs.Forward) != reflect.TypeOf(cmp.Or(specs.Reverse, specs.Forward)) {

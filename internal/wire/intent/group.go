@@ -55,7 +55,8 @@ func spelledOut(groups []Group) []Group {
 	for i := range groups {
 		g := &groups[i]
 		g.Type, g.Source = strings.ToLower(cmp.Or(g.Type, "disjoint")), g.source()
-		if g.Diverse = strings.Fields(strings.ToLower(strings.Join(g.Diverse, " "))); g.Type == "protection" {
+		g.Diverse = strings.Fields(strings.ToLower(strings.Join(g.Diverse, " ")))
+		if g.Type == "protection" {
 			g.Protection = strings.ToLower(cmp.Or(g.Protection, "1+1"))
 		}
 		slices.Sort(g.Diverse)
