@@ -1,0 +1,55 @@
+package dataplane
+
+import (
+	"net/netip"
+
+	"github.com/pcenode/pcenode/pcep"
+)
+
+// Follower is told what the hops of a route name, and finds that in the topology.
+type Follower interface {
+	Address(addr netip.Addr, loose bool)
+	Interface(router netip.Addr, id uint32, loose bool)
+	Segment(hop pcep.SRHop)
+	// Label is given the position of a label in the route.
+	Label(i int)
+}
+
+// Follow tells f of the hop at a position of a route. It returns false for a subobject that no plane can follow.
+// It goes by the hop and not by the LSP's setup type, since a recorded route may mix the kinds.
+func Follow(f Follower, route pcep.Route, i int) bool {
+	for _, p := range all {
+		if p.follow(f, route, i) {
+			return true
+		}
+	}
+	return false
+}
+
+func followLink(f Follower, route pcep.Route, i int) bool {
+	switch hop := route[i].(type) {
+	case pcep.PrefixHop:
+		f.Address(hop.Prefix.Addr(), hop.Loose)
+	case pcep.UnnumberedHop:
+		f.Interface(hop.RouterID, hop.Interface, hop.Loose)
+	default:
+		return false
+	}
+	return true
+}
+
+func followSegment(f Follower, route pcep.Route, i int) bool {
+	hop, ok := route[i].(pcep.SRHop)
+	if ok {
+		f.Segment(hop)
+	}
+	return ok
+}
+
+func followLabel(f Follower, route pcep.Route, i int) bool {
+	_, ok := route[i].(pcep.LabelHop)
+	if ok {
+		f.Label(i)
+	}
+	return ok
+}
