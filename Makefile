@@ -3,26 +3,24 @@ FUZZTIME ?= 30s
 
 .PHONY: build test test-race lint alerts interop upgrade chaos chaos-short chaos-mutants fuzz bench bench-scale dist generate
 
-# All but the race detector's build are the release's, and so share what has been compiled.
+# Everything but test-race is built as the release is, so that the dependencies are compiled once.
 export CGO_ENABLED := 0
 export GOFLAGS := $(GOFLAGS) -trimpath
 
 build:
 	go build -o bin/pcenode ./cmd/pcenode
 
-# The race detector needs cgo on Linux. Without a C compiler the tests run without it.
-RACE := $(shell command -v "$$(go env CC)" >/dev/null || [ "$$(go env GOOS)" = darwin ] && echo CGO_ENABLED=1 go test -race || echo go test)
-# The tests of these are mostly computation, or drive other processes. The detector would slow them tenfold for little.
-UNRACED := /(chaos.*|cmd/.*|pcep|ted.*|pathcomp.*|raftfsm.*|upgrade|internal/(batch|document|dump|linkstate|web))$$
-
 # Tests of a cluster mostly wait, so more of them run at once than there may be processors.
 test:
-	@[ "$(RACE)" != "go test" ] || echo "There is no C compiler, so the race detector is off."
-	go test $$(go list ./... | grep -E '$(UNRACED)')
-	$(RACE) -parallel 4 $$(go list ./... | grep -vE '$(UNRACED)')
+	go test -parallel 4 ./...
 
+# The tests of these packages are mostly computation, or drive other processes. The race detector would
+# slow them tenfold for little. UNRACED=none runs it on them too.
+UNRACED := /(chaos.*|cmd/.*|pcep|ted.*|pathcomp.*|raftfsm.*|upgrade|internal/.*/(batch|document|dump|linkstate|web))$$
+
+# Needs a C compiler.
 test-race:
-	$(RACE) -timeout 30m ./...
+	CGO_ENABLED=1 go test -race -parallel 4 -timeout 30m $$(go list ./... | grep -vE '$(UNRACED)')
 
 lint: $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) run ./...
