@@ -4,17 +4,16 @@ import (
 	"encoding/hex"
 	"fmt"
 
+	"github.com/pcenode/pcenode/internal/wire/assoctype"
 	"github.com/pcenode/pcenode/pcep"
 )
-
-var groupTypes = map[pcep.AssociationType]string{pcep.AssociationProtection: "protection", pcep.AssociationDisjoint: "disjoint"}
 
 // GroupName returns a text that stands for one association group, such as
 // "disjoint:7@10.0.0.1".
 func GroupName(g pcep.AssociationGroup) string {
-	kind, known := groupTypes[g.Type]
-	if !known {
-		kind = fmt.Sprint(uint16(g.Type))
+	kind := fmt.Sprint(uint16(g.Type))
+	if h := assoctype.Of(g.Type); h != nil {
+		kind = h.Name
 	}
 	name := fmt.Sprintf("%s:%d@%v", kind, g.ID, g.Source)
 	if g.GlobalSource != 0 || g.ExtendedID != "" {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/wire/assoctype"
 	"github.com/pcenode/pcenode/pcep"
 )
 
@@ -25,20 +26,14 @@ type Group struct {
 	short bool
 }
 
-// NewGroup reads an ASSOCIATION object, if it is of one of the two types.
+// NewGroup reads an ASSOCIATION object, if its type is supported.
 func NewGroup(a *pcep.Association) (g Group, supported bool) {
 	g = Group{Name: events.GroupName(a.Group()), Association: a}
-	switch a.Type {
-	case pcep.AssociationDisjoint:
-		terms, _ := pcep.FindTLV[pcep.Disjointness](a.TLVs)
-		g.Terms = uint32(terms)
-	case pcep.AssociationProtection:
-		terms, _ := pcep.FindTLV[pcep.PathProtection](a.TLVs)
-		g.Terms = uint32(terms)
-	default:
-		return g, false
+	h := assoctype.Of(a.Type)
+	if h != nil {
+		g.Terms = h.Terms(a)
 	}
-	return g, true
+	return g, h != nil
 }
 
 // Groups returns the LSP's groups by name: those of its intent if it has one,
@@ -57,7 +52,7 @@ func (l *LSP) readGroups() (groups []Group) {
 		if !supported {
 			continue
 		}
-		if a.Type == pcep.AssociationProtection && l.Intent() == nil {
+		if assoctype.Of(a.Type).Protects && l.Intent() == nil {
 			g.Tunnel = tunnelOf(l.Latest())
 		}
 		for _, m := range l.control.stored().GetFinding().GetGroups() {

@@ -99,7 +99,7 @@ func (w *world) randomStep() {
 		w.elect()
 	case roll < 95:
 		lsps := slices.Collect(w.State().LSPs(raftfsm.Key{}))
-		if _, _, err := w.solver.Reoptimize(w.Context(), w.State(), lsps, roll == 93); err != nil {
+		if _, _, err := w.reconciler.Reoptimize(w.Context(), w.State(), lsps, roll == 93); err != nil {
 			w.Fatal(err)
 		}
 	default:
@@ -202,7 +202,7 @@ func (w *world) ask(r *modelRouter, node string) {
 		}
 	}
 	_, requests := pcep.NewMessage(pcep.MsgRequest, objects...).Requests()
-	responses, err := w.solver.Compute(w.Context(), sessions.Job{Session: s.id, Number: w.State().Index(), Requests: requests, LSPs: []string{""}})
+	responses, err := w.requests.Compute(w.Context(), sessions.Job{Session: s.id, Number: w.State().Index(), Requests: requests, LSPs: []string{""}})
 	if err != nil {
 		w.Fatal(err)
 	}

@@ -17,7 +17,9 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pce/solver"
+	"github.com/pcenode/pcenode/internal/pce/reconcile"
+	"github.com/pcenode/pcenode/internal/pce/request"
+	"github.com/pcenode/pcenode/internal/pce/route"
 	"github.com/pcenode/pcenode/internal/test/testclock"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
@@ -32,12 +34,13 @@ var nodes = []string{"n1", "n2", "n3"}
 type world struct {
 	*testing.T
 	*rand.Rand
-	fsm     *raftfsm.FSM
-	graph   *ted.Graph
-	layer   ted.Layer // of every link
-	solver  *solver.Solver
-	routers []*modelRouter
-	depose  context.CancelFunc
+	fsm        *raftfsm.FSM
+	graph      *ted.Graph
+	layer      ted.Layer // of every link
+	requests   *request.Server
+	reconciler *reconcile.Reconciler
+	routers    []*modelRouter
+	depose     context.CancelFunc
 
 	handlers map[string]events.Handler
 	seq      map[string]uint64
@@ -76,7 +79,9 @@ func newWorld(t *testing.T, seed uint64, layer ted.Layer) *world {
 	for id := range ted.NodeID(4) {
 		w.routers = append(w.routers, &modelRouter{world: w, id: id, tunnels: map[string]*modelTunnel{}, links: map[string]*modelSession{}})
 	}
-	w.solver = solver.New(solver.Config{HoldTime: 10 * time.Second, UpdateTimeout: 10 * time.Second, Budget: time.Second, Log: slog.New(slog.DiscardHandler)}, w)
+	log, networks := slog.New(slog.DiscardHandler), new(route.Cache)
+	w.requests = request.New(request.Config{HoldTime: 10 * time.Second, Budget: time.Second, Log: log}, w, networks)
+	w.reconciler = reconcile.New(reconcile.Config{UpdateTimeout: 10 * time.Second, Budget: time.Second, Log: log}, w, networks)
 	w.elect()
 	return w
 }
@@ -152,7 +157,7 @@ func (w *world) elect() {
 	var ctx context.Context
 	ctx, w.depose = context.WithCancel(w.Context())
 	w.limbo, w.kept = false, nil
-	go w.solver.Lead(ctx)
+	go w.reconciler.Lead(ctx)
 }
 
 func (w *world) restart(node string) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/wire/assoctype"
 	"github.com/pcenode/pcenode/pcep"
 )
 
@@ -46,7 +47,7 @@ func (s *session) localOpen() pcep.Open {
 	if !s.params.denies(ObjectiveFunctions) {
 		open.TLVs = append(open.TLVs, pcep.ObjectiveList(s.srv.computer.Objectives()))
 	}
-	open.TLVs = append(open.TLVs, associationTypes)
+	open.TLVs = append(open.TLVs, assoctype.Supported())
 	if !s.params.denies(GMPLS) {
 		open.TLVs = append(open.TLVs, s.gmplsCapability())
 	}

@@ -7,18 +7,12 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/pcenode/pcenode/internal/wire/assoctype"
 	"github.com/pcenode/pcenode/pcep"
 )
 
 // These bound the association groups of one LSP.
 const maxGroups, maxAssociationBytes = 64, 16 << 10
-
-var (
-	associationTypes = pcep.AssociationTypes{pcep.AssociationProtection, pcep.AssociationDisjoint}
-	protectionTypes  = []pcep.ProtectionType{
-		pcep.Unprotected, pcep.FullRerouting, pcep.PlannedRerouting, pcep.OneToN, pcep.OnePlusOne, pcep.OnePlusOneBidirectional,
-	}
-)
 
 // IDRange is a run of association IDs, written as "100-199".
 type IDRange struct{ First, Last uint16 }
@@ -75,22 +69,14 @@ func (s *session) takeAssociationTypes(open *pcep.Open) *pcep.Error {
 
 // checkAssociation returns what is wrong with joining a group, whoever else is in it.
 func checkAssociation(a *pcep.Association) pcep.ErrorCode {
-	_, configured := pcep.FindTLV[pcep.Disjointness](a.TLVs)
-	objectives, listed := pcep.FindTLV[pcep.ObjectiveList](a.TLVs)
-	protection, _ := pcep.FindTLV[pcep.PathProtection](a.TLVs)
-	switch disjoint := a.Type == pcep.AssociationDisjoint; {
-	case !slices.Contains(associationTypes, a.Type):
+	h := assoctype.Of(a.Type)
+	switch {
+	case h == nil:
 		return pcep.CodeUnsupportedAssociation // RFC 8697 section 6.4
 	case a.ID == 0 || a.ID == pcep.AllAssociations:
 		return pcep.CodeAssociationOutOfRange // RFC 8697 section 6.1
-	case disjoint && !configured:
-		return pcep.CodeMissingDisjointness // RFC 8800 section 5.2
-	case disjoint && listed && (len(objectives) == 0 || objectives[0] < pcep.MinSharedLinks || objectives[0] > pcep.MinSharedNodes):
-		return pcep.CodeIncompatibleObjective // RFC 8800 section 5.3
-	case !disjoint && !slices.Contains(protectionTypes, protection.Protection()):
-		return pcep.CodeUnsupportedProtection // RFC 8745 section 4.5
 	}
-	return 0
+	return h.Check(a)
 }
 
 // memberships are the groups of one LSP.

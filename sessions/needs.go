@@ -63,4 +63,6 @@ type Job struct {
 	// LSPs has, for each request, the name of the LSP that its LSP object
 	// refers to, or "".
 	LSPs []string
+	// DefaultObjective is the objective function that the session has added to each request that named none, or zero.
+	DefaultObjective pcep.Objective
 }

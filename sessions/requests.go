@@ -85,7 +85,7 @@ func (s *session) start(vectors []pcep.Vector, requests []pcep.Request) {
 		return
 	}
 	j.count++
-	job := Job{Session: s.id, Number: j.count, Vectors: vectors, Requests: requests, LSPs: make([]string, len(requests))}
+	job := Job{Session: s.id, Number: j.count, Vectors: vectors, Requests: requests, LSPs: make([]string, len(requests)), DefaultObjective: s.params.Objective}
 	for i, r := range requests {
 		if lsp := pcep.First[*pcep.LSP](r.Objects); lsp != nil {
 			job.LSPs[i] = s.lsps.nameOf(lsp)

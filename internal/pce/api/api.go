@@ -17,7 +17,8 @@ import (
 
 	"github.com/pcenode/pcenode/cluster"
 	"github.com/pcenode/pcenode/internal/base/secret"
-	"github.com/pcenode/pcenode/internal/pce/solver"
+	"github.com/pcenode/pcenode/internal/pce/reconcile"
+	"github.com/pcenode/pcenode/internal/pce/request"
 	"github.com/pcenode/pcenode/internal/topo/bgpls"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/sessions"
@@ -25,7 +26,8 @@ import (
 
 type server struct {
 	cluster    *cluster.Cluster
-	solver     *solver.Solver
+	requests   *request.Server
+	reconciler *reconcile.Reconciler
 	pcep       *sessions.Server
 	bgp        *bgpls.Speaker
 	ready      func() error
@@ -40,11 +42,12 @@ type server struct {
 
 // Config has what the API serves.
 type Config struct {
-	Cluster *cluster.Cluster
-	Solver  *solver.Solver
-	PCEP    *sessions.Server
-	BGP     *bgpls.Speaker
-	Metrics http.Handler
+	Cluster    *cluster.Cluster
+	Requests   *request.Server
+	Reconciler *reconcile.Reconciler
+	PCEP       *sessions.Server
+	BGP        *bgpls.Speaker
+	Metrics    http.Handler
 	// Ready says why the node is not ready, or nil.
 	Ready func() error
 	// QuorumTime is how long a request waits for a leader.
@@ -73,7 +76,7 @@ func New(c Config) http.Handler {
 	api := humago.New(mux, config)
 	refuseOversize(api)
 	srv := &server{
-		cluster: c.Cluster, solver: c.Solver, pcep: c.PCEP, bgp: c.BGP, ready: c.Ready, stopping: c.Stopping, scrape: c.Metrics, quorumTime: c.QuorumTime,
+		cluster: c.Cluster, requests: c.Requests, reconciler: c.Reconciler, pcep: c.PCEP, bgp: c.BGP, ready: c.Ready, stopping: c.Stopping, scrape: c.Metrics, quorumTime: c.QuorumTime,
 		loading: make(chan struct{}, 1), streams: make(chan struct{}, maxStreams),
 	}
 	for _, register := range []func(huma.API){

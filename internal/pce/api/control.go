@@ -40,12 +40,12 @@ func (srv *server) control(api huma.API) {
 	huma.Register(api, huma.Operation{
 		OperationID: "ask-for-control", Method: http.MethodPost, Path: "/v1/lsps/{pcc}/{name}/control", DefaultStatus: http.StatusAccepted,
 		Summary: "Ask the router to delegate an LSP",
-	}, srv.delegation(srv.solver.AskForControl))
+	}, srv.delegation(srv.reconciler.AskForControl))
 
 	huma.Register(api, huma.Operation{
 		OperationID: "return-delegation", Method: http.MethodPost, Path: "/v1/lsps/{pcc}/{name}/return", DefaultStatus: http.StatusAccepted,
 		Summary: "Give an LSP's delegation back to its router",
-	}, srv.delegation(srv.solver.Return))
+	}, srv.delegation(srv.reconciler.Return))
 }
 
 func (srv *server) delegation(change func(context.Context, *raftfsm.State, *raftfsm.LSP) error) func(context.Context, *LSPName) (*struct{}, error) {

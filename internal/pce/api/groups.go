@@ -8,15 +8,14 @@ import (
 	"github.com/danielgtaylor/huma/v2"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pce/solver"
-	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/internal/pce/association"
 	"github.com/pcenode/pcenode/raftfsm"
 )
 
 const (
 	maxGroupPage = 1000
 	// maxListedMembers leaves room for as many refused LSPs as a group has members.
-	maxListedMembers = 2 * solver.MaxMembers
+	maxListedMembers = 2 * association.MaxMembers
 )
 
 // GroupPage is a stretch of the association groups, in the order of their names.
@@ -76,17 +75,12 @@ func describeGroup(state *raftfsm.State, name string) (out AssociationGroup) {
 		if g.Judged {
 			m.Standing = strings.ToLower(g.Standing.String())
 		}
-		var terms pcep.Disjointness
-		if g.Type == pcep.AssociationDisjoint {
-			terms = pcep.Disjointness(g.Terms)
-		} else {
-			m.Protecting = pcep.PathProtection(g.Terms)&pcep.Protecting != 0
-		}
-		m.Shortest = terms&pcep.DisjointShortest != 0
+		role := association.RoleOf(g)
+		m.Protecting, m.Shortest = role.Protecting, role.Shortest
 		if out.Members == nil {
-			out.PublishedGroup, out.Strict = events.PublishGroup(g.Group()), terms&pcep.DisjointStrict != 0
+			out.PublishedGroup, out.Strict = events.PublishGroup(g.Group()), role.Strict
 			for bit, kind := range []string{"link", "node", "srlg"} {
-				if terms&(1<<bit) != 0 {
+				if role.Diversity&(1<<bit) != 0 {
 					out.Diverse = append(out.Diverse, kind)
 				}
 			}

@@ -84,7 +84,7 @@ func (srv *server) storeIntent(ctx context.Context, data []byte, route *LSPName)
 		return nil, invalid(err)
 	}
 	change.Replace = route != nil
-	if objection := srv.solver.Objection(state, change); objection != "" {
+	if objection := srv.reconciler.Objection(state, change); objection != "" {
 		return nil, huma.Error409Conflict(objection)
 	}
 

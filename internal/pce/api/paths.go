@@ -34,7 +34,7 @@ func (srv *server) paths(api huma.API) {
 		if state.TopologyVersion() == 0 {
 			return nil, errNoTopology
 		}
-		answer, err := srv.solver.Query(ctx, state, query)
+		answer, err := srv.requests.Query(ctx, state, query)
 		if errors.Is(err, context.DeadlineExceeded) || errors.Is(err, context.Canceled) {
 			return nil, huma.Error503ServiceUnavailable("the node is too busy to compute")
 		} else if err != nil {

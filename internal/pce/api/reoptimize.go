@@ -9,7 +9,8 @@ import (
 
 	"github.com/danielgtaylor/huma/v2"
 
-	"github.com/pcenode/pcenode/internal/pce/solver"
+	"github.com/pcenode/pcenode/internal/pce/association"
+	"github.com/pcenode/pcenode/internal/pce/reconcile"
 	"github.com/pcenode/pcenode/raftfsm"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -82,7 +83,7 @@ func (srv *server) reoptimization(api huma.API) {
 		var lsps []*raftfsm.LSP
 		for l := range state.Members(in.Name) {
 			lsps = append(lsps, l)
-			if len(lsps) == solver.MaxMembers {
+			if len(lsps) == association.MaxMembers {
 				break
 			}
 		}
@@ -115,7 +116,7 @@ func (srv *server) reoptimize(ctx context.Context, state *raftfsm.State, lsps []
 	}
 	ctx, cancel := context.WithTimeout(ctx, workTime)
 	defer cancel()
-	moves, left, err := srv.solver.Reoptimize(ctx, state, lsps, dryRun)
+	moves, left, err := srv.reconciler.Reoptimize(ctx, state, lsps, dryRun)
 	if err != nil {
 		return nil, decisionError(err)
 	}
@@ -127,13 +128,13 @@ func (srv *server) reoptimize(ctx context.Context, state *raftfsm.State, lsps []
 }
 
 func decisionError(err error) error {
-	if errors.Is(err, solver.ErrConflict) {
+	if errors.Is(err, reconcile.ErrConflict) {
 		return huma.Error409Conflict(err.Error())
 	}
 	return uncertain(err)
 }
 
-func describeMove(m solver.Move) Move {
+func describeMove(m reconcile.Move) Move {
 	return Move{m.PCC, m.Name, describeRoute(m.Graph, m.From), describeRoute(m.Graph, m.To), m.Cause}
 }
 

@@ -57,7 +57,7 @@ func (srv *server) whatIf(api huma.API) {
 		}
 		ctx, cancel := context.WithTimeout(ctx, workTime)
 		defer cancel()
-		impacts, left, err := srv.solver.WhatIf(ctx, state, links)
+		impacts, left, err := srv.reconciler.WhatIf(ctx, state, links)
 		if err != nil {
 			return nil, invalid(err)
 		}

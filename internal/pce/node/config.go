@@ -43,7 +43,7 @@ type Config struct {
 
 	HistoryAge time.Duration
 	HistoryMiB int64
-	// Processors is as in [solver.Config].
+	// Processors is as in [request.Config].
 	Processors int
 
 	// These three are secrets, and each may be empty on loopback.

@@ -22,7 +22,9 @@ import (
 	"github.com/pcenode/pcenode/internal/base/timing"
 	"github.com/pcenode/pcenode/internal/pce/api"
 	"github.com/pcenode/pcenode/internal/pce/metrics"
-	"github.com/pcenode/pcenode/internal/pce/solver"
+	"github.com/pcenode/pcenode/internal/pce/reconcile"
+	"github.com/pcenode/pcenode/internal/pce/request"
+	"github.com/pcenode/pcenode/internal/pce/route"
 	"github.com/pcenode/pcenode/internal/topo/bgpls"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/sessions"
@@ -81,16 +83,17 @@ func Start(cfg Config) (*Node, error) {
 		return nil, errors.Join(err, pcepListener.Close(), httpListener.Close())
 	}
 
-	paths := solver.New(solver.Config{
-		HoldTime: cfg.HoldTime, LabelHoldTime: cfg.LabelHoldTime, Budget: cfg.Budget, UpdateTimeout: cfg.UpdateTimeout, Log: cfg.Log, Meter: n.metrics,
-		Processors: cfg.Processors,
-	}, n.cluster)
-	n.sessions = sessions.NewServer(cfg.Sessions, pcepListener, paths)
+	networks := new(route.Cache)
+	requests := request.New(request.Config{
+		HoldTime: cfg.HoldTime, LabelHoldTime: cfg.LabelHoldTime, Budget: cfg.Budget, Log: cfg.Log, Meter: n.metrics, Processors: cfg.Processors,
+	}, n.cluster, networks)
+	reconciler := reconcile.New(reconcile.Config{Budget: cfg.Budget, UpdateTimeout: cfg.UpdateTimeout, Log: cfg.Log, Meter: n.metrics}, n.cluster, networks)
+	n.sessions = sessions.NewServer(cfg.Sessions, pcepListener, requests)
 	var ctx context.Context
 	ctx, n.cancel = context.WithCancel(context.Background())
 	n.http = &http.Server{
 		Handler: api.New(api.Config{
-			Cluster: n.cluster, Solver: paths, PCEP: n.sessions, BGP: n.bgp, Ready: n.Ready, Tokens: cfg.Tokens, Stopping: ctx.Done(), Log: cfg.Log,
+			Cluster: n.cluster, Requests: requests, Reconciler: reconciler, PCEP: n.sessions, BGP: n.bgp, Ready: n.Ready, Tokens: cfg.Tokens, Stopping: ctx.Done(), Log: cfg.Log,
 			QuorumTime: n.timing.Quorum,
 			Metrics:    n.metrics.Handler(metrics.Node{Cluster: n.cluster, BGP: n.bgp, Ready: n.Ready}, cfg.Log),
 		}),
@@ -101,7 +104,7 @@ func Start(cfg Config) (*Node, error) {
 	n.wg.Go(func() { _ = n.http.Serve(cfg.protect(httpListener)) }) // it ends when it is closed
 	n.wg.Go(func() { n.bgp.Run(ctx) })
 	n.wg.Go(func() { n.supervise(ctx) })
-	n.wg.Go(func() { n.cluster.WhileLeading(ctx, paths.Lead) })
+	n.wg.Go(func() { n.cluster.WhileLeading(ctx, reconciler.Lead) })
 	cfg.Log.Info("started", "pcep", cfg.PCEP, "http", cfg.HTTP, "nats", cfg.NATS, "data", cfg.DataDir)
 	return n, nil
 }

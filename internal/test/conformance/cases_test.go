@@ -71,7 +71,7 @@ func playCases(t *testing.T, topology, cases string) {
 		t.Fatal(err)
 	}
 	p.loadTopology(g)
-	p.solver.HoldTime = 0 // each case has the network to itself
+	p.requests.HoldTime = 0 // each case has the network to itself
 	p.do("session", "a 10.0.0.1")
 	defer p.current.conn.Close()
 

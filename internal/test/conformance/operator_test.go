@@ -38,7 +38,7 @@ func (p *player) set(key, value string) {
 	case seconds[key] != nil:
 		*seconds[key] = time.Duration(n) * time.Second
 	case key == "hold-time":
-		p.solver.HoldTime = p.duration(value)
+		p.requests.HoldTime = p.duration(value)
 	case key == "allow-peers":
 		p.sessions.Allowed = []netip.Prefix{netip.MustParsePrefix(value)}
 	case key == "shared-peers":

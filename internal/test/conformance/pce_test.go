@@ -16,7 +16,9 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/pce/journal"
-	"github.com/pcenode/pcenode/internal/pce/solver"
+	"github.com/pcenode/pcenode/internal/pce/reconcile"
+	"github.com/pcenode/pcenode/internal/pce/request"
+	"github.com/pcenode/pcenode/internal/pce/route"
 	"github.com/pcenode/pcenode/internal/test/testclock"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm"
@@ -134,14 +136,15 @@ func (c *memCluster) keepTime(ctx context.Context) {
 // pce is a cluster's state with the PCEP side of its nodes, which start when a
 // script first connects to them.
 type pce struct {
-	t        *testing.T
-	cluster  *memCluster
-	sessions sessions.Config
-	solver   solver.Config
-	computer *solver.Solver
-	depose   func()
-	nodes    map[string]*pceNode
-	dialled  chan net.Conn
+	t          *testing.T
+	cluster    *memCluster
+	sessions   sessions.Config
+	requests   request.Config
+	reconciler *reconcile.Reconciler
+	computer   *request.Server
+	depose     func()
+	nodes      map[string]*pceNode
+	dialled    chan net.Conn
 	// lastRequest holds the objects that the computer was last asked to check.
 	lastRequest atomic.Pointer[pcep.Objects]
 }
@@ -171,7 +174,7 @@ func newPCE(t *testing.T, logTo io.Writer) *pce {
 		cluster:  &memCluster{fsm: testclock.NewFSM(), handlers: map[string]events.Handler{}},
 		sessions: config,
 		dialled:  dialled,
-		solver:   solver.Config{HoldTime: 10 * time.Second, LabelHoldTime: time.Minute, UpdateTimeout: 10 * time.Second, Budget: time.Second, Log: log},
+		requests: request.Config{HoldTime: 10 * time.Second, LabelHoldTime: time.Minute, Budget: time.Second, Log: log},
 		nodes:    map[string]*pceNode{},
 	}
 }
@@ -197,7 +200,9 @@ func (p *pce) node(id string) *pceNode {
 		return n
 	}
 	if p.computer == nil {
-		p.computer = solver.New(p.solver, p.cluster)
+		networks := new(route.Cache)
+		p.computer = request.New(p.requests, p.cluster, networks)
+		p.reconciler = reconcile.New(reconcile.Config{Budget: p.requests.Budget, UpdateTimeout: 10 * time.Second, Log: p.requests.Log}, p.cluster, networks)
 		p.elect()
 		go p.cluster.keepTime(p.t.Context())
 	}
@@ -224,7 +229,7 @@ func (p *pce) elect() {
 	}
 	ctx, cancel := context.WithCancel(p.t.Context())
 	var leading sync.WaitGroup
-	leading.Go(func() { p.computer.Lead(ctx) })
+	leading.Go(func() { p.reconciler.Lead(ctx) })
 	p.depose = func() { cancel(); leading.Wait() }
 }
 

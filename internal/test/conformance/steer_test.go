@@ -37,19 +37,19 @@ func (p *player) steer(verb, rest string) error {
 		if rest == "" {
 			lsps = slices.Collect(state.LSPs(raftfsm.Key{}))
 		}
-		_, _, err := p.computer.Reoptimize(ctx, state, lsps, verb == "dry-run")
+		_, _, err := p.reconciler.Reoptimize(ctx, state, lsps, verb == "dry-run")
 		return err
 	case "what-if":
 		link, ok := state.Graph().FindLink(rest)
 		if !ok {
 			p.fail("there is no link %q", rest)
 		}
-		_, _, err := p.computer.WhatIf(ctx, state, []ted.LinkID{link})
+		_, _, err := p.reconciler.WhatIf(ctx, state, []ted.LinkID{link})
 		return err
 	case "control":
-		return p.computer.AskForControl(ctx, state, lsp)
+		return p.reconciler.AskForControl(ctx, state, lsp)
 	case "return":
-		return p.computer.Return(ctx, state, lsp)
+		return p.reconciler.Return(ctx, state, lsp)
 	}
 	p.fail("there is no command %q", verb)
 	return nil

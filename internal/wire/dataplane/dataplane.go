@@ -22,16 +22,16 @@ type Plane struct {
 	Segments bool
 
 	// encode writes a path as the hops of an ERO.
-	encode func(Path, pcep.Granularity) pcep.Route
+	encode func(Path) pcep.Route
 	// follow takes the hop at a position of a route, and reports whether it is of a kind that this plane has.
 	follow func(f Follower, route pcep.Route, i int) bool
 }
 
 // The data planes.
 var (
-	RSVP  = &Plane{Name: "rsvp", Setup: pcep.SetupRSVP, Signalled: true, encode: Path.LinkHops, follow: followLink}
+	RSVP  = &Plane{Name: "rsvp", Setup: pcep.SetupRSVP, Signalled: true, encode: linkHops, follow: followLink}
 	SR    = &Plane{Name: "sr", Setup: pcep.SetupSR, Segments: true, encode: segmentHops, follow: followSegment}
-	GMPLS = &Plane{Name: "gmpls", Setup: pcep.SetupRSVP, Signalled: true, encode: Path.LinkHops, follow: followLabel}
+	GMPLS = &Plane{Name: "gmpls", Setup: pcep.SetupRSVP, Signalled: true, encode: linkHops, follow: followLabel}
 
 	all = []*Plane{RSVP, SR, GMPLS}
 )
@@ -76,12 +76,14 @@ func (p *Plane) Depth(route pcep.Route) int {
 }
 
 // Path is a computed path that is to be written as an ERO.
-type Path interface {
-	Graph() *ted.Graph
-	// LinkHops returns a strict hop for each link, with labels if the granularity asks for them.
-	LinkHops(pcep.Granularity) pcep.Route
-	SegmentList() []Segment
+type Path struct {
+	Graph *ted.Graph
+	// Links returns a strict hop for each link, with its labels if they were asked for.
+	Links    func() pcep.Route
+	Segments []Segment
 }
 
+func linkHops(path Path) pcep.Route { return path.Links() }
+
 // Encode returns the hops of the ERO that sends a router over a path.
-func (p *Plane) Encode(path Path, g pcep.Granularity) pcep.Route { return p.encode(path, g) }
+func (p *Plane) Encode(path Path) pcep.Route { return p.encode(path) }

@@ -5,7 +5,7 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-// Segment is one SID of a list. It has the fields of pathcomp's, which converts to it.
+// Segment is one SID of a list. It leads to a node, or with Adjacency over one arc.
 type Segment struct {
 	Label     ted.Label
 	To        ted.NodeID
@@ -13,9 +13,9 @@ type Segment struct {
 	Arc       ted.ArcID
 }
 
-func segmentHops(path Path, _ pcep.Granularity) (route pcep.Route) {
-	for _, s := range path.SegmentList() {
-		route = append(route, pcep.LabelSegment(uint32(s.Label), segmentNAI(path.Graph(), s)))
+func segmentHops(path Path) (route pcep.Route) {
+	for _, s := range path.Segments {
+		route = append(route, pcep.LabelSegment(uint32(s.Label), segmentNAI(path.Graph, s)))
 	}
 	return route
 }

@@ -11,12 +11,14 @@
 package statepb
 
 import (
-	events "github.com/pcenode/pcenode/events"
-	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
-	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
 	reflect "reflect"
 	sync "sync"
 	unsafe "unsafe"
+
+	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
+	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
+
+	events "github.com/pcenode/pcenode/events"
 )
 
 const (
