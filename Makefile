@@ -1,7 +1,7 @@
 GOLANGCI_LINT := bin/golangci-lint-v2.15.0
 FUZZTIME ?= 30s
 
-.PHONY: build test test-race lint alerts interop upgrade chaos chaos-short chaos-mutants fuzz bench bench-scale dist generate
+.PHONY: build demo test test-race lint alerts interop upgrade chaos chaos-short chaos-mutants fuzz bench bench-scale dist generate
 
 # Everything but test-race is built as the release is, so that the dependencies are compiled once.
 export CGO_ENABLED := 0
@@ -9,6 +9,9 @@ export GOFLAGS := $(GOFLAGS) -trimpath
 
 build:
 	go build -o bin/pcenode ./cmd/pcenode
+
+demo: build
+	bin/pcenode demo
 
 # Tests of a cluster mostly wait, so more of them run at once than there may be processors.
 test:
