@@ -275,3 +275,27 @@ func FuzzIntent(f *testing.F) {
 		}
 	})
 }
+
+// The state machine hashes these bytes, and compares intents by them.
+func TestTheStoredBytesOfAnIntentNeverChange(t *testing.T) {
+	for _, c := range []struct{ text, identity, spec string }{
+		{named("<é>"), `rsvp 0 "C"`, `{"name":"\u003cé\u003e","from":"A","to":"C","setup":"rsvp"}`},
+		{named("\xff\xfe"), `rsvp 0 "C"`, `{"name":"��","from":"A","to":"C","setup":"rsvp"}`},
+		{
+			with("\r\n" + `"setup": "SR", "color": 7.0, "max_hops": 0, "bandwidth": "1G", "via": ["B"], "avoid": null, "max_te": null, "hold_priority": 1`), `sr 7 "C"`,
+			`{"name":"x","from":"A","to":"C","bandwidth":1000000000,"max_hops":0,"via":["B"],"setup":"sr","setup_priority":7,"hold_priority":1,"color":7}`,
+		},
+		{
+			with(`"path": ["B", "C"], "groups": [{"id": 1, "source": "", "diverse": ["node", "link"]}]`), `rsvp 0 "C"`,
+			`{"name":"x","from":"A","to":"C","setup":"rsvp","path":["B","C"],"groups":[{"type":"disjoint","id":1,"source":"0.0.0.0","diverse":["link","node"]}]}`,
+		},
+		{
+			with(`"signal": "VC-4", "bidirectional": true, "payload": 34, "labels": [1, 2.0, "3..4"]`), `gmpls tdm true 34 "C"`,
+			`{"name":"x","from":"A","to":"C","bidirectional":true,"setup":"gmpls","layer":"tdm","signal":"VC-4","labels":["1","2","3..4"],"payload":34}`,
+		},
+	} {
+		if got := mustStore(t, c.text).Intent; got.Identity != c.identity || string(got.Spec) != c.spec {
+			t.Errorf("%s\n got %s, %s\nwant %s, %s", c.text, got.Identity, got.Spec, c.identity, c.spec)
+		}
+	}
+}
