@@ -1,13 +1,9 @@
 package raftfsm
 
 import (
-	"bytes"
-	"encoding/json"
 	"net/netip"
-	"slices"
-	"strconv"
-	"strings"
 
+	"github.com/pcenode/pcenode/internal/wire/intent"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -47,55 +43,11 @@ func (r renaming) router(pcc string) string {
 
 // control puts an intent in the new names, as if it had been stored and initiated under them.
 func (r renaming) control(c *statepb.Control) {
-	if c.Intent != nil {
-		c.Intent.Spec, c.Intent.Identity = r.spec(c.Intent.Spec), r.identity(c.Intent.Identity)
-		c.Initiated, c.Initiating = r.identity(c.Initiated), r.identity(c.Initiating)
+	if c.Intent == nil {
+		return
 	}
-}
-
-// An identity ends with the name of the tail, in quotes.
-func (r renaming) identity(identity string) string {
-	i := max(strings.IndexByte(identity, '"'), 0)
-	tail, err := strconv.Unquote(identity[i:])
-	if err != nil {
-		return identity
+	c.Intent.Spec = intent.Spec(c.Intent.Spec).Renamed(r.node)
+	for _, stored := range []*string{&c.Intent.Identity, &c.Initiated, &c.Initiating} {
+		*stored = string(intent.Identity(*stored).Renamed(r.node))
 	}
-	return identity[:i] + strconv.Quote(r.node(tail))
-}
-
-// spec changes no byte but those of names, since intents are compared as they are stored.
-func (r renaming) spec(spec []byte) []byte {
-	decoder := json.NewDecoder(bytes.NewReader(spec))
-	if _, err := decoder.Token(); err != nil {
-		return spec
-	}
-	var renamed []byte
-	copied := 0
-	for decoder.More() {
-		var value json.RawMessage
-		field, err := decoder.Token()
-		if err != nil || decoder.Decode(&value) != nil {
-			return spec
-		}
-		switch end := int(decoder.InputOffset()); field {
-		case "from", "to", "via", "path", "avoid", "prefer_avoid":
-			renamed, copied = slices.Concat(renamed, spec[copied:end-len(value)], r.names(value)), end
-		}
-	}
-	return append(renamed, spec[copied:]...)
-}
-
-// names takes a name or a list of them, in JSON.
-func (r renaming) names(value []byte) []byte {
-	var name string
-	var list []string
-	if json.Unmarshal(value, &list) == nil {
-		for i := range list {
-			list[i] = r.node(list[i])
-		}
-		value, _ = json.Marshal(list) // strings always encode
-	} else if json.Unmarshal(value, &name) == nil {
-		value, _ = json.Marshal(r.node(name))
-	}
-	return value
 }

@@ -3,6 +3,8 @@
 //
 // Scalars stay text. Only the reader of a field knows whether NO, 007 or 1e3 is
 // a name or something else.
+//
+// [ParseJSON] and [Bind] read what programs send, where JSON's types do count.
 package document
 
 import (
@@ -49,7 +51,9 @@ type Pos struct{ Line, Column int32 }
 // be changed.
 type Value struct {
 	Kind Kind
-	Pos  Pos
+	// quoted tells a string of JSON from its other scalars.
+	quoted bool
+	Pos    Pos
 	// Text is a scalar without its quotes, or the spelling of a null. It may
 	// share memory with the whole file: clone what is kept for long.
 	Text string

@@ -31,7 +31,7 @@ type jsonParser struct {
 
 func (p *jsonParser) document() (Value, *fault) {
 	root, f := p.value(0)
-	if f == nil && p.peek() != 0 {
+	if f == nil && (p.peek() != 0 || p.at < len(p.text)) {
 		f = p.expected("the end of the file")
 	}
 	return root, f
@@ -138,7 +138,7 @@ func (p *jsonParser) item(depth int) *fault {
 }
 
 func (p *jsonParser) quoted() (Value, *fault) {
-	v := Value{Kind: Scalar, Pos: p.pos()}
+	v := Value{Kind: Scalar, quoted: true, Pos: p.pos()}
 	start, plain := p.at, true
 	for p.at++; p.at < len(p.text) && p.text[p.at] != '\n'; p.at++ {
 		switch c := p.text[p.at]; {

@@ -2,7 +2,6 @@ package manifest
 
 import (
 	"fmt"
-	"maps"
 	"net/netip"
 	"reflect"
 	"slices"
@@ -63,22 +62,17 @@ func (f *File) decodeList(v *document.Value, path string, into reflect.Value) bo
 }
 
 func (f *File) decodeFields(v *document.Value, path string, into reflect.Value) {
-	fields := map[string][]int{}
-	for _, field := range reflect.VisibleFields(into.Type()) {
-		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" {
-			fields[name] = field.Index
-		}
-	}
+	fields := document.FieldsOf(into.Type())
 	seen := map[string]bool{}
 	for key, value := range v.Fields() {
-		switch index, known := fields[key.Text]; {
-		case !known:
-			hint := document.DidYouMean(document.Closest(key.Text, slices.Values(slices.Sorted(maps.Keys(fields)))))
+		switch i := slices.Index(fields.Names, key.Text); {
+		case i < 0:
+			hint := document.DidYouMean(document.Closest(key.Text, slices.Values(slices.Sorted(slices.Values(fields.Names)))))
 			f.faults.Add(key.Pos, path, fmt.Sprintf("unknown field %.40q%s", key.Text, hint))
 		case seen[key.Text]:
 			f.faults.Add(key.Pos, path+"."+key.Text, "the field is given twice")
 		case value.Kind != document.Null:
-			f.decode(value, path+"."+key.Text, into.FieldByIndex(index))
+			f.decode(value, path+"."+key.Text, into.FieldByIndex(fields.Indexes[i]))
 		}
 		seen[key.Text] = true
 	}

@@ -66,7 +66,7 @@ func (p present) add(lsps []api.LSP) {
 // plan checks the file as the cluster would.
 func (f *File) plan(g *ted.Graph, lsps present) (Plan, error) {
 	plan := Plan{Changes: []Change{}}
-	seen := claims{map[raftfsm.Key]*entry{}, map[string]*entry{}, map[string]member{}}
+	seen := claims{map[raftfsm.Key]*entry{}, map[policy]*entry{}, map[string]member{}}
 	for i := range f.entries {
 		e := &f.entries[i]
 		wanted := f.check(g, e)
@@ -125,7 +125,8 @@ func compare(g *ted.Graph, old *intent.Intent, wanted *events.Intent) (Action, [
 			fields = append(fields, topodiff.FieldChange{Field: name, Old: before[name], New: after[name]})
 		}
 	}
-	if was, err := old.Store(g); err == nil && was.Intent.Identity != wanted.Identity || !bytes.Equal(before["to"], after["to"]) {
+	now, _ := intent.Decode(wanted)
+	if was, err := old.Store(g); err == nil && was.Intent.Identity != wanted.Identity || old.To != now.To {
 		return Recreate, fields
 	}
 	return Update, fields
@@ -134,8 +135,14 @@ func compare(g *ted.Graph, old *intent.Intent, wanted *events.Intent) (Action, [
 // claims finds the intents of a file that the cluster would not take together.
 type claims struct {
 	names    map[raftfsm.Key]*entry
-	policies map[string]*entry
+	policies map[policy]*entry
 	groups   map[string]member
+}
+
+// policy is what makes an SR policy.
+type policy struct {
+	headEnd  string
+	identity intent.Identity
 }
 
 type member struct {
@@ -148,14 +155,14 @@ func (c claims) add(key raftfsm.Key, e *entry, stored *events.Intent) (complaint
 		return fmt.Sprintf("name: %q of %q is also on line %d", key.Name, key.PCC, first.value.Pos.Line)
 	}
 	c.names[key] = e
+	spelledOut, _ := intent.Decode(stored) // it has just been encoded
 	if e.Color != 0 {
-		policy := stored.Identity + key.PCC
-		if first := c.policies[policy]; first != nil {
+		p := policy{key.PCC, spelledOut.Identity()}
+		if first := c.policies[p]; first != nil {
 			return fmt.Sprintf("color: the intent on line %d has the same color and ends, which is what makes an SR policy", first.value.Pos.Line)
 		}
-		c.policies[policy] = e
+		c.policies[p] = e
 	}
-	spelledOut, _ := intent.Decode(stored) // it has just been encoded
 	for i, g := range spelledOut.Groups {
 		name, terms := fmt.Sprint(g.Type, g.ID, g.Source), cmp.Or(g.Protection, strings.Join(g.Diverse, ", "))
 		if g.Strict {

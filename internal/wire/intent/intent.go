@@ -3,7 +3,6 @@
 package intent
 
 import (
-	"bytes"
 	"cmp"
 	"encoding/json"
 	"errors"
@@ -14,6 +13,8 @@ import (
 	"unicode"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/base/document"
+	"github.com/pcenode/pcenode/internal/wire/queryform"
 	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
@@ -27,7 +28,7 @@ const (
 )
 
 // Intent is an LSP that an operator wants. Its JSON is a stored format. A field
-// that names nodes must be known to raftfsm, which follows them across a rename.
+// that names nodes must be known to [Spec.Renamed].
 type Intent struct {
 	Name string `json:"name" doc:"The LSP's symbolic name"`
 	pathcomp.QueryRequest
@@ -40,12 +41,20 @@ type Intent struct {
 	Payload       uint16   `json:"payload,omitempty" doc:"The G-PID of a GMPLS LSP"`
 }
 
-// Decode reads a stored intent. A field that this build does not know is an
-// error, since it may be a constraint.
-func Decode(stored *events.Intent) (in Intent, err error) {
-	decoder := json.NewDecoder(bytes.NewReader(stored.Spec))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&in); err != nil {
+// Parse reads an intent from JSON. A field that is unknown or given twice is an
+// error, since ignoring it could drop a constraint.
+func Parse(data []byte) (in Intent, err error) {
+	root, err := document.ParseJSON("the intent", data)
+	if err == nil {
+		err = document.Bind(root, &in, queryform.Fields)
+	}
+	return in, err
+}
+
+// Decode reads a stored intent. With an error, it returns the fields that this build knows.
+func Decode(stored *events.Intent) (Intent, error) {
+	in, err := Parse(stored.Spec)
+	if err != nil {
 		return in, fmt.Errorf("the intent cannot be read, as if a newer pcenode wrote it: %w", err)
 	}
 	return in, nil
@@ -65,14 +74,13 @@ func (in Intent) Store(g *ted.Graph) (*events.IntentChange, error) {
 		return nil, err
 	}
 	in.From, in.To = g.Node(r.From).Name, g.Node(r.To).Name
-	stored := &events.Intent{Identity: fmt.Sprintf("%s %d %q", in.Setup, in.Color, in.To)}
+	stored := &events.Intent{Gmpls: in.GMPLS()}
 	_, stored.Bandwidth = pcep.RateWithin(uint64(in.Bandwidth))
-	stored.Gmpls = in.GMPLS()
 	if stored.Gmpls {
 		// The layer may have followed from the topology, which can change.
 		in.Layer, stored.Bandwidth = r.Transport.Layer.String(), uint64(r.Bandwidth)
-		stored.Identity = fmt.Sprintf("%s %s %t %d %q", in.Setup, in.Layer, in.Bidirectional, in.Payload, in.To)
 	}
+	stored.Identity = string(in.Identity())
 	stored.Priority, err = in.priority()
 	if err != nil {
 		return nil, err

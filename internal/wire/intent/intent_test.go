@@ -1,9 +1,12 @@
 package intent_test
 
 import (
+	"bytes"
+	"encoding/json"
 	"fmt"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -74,15 +77,15 @@ type fault struct{ text, want string }
 var unreadable = []fault{
 	{``, "the intent is not JSON"},
 	{named("x") + "{}", "the intent is not JSON"},
-	{`[]`, "it is not a JSON object"},
-	{`null`, "it is not a JSON object"},
+	{`[]`, "the intent: a list is not an object"},
+	{`null`, "the intent: null is not an object"},
 	{`{"name": 7}`, "name: 7 is not"},
 	{`{"from": 7}`, "from: 7 is not"},
 	{with(`"name": "y"`), "name: the field is given twice"},
 	{with(`"to": "B"`), "to: the field is given twice"},
-	{with(`"colour": 1`), `unknown field "colour"; did you mean "color"?`},
-	{with(`"Name": "y"`), `unknown field "Name"`},
-	{with(`"zzzzzz": 1`), `unknown field "zzzzzz"; the fields are name, from, to`},
+	{with(`"colour": 1`), `colour: unknown field; did you mean "color"?`},
+	{with(`"Name": "y"`), `Name: unknown field`},
+	{with(`"zzzzzz": 1`), `zzzzzz: unknown field; the fields are name, from, to`},
 	{with(`"path": "B"`), "path: "},
 	{with(`"setup_priority": -1`), "setup_priority: "},
 	{with(`"hold_priority": 1.5`), "hold_priority: "},
@@ -90,12 +93,12 @@ var unreadable = []fault{
 	{with(`"bandwidth": "fast"`), "bandwidth: "},
 	{with(`"max_hops": "two"`), "max_hops: "},
 	{with(`"groups": {}`), "groups: "},
-	{with(`"groups": [7]`), "groups[0]: it is not a JSON object"},
-	{with(`"groups": [{}, {"id": 65536}]`), "groups[1]: id: "},
-	{with(`"groups": [{"source": "here"}]`), "groups[0]: source: "},
-	{with(`"groups": [{"diverse": "link"}]`), "groups[0]: diverse: "},
-	{with(`"groups": [{"strict": "yes"}]`), "groups[0]: strict: "},
-	{with(`"groups": [{"strikt": true}]`), `groups[0]: unknown field "strikt"`},
+	{with(`"groups": [7]`), "groups[0]: 7 is not an object"},
+	{with(`"groups": [{}, {"id": 65536}]`), "groups[1].id: "},
+	{with(`"groups": [{"source": "here"}]`), "groups[0].source: "},
+	{with(`"groups": [{"diverse": "link"}]`), "groups[0].diverse: "},
+	{with(`"groups": [{"strict": "yes"}]`), "groups[0].strict: "},
+	{with(`"groups": [{"strikt": true}]`), `groups[0].strikt: unknown field; did you mean "strict"?`},
 }
 
 var unstorable = []fault{
@@ -254,11 +257,11 @@ func FuzzIntent(f *testing.F) {
 		f.Add(text)
 	}
 	g := graph(f)
-	placed := regexp.MustCompile(`^(the intent is not JSON|it is not a JSON object|unknown field "|[a-z_]+[\[:])`)
+	placed := regexp.MustCompile(`^(the intent( is not JSON)?: |.*: unknown field;|[a-z_]+[\[:])`)
 	f.Fuzz(func(t *testing.T, text string) {
 		change, err := store(g, text)
 		if err != nil {
-			if !placed.MatchString(err.Error()) || strings.HasPrefix(err.Error(), "requests") {
+			if !placed.MatchString(err.Error()) || strings.HasPrefix(err.Error(), "requests[0].") {
 				t.Fatalf("the error names no field: %v", err)
 			}
 			return
@@ -296,6 +299,36 @@ func TestTheStoredBytesOfAnIntentNeverChange(t *testing.T) {
 	} {
 		if got := mustStore(t, c.text).Intent; got.Identity != c.identity || string(got.Spec) != c.spec {
 			t.Errorf("%s\n got %s, %s\nwant %s, %s", c.text, got.Identity, got.Spec, c.identity, c.spec)
+		}
+	}
+}
+
+// A new field of text fails here until it is known whether it names routers.
+func TestARenameFollowsEveryFieldThatNamesRouters(t *testing.T) {
+	routers := strings.Fields("From To Via Avoid PreferAvoid Path")
+	others := strings.Fields(`Name Metric Setup AvoidLSPs Granularity Layer Signal MinSignal ReverseSignal InterLayer
+		IncludeLayers ExcludeLayers Client LinkProtection Labels AvoidLabels PreferLabels`)
+	for _, f := range reflect.VisibleFields(reflect.TypeFor[intent.Intent]()) {
+		spec := func(name string) intent.Spec {
+			var in intent.Intent
+			switch field := reflect.ValueOf(&in).Elem().FieldByIndex(f.Index).Addr().Interface().(type) {
+			case *string:
+				*field = name
+			case *[]string:
+				*field = []string{name}
+			}
+			text, _ := json.Marshal(in)
+			return text
+		}
+		got := spec("old").Renamed(strings.NewReplacer("old", "new").Replace)
+		want := spec("new")
+		if slices.Contains(others, f.Name) {
+			want = spec("old")
+		} else if !slices.Contains(routers, f.Name) && !bytes.Equal(want, spec("old")) {
+			t.Errorf("does %s name routers? List it here, and if it does, in Spec.Renamed", f.Name)
+		}
+		if !bytes.Equal(got, want) {
+			t.Errorf("%s: got %s, want %s", f.Name, got, want)
 		}
 	}
 }
