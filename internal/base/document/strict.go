@@ -16,7 +16,7 @@ import (
 // ParseJSON reads RFC 8259 and nothing else, for what programs send. what names
 // the text in errors, as "the query".
 func ParseJSON(what string, data []byte) (*Value, error) {
-	p := jsonParser{text: clean(data), line: 1}
+	p := jsonParser{text: clean(data), line: 1, open: make([]Value, 0, 16)}
 	if !utf8.ValidString(p.text) {
 		p.text = string([]rune(p.text)) // U+FFFD for each bad byte, as in encoding/json
 	}
@@ -59,11 +59,14 @@ func (b binder) value(v *Value, into reflect.Value, form Form) *fault {
 		into.Set(reflect.New(into.Type().Elem()))
 		return b.value(v, into.Elem(), form)
 	}
-	target := into.Addr().Interface()
-	_, isText := target.(encoding.TextUnmarshaler)
-	own, readsItself := target.(json.Unmarshaler)
+	var own json.Unmarshaler
+	var text encoding.TextUnmarshaler
+	if into.Type().PkgPath() != "" { // only a declared type has methods, and asking for them is slow
+		own, _ = reflect.TypeAssert[json.Unmarshaler](into.Addr())
+		text, _ = reflect.TypeAssert[encoding.TextUnmarshaler](into.Addr())
+	}
 	switch {
-	case kind == reflect.Struct && !isText:
+	case kind == reflect.Struct && text == nil:
 		if v.Kind != Map {
 			return &fault{cause: v.excerpt() + " is not an object"}
 		}
@@ -72,7 +75,7 @@ func (b binder) value(v *Value, into reflect.Value, form Form) *fault {
 		return nil
 	case v.Kind == List && kind == reflect.Slice:
 		return b.list(v, into, form)
-	case v.Kind == Scalar && readsItself:
+	case v.Kind == Scalar && own != nil:
 		raw := []byte(v.number())
 		if v.quoted {
 			raw, _ = json.Marshal(v.Text) // a string always encodes
@@ -81,7 +84,7 @@ func (b binder) value(v *Value, into reflect.Value, form Form) *fault {
 			return &fault{cause: err.Error()}
 		}
 		return nil
-	case v.Kind == Scalar && v.set(into, form.Bare):
+	case v.quoted && text != nil && text.UnmarshalText([]byte(v.Text)) == nil, v.Kind == Scalar && text == nil && v.set(into, form.Bare):
 		return nil
 	}
 	return &fault{cause: v.excerpt() + " is not " + cmp.Or(form.Want, wanted(into))}
@@ -130,10 +133,7 @@ func (v *Value) number() string {
 
 // set reports whether the scalar v is of into's type.
 func (v *Value) set(into reflect.Value, bare bool) bool {
-	text, isText := into.Addr().Interface().(encoding.TextUnmarshaler)
 	switch {
-	case isText:
-		return v.quoted && text.UnmarshalText([]byte(v.Text)) == nil
 	case into.Kind() == reflect.String:
 		into.SetString(strings.Clone(cmp.Or(v.number(), v.Text)))
 		return v.quoted || bare

@@ -98,7 +98,7 @@ func (srv *server) storeIntent(ctx context.Context, data []byte, route *LSPName)
 		out.Status = http.StatusOK
 	}
 	if l := state.LSP(key); l != nil {
-		out.Body = srv.describeLSP(state, l)
+		out.Body = describeLSP(state, srv.cluster.Now(), l)
 	} else { // it has been deleted already
 		out.Body = LSP{PCC: key.PCC, Name: key.Name, Oper: "pending", Status: "removing", Nodes: []string{}, Links: []string{}, ERO: []string{}}
 	}

@@ -43,7 +43,7 @@ type LSP struct {
 	Order   *Order         `json:"order,omitempty" doc:"What the cluster has decided, and the router has yet to do"`
 }
 
-// Order is an LSP's order that is under way.
+// Order is an update of an LSP that is under way.
 type Order struct {
 	Kind  string   `json:"kind" enum:"update,withdraw,request,return,initiate,remove,adopt,refuse"`
 	Phase string   `json:"phase" enum:"staged,issued,lapsed"`
@@ -57,7 +57,8 @@ const expectedRefusals = 4
 
 var phases = map[raftfsm.Phase]string{raftfsm.Staged: "staged", raftfsm.Issued: "issued", raftfsm.Lapsed: "lapsed"}
 
-func (srv *server) describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
+// describeLSP takes the present in the log's time.
+func describeLSP(state *raftfsm.State, now time.Time, l *raftfsm.LSP) LSP {
 	g, c, path := state.Graph(), l.Control(), state.Path(l)
 	out := LSP{
 		PCC: l.PCC, Name: l.Name, Oper: "pending", Stale: l.Stale(), ERO: []string{},
@@ -73,7 +74,7 @@ func (srv *server) describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
 		out.Trouble = "the cluster is paused"
 	}
 	if c.Intent != nil {
-		in, _ := intent.Decode(c.Intent) // the LSP's trouble says so
+		in, _ := intent.Decode(c.Intent) // the LSP's alarm says so
 		out.Intent, out.Setup, out.From, out.To, out.Bandwidth = &in, in.Setup, l.PCC, in.To, c.Intent.Bandwidth
 	}
 	if report := l.Report(); report != nil {
@@ -94,7 +95,7 @@ func (srv *server) describeLSP(state *raftfsm.State, l *raftfsm.LSP) LSP {
 			out.Order.Nodes = nodeNames(g, state.Heading(l))
 		}
 	}
-	if wait := c.NotBefore.Sub(srv.cluster.Now()); out.Error != "" && wait > 0 {
+	if wait := c.NotBefore.Sub(now); out.Error != "" && wait > 0 {
 		out.RetryAt = new(time.Now().Add(wait).Round(time.Millisecond).UTC())
 	}
 	if c.Intent != nil {

@@ -84,7 +84,7 @@ func (srv *server) lsps(api huma.API) {
 		if err != nil {
 			return nil, err
 		}
-		return &body[LSP]{srv.describeLSP(state, l)}, nil
+		return &body[LSP]{describeLSP(state, srv.cluster.Now(), l)}, nil
 	})
 
 	huma.Register(api, huma.Operation{
@@ -130,7 +130,7 @@ func (srv *server) pageOfLSPs(q *lspQuery, state *raftfsm.State, from raftfsm.Ke
 			page.Next = cursor(raftfsm.Key{PCC: last.PCC, Name: last.Name})
 			break
 		}
-		page.LSPs = append(page.LSPs, srv.describeLSP(state, l))
+		page.LSPs = append(page.LSPs, describeLSP(state, srv.cluster.Now(), l))
 		bytes += len(l.Report().GetObjects()) + len(l.Control().Intent.GetSpec())
 	}
 	return page
@@ -173,8 +173,8 @@ func (q *lspQuery) matches(state *raftfsm.State, from raftfsm.Key) iter.Seq[*raf
 }
 
 // picks applies the filters that no index serves. The search is in lower case.
-func picks(l *raftfsm.LSP, troubled bool, search string) bool {
-	return !l.Deleted() && (!troubled || l.Control().Finding.GetTrouble() != "") &&
+func picks(l *raftfsm.LSP, alarmedOnly bool, search string) bool {
+	return !l.Deleted() && (!alarmedOnly || l.Control().Finding.GetTrouble() != "") &&
 		(search == "" || strings.Contains(strings.ToLower(l.Name), search) || strings.Contains(strings.ToLower(l.PCC), search))
 }
 

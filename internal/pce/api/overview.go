@@ -112,7 +112,7 @@ func (srv *server) describePartners(state *raftfsm.State, l *raftfsm.LSP) Partne
 				break
 			}
 			if !seen[member.Key] {
-				seen[member.Key], out.LSPs = true, append(out.LSPs, srv.describeLSP(state, member))
+				seen[member.Key], out.LSPs = true, append(out.LSPs, describeLSP(state, srv.cluster.Now(), member))
 			}
 		}
 	}
