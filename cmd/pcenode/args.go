@@ -33,16 +33,16 @@ func names(args []string) []string {
 	return out
 }
 
-// family makes a command that only holds others. Left to cobra, it would
+// parentCommand makes a command that only holds others. Left to cobra, it would
 // answer a misspelt one with its help and the exit code 0.
-func family(cmd *cobra.Command, members ...*cobra.Command) *cobra.Command {
-	cmd.AddCommand(members...)
+func parentCommand(cmd *cobra.Command, subcommands ...*cobra.Command) *cobra.Command {
+	cmd.AddCommand(subcommands...)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) == 0 {
 			return cmd.Help()
 		}
 		var known []string
-		for _, member := range members {
+		for _, member := range subcommands {
 			known = append(known, member.Name())
 		}
 		return fmt.Errorf("unknown command %q: %s has %s", args[0], cmd.CommandPath(), strings.Join(known, ", "))

@@ -18,7 +18,7 @@ const maxBenchTime = 24 * time.Hour
 
 func newBenchCommand() *cobra.Command {
 	r := new(remote)
-	cmd := family(&cobra.Command{
+	cmd := parentCommand(&cobra.Command{
 		Use:   "bench",
 		Short: "Measure a running cluster with simulated routers",
 		Long: `Measure a running cluster with simulated routers, on its own topology.

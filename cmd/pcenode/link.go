@@ -27,7 +27,7 @@ func newLinkCommand() *cobra.Command {
 		Example: "  pcenode link list --state down\n  pcenode link drain Lyon-Paris --wait 1m",
 	}
 	r.declare(cmd)
-	return family(cmd, newLinkListCommand(r),
+	return parentCommand(cmd, newLinkListCommand(r),
 		newLinkStateCommand(r, "drain", "drained", "Move delegated LSPs off a link that the IGP still uses"),
 		newLinkStateCommand(r, "down", "down", "Tell the cluster that a link has failed"),
 		newLinkStateCommand(r, "up", "up", "Take a link back into service; LSPs with good paths stay where they are"))

@@ -27,7 +27,7 @@ Give a name as it is printed: \u001b stands for that character.`,
 		Example: "  pcenode lsp list --trouble\n  pcenode lsp history Paris gold",
 	}
 	r.declare(cmd)
-	return family(cmd, newLSPListCommand(r), newLSPShowCommand(r), newLSPHistoryCommand(r),
+	return parentCommand(cmd, newLSPListCommand(r), newLSPShowCommand(r), newLSPHistoryCommand(r),
 		newLSPCreateCommand(r), newLSPDeleteCommand(r), newReoptimizeCommand(r))
 }
 

@@ -37,7 +37,7 @@ func (c *processes) tryBench(line string) (result loadgen.Result, err error) {
 	return result, json.Unmarshal(out, &result)
 }
 
-// bench fails if there was an election or an order.
+// bench fails if there was an election or a PCUpd.
 func (c *processes) bench(line string) loadgen.Result {
 	c.Helper()
 	result, err := c.tryBench(line)

@@ -15,8 +15,8 @@ import (
 
 // The exit codes of the topology commands are those of diff(1).
 const (
-	exitFinding exitError = 1
-	exitTrouble exitError = 2
+	exitFinding   exitError = 1
+	exitNotJudged exitError = 2
 )
 
 func newTopologyCommand() *cobra.Command {
@@ -38,7 +38,7 @@ Trouble with the cluster has the codes from 3 up that "pcenode --help" lists.`,
 		},
 	}
 	cmd.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
-		return trouble(cmd, fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath()))
+		return topologyError(cmd, fmt.Errorf("%w (see %s --help)", err, cmd.CommandPath()))
 	})
 	cmd.AddCommand(newConvertCommand(), newCheckCommand(), newDiffCommand(), newTopologyApplyCommand(), newSchemaCommand())
 	for _, c := range append([]*cobra.Command{cmd}, cmd.Commands()...) {
@@ -46,21 +46,21 @@ Trouble with the cluster has the codes from 3 up that "pcenode --help" lists.`,
 		c.Args = cobra.ArbitraryArgs
 		c.RunE = func(cmd *cobra.Command, args []string) error {
 			if err := check(cmd, args); err != nil {
-				return trouble(cmd, fmt.Errorf("%w (usage: %s)", err, cmd.UseLine()))
+				return topologyError(cmd, fmt.Errorf("%w (usage: %s)", err, cmd.UseLine()))
 			}
-			return trouble(cmd, run(cmd, args))
+			return topologyError(cmd, run(cmd, args))
 		}
 	}
 	return cmd
 }
 
-// trouble reports an error itself, since main would end with the 1 that means a finding here.
-func trouble(cmd *cobra.Command, err error) error {
+// topologyError reports an error itself, since main would end with the 1 that means a finding here.
+func topologyError(cmd *cobra.Command, err error) error {
 	if _, said := errors.AsType[exitError](err); said || err == nil {
 		return err
 	}
 	printError(cmd.ErrOrStderr(), err)
-	return max(exitTrouble, exitCode(err))
+	return max(exitNotJudged, exitCode(err))
 }
 
 // readTopology reads a file for any of the topology commands.
@@ -144,7 +144,7 @@ func checkFile(cmd *cobra.Command, path string, strict bool) exitError {
 	if err != nil {
 		printError(cmd.ErrOrStderr(), err)
 		if _, unread := errors.AsType[*fs.PathError](err); unread {
-			return exitTrouble
+			return exitNotJudged
 		}
 		return exitFinding
 	}
@@ -156,7 +156,7 @@ func checkFile(cmd *cobra.Command, path string, strict bool) exitError {
 	}
 	if err := out.Flush(cmd.OutOrStdout()); err != nil {
 		printError(cmd.ErrOrStderr(), err)
-		return exitTrouble
+		return exitNotJudged
 	}
 	if strict && len(warnings) > 0 {
 		return exitFinding

@@ -7,7 +7,7 @@ import (
 )
 
 // Await polls for at most limit, and at least once, and reports whether the check
-// passed. It rides out a time in which no node can answer.
+// passed. It outlasts a time in which no node can answer.
 func Await(ctx context.Context, limit time.Duration, check func() (bool, error)) (bool, error) {
 	const interval = 200 * time.Millisecond
 	for deadline := time.Now().Add(limit); ; {

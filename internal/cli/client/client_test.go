@@ -45,7 +45,7 @@ func TestAWriteIsRepeatedOnlyIfThatIsHarmlessAndFailsOnlyIfItWasNotMade(t *testi
 		"a lost answer":            {idempotent, []int{dies, 200}, nil, 2},
 		"a lost answer, once only": {once, []int{dies, 200}, ErrUncertain, 1},
 		"a lost leader, once only": {once, []int{503, 200}, ErrUncertain, 1},
-		"a refusal after doubt":    {idempotent, []int{dies, 409}, ErrUncertain, 2},
+		"a refusal after a loss":   {idempotent, []int{dies, 409}, ErrUncertain, 2},
 		"nobody to settle it":      {idempotent, []int{dies, noQuorum}, ErrUncertain, 2},
 		"already removed":          {removal, []int{dies, 404}, nil, 2},
 		"never there":              {removal, []int{noQuorum, 404}, refused, 1},

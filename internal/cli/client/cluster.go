@@ -93,7 +93,7 @@ func (c *Client) Raise(ctx context.Context, to api.Level) (api.Level, error) {
 	return decode[api.Level](c.write(ctx, request{method: http.MethodPut, path: route("cluster", "level"), body: body}, idempotent))
 }
 
-// SetPaused throws the switch that stops all orders.
+// SetPaused throws the switch that stops every PCUpd and PCInitiate.
 func (c *Client) SetPaused(ctx context.Context, paused bool) (api.Pause, error) {
 	body, _ := json.Marshal(api.Pause{Paused: paused}) // as does a flag
 	return decode[api.Pause](c.write(ctx, request{method: http.MethodPut, path: route("pause"), body: body}, idempotent))

@@ -89,20 +89,20 @@ const (
 func (c *Client) write(ctx context.Context, r request, kind repetition) ([]byte, error) {
 	var failed failures
 	outcome := ErrUnavailable
-	for left, doubt := len(c.nodes), false; left > 0 && ctx.Err() == nil; left-- {
+	for left, uncertain := len(c.nodes), false; left > 0 && ctx.Err() == nil; left-- {
 		var answer []byte
 		node, reached := c.nodes[c.current], false
 		err := c.prove(ctx)
-		if err == nil && doubt && r.made != nil {
+		if err == nil && uncertain && r.made != nil {
 			answer = r.made(node)
 		}
 		if err == nil && answer == nil {
 			answer, reached, err = c.fetch(ctx, node, r)
 		}
 		switch {
-		case err == nil, doubt && reached && kind == removal && Status(err) == http.StatusNotFound:
+		case err == nil, uncertain && reached && kind == removal && Status(err) == http.StatusNotFound:
 			return answer, nil
-		case final(err) && !doubt:
+		case final(err) && !uncertain:
 			return nil, err
 		}
 		failed.add(node, err)
@@ -110,9 +110,9 @@ func (c *Client) write(ctx context.Context, r request, kind repetition) ([]byte,
 			return nil, failed.as(ErrUncertain)
 		}
 		c.advance()
-		if reached && !doubt {
+		if reached && !uncertain {
 			// Every node gets a turn to settle it, and this one last.
-			doubt, outcome, left = true, ErrUncertain, len(c.nodes)+1
+			uncertain, outcome, left = true, ErrUncertain, len(c.nodes)+1
 		}
 	}
 	if ctx.Err() != nil && !errors.Is(outcome, ErrUncertain) {

@@ -93,7 +93,7 @@ func (c *Client) SetLink(ctx context.Context, name, state string) (api.LinkUse, 
 		return api.LinkUse{}, err
 	}
 	r := request{method: http.MethodPatch, path: route("links", name), body: body}
-	// A repeat would be a second event. The link's state cannot tell, since it may be that of a link that it rides.
+	// A repeat would be a second event. The link's state cannot tell, since it may be that of a link that it is carried over.
 	r.made = func(node string) (answer []byte) {
 		text, _, err := c.fetch(ctx, node, eventsAfter(before, route("events")))
 		page, _ := decode[api.EventPage](text, err) // where that fails, a repeat does no harm

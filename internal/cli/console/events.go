@@ -9,11 +9,11 @@ import (
 
 // Event takes one line. Its first columns have fixed widths, since a stream cannot be measured first.
 func (p *Page) Event(e events.Published) {
-	subject := joined(" ", e.PCC, e.Name, e.Link, e.Peer)
-	if subject == "" {
-		subject = e.Node
+	about := joined(" ", e.PCC, e.Name, e.Link, e.Peer)
+	if about == "" {
+		about = e.Node
 	} else if e.Node != "" {
-		subject += " on " + e.Node
+		about += " on " + e.Node
 	}
 	var detail string
 	switch r, o := e.Report, e.Order; {
@@ -28,6 +28,6 @@ func (p *Page) Event(e events.Published) {
 	case e.Ends != 0:
 		detail = fmt.Sprint("the order of event ", e.Ends)
 	}
-	text := joined(": ", subject, joined(", ", detail, rate(e.Bandwidth)), e.Reason) + by(e.By)
+	text := joined(": ", about, joined(", ", detail, rate(e.Bandwidth)), e.Reason) + by(e.By)
 	p.Line(strings.TrimSpace(fmt.Sprintf("%s  %6d  %-15s  %s", stamp(e.Time), e.Index, e.Type, strings.TrimSpace(text))))
 }

@@ -20,7 +20,7 @@ func lspPath(l *api.LSP) string {
 	return joined(" ", route(l.Nodes), when(!l.Resolved && len(l.ERO) > 0, "(incomplete)"))
 }
 
-// LSPs has a row for each, and a column for troubles if there are any.
+// LSPs has a row for each, and a column for alarms if there are any.
 func (p *Page) LSPs(page api.LSPPage) {
 	if page.Total == 0 {
 		p.Line("There are no such LSPs.")
@@ -28,11 +28,11 @@ func (p *Page) LSPs(page api.LSPPage) {
 	}
 	rows, columns := [][]string{{"ROUTER", "NAME", "TO", "STATE", "SETUP", "BANDWIDTH", "OWNER", "PATH", "TROUBLE"}}, 8
 	for _, l := range page.LSPs {
-		trouble := joined("; ", l.Trouble, l.Error)
-		if trouble != "" {
+		alarm := joined("; ", l.Trouble, l.Error)
+		if alarm != "" {
 			columns = 9
 		}
-		rows = append(rows, []string{l.PCC, l.Name, l.To, lspState(&l), l.Setup, rate(l.Bandwidth), l.Owner, lspPath(&l), trouble})
+		rows = append(rows, []string{l.PCC, l.Name, l.To, lspState(&l), l.Setup, rate(l.Bandwidth), l.Owner, lspPath(&l), alarm})
 	}
 	for _, row := range rows {
 		p.Row(row[:columns]...)

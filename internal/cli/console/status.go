@@ -78,11 +78,11 @@ func (s *Status) readDetails(ctx context.Context, c *client.Client) error {
 	if err != nil {
 		return err
 	}
-	troubled, err := c.LSPs(ctx, client.LSPFilter{Trouble: true}, statusExamples)
+	alarmed, err := c.LSPs(ctx, client.LSPFilter{Trouble: true}, statusExamples)
 	if err != nil {
 		return err
 	}
-	s.Troubled = troubled.LSPs
+	s.Troubled = alarmed.LSPs
 	return s.readLinks(ctx, c)
 }
 

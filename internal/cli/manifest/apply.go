@@ -44,12 +44,13 @@ func (p *Plan) Apply(ctx context.Context, c *client.Client, progress func(done i
 			}
 			err := change.apply(ctx, c)
 			change.Done, change.Error = err == nil, ""
-			if change.Done {
+			switch {
+			case change.Done:
 				done++
 				progress(done)
-			} else if client.Status(err) == http.StatusConflict {
+			case client.Status(err) == http.StatusConflict:
 				change.Error = err.Error()
-			} else {
+			default:
 				return fmt.Errorf("%q of %q: %w", change.Name, change.PCC, err)
 			}
 		}

@@ -10,7 +10,7 @@ import (
 	"github.com/pcenode/pcenode/raftfsm"
 )
 
-// Pause is the switch that stops all orders.
+// Pause is the switch that stops every PCUpd and PCInitiate.
 type Pause struct {
 	Paused bool `json:"paused"`
 }

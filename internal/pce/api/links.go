@@ -174,8 +174,8 @@ func describeSlots(state *raftfsm.State, a ted.ArcID) *SlotUse {
 	if !ok {
 		return nil
 	}
-	booked, twice, unknown := state.SlotUse(a)
-	used := slices.DeleteFunc(slices.Clone(booked), func(slot ted.Slot) bool { return slot < first || slot > last })
+	reserved, twice, unknown := state.SlotUse(a)
+	used := slices.DeleteFunc(slices.Clone(reserved), func(slot ted.Slot) bool { return slot < first || slot > last })
 	if link.Channels != nil {
 		for _, c := range link.Channels.Busy {
 			used = append(used, ted.Slot(c))
@@ -183,5 +183,5 @@ func describeSlots(state *raftfsm.State, a ted.ArcID) *SlotUse {
 	}
 	slices.Sort(used)
 	total := int(last-first) + 1
-	return &SlotUse{total, total - len(slices.Compact(used)) - unknown, append([]ted.Slot{}, booked...), twice, unknown}
+	return &SlotUse{total, total - len(slices.Compact(used)) - unknown, append([]ted.Slot{}, reserved...), twice, unknown}
 }

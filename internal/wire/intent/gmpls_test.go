@@ -37,7 +37,7 @@ func TestEachErrorOfAGMPLSIntentNamesItsField(t *testing.T) {
 	}
 }
 
-func TestAGMPLSIntentBooksWhatItsRouterWillReport(t *testing.T) {
+func TestAGMPLSIntentReservesWhatItsRouterWillReport(t *testing.T) {
 	for fields, want := range map[string]uint64{
 		`"layer": "lsc"`:                      0,
 		`"layer": "lsc", "bandwidth": "100G"`: 100e9,
