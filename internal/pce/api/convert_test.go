@@ -20,7 +20,7 @@ import (
 	"github.com/hashicorp/raft"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/pce/solver"
+	"github.com/pcenode/pcenode/internal/pce/reconcile"
 	"github.com/pcenode/pcenode/internal/test/testclock"
 	"github.com/pcenode/pcenode/internal/wire/intent"
 	"github.com/pcenode/pcenode/pcep"
@@ -223,7 +223,7 @@ func TestAnErrorSaysWhetherTheChangeMayHaveBeenMade(t *testing.T) {
 	}{
 		{writeError(fmt.Errorf("%w: too new", events.ErrRefused)), http.StatusConflict, 0, "too new"},
 		{writeError(lost), http.StatusServiceUnavailable, 0, "the change may or may not have been made: no leader"},
-		{decisionError(solver.ErrConflict), http.StatusConflict, 0, solver.ErrConflict.Error()},
+		{decisionError(reconcile.ErrConflict), http.StatusConflict, 0, reconcile.ErrConflict.Error()},
 		{decisionError(lost), http.StatusServiceUnavailable, 0, "the change may or may not have been made: no leader"},
 		{invalid(errors.New("a: bad\nb: worse")), http.StatusUnprocessableEntity, 2, "a: bad\nb: worse"},
 	} {
