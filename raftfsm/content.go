@@ -3,7 +3,7 @@ package raftfsm
 import (
 	"slices"
 
-	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -14,7 +14,7 @@ func (s *State) Content(l *LSP) bool {
 	if l.control != nil || l.hold != nil || len(l.groups) > 0 || len(l.bookings) != 1 || !l.bookings[0].simple {
 		return false
 	}
-	if r := l.Report(); r.Down() || r.Setup() != pcep.SetupRSVP {
+	if r := l.Report(); r.Down() || !dataplane.Of(r.Setup()).Signalled {
 		return false
 	}
 	return !slices.ContainsFunc(l.bookings[0].arcs, func(a ted.ArcID) bool {

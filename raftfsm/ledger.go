@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -42,7 +43,7 @@ func (s *State) bookingsOf(l *LSP) []booking {
 		if r.OperState() == pcep.OperDown && !l.dormant(r) {
 			bookings[i] = bookings[i].released()
 		}
-		bookings[i].signalled = r.Setup() != pcep.SetupSR && r.OperState() != pcep.OperDown && r.OperState() != pcep.OperGoingUp
+		bookings[i].signalled = dataplane.Of(r.Setup()).Signalled && r.OperState() != pcep.OperDown && r.OperState() != pcep.OperGoingUp
 	}
 	return bookings
 }
@@ -56,7 +57,7 @@ func (l *LSP) bandwidthOf(r *events.Report) ted.Bandwidth {
 // An SR path is not signalled, so no admission by the routers would stop it.
 func (l *LSP) dormant(r *events.Report) bool {
 	t := l.terms()
-	if r.Setup() != pcep.SetupSR || r != l.Latest() || t.withdrawn || r.Fault() != "" {
+	if dataplane.Of(r.Setup()).Signalled || r != l.Latest() || t.withdrawn || r.Fault() != "" {
 		return false
 	}
 	lsp := r.Decode().LSP

@@ -9,7 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -178,7 +178,7 @@ func (s *State) lostLabel(old *State, l *LSP) string {
 	unread := func(in *State) int { return in.trace(l.PCC, l.Latest()).unread }
 	if o := l.control.stored().GetOrder(); o != nil && o.Kind.Routes() {
 		unread = func(in *State) int { return in.traceOrder(l, o).unread }
-	} else if !l.Delegated() || l.Latest().Setup() != pcep.SetupSR {
+	} else if !l.Delegated() || !dataplane.Of(l.Latest().Setup()).Segments {
 		return ""
 	}
 	if now := unread(s); now > 0 && now > unread(old) {

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
@@ -112,10 +113,10 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 	if !l.Reported() {
 		return false
 	}
-	// Only RSVP-TE has signalling that can still fail. FRR reports an SR path
+	// Only a signalled path can still fail. FRR reports an SR path
 	// down on its way up, and for good if another of its policy is preferred.
 	r := l.Latest()
-	switch signalled := r.Setup() != pcep.SetupSR; r.OperState() {
+	switch signalled := dataplane.Of(r.Setup()).Signalled; r.OperState() {
 	case pcep.OperUp, pcep.OperActive:
 	case pcep.OperGoingUp:
 		if signalled && !final {

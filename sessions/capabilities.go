@@ -5,20 +5,22 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/pcep"
 )
 
 const maxSpeakerBytes = 255
 
 func (s *session) setupTypes() pcep.SetupTypeCapability {
+	types := dataplane.SetupTypes()
 	if s.params.denies(SegmentRouting) {
-		return pcep.SetupTypeCapability{Types: []pcep.SetupType{pcep.SetupRSVP}}
+		return pcep.SetupTypeCapability{Types: slices.DeleteFunc(types, func(t pcep.SetupType) bool { return dataplane.Of(t).Segments })}
 	}
-	return pcep.SetupTypeCapability{
-		Types:   []pcep.SetupType{pcep.SetupRSVP, pcep.SetupSR},
-		SubTLVs: pcep.TLVs{pcep.SRCapability{Flags: pcep.SRUnlimitedDepth}}, // a PCE has no SID depth (RFC 8664 section 5.1)
-	}
+	// A PCE has no maximum SID depth (RFC 8664 section 5.1).
+	return pcep.SetupTypeCapability{Types: types, SubTLVs: pcep.TLVs{pcep.SRCapability{Flags: pcep.SRUnlimitedDepth}}}
 }
+
+func hasSegments(setup byte) bool { return dataplane.Of(pcep.SetupType(setup)).Segments }
 
 func (s *session) statefulCapability() pcep.StatefulCapability {
 	flags := pcep.CanUpdate | pcep.CanInitiate | pcep.IncludesDBVersion | pcep.CanResync | pcep.CanSyncDelta
@@ -120,7 +122,7 @@ func (s *session) takeSetupTypes(open *pcep.Open) *pcep.Error {
 	// RFC 8664 section 5.1 would refuse SR without this sub-TLV, but routers
 	// in service leave it out. They are taken to have no limit.
 	sr, ok := pcep.FindTLV[pcep.SRCapability](offered.SubTLVs)
-	if ok && slices.Contains(s.peer.SetupTypes, byte(pcep.SetupSR)) && sr.Flags&pcep.SRUnlimitedDepth == 0 {
+	if ok && slices.ContainsFunc(s.peer.SetupTypes, hasSegments) && sr.Flags&pcep.SRUnlimitedDepth == 0 {
 		if sr.MSD == 0 {
 			return &pcep.Error{Code: pcep.CodeZeroMSD}
 		}

@@ -3,6 +3,7 @@ package sessions
 import (
 	"slices"
 
+	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/pcep"
 )
 
@@ -35,8 +36,9 @@ func offerOf(open *pcep.Open) *Offer {
 	add("triggered-sync", flags&pcep.CanAwaitSync != 0)
 
 	setups, _ := open.SetupTypes() // with a fault in them, the session does not come up
-	add("rsvp", slices.Contains(setups.Types, pcep.SetupRSVP))
-	add("sr", slices.Contains(setups.Types, pcep.SetupSR))
+	for _, t := range dataplane.SetupTypes() {
+		add(dataplane.Of(t).Name, slices.Contains(setups.Types, t))
+	}
 	if sr, _ := pcep.FindTLV[pcep.SRCapability](setups.SubTLVs); sr.Flags&pcep.SRUnlimitedDepth == 0 {
 		o.MaxSIDs = sr.MSD
 	}

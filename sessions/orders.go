@@ -44,7 +44,7 @@ func (a *awaited) add(name string, m sent) *pcep.SRP {
 		a.byName[name], a.names[m.id] = m, name
 	}
 	srp := &pcep.SRP{ID: m.id}
-	if m.setup != pcep.SetupRSVP {
+	if m.setup != pcep.SetupRSVP { // the default (RFC 8408 section 4)
 		srp.TLVs = pcep.TLVs{m.setup}
 	}
 	return srp

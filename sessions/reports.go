@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/pcep"
 )
 
@@ -56,7 +57,7 @@ func (s *session) handleReport(r pcep.Report, rest []pcep.Report) *pcep.Error {
 		}
 	}
 	setup := s.setupTypeOf(r)
-	if r.Err != nil && (r.Err.Code != pcep.CodeMissingLSPIdentifiers || setup == pcep.SetupRSVP) {
+	if r.Err != nil && (r.Err.Code != pcep.CodeMissingLSPIdentifiers || dataplane.Of(setup).Signalled) {
 		return r.Err
 	}
 	if fault := s.checkGMPLSReport(r); fault != nil {
@@ -122,8 +123,8 @@ func (s *session) setupTypeOf(r pcep.Report) pcep.SetupType {
 			return stated
 		}
 	}
-	if r.Err != nil && r.Err.Code == pcep.CodeMissingLSPIdentifiers && len(r.ERO.Route) == 0 && slices.Contains(s.peer.SetupTypes, byte(pcep.SetupSR)) {
-		return pcep.SetupSR
+	if i := slices.IndexFunc(s.peer.SetupTypes, hasSegments); i >= 0 && r.Err != nil && r.Err.Code == pcep.CodeMissingLSPIdentifiers && len(r.ERO.Route) == 0 {
+		return pcep.SetupType(s.peer.SetupTypes[i])
 	}
 	return r.SetupType()
 }
