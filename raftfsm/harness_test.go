@@ -139,6 +139,10 @@ func report(session uint64, name string, lspID uint16, flags pcep.LSPFlags, band
 		ero.Route = append(ero.Route, pcep.HostHop(routerAddr(n)))
 	}
 	ids := pcep.LSPIdentifiers{Sender: routerAddr(routers[0]), LSPID: lspID, Endpoint: routerAddr(routers[len(routers)-1])}
+	return reportOf(session, name, ids, flags, bandwidth, ero)
+}
+
+func reportOf(session uint64, name string, ids pcep.LSPIdentifiers, flags pcep.LSPFlags, bandwidth uint64, ero *pcep.ERO) *events.SessionEvent {
 	lsp := &pcep.LSP{ID: 1, Flags: flags, Oper: pcep.OperUp, TLVs: pcep.TLVs{ids}}
 	r, _ := events.NewReport(name, pcep.NewMessage(pcep.MsgReport, lsp, ero, &pcep.Bandwidth{Rate: pcep.RateOf(bandwidth)}).Reports()[0])
 	return &events.SessionEvent{Session: session, Kind: &events.SessionEvent_Report{Report: r}}

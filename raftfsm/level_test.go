@@ -13,6 +13,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/base/level"
+	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/snapshots"
 	"github.com/pcenode/pcenode/ted"
@@ -92,6 +93,29 @@ func TestARaiseKeepsTheStateAndItsDeadlines(t *testing.T) {
 			t.Errorf("the log's time has gone back to %v", now)
 		}
 	}
+}
+
+func TestARaiseLeavesAStoredPathWithAnUnknownHopUnresolved(t *testing.T) {
+	h := newHistoryOfLevel1(t)
+	h.load(ring("A", "B", "C", "D"))
+	session := sessionID(h.open("n1"), 1)
+	pathKey := pcep.RawSubobject{Type: 64, Body: []byte{0, 7, 192, 0, 2, 9}}
+	ero := &pcep.ERO{Route: pcep.Route{pcep.HostHop(routerAddr(1)), pathKey, pcep.HostHop(routerAddr(2))}}
+	ids := pcep.LSPIdentifiers{Sender: routerAddr(0), Endpoint: routerAddr(2)}
+	h.send("n1", up(session, 0), reportOf(session, "stored", ids, 0, 1e9, ero))
+	want := func(name, want string) {
+		t.Helper()
+		s := h.State()
+		if got := fmt.Sprint(s.Path(s.LSP(Key{PCC: "A", Name: name})).Complete, s.Reserved(0), s.Reserved(2)); got != want {
+			t.Errorf("at level %d, %q has %s, want %s", s.Level(), name, got, want)
+		}
+		Audit(t, s, true)
+	}
+	want("stored", "true 1G 1G")
+	h.want(events.Verdict_APPLIED, raise(2))
+	want("stored", "false 1G 0")
+	h.send("n1", reportOf(session, "new", ids, 0, 1e9, ero))
+	want("new", "false 2G 0")
 }
 
 func TestFromLevel2TheHashCoversEachReservationTable(t *testing.T) {

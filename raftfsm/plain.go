@@ -102,7 +102,7 @@ func (s *State) book(pcc string, r *events.Report, bandwidth ted.Bandwidth) book
 		if t.exhausted() {
 			break
 		} else if hop[0] != labelHop {
-			t.address(netip.AddrFrom4([4]byte(hop[2:])), hop[0]&looseBit != 0)
+			t.Address(netip.AddrFrom4([4]byte(hop[2:])), hop[0]&looseBit != 0)
 		}
 	}
 	b := t.booking(bandwidth)

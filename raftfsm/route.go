@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/base/level"
+	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
@@ -82,7 +84,7 @@ func (s *State) Trace(head ted.NodeID, route pcep.Route, objects ...pcep.Object)
 }
 
 func (s *State) follow(head ted.NodeID, route pcep.Route, lsp gmpls.LSP) *tracer {
-	t := &tracer{g: s.graph, Path: Path{Route: route, Bidirectional: lsp.Bidirectional}, lsp: lsp, slotted: s.slotted}
+	t := &tracer{g: s.graph, Path: Path{Route: route, Bidirectional: lsp.Bidirectional}, lsp: lsp, slotted: s.slotted, level: s.level}
 	t.follow(head, route)
 	return t
 }
@@ -117,9 +119,10 @@ const maxTraceArcs = 1024
 // does not know, until one that it does.
 type tracer struct {
 	Path
-	g    *ted.Graph
-	at   ted.NodeID
-	lost bool
+	g     *ted.Graph
+	level level.Level
+	at    ted.NodeID
+	lost  bool
 	// branches are the arcs of ECMP branches, which may repeat those in Arcs.
 	branches []ted.ArcID
 	reach    uint64
@@ -157,16 +160,7 @@ func (t *tracer) follow(head ted.NodeID, route pcep.Route) {
 		if t.exhausted() {
 			return
 		}
-		switch hop := hop.(type) {
-		case pcep.PrefixHop:
-			t.address(hop.Prefix.Addr(), hop.Loose)
-		case pcep.UnnumberedHop:
-			t.unnumbered(hop.RouterID, hop.Interface, hop.Loose)
-		case pcep.SRHop:
-			t.segment(hop)
-		case pcep.LabelHop:
-			t.label(i)
-		case pcep.ASHop:
+		if _, isAS := hop.(pcep.ASHop); !dataplane.Follow(t, route, i) && (isAS || t.level.Has(level.UnknownHops)) {
 			t.lose()
 		}
 	}
@@ -200,7 +194,7 @@ func (t *tracer) cross(a ted.ArcID) {
 	t.jump(t.g.Arc(a).To)
 }
 
-func (t *tracer) address(addr netip.Addr, loose bool) {
+func (t *tracer) Address(addr netip.Addr, loose bool) {
 	if in, ok := t.g.ArcByAddr(addr); ok {
 		t.iface(in, loose)
 	} else if n, ok := t.g.NodeByAddr(addr); ok {
@@ -210,7 +204,7 @@ func (t *tracer) address(addr netip.Addr, loose bool) {
 	}
 }
 
-func (t *tracer) unnumbered(router netip.Addr, id uint32, loose bool) {
+func (t *tracer) Interface(router netip.Addr, id uint32, loose bool) {
 	if n, ok := t.g.NodeByAddr(router); !ok {
 		t.lose()
 	} else if in, ok := t.g.ArcByInterface(n, id); ok {
@@ -320,7 +314,7 @@ func (t *tracer) sid(label ted.Label) bool {
 	return ok
 }
 
-func (t *tracer) segment(hop pcep.SRHop) {
+func (t *tracer) Segment(hop pcep.SRHop) {
 	if label, ok := hop.Label(); ok {
 		if t.sid(ted.Label(label)) {
 			return
@@ -337,8 +331,8 @@ func (t *tracer) segment(hop pcep.SRHop) {
 			t.lose()
 		}
 	case nai.Type == pcep.NAIUnnumbered || nai.Type == pcep.NAILinkLocal:
-		t.unnumbered(nai.Remote, nai.RemoteInterface, false)
+		t.Interface(nai.Remote, nai.RemoteInterface, false)
 	default:
-		t.address(nai.Remote, false)
+		t.Address(nai.Remote, false)
 	}
 }

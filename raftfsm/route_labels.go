@@ -23,9 +23,9 @@ func generalized(route pcep.Route, i int) (pcep.LabelHop, bool) {
 	return hop, ok && hop.CType == pcep.LabelGeneralized && len(hop.Label) > 0
 }
 
-// label notes the label at a position of the route. It is for the link that the route has last
+// Label notes the label at a position of the route. It is for the link that the route has last
 // named, by either end. Several in a row are one, which is too long for a subobject.
-func (t *tracer) label(i int) {
+func (t *tracer) Label(i int) {
 	hop, ok := generalized(t.Route, i)
 	if !ok || !t.slotted || t.lost || len(t.Arcs) == 0 || t.g.Arc(t.Arcs[len(t.Arcs)-1]).To != t.at {
 		return

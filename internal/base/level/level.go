@@ -29,6 +29,9 @@ const (
 	// StoredLevel has each snapshot and each data directory state its level, so that a release
 	// which cannot run that level refuses to open them.
 	StoredLevel Feature = 2
+	// UnknownHops has any hop that no data plane can follow, such as a path key, leave its path
+	// unresolved. Before, only an AS number does, and the others are skipped.
+	UnknownHops Feature = 2
 )
 
 // Has reports whether a feature is in force at the level.

@@ -15,13 +15,25 @@ type Follower interface {
 	Label(i int)
 }
 
-// Follow tells f of the hop at a position of a route. It returns false for a subobject that no plane can follow.
+// Follow tells f of the hop at a position of a route. It returns false for a hop that no plane can follow.
 // It goes by the hop and not by the LSP's setup type, since a recorded route may mix the kinds.
 func Follow(f Follower, route pcep.Route, i int) bool {
 	for _, p := range all {
 		if p.follow(f, route, i) {
 			return true
 		}
+	}
+	return isAttribute(route[i])
+}
+
+// isAttribute reports whether a subobject only describes the hops around it, and so hides no part of the path.
+func isAttribute(s pcep.Subobject) bool {
+	const srlgList, hopAttributes = 34, 35 // RFC 8001, RFC 7570
+	switch s := s.(type) {
+	case pcep.SRLGHop, pcep.ExclusionHop:
+		return true
+	case pcep.RawSubobject:
+		return s.Type == srlgList || s.Type == hopAttributes
 	}
 	return false
 }
