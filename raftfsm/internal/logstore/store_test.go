@@ -1,4 +1,4 @@
-package raftfsm
+package logstore
 
 import (
 	"errors"
@@ -16,7 +16,7 @@ import (
 
 func openStore(t *testing.T, fs vfs.FS) *Store {
 	t.Helper()
-	s, err := OpenStore(fs, "log", slog.New(slog.DiscardHandler))
+	s, err := Open(fs, "log", slog.New(slog.DiscardHandler))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -64,7 +64,7 @@ func TestAStoreOfANewerFormatIsRefused(t *testing.T) {
 	if err := openStore(t, fs).SetUint64([]byte(formatKey), uint64(level.Newest)+1); err != nil {
 		t.Fatal(err)
 	}
-	if _, err := OpenStore(fs.CrashClone(vfs.CrashCloneCfg{}), "log", slog.New(slog.DiscardHandler)); err == nil || !strings.Contains(err.Error(), "newer pcenode") {
+	if _, err := Open(fs.CrashClone(vfs.CrashCloneCfg{}), "log", slog.New(slog.DiscardHandler)); err == nil || !strings.Contains(err.Error(), "newer pcenode") {
 		t.Errorf("got %v", err)
 	}
 }
