@@ -10,6 +10,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -93,8 +94,8 @@ type control struct {
 	digest digest
 	// target is the order's booking. held has those of the earlier orders and,
 	// unless the order is staged, target.
-	target booking
-	held   []booking
+	target reserve.Reservation
+	held   []reserve.Reservation
 }
 
 func (c *control) stored() *statepb.Control {
@@ -104,7 +105,7 @@ func (c *control) stored() *statepb.Control {
 	return c.Control
 }
 
-func (c *control) bookings() []booking {
+func (c *control) bookings() []reserve.Reservation {
 	if c == nil {
 		return nil
 	}
@@ -212,7 +213,7 @@ func (s *State) Orders(id events.SessionID, after uint64, limit int) (orders []e
 		if s.paused || c.Order.Session != uint64(id) {
 			return false
 		}
-		if slices.ContainsFunc(c.target.arcs, func(a ted.ArcID) bool { return s.graph.Link(a.Link()).State == ted.Down }) {
+		if slices.ContainsFunc(c.target.Arcs, func(a ted.ArcID) bool { return s.graph.Link(a.Link()).State == ted.Down }) {
 			return true
 		}
 		if !c.Order.Kind.NeedsOwner() || s.LSP(c.key()).ownedBy(id) {

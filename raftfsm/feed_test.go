@@ -233,7 +233,7 @@ func TestRandomFeedsAgreeAcrossReplayAndRestore(t *testing.T) {
 		}
 	}
 	if amid == 0 || booked == 0 {
-		t.Errorf("%d snapshots were amid a change, and %d states had a booking", amid, booked)
+		t.Errorf("%d snapshots were amid a change, and %d states had a reserve.Reservation", amid, booked)
 	}
 }
 

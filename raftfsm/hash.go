@@ -9,6 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/internal/base/level"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/snapshots"
 )
@@ -43,8 +44,8 @@ func (h *hasher) digest(r *statepb.Record) digest {
 func (s *State) Hash() string {
 	sum := s.recordsDigest()
 	if s.level.Has(level.HashedReservations) {
-		reservations := s.reservationsDigest()
-		sum.add(digest{reservations, mix(reservations, 0)})
+		reservations := s.reserved.Digest() // they are derived, and so in no record's digest
+		sum.add(digest{reservations, reserve.Mix(reservations, 0)})
 	}
 	return fmt.Sprintf("%016x%016x", sum[0], sum[1])
 }
@@ -57,20 +58,6 @@ func (s *State) recordsDigest() digest {
 	return sum
 }
 
-// reservationsDigest covers what is derived from the records, and so is in none of their digests.
-func (s *State) reservationsDigest() uint64 {
-	return mix(mix(mix(s.ledger.digest, s.promised.digest), s.unsignalled.digest), s.slots.digest)
-}
-
-// mix folds a value into a hash, with the finalizer of SplitMix64. It is used for each link of each
-// report, where SHA-256 would cost too much, and need only tell accidents apart.
-func mix(hash, value uint64) uint64 {
-	x := (hash+1)*0x9e3779b97f4a7c15 + value
-	x = (x ^ x>>30) * 0xbf58476d1ce4e5b9
-	x = (x ^ x>>27) * 0x94d049bb133111eb
-	return x ^ x>>31
-}
-
 // ErrHashMismatch is returned for a snapshot that does not lead to the state hash that it carries.
 // If its records are not those that were hashed, the error matches [snapshots.ErrCorrupt] too.
 // Otherwise they are whole, and this node derives other reservations from them than the writer had.
@@ -79,7 +66,7 @@ var ErrHashMismatch = errors.New("the state does not have the hash that the snap
 func (s *State) hashRecord() *statepb.Record {
 	records := s.recordsDigest()
 	return &statepb.Record{Kind: &statepb.Record_Hash{Hash: &statepb.Hash{
-		RecordsHigh: records[0], RecordsLow: records[1], Reservations: s.reservationsDigest(),
+		RecordsHigh: records[0], RecordsLow: records[1], Reservations: s.reserved.Digest(),
 	}}}
 }
 
@@ -90,7 +77,7 @@ func (s *State) checkHash(carried *statepb.Hash) error {
 		return nil
 	case s.recordsDigest() != digest{carried.GetRecordsHigh(), carried.GetRecordsLow()}:
 		return fmt.Errorf("%w: %w", snapshots.ErrCorrupt, ErrHashMismatch)
-	case s.reservationsDigest() != carried.GetReservations():
+	case s.reserved.Digest() != carried.GetReservations():
 		return fmt.Errorf("%w: its records are whole, but lead to other reservations", ErrHashMismatch)
 	}
 	return nil

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -19,7 +20,7 @@ const (
 
 // hold is bandwidth and slots that a reply has promised and no report has yet claimed.
 type hold struct {
-	booking
+	reserve.Reservation
 	pcc      string
 	origin   *statepb.Origin
 	job      uint64
@@ -35,7 +36,7 @@ type hold struct {
 
 // comparePaths orders holds by what a report must have to take them over, with those that are lent last.
 func (h *hold) comparePaths(o *hold) int {
-	if c := cmp.Or(cmp.Compare(h.pcc, o.pcc), cmp.Compare(h.matchedBy(), o.matchedBy()), slices.Compare(h.arcs, o.arcs)); c != 0 || h.lent == o.lent {
+	if c := cmp.Or(cmp.Compare(h.pcc, o.pcc), cmp.Compare(h.matchedBy(), o.matchedBy()), slices.Compare(h.Arcs, o.Arcs)); c != 0 || h.lent == o.lent {
 		return c
 	}
 	if h.lent {
@@ -110,13 +111,14 @@ func (s *State) newHold(r *statepb.Hold) (*hold, bool) {
 			return nil, false
 		}
 	}
-	var claims []slotClaim
+	path := reserve.Reservation{Bandwidth: ted.Bandwidth(r.Hold.GetBandwidth()), Arcs: arcs}
+	var claims []reserve.SlotClaim
 	for _, held := range r.Hold.GetSlots() {
-		c := slotClaim{arc: ted.ArcID(held.Arc)}
+		c := reserve.SlotClaim{Arc: ted.ArcID(held.Arc)}
 		for _, slot := range held.Slots {
-			c.slots = append(c.slots, ted.Slot(slot))
+			c.Slots = append(c.Slots, ted.Slot(slot))
 		}
-		if !contains(arcs, c.arc) && !contains(arcs, c.arc.Reverse()) || !slices.IsSorted(c.slots) {
+		if !path.Has(c.Arc) && !path.Has(c.Arc.Reverse()) || !slices.IsSorted(c.Slots) {
 			return nil, false
 		}
 		claims = append(claims, c)
@@ -126,8 +128,8 @@ func (s *State) newHold(r *statepb.Hold) (*hold, bool) {
 		back = new(ted.Bandwidth(r.Hold.ReverseBandwidth))
 	}
 	return &hold{
-		booking: booking{bandwidth: ted.Bandwidth(r.Hold.GetBandwidth()), arcs: arcs}.withCircuit(back, claims),
-		pcc:     s.pccOf(r.Origin), origin: r.Origin, job: r.Job, member: r.Member, expires: r.Expires,
+		Reservation: path.WithCircuit(back, claims),
+		pcc:         s.pccOf(r.Origin), origin: r.Origin, job: r.Job, member: r.Member, expires: r.Expires,
 		lsp: r.Hold.GetLsp(), response: r.Hold.GetResponse(), untold: r.Hold.GetUntold(), lent: r.Lent,
 	}, true
 }
@@ -135,15 +137,15 @@ func (s *State) newHold(r *statepb.Hold) (*hold, bool) {
 // place adds a hold, or says why it does not fit. An arc that routers have
 // overbooked is no obstacle so long as the hold adds nothing to it.
 func (f *fold) place(h *hold) *events.Outcome {
-	if !f.inService(h.arcs) {
+	if !f.inService(h.Arcs) {
 		return rejected(events.Verdict_CONFLICT, "a link has gone out of service")
 	}
-	claims := shared([]booking{h.booking})
+	claims := reserve.Shared(h.Reservation)
 	before := make([]ted.Bandwidth, len(claims))
 	for i, c := range claims {
-		before[i] = f.Reserved(c.arc)
+		before[i] = f.Reserved(c.Arc)
 	}
-	var own []booking
+	var own []reserve.Reservation
 	if h.lsp != "" {
 		l := f.LSP(Key{h.pcc, h.lsp})
 		if l == nil || !l.Reported() {
@@ -154,13 +156,13 @@ func (f *fold) place(h *hold) *events.Outcome {
 			f.removeHold(l.hold, "a newer reply replaced it")
 		}
 	}
-	if a, clashes := f.slots.clash(h.booking, own); clashes {
+	if a, clashes := f.reserved.Clash(h.Reservation, own); clashes {
 		return rejected(events.Verdict_CONFLICT, fmt.Sprintf("a label of link %q has been taken", f.graph.Link(a.Link()).Name))
 	}
 	f.addHold(h)
 	for i, c := range claims {
-		if after := f.Reserved(c.arc); after > before[i] && after > f.graph.Arc(c.arc).Bandwidth {
-			return rejected(events.Verdict_CONFLICT, fmt.Sprintf("link %q has filled up", f.graph.Link(c.arc.Link()).Name))
+		if after := f.Reserved(c.Arc); after > before[i] && after > f.graph.Arc(c.Arc).Bandwidth {
+			return rejected(events.Verdict_CONFLICT, fmt.Sprintf("link %q has filled up", f.graph.Link(c.Arc.Link()).Name))
 		}
 	}
 	f.emit(h.event(events.TypeHoldPlaced, ""))
@@ -170,7 +172,7 @@ func (f *fold) place(h *hold) *events.Outcome {
 func (h *hold) event(t events.Type, reason string) events.Committed {
 	return events.Committed{
 		Type: t, Node: h.origin.Node, PCC: h.pcc, Session: events.SessionID(h.origin.Session),
-		LSP: h.lsp, Bandwidth: uint64(h.bandwidth), Reason: reason,
+		LSP: h.lsp, Bandwidth: uint64(h.Bandwidth), Reason: reason,
 	}
 }
 
@@ -182,9 +184,8 @@ func (f *fold) addHold(h *hold) {
 	if l := f.LSP(Key{h.pcc, h.lsp}); l != nil {
 		f.setHold(l, h)
 	} else {
-		f.ledger.book([]booking{h.booking})
-		f.unsignalled.book([]booking{h.booking})
-		f.slots.rebook(nil, []booking{h.booking})
+		f.reserved.Replace(nil, []reserve.Reservation{h.Reservation})
+		f.reserved.ReplaceSlots(nil, []reserve.Reservation{h.Reservation})
 	}
 	if h.lsp == "" || h.lent {
 		f.byPath.ReplaceOrInsert(h)
@@ -212,9 +213,8 @@ func (f *fold) deleteHold(h *hold) {
 	if l := f.LSP(Key{h.pcc, h.lsp}); l != nil {
 		f.setHold(l, nil)
 	} else {
-		f.ledger.release([]booking{h.booking})
-		f.unsignalled.release([]booking{h.booking})
-		f.slots.rebook([]booking{h.booking}, nil)
+		f.reserved.Replace([]reserve.Reservation{h.Reservation}, nil)
+		f.reserved.ReplaceSlots([]reserve.Reservation{h.Reservation}, nil)
 		f.eased = true
 	}
 }
@@ -254,10 +254,10 @@ func (f *fold) redeemHolds(from events.SessionID, old, l *LSP) {
 			}
 			return
 		}
-		if slices.ContainsFunc(old.bookings, b.equal) {
+		if slices.ContainsFunc(old.bookings, b.Equal) {
 			continue
 		}
-		fresh := !slices.ContainsFunc(old.bookings, func(o booking) bool { return o.takes() && slices.Equal(o.arcs, b.arcs) })
+		fresh := !slices.ContainsFunc(old.bookings, func(o reserve.Reservation) bool { return o.Takes() && slices.Equal(o.Arcs, b.Arcs) })
 		switch match := cmp.Or(f.holdFor(l.PCC, from, b, false), f.holdFor(l.PCC, from, b, fresh)); {
 		case match == nil:
 		case match.origin.Session == uint64(from) || l.hold != nil:
@@ -271,30 +271,30 @@ func (f *fold) redeemHolds(from events.SessionID, old, l *LSP) {
 
 // matchedBy is the bandwidth that a report must have to take a hold over. One with slots goes by those.
 func (h *hold) matchedBy() ted.Bandwidth {
-	if len(h.circuit.claims()) > 0 {
+	if len(h.Slots()) > 0 {
 		return 0
 	}
-	return h.bandwidth
+	return h.Bandwidth
 }
 
 // takenOverBy reports whether b is what was promised. With anySlots, a router that was told no labels may have chosen its own.
-func (h *hold) takenOverBy(b booking, anySlots bool) bool {
-	if len(h.circuit.claims()) == 0 {
-		return h.equal(b)
+func (h *hold) takenOverBy(b reserve.Reservation, anySlots bool) bool {
+	if len(h.Slots()) == 0 {
+		return h.Equal(b)
 	}
-	same, compared := h.circuit.agrees(b.circuit)
-	return slices.Equal(h.arcs, b.arcs) && (same && compared || anySlots && h.untold && len(b.circuit.claims()) > 0)
+	same, compared := h.SameSlots(b)
+	return slices.Equal(h.Arcs, b.Arcs) && (same && compared || anySlots && h.untold && len(b.Slots()) > 0)
 }
 
 // holdFor returns the hold that a session's report of a new path is taken to answer: its
 // own, else another session's, else one of its own that another LSP has borrowed.
-func (s *State) holdFor(pcc string, from events.SessionID, b booking, anySlots bool) *hold {
-	if anySlots && len(b.circuit.claims()) == 0 {
+func (s *State) holdFor(pcc string, from events.SessionID, b reserve.Reservation, anySlots bool) *hold {
+	if anySlots && len(b.Slots()) == 0 {
 		return nil
 	}
 	// Session zero stands for any.
 	find := func(session events.SessionID, lent bool) (match *hold) {
-		first := &hold{booking: b, pcc: pcc, origin: &statepb.Origin{Session: uint64(session)}, lent: lent}
+		first := &hold{Reservation: b, pcc: pcc, origin: &statepb.Origin{Session: uint64(session)}, lent: lent}
 		s.byPath.AscendGreaterOrEqual(first, func(h *hold) bool {
 			if h.comparePaths(first) != 0 || session != 0 && h.origin.Session != uint64(session) {
 				return false
@@ -310,15 +310,15 @@ func (s *State) holdFor(pcc string, from events.SessionID, b booking, anySlots b
 }
 
 // moved returns a hold's booking in the next topology, as far as that has its links.
-func (h *hold) moved(from, to *ted.Graph) booking {
-	b := booking{bandwidth: h.bandwidth, arcs: sameArcs(from, to, h.arcs)}
-	var claims []slotClaim
-	for _, c := range h.circuit.claims() {
-		if same, ok := sameArc(from, to, c.arc); ok && (contains(b.arcs, same) || contains(b.arcs, same.Reverse())) {
+func (h *hold) moved(from, to *ted.Graph) reserve.Reservation {
+	b := reserve.Reservation{Bandwidth: h.Bandwidth, Arcs: sameArcs(from, to, h.Arcs)}
+	var claims []reserve.SlotClaim
+	for _, c := range h.Slots() {
+		if same, ok := sameArc(from, to, c.Arc); ok && (b.Has(same) || b.Has(same.Reverse())) {
 			if _, _, slotted := to.Link(same.Link()).SlotRange(); slotted {
-				claims = append(claims, slotClaim{arc: same, slots: c.slots})
+				claims = append(claims, reserve.SlotClaim{Arc: same, Slots: c.Slots})
 			}
 		}
 	}
-	return b.withCircuit(h.circuit.backBandwidth(), claims)
+	return b.WithCircuit(h.Back(), claims)
 }

@@ -3,6 +3,7 @@ package raftfsm
 import (
 	"slices"
 
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -15,18 +16,7 @@ type postings struct {
 }
 
 // Arcs returns the arcs of all of an LSP's paths, present and ordered, ascending.
-func (l *LSP) Arcs() (arcs []ted.ArcID) {
-	bookings := l.allBookings()
-	if len(oneWay(bookings)) == 1 {
-		return bookings[0].arcs
-	}
-	claims := shared(bookings)
-	arcs = make([]ted.ArcID, len(claims))
-	for i, c := range claims {
-		arcs[i] = c.arc
-	}
-	return arcs
-}
+func (l *LSP) Arcs() []ted.ArcID { return reserve.Arcs(l.allBookings()) }
 
 func contains(ascending []ted.ArcID, a ted.ArcID) bool {
 	_, found := slices.BinarySearch(ascending, a)
@@ -35,7 +25,7 @@ func contains(ascending []ted.ArcID, a ted.ArcID) bool {
 
 // indexArcs follows a change that the LSP-DB has had.
 func (f *fold) indexArcs(old, l *LSP) {
-	if slices.EqualFunc(old.allBookings(), l.allBookings(), booking.equal) {
+	if slices.EqualFunc(old.allBookings(), l.allBookings(), reserve.Reservation.Equal) {
 		return
 	}
 	before, after := old.Arcs(), l.Arcs()
@@ -62,20 +52,20 @@ func (f *fold) indexArcs(old, l *LSP) {
 }
 
 func (f *fold) postingsOf(a ted.ArcID) *postings {
-	page, copied := f.byArc.own(a)
-	if copied && f.draft {
+	p, copied := f.byArc.Own(a)
+	if f.draft {
 		// The room beyond the slices is the real fold's.
-		for i := range page {
-			page[i].keys = slices.Clip(page[i].keys)
+		for i := range copied {
+			copied[i].keys = slices.Clip(copied[i].keys)
 		}
 	}
-	return &page[a%arcsPerPage]
+	return p
 }
 
 func (s *State) sift(a ted.ArcID) (keys []*Key, lsps []*LSP) {
-	all := slices.SortedFunc(slices.Values(s.byArc.get(a).keys), func(a, b *Key) int { return a.Compare(*b) })
+	all := slices.SortedFunc(slices.Values(s.byArc.Get(a).keys), func(a, b *Key) int { return a.Compare(*b) })
 	for _, k := range slices.CompactFunc(all, func(a, b *Key) bool { return *a == *b }) {
-		if l := s.LSP(*k); l != nil && slices.ContainsFunc(oneWay(l.allBookings()), func(b booking) bool { return contains(b.arcs, a) }) {
+		if l := s.LSP(*k); l != nil && slices.ContainsFunc(l.allBookings(), func(b reserve.Reservation) bool { return b.Has(a) || b.Back() != nil && b.Has(a.Reverse()) }) {
 			keys, lsps = append(keys, k), append(lsps, l)
 		}
 	}

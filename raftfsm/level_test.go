@@ -14,6 +14,7 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/base/level"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/snapshots"
 	"github.com/pcenode/pcenode/ted"
@@ -119,12 +120,14 @@ func TestARaiseLeavesAStoredPathWithAnUnknownHopUnresolved(t *testing.T) {
 }
 
 func TestFromLevel2TheHashCoversEachReservationTable(t *testing.T) {
-	stray := []booking{{bandwidth: 1, arcs: []ted.ArcID{4}}}
+	stray := reserve.Reservation{Bandwidth: 1, Arcs: []ted.ArcID{4}}
+	signalled, slotted := stray, stray.WithCircuit(nil, []reserve.SlotClaim{{Arc: 4, Slots: []ted.Slot{0}}})
+	signalled.Signalled = true
 	for table, drift := range map[string]func(*State){
-		"bandwidth":   func(s *State) { s.ledger.book(stray) },
-		"staged":      func(s *State) { s.promised.book(stray) },
-		"unsignalled": func(s *State) { s.unsignalled.book(stray) },
-		"slots":       func(s *State) { s.slots.set(4, slotUse{slots: []ted.Slot{0}}) },
+		"bandwidth":   func(s *State) { s.reserved.Replace(nil, []reserve.Reservation{signalled}) },
+		"staged":      func(s *State) { s.reserved.ReplaceStaged(nil, reserve.Shared(stray)) },
+		"unsignalled": func(s *State) { s.reserved.Replace([]reserve.Reservation{signalled}, []reserve.Reservation{stray}) },
+		"slots":       func(s *State) { s.reserved.ReplaceSlots(nil, []reserve.Reservation{slotted}) },
 	} {
 		for _, h := range []*history{newHistoryOfLevel1(t), newHistory(t)} {
 			h.reserve()

@@ -11,6 +11,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/wire/linkstate"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -155,7 +156,7 @@ func (f *fold) takeGraph(graph *ted.Graph, changed []ted.LinkID) {
 }
 
 func (l *LSP) floats() bool {
-	return slices.ContainsFunc(l.allBookings(), func(b booking) bool { return b.reach != 0 })
+	return slices.ContainsFunc(l.allBookings(), func(b reserve.Reservation) bool { return b.Reach != 0 })
 }
 
 // addBeside adds the LSPs whose routes leave a choice between an arc and one parallel to it. Those of
@@ -178,8 +179,8 @@ func (s *State) addDrawn(keys map[Key]bool, next *ted.Graph, n ted.NodeID) {
 	distances := sync.OnceValue(func() []uint64 { return next.IGPDistances(n) })
 	for l := range s.LSPs(Key{}) {
 		for _, b := range l.allBookings() {
-			near := func(a ted.ArcID) bool { return distances()[next.Arc(a).From] < b.reach }
-			if b.reach == ted.Unreachable || b.reach != 0 && slices.ContainsFunc(b.arcs, near) {
+			near := func(a ted.ArcID) bool { return distances()[next.Arc(a).From] < b.Reach }
+			if b.Reach == ted.Unreachable || b.Reach != 0 && slices.ContainsFunc(b.Arcs, near) {
 				keys[l.Key] = true
 			}
 		}
@@ -191,7 +192,7 @@ func lostLink(old, next *ted.Graph, l *LSP) string {
 	if !l.Delegated() {
 		return ""
 	}
-	for _, a := range l.latestBooking().arcs {
+	for _, a := range l.latestBooking().Arcs {
 		link := old.Link(a.Link())
 		switch same, ok := sameArc(old, next, a); {
 		case link.State == ted.Down:

@@ -67,8 +67,8 @@ func TestTheIndexForgetsLSPsThatHaveLeftALink(t *testing.T) {
 		h.send("n1", report(session, "flaps", 1, 0, 1, 0, 1+i%2))
 	}
 	Audit(t, h.State(), true)
-	if len(h.State().byArc.get(0).keys) > 100 {
-		t.Errorf("the index has %d keys for one LSP", len(h.State().byArc.get(0).keys))
+	if len(h.State().byArc.Get(0).keys) > 100 {
+		t.Errorf("the index has %d keys for one LSP", len(h.State().byArc.Get(0).keys))
 	}
 }
 

@@ -10,6 +10,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -37,13 +38,13 @@ type LSP struct {
 
 	views []view // by session
 	// bookings are those of the winning view's paths.
-	bookings []booking
+	bookings []reserve.Reservation
 	// hold is bandwidth promised to a new path of this LSP.
 	hold    *hold
 	control *control
 	groups  []Group
 	// promise is what a staged order needs beyond the LSP's other bookings.
-	promise []claim
+	promise []reserve.Claim
 	// destination is the node that [LSP.Report] is addressed to, or nowhere. It lets
 	// [State.LSPsBetween] pass over an LSP without reading its report.
 	destination ted.NodeID
@@ -155,9 +156,9 @@ func (l *LSP) Latest() *events.Report {
 }
 
 // latestBooking returns the booking of [LSP.Latest].
-func (l *LSP) latestBooking() booking {
+func (l *LSP) latestBooking() reserve.Reservation {
 	if !l.Reported() {
-		return booking{}
+		return reserve.Reservation{}
 	}
 	return l.bookings[l.winner().latest()]
 }

@@ -160,18 +160,13 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 	}
 	l.promise = nil
 	if l.control.phase() == Staged {
-		l.promise = l.control.target.beyond(l.firm())
+		l.promise = l.control.target.Beyond(l.firm())
 		f.eased = true
 	}
-	f.rebook(old, l)
+	f.eased = f.reserved.Replace(old.firm(), l.firm()) || f.eased
+	f.reserved.ReplaceStaged(old.promise, l.promise)
 	if f.slotted {
-		f.slots.rebook(old.allBookings(), l.allBookings())
-	}
-	for _, c := range old.promise {
-		f.promised.changeArc(c, sum.minus)
-	}
-	for _, c := range l.promise {
-		f.promised.changeArc(c, sum.plus)
+		f.reserved.ReplaceSlots(old.allBookings(), l.allBookings())
 	}
 	if old.Deleted() {
 		f.deleted--

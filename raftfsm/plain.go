@@ -8,6 +8,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -90,7 +91,7 @@ func constrains(class pcep.Class, body []byte) bool {
 }
 
 // book returns what one of an LSP's reports books.
-func (s *State) book(pcc string, r *events.Report, bandwidth ted.Bandwidth) booking {
+func (s *State) book(pcc string, r *events.Report, bandwidth ted.Bandwidth) reserve.Reservation {
 	o, plain := outlineOf(r.Objects)
 	if !plain {
 		return s.trace(pcc, r).booking(bandwidth)
@@ -107,7 +108,7 @@ func (s *State) book(pcc string, r *events.Report, bandwidth ted.Bandwidth) book
 	}
 	b := t.booking(bandwidth)
 	tail, known := s.graph.NodeByAddr(destination)
-	b.simple = !o.constrained && known && t.Complete && t.at == tail && len(t.Arcs) > 0 && len(t.branches) == 0 && distinct(t.Nodes)
+	b.Simple = !o.constrained && known && t.Complete && t.at == tail && len(t.Arcs) > 0 && len(t.branches) == 0 && distinct(t.Nodes)
 	return b
 }
 

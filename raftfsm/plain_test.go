@@ -44,7 +44,7 @@ func TestAPlainReportBooksWhatItsDecodedRouteWould(t *testing.T) {
 		if _, ok := outlineOf(report.Objects); ok {
 			plain++
 		}
-		if got, want := s.book("B", report, 1e6), s.trace("B", report).booking(1e6); !got.equal(want) || got.reach != want.reach {
+		if got, want := s.book("B", report, 1e6), s.trace("B", report).booking(1e6); !got.Equal(want) || got.Reach != want.Reach {
 			t.Fatalf("%x books %+v, not %+v", report.Objects, got, want)
 		}
 		outlineOf(slices.Clip(report.Objects[:r.IntN(len(report.Objects))])) // a stored report that is cut short must not panic

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -36,7 +37,7 @@ func (f *fold) plan(p *events.Plan) *events.Outcome {
 type move struct {
 	*events.Change
 	lsp    *LSP
-	target booking
+	target reserve.Reservation
 	staged bool
 }
 
@@ -52,7 +53,7 @@ func (f *fold) step(step *events.Step) bool {
 		if c.Order != nil && c.Order.Kind.Routes() {
 			moves[i].target = f.bookingOf(l, c.Order)
 		}
-		if !f.inService(moves[i].target.arcs) {
+		if !f.inService(moves[i].target.Arcs) {
 			return false
 		}
 	}
@@ -70,13 +71,13 @@ func (s *State) slotsFree(moves []move) bool {
 	if !s.slotted {
 		return true
 	}
-	trial := slotLedger{s.slots.fork()}
+	trial := s.reserved.Fork()
 	for _, m := range moves {
 		own := m.lsp.allBookings()
-		if _, clashes := trial.clash(m.target, own); clashes {
+		if _, clashes := trial.Clash(m.target, own); clashes {
 			return false
 		}
-		trial.rebook(own, append(slices.Clip(own), m.target))
+		trial.ReplaceSlots(own, append(slices.Clip(own), m.target))
 	}
 	return true
 }
@@ -106,14 +107,15 @@ func (s *State) sequence(moves []move) bool {
 			waiting = append(waiting, &moves[i])
 		}
 	}
-	t := tally{State: s, changed: map[ted.ArcID]sum{}}
+	trial := s.reserved.Trial(s.graph)
 	for first := true; len(waiting) > 0; first = false {
 		var going []*move
 		waiting = slices.DeleteFunc(waiting, func(m *move) bool {
-			m.staged = !first
-			if !t.take(m, first) {
+			if !trial.Take(m.target, m.lsp.allBookings()) {
 				return false
 			}
+			// What the LSP has only been promised is no use to an order that is to go now.
+			m.staged = !first || m.lsp.promise != nil && !s.reserved.RoomFor(s.graph, m.target.Beyond(m.lsp.firm()))
 			going = append(going, m)
 			return true
 		})
@@ -122,58 +124,11 @@ func (s *State) sequence(moves []move) bool {
 		}
 		for _, m := range going {
 			if len(waiting) > 0 {
-				t.leave(m)
+				trial.Leave(m.target, m.lsp.allBookings())
 			}
 		}
 	}
 	return true
-}
-
-// tally is the reserved bandwidth as a step's moves go by.
-type tally struct {
-	*State
-	changed map[ted.ArcID]sum
-}
-
-func (t *tally) on(a ted.ArcID) sum {
-	if changed, ok := t.changed[a]; ok {
-		return changed
-	}
-	return t.claimed(a)
-}
-
-// take books a move's new path, if it fits. What the LSP has only been promised
-// is no use to an order that is to go now.
-func (t *tally) take(m *move, now bool) bool {
-	if !m.target.takes() {
-		return true
-	}
-	claims := m.target.beyond(m.lsp.allBookings())
-	for _, c := range claims {
-		if t.used(c.arc, t.on).plus(c.bandwidth).bandwidth() > t.graph.Arc(c.arc).Bandwidth {
-			return false
-		}
-	}
-	if now && m.lsp.promise != nil && !t.roomFor(m.target.beyond(m.lsp.firm())) {
-		m.staged = true
-	}
-	for _, c := range claims {
-		t.changed[c.arc] = t.on(c.arc).plus(c.bandwidth)
-	}
-	return true
-}
-
-// leave frees what a move's LSP no longer has once it is on its new path.
-func (t *tally) leave(m *move) {
-	for a, had := range m.lsp.Booked() {
-		t.changed[a] = t.on(a).minus(had - min(had, m.target.on(a)))
-	}
-}
-
-func (s *State) roomFor(claims []claim) bool {
-	return !slices.ContainsFunc(claims, func(c claim) bool {
-		return s.used(c.arc, s.ledger.get).plus(c.bandwidth).bandwidth() > s.graph.Arc(c.arc).Bandwidth
-	})
 }
 
 func (f *fold) change(m move) {
@@ -212,14 +167,14 @@ func (f *fold) change(m move) {
 
 // order gives an LSP an order, whose event must be the next.
 func (f *fold) order(c *statepb.Control, m move) {
-	if old := m.lsp.control; c.Order != nil && old.phase() != Staged && old.target.takes() && !old.target.equal(m.target) {
+	if old := m.lsp.control; c.Order != nil && old.phase() != Staged && old.target.Takes() && !old.target.Equal(m.target) {
 		c.Earlier = append(c.Earlier[max(0, len(c.Earlier)+1-maxEarlier):], c.Order)
 	}
 	if c.Order != nil && c.Order.Kind == events.Order_UPDATE {
 		c.Due = c.Order.Cause // unless the new order takes over its task
 	}
 	now := m.lsp.latestBooking()
-	c.Moves = (c.Order == nil && len(c.Earlier) == 0 || c.Moves && m.lsp.control.target.equal(m.target)) && !now.equal(m.target)
+	c.Moves = (c.Order == nil && len(c.Earlier) == 0 || c.Moves && m.lsp.control.target.Equal(m.target)) && !now.Equal(m.target)
 	c.Order, c.Answered, c.Phase, c.Carries = m.Order, false, uint32(Issued), m.Order.Kind.Routes()
 	if m.staged {
 		c.Phase = uint32(Staged)
@@ -279,7 +234,7 @@ func (f *fold) releaseStaged() {
 		return true
 	})
 	for _, k := range staged {
-		if l := f.LSP(k); f.roomFor(l.promise) && f.inService(l.control.target.arcs) {
+		if l := f.LSP(k); f.reserved.RoomFor(f.graph, l.promise) && f.inService(l.control.target.Arcs) {
 			f.announce(f.edit(k, func(c *statepb.Control) {
 				c.Phase, c.Serial, c.Deadline = uint32(Issued), f.eventIndex+1, f.now+c.Order.TimeoutNanos
 			}))

@@ -13,6 +13,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/snapshots"
 	"github.com/pcenode/pcenode/ted"
@@ -56,7 +57,7 @@ func Audit(t testing.TB, s *State, restored bool) {
 	auditLSPs(t, copied)
 	scanned := map[ted.ArcID][]*LSP{}
 	for l := range s.LSPs(Key{}) {
-		if !s.paused && l.control.phase() == Staged && s.roomFor(l.promise) && s.inService(l.control.target.arcs) {
+		if !s.paused && l.control.phase() == Staged && s.reserved.RoomFor(s.graph, l.promise) && s.inService(l.control.target.Arcs) {
 			t.Fatalf("at index %d the order of %v is staged, though there is room for it", s.Index(), l.Key)
 		}
 		for _, a := range copied.LSP(l.Key).Arcs() {
@@ -70,7 +71,7 @@ func Audit(t testing.TB, s *State, restored bool) {
 				s.Index(), a, s.Reserved(a), s.Load(a), copied.Reserved(a), reserved[a], load[a])
 		}
 		for _, state := range []*State{s, copied} {
-			if got := state.slots.get(a); !slices.Equal(got.slots, slots[a]) || got.unknown != 0 {
+			if got, unknown := state.reserved.Slots(a); !slices.Equal(got, slots[a]) || unknown != 0 {
 				t.Fatalf("at index %d arc %d has the slots %v (restored: %t); the recount is %v", s.Index(), a, got, state != s, slots[a])
 			}
 		}
@@ -83,17 +84,17 @@ func Audit(t testing.TB, s *State, restored bool) {
 // auditLSPs checks that each is found between its ends, and what they have signalled.
 func auditLSPs(t testing.TB, s *State) {
 	t.Helper()
-	signalled := make([]sum, 2*s.graph.NumLinks())
+	signalled := make([]ted.Bandwidth, 2*s.graph.NumLinks())
 	for l := range s.LSPs(Key{}) {
 		if head, tail, ok := s.Ends(l); ok && !slices.Contains(slices.Collect(s.LSPsBetween(l.PCC, head, tail)), l) {
 			t.Fatalf("at index %d, %v is not found between its ends", s.Index(), l.Key)
 		}
-		for _, c := range shared(l.signalled()) {
-			signalled[c.arc] = signalled[c.arc].plus(c.bandwidth)
+		for _, c := range reserve.Shared(slices.DeleteFunc(slices.Clone(l.bookings), func(b reserve.Reservation) bool { return !b.Signalled })...) {
+			signalled[c.Arc] += min(c.Bandwidth, ted.Unlimited-signalled[c.Arc])
 		}
 	}
 	for a, want := range signalled {
-		if got := s.signalled(ted.ArcID(a)); got != want {
+		if got := s.reserved.Signalled(ted.ArcID(a)); got != want {
 			t.Fatalf("at index %d arc %d has %v signalled; the recount is %v", s.Index(), a, got, want)
 		}
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -50,7 +51,7 @@ func (s *State) Heading(l *LSP) Path {
 }
 
 // heading returns the booking of the path that an LSP is heading for.
-func (l *LSP) heading() booking {
+func (l *LSP) heading() reserve.Reservation {
 	if o := l.control.stored().GetOrder(); o != nil && o.Kind.SetsPath() {
 		return l.control.target
 	}
@@ -59,23 +60,13 @@ func (l *LSP) heading() booking {
 
 // Demand returns the bandwidth that an LSP will have on an arc once it is where it is heading.
 func (l *LSP) Demand(a ted.ArcID) ted.Bandwidth {
-	return l.heading().on(a)
-}
-
-func (b booking) on(a ted.ArcID) ted.Bandwidth {
-	if contains(b.arcs, a) {
-		return b.bandwidth
-	}
-	if back := b.circuit.backBandwidth(); back != nil && contains(b.arcs, a.Reverse()) {
-		return *back
-	}
-	return 0
+	return l.heading().On(a)
 }
 
 // Stranded reports whether an LSP is heading for no path, or for one over a link that is out of service.
 func (s *State) Stranded(l *LSP) bool {
 	b := l.heading()
-	return len(b.arcs) == 0 || !s.inService(b.arcs)
+	return len(b.Arcs) == 0 || !s.inService(b.Arcs)
 }
 
 // Trace follows a route from head. objects are those of the message that it came in.

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -85,19 +86,19 @@ func slotsOf(link *ted.Link, load gmpls.Load, label pcep.Label) []ted.Slot {
 
 // booking returns what the route books for a bandwidth: that, the way back, and
 // on each link with slots those that its label names, or else as many as it needs.
-func (t *tracer) booking(bandwidth ted.Bandwidth) booking {
-	b := booking{bandwidth: bandwidth, arcs: t.used(), reach: t.reach}
+func (t *tracer) booking(bandwidth ted.Bandwidth) reserve.Reservation {
+	b := reserve.Reservation{Bandwidth: bandwidth, Arcs: t.used(), Reach: t.reach}
 	if !t.slotted && !t.lsp.Bidirectional {
 		return b
 	}
 	if t.intended != nil {
-		b.reach = max(b.reach, t.intended.reach)
+		b.Reach = max(b.Reach, t.intended.reach)
 	}
 	forward := gmpls.Load{Bandwidth: bandwidth, Signal: t.lsp.Signal}
 	back := cmp.Or(t.lsp.Reverse, &forward)
-	var claims []slotClaim
+	var claims []reserve.SlotClaim
 	slots := t.slots(bandwidth)
-	for _, a := range b.arcs {
+	for _, a := range b.Arcs {
 		link := t.g.Link(a.Link())
 		claims = append(claims, claimOf(a, slots[a], link.Footprint(forward.Signal, forward.Bandwidth))...)
 		if t.lsp.Bidirectional || slots[a.Reverse()] != nil {
@@ -105,17 +106,17 @@ func (t *tracer) booking(bandwidth ted.Bandwidth) booking {
 		}
 	}
 	if !t.lsp.Bidirectional {
-		return b.withCircuit(nil, claims)
+		return b.WithCircuit(nil, claims)
 	}
-	return b.withCircuit(&back.Bandwidth, claims)
+	return b.WithCircuit(&back.Bandwidth, claims)
 }
 
-func claimOf(a ted.ArcID, slots []ted.Slot, need ted.Footprint) []slotClaim {
+func claimOf(a ted.ArcID, slots []ted.Slot, need ted.Footprint) []reserve.SlotClaim {
 	switch {
 	case len(slots) > 0:
-		return []slotClaim{{arc: a, slots: slots}}
+		return []reserve.SlotClaim{{Arc: a, Slots: slots}}
 	case need.Parts > 0:
-		return []slotClaim{{arc: a, unknown: need.Slots()}}
+		return []reserve.SlotClaim{{Arc: a, Unknown: need.Slots()}}
 	}
 	return nil
 }

@@ -83,15 +83,15 @@ func (r *viewRecord) of(v view) *statepb.Record {
 }
 
 func (h *hold) record() *statepb.Record {
-	held := &events.Hold{Lsp: h.lsp, Bandwidth: uint64(h.bandwidth), Response: h.response, Untold: h.untold}
-	for _, a := range h.arcs {
+	held := &events.Hold{Lsp: h.lsp, Bandwidth: uint64(h.Bandwidth), Response: h.response, Untold: h.untold}
+	for _, a := range h.Arcs {
 		held.Arcs = append(held.Arcs, int32(a))
 	}
-	if back := h.circuit.backBandwidth(); back != nil {
+	if back := h.Back(); back != nil {
 		held.Bidirectional, held.ReverseBandwidth = true, uint64(*back)
 	}
-	for _, c := range h.circuit.claims() {
-		held.Slots = append(held.Slots, events.NewHeldSlots(c.arc, c.slots))
+	for _, c := range h.Slots() {
+		held.Slots = append(held.Slots, events.NewHeldSlots(c.Arc, c.Slots))
 	}
 	return &statepb.Record{Kind: &statepb.Record_Hold{Hold: &statepb.Hold{
 		Origin: h.origin, Job: h.job, Member: h.member, Expires: h.expires, Hold: held, Lent: h.lent,

@@ -14,6 +14,8 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/base/level"
 	"github.com/pcenode/pcenode/internal/wire/linkstate"
+	"github.com/pcenode/pcenode/raftfsm/internal/paged"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -51,19 +53,17 @@ type State struct {
 	lsps     *btree.BTreeG[*LSP]  // by router and name
 	holds    *btree.BTreeG[*hold] // by router and job
 	expiries *btree.BTreeG[*hold] // the same holds, soonest first
-	byPath   *btree.BTreeG[*hold] // those of no known LSP, and those lent to one, by router and booking
+	byPath   *btree.BTreeG[*hold] // those of no known LSP, and those lent to one, by router and reserve.Reservation
 	absences absences
 	receipts receipts
 
-	// These follow from the LSPs. promised is what staged orders are waiting for,
-	// and unsignalled the part of ledger that the routers do not know of.
-	ledger, promised, unsignalled ledger
-	slots                         slotLedger
-	byArc                         paged[postings]
-	byGroup, shortfalls           *btree.BTreeG[membership]
-	census                        Census
-	agenda                        agenda
-	intents, deleted              int
+	// These follow from the LSPs.
+	reserved            reserve.Tables
+	byArc               paged.Table[postings]
+	byGroup, shortfalls *btree.BTreeG[membership]
+	census              Census
+	agenda              agenda
+	intents, deleted    int
 }
 
 func newState() *State {
@@ -88,9 +88,8 @@ func (s *State) clearDerived() {
 	s.expiries = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.expires, b.expires), a.compare(b)) < 0 })
 	s.byPath = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(a.comparePaths(b), a.compare(b)) < 0 })
 	arcs := 2 * s.graph.NumLinks()
-	s.ledger, s.promised, s.byArc = ledger{newPaged[sum](arcs)}, ledger{newPaged[sum](arcs)}, newPaged[postings](arcs)
-	s.unsignalled = ledger{newPaged[sum](arcs)}
-	s.slots, s.slotted = slotLedger{newPaged[slotUse](arcs)}, slices.ContainsFunc(s.graph.Topology().Links, func(l ted.Link) bool {
+	s.reserved, s.byArc = reserve.NewTables(arcs), paged.New[postings](arcs)
+	s.slotted = slices.ContainsFunc(s.graph.Topology().Links, func(l ted.Link) bool {
 		_, _, slotted := l.SlotRange()
 		return slotted
 	})
@@ -110,10 +109,9 @@ func (s *State) fork() *State {
 	next.sessions, next.byRouter, next.lsps = s.sessions.Clone(), s.byRouter.Clone(), s.lsps.Clone()
 	next.holds, next.expiries, next.byPath = s.holds.Clone(), s.expiries.Clone(), s.byPath.Clone()
 	next.links, next.absences, next.receipts = s.links.Clone(), s.absences.fork(), s.receipts.fork()
-	next.ledger, next.promised, next.byArc = ledger{s.ledger.fork()}, ledger{s.promised.fork()}, s.byArc.fork()
-	next.slots, next.byGroup, next.agenda = slotLedger{s.slots.fork()}, s.byGroup.Clone(), s.agenda.fork()
-	next.unsignalled, next.feeds.learnt = ledger{s.unsignalled.fork()}, s.feeds.learnt.Clone()
-	next.shortfalls = s.shortfalls.Clone()
+	next.reserved, next.agenda, next.feeds.learnt = s.reserved.Fork(), s.agenda.fork(), s.feeds.learnt.Clone()
+	next.byGroup, next.shortfalls = s.byGroup.Clone(), s.shortfalls.Clone()
+	next.byArc = s.byArc.Fork()
 	return &next
 }
 

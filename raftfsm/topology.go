@@ -123,7 +123,7 @@ func (f *fold) install(t *statepb.Topology, graph *ted.Graph) {
 	old.holds.Ascend(func(h *hold) bool {
 		f.forget(h.record())
 		moved := *h
-		moved.pcc, moved.booking = f.pccOf(h.origin), h.moved(old.graph, graph)
+		moved.pcc, moved.Reservation = f.pccOf(h.origin), h.moved(old.graph, graph)
 		if l := f.LSP(Key{moved.pcc, moved.lsp}); l == nil || !l.Reported() || l.hold != nil {
 			moved.lsp, moved.lent = "", false // the new names have parted it from its LSP
 		}

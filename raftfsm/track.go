@@ -9,6 +9,7 @@ import (
 	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 )
 
@@ -105,8 +106,8 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 		own, _ := l.viewOf(events.SessionID(c.Order.Session))
 		return own.delegation() == 0 && s.Session(events.SessionID(c.Order.Session)) != nil
 	case events.Order_WITHDRAW:
-		gone := l.Reported() && len(l.latestBooking().arcs) == 0
-		return c.Answered && (!c.Order.Preempts || l.latestBooking().bandwidth == 0) || c.Moves && gone
+		gone := l.Reported() && len(l.latestBooking().Arcs) == 0
+		return c.Answered && (!c.Order.Preempts || l.latestBooking().Bandwidth == 0) || c.Moves && gone
 	case events.Order_REFUSE:
 		return false
 	}
@@ -131,26 +132,26 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 	case c.Order.Kind == events.Order_INITIATE && len(c.Earlier) == 0:
 		// A backup may hear of the LSP before the session that it is delegated to.
 		return owned || c.Answered || final
-	case c.Answered && !l.Has(c.target.bandwidth) && r.Bandwidth != 0 && c.Order.Bandwidth != 0:
+	case c.Answered && !l.Has(c.target.Bandwidth) && r.Bandwidth != 0 && c.Order.Bandwidth != 0:
 		return false
 	case c.Answered:
 		// The recorded route may name hops in ways that the topology does not, but its labels are what the LSP has.
-		report, recorded := r.Decode(), s.trace(l.PCC, r).booking(c.target.bandwidth)
+		report, recorded := r.Decode(), s.trace(l.PCC, r).booking(c.target.Bandwidth)
 		return c.reached(recorded) || report.ERO != nil && c.labelled(recorded) &&
-			c.reached(s.follow(headOf(s, l), report.ERO.Route, gmpls.Describe(report.Objects)).booking(c.target.bandwidth))
+			c.reached(s.follow(headOf(s, l), report.ERO.Route, gmpls.Describe(report.Objects)).booking(c.target.Bandwidth))
 	default:
-		return c.Moves && c.reached(now) && (now.bandwidth == c.target.bandwidth || c.Order.Bandwidth == 0)
+		return c.Moves && c.reached(now) && (now.Bandwidth == c.target.Bandwidth || c.Order.Bandwidth == 0)
 	}
 }
 
 // reached reports whether a booking is of the order's path and labels.
-func (c *control) reached(b booking) bool {
-	return slices.Equal(b.arcs, c.target.arcs) && c.labelled(b)
+func (c *control) reached(b reserve.Reservation) bool {
+	return slices.Equal(b.Arcs, c.target.Arcs) && c.labelled(b)
 }
 
 // labelled reports whether a booking has no other labels than those that the order told of.
-func (c *control) labelled(b booking) bool {
-	same, _ := b.circuit.agrees(c.target.circuit)
+func (c *control) labelled(b reserve.Reservation) bool {
+	same, _ := b.SameSlots(c.target)
 	return same || len(c.Order.Booked) > 0
 }
 
@@ -220,8 +221,8 @@ func (l *LSP) carriedOut() (bandwidth uint64) {
 	c := l.control
 	for i, b := range c.held {
 		taken := i < len(c.Earlier) || c.Answered && l.Reported() && l.Latest().Fault() == ""
-		if taken && slices.Equal(b.arcs, l.latestBooking().arcs) {
-			bandwidth = max(bandwidth, uint64(b.bandwidth))
+		if taken && slices.Equal(b.Arcs, l.latestBooking().Arcs) {
+			bandwidth = max(bandwidth, uint64(b.Bandwidth))
 		}
 	}
 	return bandwidth

@@ -1,0 +1,151 @@
+package raftfsm
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/wire/dataplane"
+	"github.com/pcenode/pcenode/internal/wire/gmpls"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
+	"github.com/pcenode/pcenode/ted"
+)
+
+// bookingsOf returns what each of an LSP's reported paths books. One that is down books
+// nothing unless it is dormant, and an SR path books its full bandwidth on every ECMP branch.
+func (s *State) bookingsOf(l *LSP) []reserve.Reservation {
+	if !l.Reported() {
+		return nil
+	}
+	reports := l.winner().reports
+	bookings := make([]reserve.Reservation, len(reports))
+	for i, r := range reports {
+		bookings[i] = s.book(l.PCC, r, l.bandwidthOf(r))
+		if r.OperState() == pcep.OperDown && !l.dormant(r) {
+			bookings[i] = bookings[i].Released()
+		}
+		bookings[i].Signalled = dataplane.Of(r.Setup()).Signalled && r.OperState() != pcep.OperDown && r.OperState() != pcep.OperGoingUp
+	}
+	return bookings
+}
+
+// bandwidthOf returns that of one of the LSP's reports. Some routers do not repeat the one that they were given.
+func (l *LSP) bandwidthOf(r *events.Report) ted.Bandwidth {
+	return cmp.Or(ted.Bandwidth(r.Bandwidth), l.terms().granted)
+}
+
+// dormant reports whether a path that is down can come up without a word from us.
+// An SR path is not signalled, so no admission by the routers would stop it.
+func (l *LSP) dormant(r *events.Report) bool {
+	t := l.terms()
+	if dataplane.Of(r.Setup()).Signalled || r != l.Latest() || t.withdrawn || r.Fault() != "" {
+		return false
+	}
+	lsp := r.Decode().LSP
+	return t.intended || r.Delegate && lsp != nil && lsp.Flags&pcep.LSPAdminUp != 0
+}
+
+// terms is all that [State.bookingsOf] takes from an LSP's control.
+type terms struct {
+	granted ted.Bandwidth
+	// withdrawn says that the router has heard that there is no path.
+	intended, withdrawn bool
+}
+
+func (l *LSP) terms() (t terms) {
+	c := l.control.stored()
+	t.intended = l.Intent() != nil
+	if t.intended {
+		t.granted = ted.Bandwidth(c.Granted)
+	}
+	t.withdrawn = c.GetWithdrawn() || c.GetAnswered() && c.Order.GetKind() == events.Order_WITHDRAW
+	return t
+}
+
+func (s *State) bookingOf(l *LSP, o *events.Order) reserve.Reservation {
+	b := s.traceOrder(l, o).booking(ted.Bandwidth(o.Bandwidth))
+	if o.Released {
+		return b.Released()
+	}
+	return b
+}
+
+// firm returns the bookings that count in the ledger: all but a staged order's.
+func (l *LSP) firm() []reserve.Reservation {
+	if l.hold == nil && l.control.bookings() == nil {
+		return l.bookings
+	}
+	all := slices.Concat(l.bookings, l.control.bookings())
+	if l.hold != nil {
+		all = append(all, l.hold.Reservation)
+	}
+	return all
+}
+
+func (l *LSP) allBookings() []reserve.Reservation {
+	if l.control.phase() == Staged {
+		return append(slices.Clip(l.firm()), l.control.target)
+	}
+	return l.firm()
+}
+
+// Booked returns the bandwidth that the LSP has on each arc, with any that is
+// held for its next path.
+func (l *LSP) Booked() map[ted.ArcID]ted.Bandwidth {
+	claims := reserve.Shared(l.allBookings()...)
+	booked := make(map[ted.ArcID]ted.Bandwidth, len(claims))
+	for _, c := range claims {
+		if c.Bandwidth > 0 {
+			booked[c.Arc] = c.Bandwidth
+		}
+	}
+	return booked
+}
+
+// Has reports whether the LSP is reported with a bandwidth, or one [Alike].
+func (l *LSP) Has(bandwidth ted.Bandwidth) bool {
+	return Alike(ted.Bandwidth(l.Latest().GetBandwidth()), bandwidth)
+}
+
+// Alike reports whether a reported bandwidth is another, give or take what a
+// router that counts in kilobytes makes of it.
+func Alike(reported, bandwidth ted.Bandwidth) bool {
+	const rounding = 8000
+	return max(reported, bandwidth)-min(reported, bandwidth) <= max(rounding, bandwidth>>20)
+}
+
+// Load returns the bandwidth that LSPs, holds and orders have booked on an arc.
+// Routers can book more than the arc has.
+func (s *State) Load(a ted.ArcID) ted.Bandwidth { return s.reserved.Load(a) }
+
+// Reserved returns what is not free on an arc: its load, what staged orders will
+// take once other LSPs have left it, and what is foreign.
+func (s *State) Reserved(a ted.ArcID) ted.Bandwidth { return s.reserved.Reserved(s.graph, a) }
+
+// Foreign returns what the routers show as reserved on an arc, beyond the LSPs that they have reported as signalled there.
+func (s *State) Foreign(a ted.ArcID) ted.Bandwidth { return s.reserved.Foreign(s.graph, a) }
+
+// Taken returns the slots of an arc that are not free, ascending, with any tributary
+// ports. An LSP that is reported without labels is taken to have the highest free ones.
+func (s *State) Taken(a ted.ArcID) []ted.Slot { return s.reserved.Taken(s.graph, a) }
+
+// SlotUse returns the slots of an arc that LSPs, holds and orders have, those of them
+// that more than one has, and how many more are in use that no label names.
+func (s *State) SlotUse(a ted.ArcID) (reserved, twice []ted.Slot, unknown int) {
+	slots, unknown := s.reserved.Slots(a)
+	for i, slot := range gmpls.WithoutPorts(slots) {
+		if i == 0 || slots[i-1] != slot {
+			reserved = append(reserved, slot)
+		} else if !slices.Contains(twice, slot) {
+			twice = append(twice, slot)
+		}
+	}
+	return reserved, twice, unknown
+}
+
+// Owned returns the slots that count as free for an LSP. One that it has only been
+// promised does not, if a router has taken it meanwhile.
+func (s *State) Owned(l *LSP) map[ted.ArcID][]ted.Slot {
+	return s.reserved.Owned(s.graph, l.allBookings(), l.bookings)
+}
