@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/wire/linkstate"
 	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
+	"github.com/pcenode/pcenode/raftfsm/internal/route"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -176,13 +176,10 @@ func (s *State) addBeside(keys map[Key]bool, a ted.ArcID) {
 
 // addDrawn adds the LSPs whose routes could come to pass a node in the next graph.
 func (s *State) addDrawn(keys map[Key]bool, next *ted.Graph, n ted.NodeID) {
-	distances := sync.OnceValue(func() []uint64 { return next.IGPDistances(n) })
+	drawn := route.DrawnTo(next, n)
 	for l := range s.LSPs(Key{}) {
-		for _, b := range l.allBookings() {
-			near := func(a ted.ArcID) bool { return distances()[next.Arc(a).From] < b.Reach }
-			if b.Reach == ted.Unreachable || b.Reach != 0 && slices.ContainsFunc(b.Arcs, near) {
-				keys[l.Key] = true
-			}
+		if slices.ContainsFunc(l.allBookings(), drawn) {
+			keys[l.Key] = true
 		}
 	}
 }

@@ -12,8 +12,10 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
+	"github.com/pcenode/pcenode/raftfsm/internal/route"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/snapshots"
 	"github.com/pcenode/pcenode/ted"
@@ -133,10 +135,10 @@ type tab struct {
 }
 
 // addRoute takes a route that has a label wherever there are slots.
-func (t *tab) addRoute(route *tracer, bandwidth uint64, staged bool) {
-	path, back := route.path(ted.Bandwidth(bandwidth)), bandwidth
-	if route.lsp.Reverse != nil {
-		back = uint64(route.lsp.Reverse.Bandwidth)
+func (t *tab) addRoute(trace *route.Trace, objects pcep.Objects, bandwidth uint64, staged bool) {
+	path, back := trace.PathWith(ted.Bandwidth(bandwidth)), bandwidth
+	if reverse := gmpls.Describe(objects).Reverse; reverse != nil {
+		back = uint64(reverse.Bandwidth)
 	}
 	t.add(path.Used, bandwidth, staged)
 	for _, a := range path.Used {
@@ -194,7 +196,7 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 		if c := r.GetControl(); c != nil {
 			l := s.LSP(Key{c.Pcc, c.Name})
 			for _, o := range slices.DeleteFunc(append(c.Earlier, c.Order), func(o *events.Order) bool { return o == nil || o.Released }) {
-				tabOf(l.Key).addRoute(s.traceOrder(l, o), o.Bandwidth, o == c.Order && Phase(c.Phase) == Staged)
+				tabOf(l.Key).addRoute(s.traceOrder(l, o), o.Decode(), o.Bandwidth, o == c.Order && Phase(c.Phase) == Staged)
 			}
 			withdrawn[l.Key] = c.Withdrawn || c.Answered && c.Order.GetKind() == events.Order_WITHDRAW
 			if c.Initiated != "" && c.Intent != nil {
@@ -209,7 +211,7 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 	for k, v := range winners {
 		granted, ours := intended[k]
 		for _, r := range bookedReports(v, ours, withdrawn[k]) {
-			tabOf(k).addRoute(s.trace(k.PCC, r), cmp.Or(r.Bandwidth, granted), false)
+			tabOf(k).addRoute(s.routes().Report(k.PCC, r), r.Decode().Objects, cmp.Or(r.Bandwidth, granted), false)
 		}
 	}
 	return totals(tabs, arcs)

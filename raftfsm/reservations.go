@@ -21,7 +21,7 @@ func (s *State) bookingsOf(l *LSP) []reserve.Reservation {
 	reports := l.winner().reports
 	bookings := make([]reserve.Reservation, len(reports))
 	for i, r := range reports {
-		bookings[i] = s.book(l.PCC, r, l.bandwidthOf(r))
+		bookings[i] = s.routes().Reservation(l.PCC, r, l.bandwidthOf(r))
 		if r.OperState() == pcep.OperDown && !l.dormant(r) {
 			bookings[i] = bookings[i].Released()
 		}
@@ -64,7 +64,7 @@ func (l *LSP) terms() (t terms) {
 }
 
 func (s *State) bookingOf(l *LSP, o *events.Order) reserve.Reservation {
-	b := s.traceOrder(l, o).booking(ted.Bandwidth(o.Bandwidth))
+	b := s.traceOrder(l, o).Reservation(ted.Bandwidth(o.Bandwidth))
 	if o.Released {
 		return b.Released()
 	}
@@ -110,10 +110,7 @@ func (l *LSP) Has(bandwidth ted.Bandwidth) bool {
 
 // Alike reports whether a reported bandwidth is another, give or take what a
 // router that counts in kilobytes makes of it.
-func Alike(reported, bandwidth ted.Bandwidth) bool {
-	const rounding = 8000
-	return max(reported, bandwidth)-min(reported, bandwidth) <= max(rounding, bandwidth>>20)
-}
+func Alike(reported, bandwidth ted.Bandwidth) bool { return reserve.Alike(reported, bandwidth) }
 
 // Load returns the bandwidth that LSPs, holds and orders have booked on an arc.
 // Routers can book more than the arc has.

@@ -175,13 +175,13 @@ func (f *fold) moveControl(old *State, l *LSP) {
 const Relabelled = "a label of its path has changed"
 
 func (s *State) lostLabel(old *State, l *LSP) string {
-	unread := func(in *State) int { return in.trace(l.PCC, l.Latest()).unread }
+	unknown := func(in *State) int { return in.routes().Report(l.PCC, l.Latest()).UnknownSIDs }
 	if o := l.control.stored().GetOrder(); o != nil && o.Kind.Routes() {
-		unread = func(in *State) int { return in.traceOrder(l, o).unread }
+		unknown = func(in *State) int { return in.traceOrder(l, o).UnknownSIDs }
 	} else if !l.Delegated() || !dataplane.Of(l.Latest().Setup()).Segments {
 		return ""
 	}
-	if now := unread(s); now > 0 && now > unread(old) {
+	if now := unknown(s); now > 0 && now > unknown(old) {
 		return Relabelled
 	}
 	return ""

@@ -7,7 +7,6 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/wire/dataplane"
-	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
@@ -136,9 +135,9 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 		return false
 	case c.Answered:
 		// The recorded route may name hops in ways that the topology does not, but its labels are what the LSP has.
-		report, recorded := r.Decode(), s.trace(l.PCC, r).booking(c.target.Bandwidth)
+		report, recorded := r.Decode(), s.routes().Report(l.PCC, r).Reservation(c.target.Bandwidth)
 		return c.reached(recorded) || report.ERO != nil && c.labelled(recorded) &&
-			c.reached(s.follow(headOf(s, l), report.ERO.Route, gmpls.Describe(report.Objects)).booking(c.target.Bandwidth))
+			c.reached(s.routes().Follow(headOf(s, l), report.ERO.Route, report.Objects).Reservation(c.target.Bandwidth))
 	default:
 		return c.Moves && c.reached(now) && (now.Bandwidth == c.target.Bandwidth || c.Order.Bandwidth == 0)
 	}

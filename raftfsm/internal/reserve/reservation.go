@@ -120,3 +120,9 @@ func Arcs(all []Reservation) (arcs []ted.ArcID) {
 	slices.Sort(arcs)
 	return slices.Compact(arcs)
 }
+
+// Alike reports whether a reported bandwidth is another, give or take a router's rounding.
+func Alike(reported, bandwidth ted.Bandwidth) bool {
+	const rounding = 8000
+	return max(reported, bandwidth)-min(reported, bandwidth) <= max(rounding, bandwidth>>20)
+}

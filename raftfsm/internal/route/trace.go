@@ -1,4 +1,6 @@
-package raftfsm
+// Package route follows the hops of an ERO or an RRO through a topology, and says what they reserve.
+// What it finds is part of the replicated state, so a change to its rules needs a [level.Feature].
+package route
 
 import (
 	"net/netip"
@@ -9,7 +11,6 @@ import (
 	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pcep"
-	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -30,143 +31,114 @@ type Path struct {
 	Bidirectional bool
 }
 
-// Path returns an LSP's path: the recorded route if the router reported one,
-// and otherwise the explicit route.
-func (s *State) Path(l *LSP) Path { return s.pathOf(l, l.Report()) }
+// Network is a topology, with the rules that routes are followed by.
+type Network struct {
+	Graph *ted.Graph
+	// Slotted says that some link of the graph has slots.
+	Slotted bool
+	Level   level.Level
+}
 
-func (s *State) pathOf(l *LSP, r *events.Report) Path {
-	if r == nil {
-		return Path{}
+// Nowhere stands for a router that the topology does not have.
+const Nowhere ted.NodeID = -1
+
+// HeadEnd returns the router that has an LSP's source address, or else the one that reports the LSP.
+func (n Network) HeadEnd(pcc string, source netip.Addr) ted.NodeID {
+	if head, ok := n.Graph.NodeByAddr(source); ok {
+		return head
 	}
-	return s.trace(l.PCC, r).path(l.bandwidthOf(r))
-}
-
-// Heading returns the path that an LSP has, or is about to have: that of its
-// order if it has one, and otherwise that of [LSP.Latest].
-func (s *State) Heading(l *LSP) Path {
-	if o := l.control.stored().GetOrder(); o != nil && o.Kind.SetsPath() {
-		return s.traceOrder(l, o).path(ted.Bandwidth(o.Bandwidth))
+	if head, ok := n.Graph.FindNode(pcc); ok {
+		return head
 	}
-	return s.pathOf(l, l.Latest())
+	return Nowhere
 }
 
-// heading returns the booking of the path that an LSP is heading for.
-func (l *LSP) heading() reserve.Reservation {
-	if o := l.control.stored().GetOrder(); o != nil && o.Kind.SetsPath() {
-		return l.control.target
+// Follow follows a route from head. objects are those of the message that it came in.
+func (n Network) Follow(head ted.NodeID, route pcep.Route, objects pcep.Objects) *Trace {
+	t := &Trace{g: n.Graph, Path: Path{Route: route}, lsp: gmpls.Describe(objects), slotted: n.Slotted}
+	t.Bidirectional = t.lsp.Bidirectional
+	if len(route) > 0 {
+		t.begin(head, len(route))
 	}
-	return l.latestBooking()
-}
-
-// Demand returns the bandwidth that an LSP will have on an arc once it is where it is heading.
-func (l *LSP) Demand(a ted.ArcID) ted.Bandwidth {
-	return l.heading().On(a)
-}
-
-// Stranded reports whether an LSP is heading for no path, or for one over a link that is out of service.
-func (s *State) Stranded(l *LSP) bool {
-	b := l.heading()
-	return len(b.Arcs) == 0 || !s.inService(b.Arcs)
-}
-
-// Trace follows a route from head. objects are those of the message that it came in.
-func (s *State) Trace(head ted.NodeID, route pcep.Route, objects ...pcep.Object) Path {
-	return s.follow(head, route, gmpls.Describe(objects)).path(0)
-}
-
-func (s *State) follow(head ted.NodeID, route pcep.Route, lsp gmpls.LSP) *tracer {
-	t := &tracer{g: s.graph, Path: Path{Route: route, Bidirectional: lsp.Bidirectional}, lsp: lsp, slotted: s.slotted, level: s.level}
-	t.follow(head, route)
+	for i, hop := range route {
+		if t.exhausted() {
+			break
+		}
+		_, t.labelFollows = generalized(route, i+1)
+		if _, isAS := hop.(pcep.ASHop); !dataplane.Follow(t, route, i) && (isAS || n.Level.Has(level.UnknownHops)) {
+			t.lose()
+		}
+	}
 	return t
 }
 
-func (s *State) trace(pcc string, r *events.Report) *tracer {
+// Report follows the recorded route of a report if it has one, and otherwise the explicit route.
+func (n Network) Report(pcc string, r *events.Report) *Trace {
 	report := r.Decode()
 	source, _ := r.Ends()
-	head, lsp := s.headEnd(pcc, source), gmpls.Describe(report.Objects)
+	head := n.HeadEnd(pcc, source)
 	var explicit pcep.Route
 	if report.ERO != nil {
 		explicit = report.ERO.Route
 	}
 	if report.RRO == nil || len(report.RRO.Route) == 0 {
-		return s.follow(head, explicit, lsp)
+		return n.Follow(head, explicit, report.Objects)
 	}
-	t := s.follow(head, report.RRO.Route, lsp)
-	if s.slotted && slices.ContainsFunc(explicit, func(hop pcep.Subobject) bool { _, isLabel := hop.(pcep.LabelHop); return isLabel }) {
-		t.intended = s.follow(head, explicit, lsp)
+	t := n.Follow(head, report.RRO.Route, report.Objects)
+	if n.Slotted && slices.ContainsFunc(explicit, func(hop pcep.Subobject) bool { _, isLabel := hop.(pcep.LabelHop); return isLabel }) {
+		t.intended = n.Follow(head, explicit, report.Objects)
 	}
 	return t
-}
-
-func (s *State) traceOrder(l *LSP, o *events.Order) *tracer {
-	return s.follow(headOf(s, l), o.BookedRoute(), gmpls.Describe(o.Decode()))
 }
 
 // maxTraceArcs bounds the work that one report can cause: a route of thousands
 // of node SIDs would expand to millions of arcs.
 const maxTraceArcs = 1024
 
-// tracer follows a route hop by hop. It is lost after a hop that the topology
+// Trace is a route that is being followed. It is lost after a hop that the topology
 // does not know, until one that it does.
-type tracer struct {
+type Trace struct {
 	Path
-	g     *ted.Graph
-	level level.Level
-	at    ted.NodeID
-	lost  bool
+	g    *ted.Graph
+	at   ted.NodeID
+	lost bool
 	// branches are the arcs of ECMP branches, which may repeat those in Arcs.
 	branches []ted.ArcID
 	reach    uint64
-	// unread counts the SR labels that the topology does not have.
-	unread int
+	// UnknownSIDs counts the SR labels that the topology does not have.
+	UnknownSIDs int
 
-	lsp gmpls.LSP
-	// slotted says that some link of the topology has slots.
+	lsp          gmpls.LSP
 	slotted      bool
 	labels       map[side]pcep.Label
 	labelFollows bool
 	// intended is the explicit route, whose labels stand where a recorded one has none.
-	intended *tracer
+	intended *Trace
 }
 
-func (t *tracer) path(bandwidth ted.Bandwidth) Path {
+// PathWith returns the path of an LSP with the given bandwidth, by which some labels are read.
+func (t *Trace) PathWith(bandwidth ted.Bandwidth) Path {
 	t.Used, t.Slots = t.used(), t.slots(bandwidth)
 	return t.Path
 }
 
 // used returns every arc that carries the LSP's traffic, in ascending order.
-func (t *tracer) used() []ted.ArcID {
+func (t *Trace) used() []ted.ArcID {
 	arcs := slices.Concat(t.Arcs, t.branches)
 	slices.Sort(arcs)
 	return slices.Compact(arcs)
 }
 
-func (t *tracer) follow(head ted.NodeID, route pcep.Route) {
-	if len(route) == 0 {
-		return
-	}
-	t.begin(head, len(route))
-	for i, hop := range route {
-		_, t.labelFollows = generalized(route, i+1)
-		if t.exhausted() {
-			return
-		}
-		if _, isAS := hop.(pcep.ASHop); !dataplane.Follow(t, route, i) && (isAS || t.level.Has(level.UnknownHops)) {
-			t.lose()
-		}
-	}
-}
-
-func (t *tracer) begin(head ted.NodeID, hops int) {
+func (t *Trace) begin(head ted.NodeID, hops int) {
 	t.Nodes, t.Arcs = make([]ted.NodeID, 0, min(hops, maxTraceArcs)+1), make([]ted.ArcID, 0, min(hops, maxTraceArcs))
-	t.Complete, t.lost = head != nowhere, true
+	t.Complete, t.lost = head != Nowhere, true
 	if t.Complete {
 		t.jump(head)
 	}
 }
 
 // exhausted gives up a route that has reached maxTraceArcs.
-func (t *tracer) exhausted() bool {
+func (t *Trace) exhausted() bool {
 	if len(t.Nodes)+len(t.branches) <= maxTraceArcs {
 		return false
 	}
@@ -174,18 +146,19 @@ func (t *tracer) exhausted() bool {
 	return true
 }
 
-func (t *tracer) lose() { t.lost, t.Complete = true, false }
+func (t *Trace) lose() { t.lost, t.Complete = true, false }
 
-func (t *tracer) jump(n ted.NodeID) {
+func (t *Trace) jump(n ted.NodeID) {
 	t.Nodes, t.at, t.lost = append(t.Nodes, n), n, false
 }
 
-func (t *tracer) cross(a ted.ArcID) {
+func (t *Trace) cross(a ted.ArcID) {
 	t.Arcs = append(t.Arcs, a)
 	t.jump(t.g.Arc(a).To)
 }
 
-func (t *tracer) Address(addr netip.Addr, loose bool) {
+// Address implements [dataplane.Follower].
+func (t *Trace) Address(addr netip.Addr, loose bool) {
 	if in, ok := t.g.ArcByAddr(addr); ok {
 		t.iface(in, loose)
 	} else if n, ok := t.g.NodeByAddr(addr); ok {
@@ -195,7 +168,8 @@ func (t *tracer) Address(addr netip.Addr, loose bool) {
 	}
 }
 
-func (t *tracer) Interface(router netip.Addr, id uint32, loose bool) {
+// Interface implements [dataplane.Follower].
+func (t *Trace) Interface(router netip.Addr, id uint32, loose bool) {
 	if n, ok := t.g.NodeByAddr(router); !ok {
 		t.lose()
 	} else if in, ok := t.g.ArcByInterface(n, id); ok {
@@ -207,7 +181,7 @@ func (t *tracer) Interface(router netip.Addr, id uint32, loose bool) {
 
 // iface takes a hop that names the interface at which arc in arrives. Routers
 // name the far end of each link, the near end, or both.
-func (t *tracer) iface(in ted.ArcID, loose bool) {
+func (t *Trace) iface(in ted.ArcID, loose bool) {
 	if !t.lost && t.g.Link(in.Link()).LAN != "" {
 		arriving := t.g.Arriving(in)
 		if i := slices.IndexFunc(arriving, func(a ted.ArcID) bool { return t.g.Arc(a).From == t.at }); i >= 0 {
@@ -238,7 +212,7 @@ func (t *tracer) iface(in ted.ArcID, loose bool) {
 }
 
 // node takes a hop that names a node but no link. A loose one of a packet LSP follows the IGP.
-func (t *tracer) node(n ted.NodeID, loose bool) {
+func (t *Trace) node(n ted.NodeID, loose bool) {
 	if !t.lost && t.at == n {
 		return
 	}
@@ -248,21 +222,8 @@ func (t *tracer) node(n ted.NodeID, loose bool) {
 			return
 		}
 	}
-	if !t.lost && loose && t.lsp.Layer == ted.PSC && !t.lsp.InterLayer {
-		if first, all := t.g.IGPRoute(t.at, n); len(first) == 0 {
-			t.reach = ted.Unreachable
-		} else {
-			var length uint64
-			for _, a := range first {
-				t.cross(a)
-				length += uint64(t.g.Arc(a).IGPMetric)
-			}
-			t.reach = max(t.reach, length)
-			if len(all) > len(first) {
-				t.branches = append(t.branches, all...)
-			}
-			return
-		}
+	if !t.lost && loose && t.lsp.Layer == ted.PSC && !t.lsp.InterLayer && t.followIGP(n) {
+		return
 	}
 	t.Complete = false
 	t.jump(n)
@@ -270,7 +231,7 @@ func (t *tracer) node(n ted.NodeID, loose bool) {
 
 // toNeighbour returns the link that a router takes to a neighbour. If all are
 // down it is one of those, so that the LSP is seen to be on it.
-func (t *tracer) toNeighbour(n ted.NodeID) (arc ted.ArcID, ok bool) {
+func (t *Trace) toNeighbour(n ted.NodeID) (arc ted.ArcID, ok bool) {
 	if t.lsp.Layer != ted.PSC || t.lsp.InterLayer {
 		return t.toCircuitNeighbour(n)
 	}
@@ -290,7 +251,7 @@ func (t *tracer) toNeighbour(n ted.NodeID) (arc ted.ArcID, ok bool) {
 }
 
 // sid follows a label as the node at hand reads it.
-func (t *tracer) sid(label ted.Label) bool {
+func (t *Trace) sid(label ted.Label) bool {
 	n, ok := t.g.NodeByOwnSID(label)
 	if !t.lost {
 		if a, ok := t.g.ArcBySID(t.at, label); ok {
@@ -305,12 +266,13 @@ func (t *tracer) sid(label ted.Label) bool {
 	return ok
 }
 
-func (t *tracer) Segment(hop pcep.SRHop) {
+// Segment implements [dataplane.Follower].
+func (t *Trace) Segment(hop pcep.SRHop) {
 	if label, ok := hop.Label(); ok {
 		if t.sid(ted.Label(label)) {
 			return
 		}
-		t.unread++
+		t.UnknownSIDs++
 	}
 	switch nai := hop.NAI; {
 	case !hop.HasNAI():

@@ -1,4 +1,4 @@
-package raftfsm
+package route
 
 import (
 	"cmp"
@@ -26,7 +26,7 @@ func generalized(route pcep.Route, i int) (pcep.LabelHop, bool) {
 
 // Label notes the label at a position of the route. It is for the link that the route has last
 // named, by either end. Several in a row are one, which is too long for a subobject.
-func (t *tracer) Label(i int) {
+func (t *Trace) Label(i int) {
 	hop, ok := generalized(t.Route, i)
 	if !ok || !t.slotted || t.lost || len(t.Arcs) == 0 || t.g.Arc(t.Arcs[len(t.Arcs)-1]).To != t.at {
 		return
@@ -43,7 +43,7 @@ func (t *tracer) Label(i int) {
 
 // slots returns what the labels stand for, by arc. An upstream label that is left
 // out is taken to be the downstream one, if as much goes both ways.
-func (t *tracer) slots(bandwidth ted.Bandwidth) map[ted.ArcID][]ted.Slot {
+func (t *Trace) slots(bandwidth ted.Bandwidth) map[ted.ArcID][]ted.Slot {
 	if len(t.labels) == 0 && t.intended == nil {
 		return nil
 	}
@@ -76,7 +76,7 @@ func slotsOf(link *ted.Link, load gmpls.Load, label pcep.Label) []ted.Slot {
 	if load.Signal.Container == 0 && link.Layer == ted.TDM && len(label) > 0 {
 		for width := uint16(4); width <= 256; width *= 4 {
 			signal := ted.Signal{Container: ted.VC4, Contiguous: width, Count: uint16(len(label))}
-			if Alike(load.Bandwidth, signal.Rate()) {
+			if reserve.Alike(load.Bandwidth, signal.Rate()) {
 				load.Signal = signal
 			}
 		}
@@ -84,9 +84,9 @@ func slotsOf(link *ted.Link, load gmpls.Load, label pcep.Label) []ted.Slot {
 	return gmpls.Slots(link, load.Signal, label)
 }
 
-// booking returns what the route books for a bandwidth: that, the way back, and
+// Reservation returns what the route books for a bandwidth: that, the way back, and
 // on each link with slots those that its label names, or else as many as it needs.
-func (t *tracer) booking(bandwidth ted.Bandwidth) reserve.Reservation {
+func (t *Trace) Reservation(bandwidth ted.Bandwidth) reserve.Reservation {
 	b := reserve.Reservation{Bandwidth: bandwidth, Arcs: t.used(), Reach: t.reach}
 	if !t.slotted && !t.lsp.Bidirectional {
 		return b
@@ -121,9 +121,9 @@ func claimOf(a ted.ArcID, slots []ted.Slot, need ted.Footprint) []reserve.SlotCl
 	return nil
 }
 
-// toCircuitNeighbour is [tracer.toNeighbour] for a GMPLS or inter-layer LSP. It takes a link
+// toCircuitNeighbour is [Trace.toNeighbour] for a GMPLS or inter-layer LSP. It takes a link
 // with slots if a label follows, then one of the LSP's layer, one that is up, and the cheapest.
-func (t *tracer) toCircuitNeighbour(n ted.NodeID) (ted.ArcID, bool) {
+func (t *Trace) toCircuitNeighbour(n ted.NodeID) (ted.ArcID, bool) {
 	arcs := slices.DeleteFunc(slices.Clone(t.g.Out(t.at)), func(a ted.ArcID) bool { return t.g.Arc(a).To != n })
 	if len(arcs) == 0 {
 		return 0, false

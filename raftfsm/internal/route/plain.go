@@ -1,4 +1,4 @@
-package raftfsm
+package route
 
 import (
 	"encoding/binary"
@@ -90,15 +90,15 @@ func constrains(class pcep.Class, body []byte) bool {
 	return true
 }
 
-// book returns what one of an LSP's reports books.
-func (s *State) book(pcc string, r *events.Report, bandwidth ted.Bandwidth) reserve.Reservation {
+// Reservation returns what a report reserves, given its bandwidth.
+func (n Network) Reservation(pcc string, r *events.Report, bandwidth ted.Bandwidth) reserve.Reservation {
 	o, plain := outlineOf(r.Objects)
 	if !plain {
-		return s.trace(pcc, r).booking(bandwidth)
+		return n.Report(pcc, r).Reservation(bandwidth)
 	}
 	source, destination := r.Ends()
-	t := tracer{g: s.graph, slotted: s.slotted}
-	t.begin(s.headEnd(pcc, source), len(o.hops)/hopLen)
+	t := Trace{g: n.Graph, slotted: n.Slotted}
+	t.begin(n.HeadEnd(pcc, source), len(o.hops)/hopLen)
 	for hop := range slices.Chunk(o.hops, hopLen) {
 		if t.exhausted() {
 			break
@@ -106,8 +106,8 @@ func (s *State) book(pcc string, r *events.Report, bandwidth ted.Bandwidth) rese
 			t.Address(netip.AddrFrom4([4]byte(hop[2:])), hop[0]&looseBit != 0)
 		}
 	}
-	b := t.booking(bandwidth)
-	tail, known := s.graph.NodeByAddr(destination)
+	b := t.Reservation(bandwidth)
+	tail, known := n.Graph.NodeByAddr(destination)
 	b.Simple = !o.constrained && known && t.Complete && t.at == tail && len(t.Arcs) > 0 && len(t.branches) == 0 && distinct(t.Nodes)
 	return b
 }
