@@ -145,19 +145,12 @@ func (f *fold) expireAbsences() {
 // moved drops what a synchronized router left under an address that it no
 // longer has (RFC 8232 section 3.2.1). Names in the topology are not overruled.
 func (f *fold) moved(s *Session) {
-	var left []*statepb.Absence
-	f.absences.byEntity.AscendGreaterOrEqual(&statepb.Absence{Entity: s.Up.Entity}, func(a *statepb.Absence) bool {
-		if a.Entity != s.Up.Entity {
-			return false
-		}
+	ofEntity := func(a *statepb.Absence) bool { return a.Entity == s.Up.Entity }
+	for _, a := range slices.Collect(span(f.absences.byEntity, &statepb.Absence{Entity: s.Up.Entity}, ofEntity)) {
 		pcc := f.pccOf(a.Origin)
 		if _, named := f.graph.FindNode(pcc); pcc != s.PCC && !named {
-			left = append(left, a)
+			f.endAbsence(a, "its router has come back at another address")
 		}
-		return true
-	})
-	for _, a := range left {
-		f.endAbsence(a, "its router has come back at another address")
 	}
 }
 

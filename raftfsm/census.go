@@ -67,10 +67,7 @@ func (f *fold) fileShortfalls(l *LSP, add bool) {
 	}
 }
 
-func (s *State) fallsShort(group string) (found bool) {
-	s.shortfalls.AscendGreaterOrEqual(membership{group: group}, func(m membership) bool {
-		found = m.group == group
-		return false
-	})
-	return found
+func (s *State) fallsShort(group string) bool {
+	m, ok := ceiling(s.shortfalls, membership{group: group})
+	return ok && m.group == group
 }

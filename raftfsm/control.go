@@ -112,7 +112,7 @@ func (c *control) bookings() []reserve.Reservation {
 	return c.held
 }
 
-func (c *control) key() Key     { return Key{c.Pcc, c.Name} }
+func (c *control) key() Key     { return Key{PCC: c.Pcc, Name: c.Name} }
 func (c *control) phase() Phase { return Phase(c.stored().GetPhase()) }
 
 // newControl seals a record for an LSP. If the order is still that of old, which
@@ -232,18 +232,11 @@ func issuedAt(id events.SessionID, serial uint64) *control {
 func (s *State) Ordered(epoch uint32, after uint64) iter.Seq[events.SessionID] {
 	return func(yield func(events.SessionID) bool) {
 		for id := events.SessionID(epoch) << 32; ; {
-			var next *control
-			s.agenda.issued.AscendGreaterOrEqual(issuedAt(id, after+1), func(c *control) bool {
-				next = c
-				return false
-			})
-			if next == nil {
+			next, ok := ceiling(s.agenda.issued, issuedAt(id, after+1))
+			if !ok || events.SessionID(next.Order.Session).Epoch() != epoch {
 				return
 			}
 			id = events.SessionID(next.Order.Session)
-			if id.Epoch() != epoch {
-				return
-			}
 			if next.Serial > after {
 				if !yield(id) {
 					return

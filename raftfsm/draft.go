@@ -1,6 +1,7 @@
 package raftfsm
 
 import (
+	"errors"
 	"time"
 
 	"github.com/pcenode/pcenode/events"
@@ -18,7 +19,8 @@ type Draft struct {
 // Draft returns a draft that begins as s is, at the given time of [State.Time].
 func (s *State) Draft(now time.Time) *Draft {
 	d := &Draft{State: s.fork()}
-	d.fold = fold{State: d.State, now: now.UnixNano(), hasher: new(hasher), draft: true}
+	d.lsps.MarkDraft()
+	d.fold = fold{State: d.State, now: now.UnixNano(), hasher: new(hasher)}
 	return d
 }
 
@@ -36,4 +38,24 @@ func (d *Draft) ChangeLinks(changes map[ted.LinkID]ted.LinkChange) error {
 // Store changes an intent, if the fold would.
 func (d *Draft) Store(change *events.IntentChange) bool {
 	return d.fold.changeIntent(change).Verdict == events.Verdict_APPLIED
+}
+
+// LoadTopology folds the entries of [events.TopologyEntries] into the draft.
+func (d *Draft) LoadTopology(entries []*events.Entry) error {
+	for _, entry := range entries {
+		outcome, err := d.fold.applyKind(entry)
+		if err != nil {
+			return err
+		}
+		if outcome.Verdict != events.Verdict_APPLIED {
+			return errors.New(outcome.Reason)
+		}
+	}
+	return nil
+}
+
+// Successor returns what has become of an LSP of the state that the draft began
+// as, or nil. A topology names the routers, so it may have another key.
+func (d *Draft) Successor(began *State, l *LSP) *LSP {
+	return d.LSP(d.keyAfter(began.graph, l))
 }

@@ -91,12 +91,11 @@ func (f *fold) dropLearnt(l *statepb.Learnt) {
 }
 
 func (s *State) learntWhere(match func(*statepb.Learnt) bool) (found []*statepb.Learnt) {
-	s.feeds.learnt.Ascend(func(l *statepb.Learnt) bool {
+	for l := range items(s.feeds.learnt) {
 		if match(l) {
 			found = append(found, l)
 		}
-		return true
-	})
+	}
 	return found
 }
 

@@ -32,7 +32,7 @@ func TestABatchAppliesOnceAndInOrder(t *testing.T) {
 	if _, after := h.Feed().Span(); after != before {
 		t.Errorf("%d more events came out", after-before)
 	}
-	if got := h.State().LSP(Key{"10.0.0.1", "a"}).Report().Bandwidth; got != 2 {
+	if got := h.State().LSP(Key{PCC: "10.0.0.1", Name: "a"}).Report().Bandwidth; got != 2 {
 		t.Errorf("the LSP has the bandwidth of report %d", got)
 	}
 }
@@ -44,7 +44,7 @@ func TestANodeThatIsDownIsFenced(t *testing.T) {
 	h.send("n1", up(s, 0), report(s, "a", 1, 1, 0, 0, 1))
 	h.want(events.Verdict_APPLIED, nodeDown("n1", epoch))
 
-	l := h.State().LSP(Key{"10.0.0.1", "a"})
+	l := h.State().LSP(Key{PCC: "10.0.0.1", Name: "a"})
 	if _, _, owned := l.Owner(); owned || !l.Stale() || h.State().Session(events.SessionID(s)) != nil {
 		t.Error("the session outlived its node")
 	}

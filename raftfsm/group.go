@@ -134,10 +134,7 @@ func (s *State) Members(group string) iter.Seq2[*LSP, Group] {
 }
 
 // GroupAfter returns the name of the first group after the given one, or "".
-func (s *State) GroupAfter(name string) (next string) {
-	s.byGroup.AscendGreaterOrEqual(membership{group: name + "\x00"}, func(m membership) bool {
-		next = m.group
-		return false
-	})
-	return next
+func (s *State) GroupAfter(name string) string {
+	m, _ := ceiling(s.byGroup, membership{group: name + "\x00"})
+	return m.group
 }

@@ -61,10 +61,6 @@ func (s *State) Responses(session *Session, job uint64) [][]byte {
 	return responses
 }
 
-func (s *State) holdsOf(pcc string, yield func(*hold) bool) {
-	s.holds.AscendGreaterOrEqual(&hold{pcc: pcc, origin: &statepb.Origin{}}, func(h *hold) bool { return h.pcc == pcc && yield(h) })
-}
-
 // decide takes all of a decision's holds, or none.
 func (f *fold) decide(d *events.Decision) *events.Outcome {
 	s := f.Session(events.SessionID(d.Session))
@@ -78,7 +74,9 @@ func (f *fold) decide(d *events.Decision) *events.Outcome {
 	}
 	count := len(d.Holds)
 	if f.holds.Len()+count > maxHoldsPerPCC {
-		f.holdsOf(s.PCC, func(*hold) bool { count++; return true })
+		for range span(f.holds, &hold{pcc: s.PCC, origin: &statepb.Origin{}}, func(h *hold) bool { return h.pcc == s.PCC }) {
+			count++
+		}
 	}
 	if count > maxHoldsPerPCC || f.holds.Len()+len(d.Holds) > maxHolds {
 		return rejected(events.Verdict_REFUSED, "too many replies are waiting for their reports")
@@ -147,7 +145,7 @@ func (f *fold) place(h *hold) *events.Outcome {
 	}
 	var own []reserve.Reservation
 	if h.lsp != "" {
-		l := f.LSP(Key{h.pcc, h.lsp})
+		l := f.LSP(Key{PCC: h.pcc, Name: h.lsp})
 		if l == nil || !l.Reported() {
 			return rejected(events.Verdict_CONFLICT, "the LSP is gone")
 		}
@@ -181,7 +179,7 @@ func (f *fold) addHold(h *hold) {
 	f.holds.ReplaceOrInsert(h)
 	f.expiries.ReplaceOrInsert(h)
 	f.remember(h.record())
-	if l := f.LSP(Key{h.pcc, h.lsp}); l != nil {
+	if l := f.LSP(Key{PCC: h.pcc, Name: h.lsp}); l != nil {
 		f.setHold(l, h)
 	} else {
 		f.reserved.Replace(nil, []reserve.Reservation{h.Reservation})
@@ -210,7 +208,7 @@ func (f *fold) deleteHold(h *hold) {
 	f.byPath.Delete(h)
 	f.expiries.Delete(h)
 	f.forget(h.record())
-	if l := f.LSP(Key{h.pcc, h.lsp}); l != nil {
+	if l := f.LSP(Key{PCC: h.pcc, Name: h.lsp}); l != nil {
 		f.setHold(l, nil)
 	} else {
 		f.reserved.Replace([]reserve.Reservation{h.Reservation}, nil)
@@ -293,18 +291,17 @@ func (s *State) holdFor(pcc string, from events.SessionID, b reserve.Reservation
 		return nil
 	}
 	// Session zero stands for any.
-	find := func(session events.SessionID, lent bool) (match *hold) {
+	find := func(session events.SessionID, lent bool) *hold {
 		first := &hold{Reservation: b, pcc: pcc, origin: &statepb.Origin{Session: uint64(session)}, lent: lent}
-		s.byPath.AscendGreaterOrEqual(first, func(h *hold) bool {
-			if h.comparePaths(first) != 0 || session != 0 && h.origin.Session != uint64(session) {
-				return false
-			}
+		alike := func(h *hold) bool {
+			return h.comparePaths(first) == 0 && (session == 0 || h.origin.Session == uint64(session))
+		}
+		for h := range span(s.byPath, first, alike) {
 			if h.takenOverBy(b, anySlots) {
-				match = h
+				return h
 			}
-			return match == nil
-		})
-		return match
+		}
+		return nil
 	}
 	return cmp.Or(find(from, false), find(0, false), find(from, true))
 }

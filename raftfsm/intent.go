@@ -25,7 +25,7 @@ func (l *LSP) Intent() *events.Intent {
 func (l *LSP) Deleted() bool { return !l.Reported() && l.control.stored().GetRemoving() }
 
 func (f *fold) changeIntent(change *events.IntentChange) *events.Outcome {
-	l := f.lspOrNew(Key{change.Pcc, change.Name})
+	l := f.lspOrNew(Key{PCC: change.Pcc, Name: change.Name})
 	c := l.Control()
 	switch {
 	case change.Pcc == "" || change.Name == "":

@@ -32,10 +32,9 @@ func (s *State) TopologyNotes() []string { return s.network.Notes }
 
 func (s *State) merged() linkstate.Network {
 	routes := make([]linkstate.Route, 0, s.feeds.learnt.Len())
-	s.feeds.learnt.Ascend(func(l *statepb.Learnt) bool {
+	for l := range items(s.feeds.learnt) {
 		routes = append(routes, linkstate.Route{Route: l.Route, Since: l.Since, Withdrawn: len(l.Feeds) == 0})
-		return true
-	})
+	}
 	return linkstate.Merge(s.file, routes)
 }
 
@@ -139,7 +138,7 @@ func (f *fold) reportLinks(old *ted.Graph) {
 // moveLinkRecords keeps an operator's change with its link, whose name may follow a router's.
 func (f *fold) moveLinkRecords(old, next *ted.Graph) {
 	var gone, moved []*statepb.Link
-	f.links.Ascend(func(record *statepb.Link) bool {
+	for record := range items(f.links) {
 		name := ""
 		if was, ok := old.FindLink(record.Name); ok {
 			if a, ok := sameInterface(old, next, was.Forward()); ok {
@@ -152,8 +151,7 @@ func (f *fold) moveLinkRecords(old, next *ted.Graph) {
 		if name != record.Name && name != "" {
 			moved = append(moved, &statepb.Link{Name: name, Change: record.Change, Heat: record.Heat})
 		}
-		return true
-	})
+	}
 	for _, record := range gone {
 		f.links.Delete(record)
 		f.forget(linkRecord(record))

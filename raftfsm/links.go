@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
 	"time"
@@ -29,6 +30,14 @@ func (s *State) Flapping(now time.Time) (links []ted.LinkID) {
 		}
 	}
 	return s.graph.WithRiders(links...)
+}
+
+// LinkChanges yields, in the order of their names, the links that have been changed
+// since the topology was loaded, each with the JSON of its [ted.LinkChange].
+func (s *State) LinkChanges() iter.Seq2[string, []byte] {
+	return func(yield func(string, []byte) bool) {
+		s.links.Ascend(func(l *statepb.Link) bool { return yield(l.Name, l.Change) })
+	}
 }
 
 // decodeChange refuses a field that this build does not know, since it may be a constraint.

@@ -58,20 +58,6 @@ func TestRoutesFollowLinkChangesAsIfTracedAfresh(t *testing.T) {
 	}
 }
 
-func TestTheIndexForgetsLSPsThatHaveLeftALink(t *testing.T) {
-	h := newHistory(t)
-	h.load(ring("A", "B", "C"))
-	session := sessionID(h.open("n1"), 1)
-	h.send("n1", up(session, 0), report(session, "stays", 1, 0, 1, 0, 1))
-	for i := range 1000 {
-		h.send("n1", report(session, "flaps", 1, 0, 1, 0, 1+i%2))
-	}
-	Audit(t, h.State(), true)
-	if len(h.State().byArc.Get(0).keys) > 100 {
-		t.Errorf("the index has %d keys for one LSP", len(h.State().byArc.Get(0).keys))
-	}
-}
-
 func TestALateCopyOfAnOperatorsWriteUndoesNothing(t *testing.T) {
 	h := newHistory(t)
 	h.load(ring("A", "B", "C"))

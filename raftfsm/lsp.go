@@ -4,32 +4,18 @@ import (
 	"cmp"
 	"iter"
 	"slices"
-	"strings"
-	"sync"
 	"time"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/lsptable"
 	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
 
 // Key identifies an LSP across sessions and nodes.
-type Key struct {
-	// PCC is the router's name in the topology, else its address.
-	PCC string
-	// Name is the symbolic name.
-	Name string
-}
-
-// Compare orders keys by router, and then by name.
-func (k Key) Compare(o Key) int {
-	if k.PCC != o.PCC {
-		return strings.Compare(k.PCC, o.PCC)
-	}
-	return strings.Compare(k.Name, o.Name)
-}
+type Key = lsptable.Key
 
 // LSP is an entry of the LSP-DB: one that a router has reported, that an
 // operator has asked for, or both.
@@ -228,29 +214,20 @@ func withView(views []view, v view) []view {
 func (s *State) NumLSPs() int { return s.lsps.Len() - s.deleted }
 
 // LSP returns the LSP with the given key, or nil.
-func (s *State) LSP(k Key) *LSP {
-	probe := probes.Get().(*LSP)
-	defer probes.Put(probe)
-	probe.Key = k
-	l, _ := s.lsps.Get(probe)
-	return l
-}
-
-// probes spare each lookup an allocation, since the tree compares whole LSPs.
-var probes = sync.Pool{New: func() any { return new(LSP) }}
+func (s *State) LSP(k Key) *LSP { return s.lsps.Get(k) }
 
 func (s *State) lspOrNew(k Key) *LSP {
-	probe := &LSP{Key: k}
-	if l, ok := s.lsps.Get(probe); ok {
+	if l := s.LSP(k); l != nil {
 		return l
 	}
-	return probe
+	return &LSP{Key: k}
 }
 
 // LSPs yields the LSPs in key order, from the given key on.
-func (s *State) LSPs(from Key) iter.Seq[*LSP] {
-	return func(yield func(*LSP) bool) { s.lsps.AscendGreaterOrEqual(&LSP{Key: from}, yield) }
-}
+func (s *State) LSPs(from Key) iter.Seq[*LSP] { return s.lsps.From(from) }
+
+// LSPsOn returns the LSPs that have a path over an arc or have been given one, in key order.
+func (s *State) LSPsOn(a ted.ArcID) []*LSP { return s.lsps.On(a) }
 
 // LSPsOf yields one router's LSPs in the order of their names.
 func (s *State) LSPsOf(pcc string) iter.Seq[*LSP] {

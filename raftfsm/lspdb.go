@@ -1,10 +1,12 @@
 package raftfsm
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 )
 
 func (f *fold) report(s *Session, r *events.Report) {
@@ -12,11 +14,8 @@ func (f *fold) report(s *Session, r *events.Report) {
 		return // no session sends this, and the empty name marks a hold with no LSP
 	}
 	sharePriority(r)
-	f.absent.Key = Key{s.PCC, r.Name}
-	old, found := f.lsps.Get(&f.absent)
-	if !found {
-		old = &f.absent
-	}
+	f.absent.Key = Key{PCC: s.PCC, Name: r.Name}
+	old := cmp.Or(f.LSP(f.absent.Key), &f.absent)
 	own, known := old.viewOf(s.ID)
 	if own.updatedAt <= s.syncFrom && !r.Remove {
 		own.reports = nil // a synchronization tells of every path that is left
@@ -165,8 +164,9 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 	}
 	f.eased = f.reserved.Replace(old.firm(), l.firm()) || f.eased
 	f.reserved.ReplaceStaged(old.promise, l.promise)
+	before, after := old.allBookings(), l.allBookings()
 	if f.slotted {
-		f.reserved.ReplaceSlots(old.allBookings(), l.allBookings())
+		f.reserved.ReplaceSlots(before, after)
 	}
 	if old.Deleted() {
 		f.deleted--
@@ -182,11 +182,13 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 	}
 	f.indexGroups(old, l)
 	if exists {
-		f.lsps.ReplaceOrInsert(l)
-		f.indexArcs(old, l)
+		f.lsps.Put(l)
 	} else {
 		f.lsps.Delete(l)
-		f.indexArcs(old, &LSP{})
+		after = nil
+	}
+	if !slices.EqualFunc(before, after, reserve.Reservation.Equal) {
+		f.lsps.Move(l.Key, reserve.Arcs(before), reserve.Arcs(after))
 	}
 	f.touched = append(f.touched, l.Key)
 	return l

@@ -45,7 +45,7 @@ type move struct {
 func (f *fold) step(step *events.Step) bool {
 	moves, seen := make([]move, len(step.Changes)), map[Key]bool{}
 	for i, c := range step.Changes {
-		l := f.LSP(Key{c.Pcc, c.Name})
+		l := f.LSP(Key{PCC: c.Pcc, Name: c.Name})
 		if l == nil || seen[l.Key] || l.Revision() != c.Basis || c.Order != nil && !f.mayOrder(l, c.Order) {
 			return false
 		}
@@ -228,12 +228,7 @@ func (f *fold) releaseStaged() {
 	if !f.eased || f.paused || f.agenda.staged.Len() == 0 {
 		return
 	}
-	var staged []Key
-	f.agenda.staged.Ascend(func(k Key) bool {
-		staged = append(staged, k)
-		return true
-	})
-	for _, k := range staged {
+	for _, k := range slices.Collect(items(f.agenda.staged)) {
 		if l := f.LSP(k); f.reserved.RoomFor(f.graph, l.promise) && f.inService(l.control.target.Arcs) {
 			f.announce(f.edit(k, func(c *statepb.Control) {
 				c.Phase, c.Serial, c.Deadline = uint32(Issued), f.eventIndex+1, f.now+c.Order.TimeoutNanos

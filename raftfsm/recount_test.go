@@ -188,13 +188,13 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 	winners, intended, withdrawn := map[Key]*statepb.View{}, map[Key]uint64{}, map[Key]bool{}
 	for _, r := range records {
 		if v := r.GetView(); v != nil {
-			k := Key{s.pccOf(v.Origin), v.Reports[0].Name}
+			k := Key{PCC: s.pccOf(v.Origin), Name: v.Reports[0].Name}
 			if w := winners[k]; cmp.Or(cmp.Compare(delegation(v), delegation(w)), cmp.Compare(v.UpdatedAt, w.GetUpdatedAt())) > 0 {
 				winners[k] = v
 			}
 		}
 		if c := r.GetControl(); c != nil {
-			l := s.LSP(Key{c.Pcc, c.Name})
+			l := s.LSP(Key{PCC: c.Pcc, Name: c.Name})
 			for _, o := range slices.DeleteFunc(append(c.Earlier, c.Order), func(o *events.Order) bool { return o == nil || o.Released }) {
 				tabOf(l.Key).addRoute(s.traceOrder(l, o), o.Decode(), o.Bandwidth, o == c.Order && Phase(c.Phase) == Staged)
 			}
@@ -204,7 +204,7 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 			}
 		}
 		if h := r.GetHold(); h != nil {
-			k := Key{s.pccOf(h.Origin), cmp.Or(h.Hold.Lsp, fmt.Sprint(h.Origin.Session, h.Job, h.Member))}
+			k := Key{PCC: s.pccOf(h.Origin), Name: cmp.Or(h.Hold.Lsp, fmt.Sprint(h.Origin.Session, h.Job, h.Member))}
 			tabOf(k).addHold(h.Hold)
 		}
 	}

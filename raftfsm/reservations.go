@@ -90,6 +90,13 @@ func (l *LSP) allBookings() []reserve.Reservation {
 	return l.firm()
 }
 
+// Arcs returns the arcs of all of an LSP's paths, present and ordered, ascending.
+func (l *LSP) Arcs() []ted.ArcID { return reserve.Arcs(l.allBookings()) }
+
+func (l *LSP) crosses(a ted.ArcID) bool {
+	return slices.ContainsFunc(l.allBookings(), func(r reserve.Reservation) bool { return r.Has(a) || r.Back() != nil && r.Has(a.Reverse()) })
+}
+
 // Booked returns the bandwidth that the LSP has on each arc, with any that is
 // held for its next path.
 func (l *LSP) Booked() map[ted.ArcID]ted.Bandwidth {

@@ -122,7 +122,7 @@ func (rs *restorer) add(record *statepb.Record) (err error) {
 		if (c.Order == nil) != (Phase(c.Phase) == Idle) || c.Order == nil && c.Deadline != 0 {
 			return incomplete("control")
 		}
-		rs.edit(Key{c.Pcc, c.Name}, func(restored *statepb.Control) { proto.Merge(restored, c) })
+		rs.edit(Key{PCC: c.Pcc, Name: c.Name}, func(restored *statepb.Control) { proto.Merge(restored, c) })
 	case *statepb.Record_Topology:
 		if err := rs.setTopology(kind.Topology); err != nil {
 			return fmt.Errorf("%w: %w", snapshots.ErrNewer, err) // its checksum was good

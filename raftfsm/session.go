@@ -40,9 +40,7 @@ func (s *State) Session(id events.SessionID) *Session {
 }
 
 // Sessions yields the sessions that are up, in the order of their IDs.
-func (s *State) Sessions() iter.Seq[*Session] {
-	return func(yield func(*Session) bool) { s.sessions.Ascend(yield) }
-}
+func (s *State) Sessions() iter.Seq[*Session] { return items(s.sessions) }
 
 type routerSession struct {
 	pcc string

@@ -137,7 +137,7 @@ func (s *State) WriteSnapshot(dst io.Writer) error {
 	}
 	s.sessions.Ascend(func(session *Session) bool { return add(session.record()) })
 	var scratch viewRecord
-	s.lsps.Ascend(func(l *LSP) bool {
+	s.LSPs(Key{})(func(l *LSP) bool {
 		for _, v := range l.views {
 			add(scratch.of(v))
 		}

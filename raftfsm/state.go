@@ -3,6 +3,7 @@ package raftfsm
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"math"
 	"net/netip"
 	"slices"
@@ -14,7 +15,7 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/base/level"
 	"github.com/pcenode/pcenode/internal/wire/linkstate"
-	"github.com/pcenode/pcenode/raftfsm/internal/paged"
+	"github.com/pcenode/pcenode/raftfsm/internal/lsptable"
 	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
@@ -50,7 +51,7 @@ type State struct {
 
 	sessions *btree.BTreeG[*Session] // by ID
 	byRouter *btree.BTreeG[routerSession]
-	lsps     *btree.BTreeG[*LSP]  // by router and name
+	lsps     lsptable.Table[LSP, *LSP]
 	holds    *btree.BTreeG[*hold] // by router and job
 	expiries *btree.BTreeG[*hold] // the same holds, soonest first
 	byPath   *btree.BTreeG[*hold] // those of no known LSP, and those lent to one, by router and reserve.Reservation
@@ -59,7 +60,6 @@ type State struct {
 
 	// These follow from the LSPs.
 	reserved            reserve.Tables
-	byArc               paged.Table[postings]
 	byGroup, shortfalls *btree.BTreeG[membership]
 	census              Census
 	agenda              agenda
@@ -83,12 +83,11 @@ func newState() *State {
 // clearDerived empties what is arranged by the topology's names and arcs.
 func (s *State) clearDerived() {
 	s.byRouter = btree.NewG(treeDegree, routerSession.less)
-	s.lsps = btree.NewG(treeDegree, func(a, b *LSP) bool { return a.Compare(b.Key) < 0 })
 	s.holds = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.pcc, b.pcc), a.compare(b)) < 0 })
 	s.expiries = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.expires, b.expires), a.compare(b)) < 0 })
 	s.byPath = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(a.comparePaths(b), a.compare(b)) < 0 })
 	arcs := 2 * s.graph.NumLinks()
-	s.reserved, s.byArc = reserve.NewTables(arcs), paged.New[postings](arcs)
+	s.reserved, s.lsps = reserve.NewTables(arcs), lsptable.New(arcs, (*LSP).crosses)
 	s.slotted = slices.ContainsFunc(s.graph.Topology().Links, func(l ted.Link) bool {
 		_, _, slotted := l.SlotRange()
 		return slotted
@@ -106,12 +105,11 @@ func (s *State) fork() *State {
 	forking.Lock()
 	defer forking.Unlock()
 	next := *s
-	next.sessions, next.byRouter, next.lsps = s.sessions.Clone(), s.byRouter.Clone(), s.lsps.Clone()
+	next.sessions, next.byRouter, next.lsps = s.sessions.Clone(), s.byRouter.Clone(), s.lsps.Fork()
 	next.holds, next.expiries, next.byPath = s.holds.Clone(), s.expiries.Clone(), s.byPath.Clone()
 	next.links, next.absences, next.receipts = s.links.Clone(), s.absences.fork(), s.receipts.fork()
 	next.reserved, next.agenda, next.feeds.learnt = s.reserved.Fork(), s.agenda.fork(), s.feeds.learnt.Clone()
 	next.byGroup, next.shortfalls = s.byGroup.Clone(), s.shortfalls.Clone()
-	next.byArc = s.byArc.Fork()
 	return &next
 }
 
@@ -209,7 +207,6 @@ type fold struct {
 	// touched lists the LSPs for a [Watch], unless touchedAll is set.
 	touched    []Key
 	touchedAll bool
-	draft      bool
 	// eased says that the entry may have cleared the way for a staged order.
 	eased bool
 	// relearnt says that the routes no longer give the graph.
@@ -282,4 +279,24 @@ func applied() *events.Outcome { return &events.Outcome{} }
 
 func rejected(v events.Verdict, reason string) *events.Outcome {
 	return &events.Outcome{Verdict: v, Reason: reason}
+}
+
+// span yields the items of a tree from a pivot on, for as long as they are within a range.
+func span[T any](tree *btree.BTreeG[T], pivot T, within func(T) bool) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		tree.AscendGreaterOrEqual(pivot, func(item T) bool { return within(item) && yield(item) })
+	}
+}
+
+// ceiling returns the first item of a tree from a pivot on.
+func ceiling[T any](tree *btree.BTreeG[T], pivot T) (first T, ok bool) {
+	tree.AscendGreaterOrEqual(pivot, func(item T) bool {
+		first, ok = item, true
+		return false
+	})
+	return first, ok
+}
+
+func items[T any](tree *btree.BTreeG[T]) iter.Seq[T] {
+	return func(yield func(T) bool) { tree.Ascend(yield) }
 }

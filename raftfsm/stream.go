@@ -51,15 +51,8 @@ func (f *fold) nodeDown(e *events.NodeDown) *events.Outcome {
 }
 
 func (f *fold) endStream(stream *statepb.Stream, reason string) {
-	var sessions []*Session
-	f.sessions.AscendGreaterOrEqual(&Session{ID: events.SessionID(stream.Epoch) << 32}, func(s *Session) bool {
-		if s.ID.Epoch() != stream.Epoch {
-			return false
-		}
-		sessions = append(sessions, s)
-		return true
-	})
-	for _, s := range sessions {
+	ofStream := func(s *Session) bool { return s.ID.Epoch() == stream.Epoch }
+	for _, s := range slices.Collect(span(f.sessions, &Session{ID: events.SessionID(stream.Epoch) << 32}, ofStream)) {
 		f.endSession(s, &events.SessionDown{Reason: reason, SilentNanos: int64(unnoticed)}, false)
 	}
 	f.loseFeedsOf(stream.Node, reason)

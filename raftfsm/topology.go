@@ -46,10 +46,9 @@ func (f *fold) topologyPart(p *events.TopologyPart) (*events.Outcome, error) {
 		return applied(), nil
 	}
 	f.putUpload(&statepb.Upload{Id: p.Upload, Done: true})
-	f.links.Ascend(func(l *statepb.Link) bool {
+	for l := range items(f.links) {
 		f.forget(linkRecord(l))
-		return true
-	})
+	}
 	f.links.Clear(false)
 	f.hot = nil
 	if err := f.setTopology(&statepb.Topology{Version: f.logIndex, Data: bytes.Join(parts, nil)}); err != nil {
@@ -120,33 +119,32 @@ func (f *fold) install(t *statepb.Topology, graph *ted.Graph) {
 	for l := range old.LSPs(Key{}) {
 		f.moveControl(&old, l)
 	}
-	old.holds.Ascend(func(h *hold) bool {
+	for h := range items(old.holds) {
 		f.forget(h.record())
 		moved := *h
 		moved.pcc, moved.Reservation = f.pccOf(h.origin), h.moved(old.graph, graph)
-		if l := f.LSP(Key{moved.pcc, moved.lsp}); l == nil || !l.Reported() || l.hold != nil {
+		if l := f.LSP(Key{PCC: moved.pcc, Name: moved.lsp}); l == nil || !l.Reported() || l.hold != nil {
 			moved.lsp, moved.lent = "", false // the new names have parted it from its LSP
 		}
 		f.addHold(&moved)
-		return true
-	})
+	}
 }
 
 // addView files a sealed view under the router that the topology says it is from.
 func (f *fold) addView(v view) {
-	l := f.lspOrNew(Key{f.pccOf(v.origin), v.newest().Name})
+	l := f.lspOrNew(Key{PCC: f.pccOf(v.origin), Name: v.newest().Name})
 	f.setViews(l, withView(l.views, v))
 }
 
 // keyAfter returns the key that an LSP of an earlier graph has now.
 func (s *State) keyAfter(old *ted.Graph, l *LSP) Key {
 	if l.Reported() {
-		return Key{s.pccOf(l.winner().origin), l.Name}
+		return Key{PCC: s.pccOf(l.winner().origin), Name: l.Name}
 	}
 	if asked := s.Session(events.SessionID(l.control.stored().GetOrder().GetSession())); asked != nil {
-		return Key{asked.PCC, l.Name}
+		return Key{PCC: asked.PCC, Name: l.Name}
 	}
-	return Key{renaming{old, s.graph}.router(l.PCC), l.Name}
+	return Key{PCC: renaming{old, s.graph}.router(l.PCC), Name: l.Name}
 }
 
 // moveControl files what the cluster wants of an LSP under the LSP's new key. If

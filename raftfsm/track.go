@@ -299,7 +299,7 @@ func (f *fold) expireOrders() {
 // result takes a session's word of an order. An error may follow the report
 // that seemed to complete it.
 func (f *fold) result(s *Session, r *events.OrderResult) {
-	l := f.LSP(Key{s.PCC, r.Name})
+	l := f.LSP(Key{PCC: s.PCC, Name: r.Name})
 	if l == nil || l.control == nil || l.control.Serial != r.Order {
 		return
 	}
