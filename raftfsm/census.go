@@ -11,7 +11,7 @@ type Census struct {
 	ByOper [operStates]int
 	// Pending counts the others, which are only intents.
 	Pending int
-	// Owned counts those with an [LSP.Owner], and Troubled those that the leader cannot put right.
+	// Owned counts those with an [LSP.Owner], and Troubled those with an alarm.
 	Owned, Stale, Troubled, Intents int
 	// GroupsNotDiverse counts the groups that the leader has found to lack a diversity that they ask for.
 	GroupsNotDiverse int

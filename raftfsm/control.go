@@ -15,18 +15,18 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-// Phase is how far an LSP's order has come. The values are stored.
+// Phase is how far an LSP's update has come. The values are stored.
 type Phase uint32
 
 const (
-	// Idle is an LSP with no order.
+	// Idle is an LSP with no update.
 	Idle Phase = iota
-	// Staged is an order that waits for other LSPs to leave the bandwidth that it needs.
+	// Staged is an update that waits for other LSPs to leave the bandwidth that it needs.
 	Staged
-	// Issued is an order for its session to send, or that it has sent.
+	// Issued is an update for its session to send, or that it has sent.
 	Issued
-	// Lapsed is an order whose session has lost the LSP, or had no answer. It is
-	// never sent again, but its path stays decided, and held, for the next.
+	// Lapsed is an update whose session has lost the LSP, or had no answer. It is
+	// never sent again, but its path stays decided, and reserved, for the next.
 	Lapsed
 )
 
@@ -34,10 +34,10 @@ const (
 type Control struct {
 	Order *events.Order
 	Phase Phase
-	// Failure is how the last order went wrong, and Failures how many have in a row.
+	// Failure is how the last update went wrong, and Failures how many have in a row.
 	Failure  string
 	Failures int
-	// NotBefore is when the back-off after a failure, and the damping of moves, allow another order.
+	// NotBefore is when the back-off after a failure, and the damping of moves, allow another update.
 	NotBefore time.Time
 	// Due is why the LSP is to be routed again even if its path is valid.
 	Due string
@@ -49,7 +49,7 @@ type Control struct {
 
 	Intent *events.Intent
 	// Removing says that the intent has been deleted, and Amended that it has
-	// changed in a way that neither the router nor the order has.
+	// changed in a way that neither the router nor the update has.
 	Removing, Amended bool
 	// Initiated is the identity under which the router has, or may have, the LSP from us.
 	Initiated string
@@ -87,15 +87,15 @@ func (l *LSP) Revision() (revision uint64) {
 	return revision
 }
 
-// control is a stored record, with what the topology makes of its orders. Its
+// control is a stored record, with what the topology makes of its updates. Its
 // methods take nil, which is an LSP that the cluster has had no dealings with.
 type control struct {
 	*statepb.Control
 	digest digest
-	// target is the order's booking. held has those of the earlier orders and,
-	// unless the order is staged, target.
+	// target is the update's reservation. firm has those of the earlier updates and,
+	// unless the update is staged, target.
 	target reserve.Reservation
-	held   []reserve.Reservation
+	firm   []reserve.Reservation
 }
 
 func (c *control) stored() *statepb.Control {
@@ -105,31 +105,31 @@ func (c *control) stored() *statepb.Control {
 	return c.Control
 }
 
-func (c *control) bookings() []reserve.Reservation {
+func (c *control) reservations() []reserve.Reservation {
 	if c == nil {
 		return nil
 	}
-	return c.held
+	return c.firm
 }
 
 func (c *control) key() Key     { return Key{PCC: c.Pcc, Name: c.Name} }
 func (c *control) phase() Phase { return Phase(c.stored().GetPhase()) }
 
-// newControl seals a record for an LSP. If the order is still that of old, which
+// newControl seals a record for an LSP. If the update is still that of old, which
 // may be nil, its route is not followed again.
 func (f *fold) newControl(l *LSP, stored *statepb.Control, old *control) *control {
 	c := &control{Control: stored, digest: f.hasher.digest(controlRecord(stored))}
 	for _, o := range stored.Earlier {
-		c.held = append(c.held, f.bookingOf(l, o))
+		c.firm = append(c.firm, f.reservationOf(l, o))
 	}
 	if stored.Order != nil && stored.Order.Kind.Routes() {
 		if before := old.stored().GetOrder(); proto.Equal(before, stored.Order) {
 			c.target = old.target
 		} else {
-			c.target = f.bookingOf(l, stored.Order)
+			c.target = f.reservationOf(l, stored.Order)
 		}
 		if c.phase() != Staged {
-			c.held = append(c.held, c.target)
+			c.firm = append(c.firm, c.target)
 		}
 	}
 	return c
@@ -147,35 +147,35 @@ func (f *fold) edit(k Key, change func(*statepb.Control)) *LSP {
 	l := *old
 	l.control = f.newControl(&l, stored, old.control)
 	if l.terms() != old.terms() {
-		l.bookings = f.bookingsOf(&l)
+		l.reservations = f.reservationsOf(&l)
 	}
 	return f.replaceLSP(old, &l)
 }
 
-// agenda arranges the controls that wait for something.
-type agenda struct {
+// controlIndex arranges the controls that wait for something.
+type controlIndex struct {
 	// issued are by session and serial, and deadlines soonest first.
 	issued, deadlines *btree.BTreeG[*control]
-	staged, troubled  *btree.BTreeG[Key]
+	staged, alarmed   *btree.BTreeG[Key]
 }
 
-func newAgenda() agenda {
+func newControlIndex() controlIndex {
 	keys := func() *btree.BTreeG[Key] {
 		return btree.NewG(treeDegree, func(a, b Key) bool { return a.Compare(b) < 0 })
 	}
-	return agenda{
+	return controlIndex{
 		issued: btree.NewG(treeDegree, func(a, b *control) bool {
 			return cmp.Or(cmp.Compare(a.Order.Session, b.Order.Session), cmp.Compare(a.Serial, b.Serial)) < 0
 		}),
 		deadlines: btree.NewG(treeDegree, func(a, b *control) bool {
 			return cmp.Or(cmp.Compare(a.Deadline, b.Deadline), a.key().Compare(b.key())) < 0
 		}),
-		staged: keys(), troubled: keys(),
+		staged: keys(), alarmed: keys(),
 	}
 }
 
-func (a agenda) fork() agenda {
-	return agenda{a.issued.Clone(), a.deadlines.Clone(), a.staged.Clone(), a.troubled.Clone()}
+func (a controlIndex) fork() controlIndex {
+	return controlIndex{a.issued.Clone(), a.deadlines.Clone(), a.staged.Clone(), a.alarmed.Clone()}
 }
 
 func file[T *control | Key](tree *btree.BTreeG[T], item T, belongs, add bool) {
@@ -186,30 +186,29 @@ func file[T *control | Key](tree *btree.BTreeG[T], item T, belongs, add bool) {
 	}
 }
 
-// file adds a control to the agenda, or takes it off.
-func (a agenda) file(c *control, add bool) {
+// file adds a control to the index, or takes it off.
+func (a controlIndex) file(c *control, add bool) {
 	file(a.issued, c, c.phase() == Issued, add)
 	file(a.deadlines, c, c.Deadline != 0, add)
 	file(a.staged, c.key(), c.phase() == Staged, add)
-	file(a.troubled, c.key(), c.Finding.GetTrouble() != "", add)
+	file(a.alarmed, c.key(), c.Finding.GetTrouble() != "", add)
 }
 
-// Troubled yields the LSPs that the leader has not been able to put right, in key
-// order, from the given key on.
+// Troubled yields the LSPs that have an alarm, in key order, from the given key on.
 func (s *State) Troubled(from Key) iter.Seq[*LSP] {
 	return func(yield func(*LSP) bool) {
-		s.agenda.troubled.AscendGreaterOrEqual(from, func(k Key) bool { return yield(s.LSP(k)) })
+		s.controls.alarmed.AscendGreaterOrEqual(from, func(k Key) bool { return yield(s.LSP(k)) })
 	}
 }
 
-// Paused reports whether an operator has stopped all orders.
+// Paused reports whether an operator has stopped all updates.
 func (s *State) Paused() bool { return s.paused }
 
-// Orders returns up to limit of a session's issued orders, oldest first, from
+// Orders returns up to limit of a session's issued updates, oldest first, from
 // those with a serial above after. It leaves out those that the session has lost
 // the right to send, those onto a link that has since gone down, and all while the cluster is paused.
-func (s *State) Orders(id events.SessionID, after uint64, limit int) (orders []events.IssuedOrder) {
-	s.agenda.issued.AscendGreaterOrEqual(issuedAt(id, after+1), func(c *control) bool {
+func (s *State) Orders(id events.SessionID, after uint64, limit int) (updates []events.IssuedOrder) {
+	s.controls.issued.AscendGreaterOrEqual(issuedAt(id, after+1), func(c *control) bool {
 		if s.paused || c.Order.Session != uint64(id) {
 			return false
 		}
@@ -217,22 +216,22 @@ func (s *State) Orders(id events.SessionID, after uint64, limit int) (orders []e
 			return true
 		}
 		if !c.Order.Kind.NeedsOwner() || s.LSP(c.key()).ownedBy(id) {
-			orders = append(orders, events.IssuedOrder{Order: c.Order, Name: c.Name, Serial: c.Serial})
+			updates = append(updates, events.IssuedOrder{Order: c.Order, Name: c.Name, Serial: c.Serial})
 		}
-		return len(orders) < limit
+		return len(updates) < limit
 	})
-	return slices.Clip(orders)
+	return slices.Clip(updates)
 }
 
 func issuedAt(id events.SessionID, serial uint64) *control {
 	return &control{Control: &statepb.Control{Order: &events.Order{Session: uint64(id)}, Serial: serial}}
 }
 
-// Ordered yields the sessions of a stream that have an issued order with a serial above after.
+// Ordered yields the sessions of a stream that have an issued update with a serial above after.
 func (s *State) Ordered(epoch uint32, after uint64) iter.Seq[events.SessionID] {
 	return func(yield func(events.SessionID) bool) {
 		for id := events.SessionID(epoch) << 32; ; {
-			next, ok := ceiling(s.agenda.issued, issuedAt(id, after+1))
+			next, ok := ceiling(s.controls.issued, issuedAt(id, after+1))
 			if !ok || events.SessionID(next.Order.Session).Epoch() != epoch {
 				return
 			}

@@ -201,7 +201,7 @@ func randomFeedStep(h *history, d routetest.Dice) {
 }
 
 func TestRandomFeedsAgreeAcrossReplayAndRestore(t *testing.T) {
-	amid, booked := 0, 0
+	amid, reserving := 0, 0
 	for seed := range uint64(25) {
 		d, h, replica := routetest.Dice{Rand: rand.New(rand.NewPCG(seed, 3))}, newHistory(t), New()
 		replica.Apply(h.logs[0])
@@ -228,12 +228,12 @@ func TestRandomFeedsAgreeAcrossReplayAndRestore(t *testing.T) {
 			case !bytes.Equal(snapshotOf(t, before), stored) || !slices.Equal(reserved(before), sums):
 				t.Fatalf("seed %d, step %d: an old state changed", seed, step)
 			case state.graph.NumLinks() > 0 && state.Load(0) > 0:
-				booked++
+				reserving++
 			}
 		}
 	}
-	if amid == 0 || booked == 0 {
-		t.Errorf("%d snapshots were amid a change, and %d states had a reserve.Reservation", amid, booked)
+	if amid == 0 || reserving == 0 {
+		t.Errorf("%d snapshots were amid a change, and %d states had a reservation", amid, reserving)
 	}
 }
 

@@ -69,17 +69,17 @@ func TestADecisionIsTakenWholeOrNotAtAll(t *testing.T) {
 	h.load(ring("A", "B", "C"))
 	s := sessionID(h.open("n1"), 1)
 	h.send("n1", up(s, 0))
-	hold := func(bandwidth uint64, arcs ...int32) *events.Hold {
+	temp := func(bandwidth uint64, arcs ...int32) *events.Hold {
 		return &events.Hold{Bandwidth: bandwidth, Arcs: arcs}
 	}
 
-	h.want(events.Verdict_APPLIED, h.decision(s, 1, hold(6e9, 0)))
-	if !h.commit(h.decision(s, 1, hold(1e9, 2))).Repeat {
+	h.want(events.Verdict_APPLIED, h.decision(s, 1, temp(6e9, 0)))
+	if !h.commit(h.decision(s, 1, temp(1e9, 2))).Repeat {
 		t.Error("a job was decided twice")
 	}
-	h.want(events.Verdict_CONFLICT, h.decision(s, 2, hold(1e9, 2), hold(5e9, 0)))
-	h.want(events.Verdict_REFUSED, h.decision(s, 2, hold(1e9, 6)))
-	outdated := h.decision(s, 2, hold(1e9, 2))
+	h.want(events.Verdict_CONFLICT, h.decision(s, 2, temp(1e9, 2), temp(5e9, 0)))
+	h.want(events.Verdict_REFUSED, h.decision(s, 2, temp(1e9, 6)))
+	outdated := h.decision(s, 2, temp(1e9, 2))
 	h.load(ring("A", "B", "C"))
 	h.want(events.Verdict_CONFLICT, outdated)
 	if ab, bc := h.State().Reserved(0), h.State().Reserved(2); ab != 6e9 || bc != 0 {

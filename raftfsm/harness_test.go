@@ -148,9 +148,9 @@ func reportOf(session uint64, name string, ids pcep.LSPIdentifiers, flags pcep.L
 	return &events.SessionEvent{Session: session, Kind: &events.SessionEvent_Report{Report: r}}
 }
 
-func (h *history) decision(session, job uint64, holds ...*events.Hold) *events.Entry {
+func (h *history) decision(session, job uint64, temps ...*events.Hold) *events.Entry {
 	return &events.Entry{Kind: &events.Entry_Decision{Decision: &events.Decision{
-		Session: session, Job: job, Topology: h.State().TopologyVersion(), HoldNanos: int64(10 * time.Second), Holds: holds,
+		Session: session, Job: job, Topology: h.State().TopologyVersion(), HoldNanos: int64(10 * time.Second), Holds: temps,
 	}}}
 }
 

@@ -50,7 +50,7 @@ func (f *fold) changeIntent(change *events.IntentChange) *events.Outcome {
 			c.Amended, c.Carries = true, false
 		}
 		c.Intent, c.Removing = change.Intent, false
-		forgive(c)
+		clearBackOff(c)
 	})
 	f.emit(events.Committed{Type: events.TypeIntentStored, PCC: l.PCC, LSP: l.Name, Bandwidth: change.Intent.Bandwidth})
 	return applied()
@@ -67,10 +67,10 @@ func (f *fold) removeIntent(l *LSP) {
 	}
 	f.edit(l.Key, func(c *statepb.Control) {
 		if Phase(c.Phase) == Staged {
-			dropOrder(c)
+			dropUpdate(c)
 		}
 		c.Removing = true
-		forgive(c)
+		clearBackOff(c)
 	})
 	// What follows is the leader's and the router's doing. An entry with no author
 	// has nothing to add, and keeps the event indexes that it has always had.
@@ -106,7 +106,7 @@ func (f *fold) pause(paused bool) {
 	if paused {
 		f.emit(events.Committed{Type: events.TypePaused})
 	} else {
-		f.eased = true
+		f.roomFreed = true
 		f.emit(events.Committed{Type: events.TypeResumed})
 	}
 }

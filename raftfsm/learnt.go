@@ -60,7 +60,7 @@ func (f *fold) relearn() error {
 		f.emit(events.Committed{Type: events.TypeTopology, Reason: "learnt by BGP-LS"})
 	}
 	f.reportLinks(old)
-	f.eased = true // less may be foreign
+	f.roomFreed = true // less may be foreign
 	return nil
 }
 
@@ -129,7 +129,7 @@ func (f *fold) reportLinks(old *ted.Graph) {
 			if stored, ok := f.links.Get(record); ok {
 				record.Change, record.Heat = stored.Change, stored.Heat
 			}
-			record.Heat = f.heated(record.Heat)
+			record.Heat = f.penalized(record.Heat)
 			f.putLink(record)
 		}
 	}
@@ -155,7 +155,7 @@ func (f *fold) moveLinkRecords(old, next *ted.Graph) {
 	for _, record := range gone {
 		f.links.Delete(record)
 		f.forget(linkRecord(record))
-		f.hot = slices.DeleteFunc(slices.Clone(f.hot), func(l *statepb.Link) bool { return l == record })
+		f.damped = slices.DeleteFunc(slices.Clone(f.damped), func(l *statepb.Link) bool { return l == record })
 	}
 	for _, record := range moved {
 		f.putLink(record)

@@ -44,7 +44,7 @@ func (f *fold) raise(to level.Level) (*events.Outcome, error) {
 	if err != nil {
 		return nil, err
 	}
-	f.State, f.touchedAll, f.eased = derived, true, true
+	f.State, f.touchedAll, f.roomFreed = derived, true, true
 	// A new cluster has never been at another level, so it has nothing to tell.
 	if to > from && f.eventIndex > 0 {
 		f.emit(events.Committed{Type: events.TypeLevel, Reason: fmt.Sprintf("the cluster has gone from level %d to level %d", from, to)})

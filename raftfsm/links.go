@@ -17,15 +17,15 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-// Each failure of a link adds failureHeat, which wears off with time. Above
-// unsteadyHeat, which takes four failures in ten seconds, it counts as flapping.
-const failureHeat, unsteadyHeat, maxHeat = 15 * time.Second, 50 * time.Second, 110 * time.Second
+// Each failure of a link adds a damping penalty, which wears off with time. Above
+// suppressPenalty, which takes four failures in ten seconds, it counts as flapping.
+const failurePenalty, suppressPenalty, maxPenalty = 15 * time.Second, 50 * time.Second, 110 * time.Second
 
-// Flapping returns the links that are up, but have failed too often of late, with those that ride them.
+// Flapping returns the links that are up, but have failed too often of late, with those that are carried over them.
 // now is in the time of [State.Time].
 func (s *State) Flapping(now time.Time) (links []ted.LinkID) {
-	for _, hot := range s.hot {
-		if l, ok := s.graph.FindLink(hot.Name); ok && hot.Heat > now.Add(unsteadyHeat).UnixNano() && s.graph.Link(l).State == ted.Up {
+	for _, damped := range s.damped {
+		if l, ok := s.graph.FindLink(damped.Name); ok && damped.Heat > now.Add(suppressPenalty).UnixNano() && s.graph.Link(l).State == ted.Up {
 			links = append(links, l)
 		}
 	}
@@ -71,7 +71,7 @@ func (f *fold) changeLink(e *events.LinkChange) (*events.Outcome, error) {
 	}
 	now := f.graph.Link(id).State
 	if was != ted.Down && now == ted.Down {
-		record.Heat = f.heated(record.Heat)
+		record.Heat = f.penalized(record.Heat)
 	}
 	record.Change, err = json.Marshal(change)
 	if err != nil {
@@ -82,8 +82,8 @@ func (f *fold) changeLink(e *events.LinkChange) (*events.Outcome, error) {
 	return applied(), nil
 }
 
-func (f *fold) heated(heat int64) int64 {
-	return min(max(heat, f.now)+int64(failureHeat), f.now+int64(maxHeat))
+func (f *fold) penalized(penalty int64) int64 {
+	return min(max(penalty, f.now)+int64(failurePenalty), f.now+int64(maxPenalty))
 }
 
 // allowed returns a change that brings no link into service which the IGP has out of it.
@@ -99,9 +99,9 @@ func (f *fold) putLink(record *statepb.Link) {
 		f.forget(linkRecord(old))
 	}
 	f.remember(linkRecord(record))
-	f.hot = slices.DeleteFunc(slices.Clone(f.hot), func(l *statepb.Link) bool { return l.Name == record.Name || l.Heat < f.now })
-	if record.Heat > f.now+int64(unsteadyHeat) {
-		f.hot = append(f.hot, record)
+	f.damped = slices.DeleteFunc(slices.Clone(f.damped), func(l *statepb.Link) bool { return l.Name == record.Name || l.Heat < f.now })
+	if record.Heat > f.now+int64(suppressPenalty) {
+		f.damped = append(f.damped, record)
 	}
 }
 
@@ -147,15 +147,15 @@ func (f *fold) takeGraph(graph *ted.Graph, changed []ted.LinkID) {
 		}
 	}
 
-	f.graph, f.eased = graph, true
+	f.graph, f.roomFreed = graph, true
 	for _, k := range slices.SortedFunc(maps.Keys(affected), Key.Compare) {
 		l := f.LSP(k)
 		f.touched = append(f.touched, k)
-		if !l.floats() {
+		if !l.followsIGP() {
 			continue
 		}
 		followed := *l
-		followed.bookings = f.bookingsOf(l)
+		followed.reservations = f.reservationsOf(l)
 		if l.control != nil {
 			followed.control = f.newControl(l, l.control.Control, nil)
 		}
@@ -164,8 +164,8 @@ func (f *fold) takeGraph(graph *ted.Graph, changed []ted.LinkID) {
 	}
 }
 
-func (l *LSP) floats() bool {
-	return slices.ContainsFunc(l.allBookings(), func(b reserve.Reservation) bool { return b.Reach != 0 })
+func (l *LSP) followsIGP() bool {
+	return slices.ContainsFunc(l.allReservations(), func(b reserve.Reservation) bool { return b.Reach != 0 })
 }
 
 // addBeside adds the LSPs whose routes leave a choice between an arc and one parallel to it. Those of
@@ -176,7 +176,7 @@ func (s *State) addBeside(keys map[Key]bool, a ted.ArcID) {
 			continue
 		}
 		for _, l := range s.LSPsOn(b) {
-			if l.floats() {
+			if l.followsIGP() {
 				keys[l.Key] = true
 			}
 		}
@@ -187,7 +187,7 @@ func (s *State) addBeside(keys map[Key]bool, a ted.ArcID) {
 func (s *State) addDrawn(keys map[Key]bool, next *ted.Graph, n ted.NodeID) {
 	drawn := route.DrawnTo(next, n)
 	for l := range s.LSPs(Key{}) {
-		if slices.ContainsFunc(l.allBookings(), drawn) {
+		if slices.ContainsFunc(l.allReservations(), drawn) {
 			keys[l.Key] = true
 		}
 	}
@@ -198,7 +198,7 @@ func lostLink(old, next *ted.Graph, l *LSP) string {
 	if !l.Delegated() {
 		return ""
 	}
-	for _, a := range l.latestBooking().Arcs {
+	for _, a := range l.latestReservation().Arcs {
 		link := old.Link(a.Link())
 		switch same, ok := sameArc(old, next, a); {
 		case link.State == ted.Down:

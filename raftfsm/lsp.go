@@ -23,14 +23,14 @@ type LSP struct {
 	Key
 
 	views []view // by session
-	// bookings are those of the winning view's paths.
-	bookings []reserve.Reservation
-	// hold is bandwidth promised to a new path of this LSP.
-	hold    *hold
+	// reservations are those of the winning view's paths.
+	reservations []reserve.Reservation
+	// temp is bandwidth promised to a new path of this LSP.
+	temp    *tempReservation
 	control *control
 	groups  []Group
-	// promise is what a staged order needs beyond the LSP's other bookings.
-	promise []reserve.Claim
+	// awaited is what a staged update needs beyond the LSP's other reservations.
+	awaited []reserve.Claim
 	// destination is the node that [LSP.Report] is addressed to, or nowhere. It lets
 	// [State.LSPsBetween] pass over an LSP without reading its report.
 	destination ted.NodeID
@@ -44,7 +44,7 @@ type view struct {
 	updatedAt   uint64
 	delegatedAt uint64
 	stale       bool
-	doubted     int64
+	markedAt    int64
 	handedOver  int64
 	digest      digest
 }
@@ -141,12 +141,12 @@ func (l *LSP) Latest() *events.Report {
 	return v.reports[v.latest()]
 }
 
-// latestBooking returns the booking of [LSP.Latest].
-func (l *LSP) latestBooking() reserve.Reservation {
+// latestReservation returns the reservation of [LSP.Latest].
+func (l *LSP) latestReservation() reserve.Reservation {
 	if !l.Reported() {
 		return reserve.Reservation{}
 	}
-	return l.bookings[l.winner().latest()]
+	return l.reservations[l.winner().latest()]
 }
 
 // latest returns the position of the path that is to stay. LSP-IDs count up, and wrap.

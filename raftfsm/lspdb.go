@@ -11,7 +11,7 @@ import (
 
 func (f *fold) report(s *Session, r *events.Report) {
 	if r.Name == "" {
-		return // no session sends this, and the empty name marks a hold with no LSP
+		return // no session sends this, and the empty name marks a temporary reservation with no LSP
 	}
 	sharePriority(r)
 	f.absent.Key = Key{PCC: s.PCC, Name: r.Name}
@@ -20,7 +20,7 @@ func (f *fold) report(s *Session, r *events.Report) {
 	if own.updatedAt <= s.syncFrom && !r.Remove {
 		own.reports = nil // a synchronization tells of every path that is left
 	}
-	own.origin, own.updatedAt, own.doubted = s.origin, f.eventIndex+1, 0
+	own.origin, own.updatedAt, own.markedAt = s.origin, f.eventIndex+1, 0
 	own.reports = events.LivePaths(own.reports, r, r, (*events.Report).GetLspId)
 	switch {
 	case r.Remove:
@@ -37,7 +37,7 @@ func (f *fold) report(s *Session, r *events.Report) {
 	if len(own.reports) > 0 {
 		views = withView(old.views, f.sealed(own))
 		if s.Synced && !known {
-			f.vindicate(views)
+			f.unmark(views)
 		}
 	} else {
 		views = f.afterRemoval(old, s.ID, known)
@@ -58,9 +58,9 @@ func (f *fold) report(s *Session, r *events.Report) {
 	f.emit(e)
 
 	if l == nil {
-		f.dropHoldOf(old)
+		f.dropTempOf(old)
 	} else if !r.Remove {
-		f.redeemHolds(s.ID, old, l)
+		f.claimTemps(s.ID, old, l)
 	}
 	if old.control != nil {
 		f.track(old.Key, r)
@@ -94,27 +94,27 @@ func (f *fold) afterRemoval(l *LSP, from events.SessionID, known bool) []view {
 	if owner, _, owned := l.Owner(); known && (!owned || owner == from) {
 		return nil
 	}
-	return f.doubt(l.without(func(v view) bool { return v.stale || v.origin.Session == uint64(from) }), math.MaxInt64)
+	return f.markForDeletion(l.without(func(v view) bool { return v.stale || v.origin.Session == uint64(from) }), math.MaxInt64)
 }
 
-// doubt marks live views as contradicted at the given time.
-func (f *fold) doubt(views []view, at int64) []view {
+// markForDeletion marks live views that another session has contradicted at the given time.
+func (f *fold) markForDeletion(views []view, at int64) []view {
 	views = slices.Clone(views)
 	for i, v := range views {
-		if !v.stale && v.doubted < at {
-			v.doubted = at
+		if !v.stale && v.markedAt < at {
+			v.markedAt = at
 			views[i] = f.sealed(v)
 		}
 	}
 	return views
 }
 
-// vindicate lifts the doubts that a synchronization has cast, once the router tells
+// unmark lifts the marks that a synchronization has set, once the router tells
 // of the LSP after all: it was new, and the synchronization began before it.
-func (f *fold) vindicate(views []view) {
+func (f *fold) unmark(views []view) {
 	for i, v := range views {
-		if v.doubted != 0 && v.doubted != math.MaxInt64 {
-			v.doubted = 0
+		if v.markedAt != 0 && v.markedAt != math.MaxInt64 {
+			v.markedAt = 0
 			views[i] = f.sealed(v)
 		}
 	}
@@ -137,7 +137,7 @@ func (f *fold) setViews(old *LSP, views []view) *LSP {
 	l := *old
 	l.views = views
 	if !old.Reported() || !l.Reported() || !slices.Equal(l.winner().reports, old.winner().reports) {
-		l.bookings, l.destination = f.bookingsOf(&l), f.destinationOf(&l)
+		l.reservations, l.destination = f.reservationsOf(&l), f.destinationOf(&l)
 	}
 	if l.control.phase() != Idle && headOf(f.State, old) != headOf(f.State, &l) {
 		l.control = f.newControl(&l, l.control.Control, nil)
@@ -154,17 +154,17 @@ func (f *fold) setViews(old *LSP, views []view) *LSP {
 func (f *fold) replaceLSP(old, l *LSP) *LSP {
 	exists := l.Reported() || l.control.stored().GetIntent() != nil
 	if !exists {
-		// Its hold, if it has one, stays in the ledger until it is removed.
+		// Its temporary reservation, if it has one, stays in the reservation tables until it is removed.
 		l.control = nil
 	}
-	l.promise = nil
+	l.awaited = nil
 	if l.control.phase() == Staged {
-		l.promise = l.control.target.Beyond(l.firm())
-		f.eased = true
+		l.awaited = l.control.target.Beyond(l.firm())
+		f.roomFreed = true
 	}
-	f.eased = f.reserved.Replace(old.firm(), l.firm()) || f.eased
-	f.reserved.ReplaceStaged(old.promise, l.promise)
-	before, after := old.allBookings(), l.allBookings()
+	f.roomFreed = f.reserved.Replace(old.firm(), l.firm()) || f.roomFreed
+	f.reserved.ReplaceStaged(old.awaited, l.awaited)
+	before, after := old.allReservations(), l.allReservations()
 	if f.slotted {
 		f.reserved.ReplaceSlots(before, after)
 	}
@@ -198,7 +198,7 @@ func (f *fold) fileControl(c *control, add bool) {
 	if c == nil {
 		return
 	}
-	f.agenda.file(c, add)
+	f.controls.file(c, add)
 	count := 1
 	if add {
 		f.sum.add(c.digest)
@@ -222,7 +222,7 @@ func (f *fold) editLSPs(pcc, reason string, edit func(*LSP) []view) {
 		f.dropped(l.views, views, 0)
 		if f.setViews(l, views) == nil {
 			f.emit(events.Committed{Type: events.TypePurge, PCC: pcc, LSP: l.Name, Reason: reason})
-			f.dropHoldOf(l)
+			f.dropTempOf(l)
 		}
 		if l.control != nil {
 			f.track(l.Key, nil)
@@ -230,10 +230,10 @@ func (f *fold) editLSPs(pcc, reason string, edit func(*LSP) []view) {
 	}
 }
 
-func (f *fold) dropHoldOf(deleted *LSP) {
-	if h := deleted.hold; h != nil && h.lent {
-		f.lendHold(h, "")
+func (f *fold) dropTempOf(deleted *LSP) {
+	if h := deleted.temp; h != nil && h.lent {
+		f.lendTemp(h, "")
 	} else if h != nil {
-		f.removeHold(h, "its LSP is gone")
+		f.removeTemp(h, "its LSP is gone")
 	}
 }

@@ -32,20 +32,20 @@ func (s *State) pathOf(l *LSP, r *events.Report) Path {
 }
 
 // Heading returns the path that an LSP has, or is about to have: that of its
-// order if it has one, and otherwise that of [LSP.Latest].
+// update if it has one, and otherwise that of [LSP.Latest].
 func (s *State) Heading(l *LSP) Path {
 	if o := l.control.stored().GetOrder(); o != nil && o.Kind.SetsPath() {
-		return s.traceOrder(l, o).PathWith(ted.Bandwidth(o.Bandwidth))
+		return s.traceUpdate(l, o).PathWith(ted.Bandwidth(o.Bandwidth))
 	}
 	return s.pathOf(l, l.Latest())
 }
 
-// heading returns the booking of the path that an LSP is heading for.
+// heading returns the reservation of the path that an LSP is heading for.
 func (l *LSP) heading() reserve.Reservation {
 	if o := l.control.stored().GetOrder(); o != nil && o.Kind.SetsPath() {
 		return l.control.target
 	}
-	return l.latestBooking()
+	return l.latestReservation()
 }
 
 // Demand returns the bandwidth that an LSP will have on an arc once it is where it is heading.
@@ -64,7 +64,7 @@ func (s *State) Trace(head ted.NodeID, hops pcep.Route, objects ...pcep.Object) 
 	return s.routes().Follow(head, hops, objects).PathWith(0)
 }
 
-func (s *State) traceOrder(l *LSP, o *events.Order) *route.Trace {
+func (s *State) traceUpdate(l *LSP, o *events.Order) *route.Trace {
 	return s.routes().Follow(headOf(s, l), o.BookedRoute(), o.Decode())
 }
 
@@ -121,13 +121,13 @@ func (s *State) LSPsBetween(pcc string, head, tail ted.NodeID) iter.Seq[*LSP] {
 // between its ends, over packet links that are in service and not overbooked, and asks for no more.
 // False says only that this takes a closer look.
 func (s *State) Content(l *LSP) bool {
-	if l.control != nil || l.hold != nil || len(l.groups) > 0 || len(l.bookings) != 1 || !l.bookings[0].Simple {
+	if l.control != nil || l.temp != nil || len(l.groups) > 0 || len(l.reservations) != 1 || !l.reservations[0].Simple {
 		return false
 	}
 	if r := l.Report(); r.Down() || !dataplane.Of(r.Setup()).Signalled {
 		return false
 	}
-	return !slices.ContainsFunc(l.bookings[0].Arcs, func(a ted.ArcID) bool {
+	return !slices.ContainsFunc(l.reservations[0].Arcs, func(a ted.ArcID) bool {
 		link := s.graph.Link(a.Link())
 		return link.State != ted.Up || link.Layer != ted.PSC || link.Virtual || s.Reserved(a) > s.graph.Arc(a).Bandwidth
 	})

@@ -15,7 +15,7 @@ const (
 	// An LSP can be moved freeMoves times at once, and then once in a moveInterval.
 	freeMoves    = 4
 	moveInterval = 2 * time.Second
-	// maxEarlier is how many overtaken orders an LSP holds bandwidth for.
+	// maxEarlier is how many unacknowledged updates an LSP keeps bandwidth reserved for.
 	maxEarlier = 4
 	maxStaged  = 1 << 14
 )
@@ -46,12 +46,12 @@ func (f *fold) step(step *events.Step) bool {
 	moves, seen := make([]move, len(step.Changes)), map[Key]bool{}
 	for i, c := range step.Changes {
 		l := f.LSP(Key{PCC: c.Pcc, Name: c.Name})
-		if l == nil || seen[l.Key] || l.Revision() != c.Basis || c.Order != nil && !f.mayOrder(l, c.Order) {
+		if l == nil || seen[l.Key] || l.Revision() != c.Basis || c.Order != nil && !f.mayUpdate(l, c.Order) {
 			return false
 		}
 		seen[l.Key], moves[i] = true, move{Change: c, lsp: l}
 		if c.Order != nil && c.Order.Kind.Routes() {
-			moves[i].target = f.bookingOf(l, c.Order)
+			moves[i].target = f.reservationOf(l, c.Order)
 		}
 		if !f.inService(moves[i].target.Arcs) {
 			return false
@@ -73,7 +73,7 @@ func (s *State) slotsFree(moves []move) bool {
 	}
 	trial := s.reserved.Fork()
 	for _, m := range moves {
-		own := m.lsp.allBookings()
+		own := m.lsp.allReservations()
 		if _, clashes := trial.Clash(m.target, own); clashes {
 			return false
 		}
@@ -86,8 +86,8 @@ func (s *State) inService(arcs []ted.ArcID) bool {
 	return !slices.ContainsFunc(arcs, func(a ted.ArcID) bool { return s.graph.Link(a.Link()).State != ted.Up })
 }
 
-// mayOrder keeps the promise of one owner, and spares a router the messages that it has not offered to take.
-func (s *State) mayOrder(l *LSP, o *events.Order) bool {
+// mayUpdate keeps the promise of one owner, and spares a router the messages that it has not offered to take.
+func (s *State) mayUpdate(l *LSP, o *events.Order) bool {
 	session := s.Session(events.SessionID(o.Session))
 	switch {
 	case session == nil || session.PCC != l.PCC || o.Kind.NeedsOwner() && !l.ownedBy(session.ID):
@@ -98,7 +98,7 @@ func (s *State) mayOrder(l *LSP, o *events.Order) bool {
 	return session.Up.Update && (!o.Gmpls || session.Up.GmplsUpdate) || o.Kind == events.Order_REFUSE
 }
 
-// sequence reports whether there is a sequence in which every order finds its
+// sequence reports whether there is a sequence in which every update finds its
 // bandwidth free, and stages those that have to wait for others.
 func (s *State) sequence(moves []move) bool {
 	var waiting []*move
@@ -111,20 +111,20 @@ func (s *State) sequence(moves []move) bool {
 	for first := true; len(waiting) > 0; first = false {
 		var going []*move
 		waiting = slices.DeleteFunc(waiting, func(m *move) bool {
-			if !trial.Take(m.target, m.lsp.allBookings()) {
+			if !trial.Take(m.target, m.lsp.allReservations()) {
 				return false
 			}
-			// What the LSP has only been promised is no use to an order that is to go now.
-			m.staged = !first || m.lsp.promise != nil && !s.reserved.RoomFor(s.graph, m.target.Beyond(m.lsp.firm()))
+			// What the LSP has only been promised is no use to an update that is to go now.
+			m.staged = !first || m.lsp.awaited != nil && !s.reserved.RoomFor(s.graph, m.target.Beyond(m.lsp.firm()))
 			going = append(going, m)
 			return true
 		})
-		if len(going) == 0 || s.agenda.staged.Len()+len(waiting) > maxStaged {
+		if len(going) == 0 || s.controls.staged.Len()+len(waiting) > maxStaged {
 			return false
 		}
 		for _, m := range going {
 			if len(waiting) > 0 {
-				trial.Leave(m.target, m.lsp.allBookings())
+				trial.Leave(m.target, m.lsp.allReservations())
 			}
 		}
 	}
@@ -133,8 +133,8 @@ func (s *State) sequence(moves []move) bool {
 
 func (f *fold) change(m move) {
 	k := m.lsp.Key
-	if trouble := m.Finding.GetTrouble(); m.Finding != nil && trouble != m.lsp.control.stored().GetFinding().GetTrouble() {
-		f.emit(events.Committed{Type: events.TypeTrouble, PCC: k.PCC, LSP: k.Name, Reason: trouble})
+	if alarm := m.Finding.GetTrouble(); m.Finding != nil && alarm != m.lsp.control.stored().GetFinding().GetTrouble() {
+		f.emit(events.Committed{Type: events.TypeTrouble, PCC: k.PCC, LSP: k.Name, Reason: alarm})
 	}
 	if m.Finding == nil && m.Order == nil && !m.Settle && !m.Abandon {
 		return
@@ -145,17 +145,17 @@ func (f *fold) change(m move) {
 		}
 		if m.Abandon && Phase(c.Phase) == Lapsed {
 			c.Due = c.Order.Cause
-			dropOrder(c)
+			dropUpdate(c)
 		}
 		if m.Settle {
-			forgive(c)
+			clearBackOff(c)
 			c.Due = ""
 			if c.Removing {
 				c.Unanswered = 0
 			}
 		}
 		if m.Order != nil {
-			f.order(c, m)
+			f.update(c, m)
 		}
 	})
 	if m.Order != nil {
@@ -165,15 +165,15 @@ func (f *fold) change(m move) {
 	}
 }
 
-// order gives an LSP an order, whose event must be the next.
-func (f *fold) order(c *statepb.Control, m move) {
+// update gives an LSP an update, whose event must be the next.
+func (f *fold) update(c *statepb.Control, m move) {
 	if old := m.lsp.control; c.Order != nil && old.phase() != Staged && old.target.Takes() && !old.target.Equal(m.target) {
 		c.Earlier = append(c.Earlier[max(0, len(c.Earlier)+1-maxEarlier):], c.Order)
 	}
 	if c.Order != nil && c.Order.Kind == events.Order_UPDATE {
-		c.Due = c.Order.Cause // unless the new order takes over its task
+		c.Due = c.Order.Cause // unless the new update takes over its task
 	}
-	now := m.lsp.latestBooking()
+	now := m.lsp.latestReservation()
 	c.Moves = (c.Order == nil && len(c.Earlier) == 0 || c.Moves && m.lsp.control.target.Equal(m.target)) && !now.Equal(m.target)
 	c.Order, c.Answered, c.Phase, c.Carries = m.Order, false, uint32(Issued), m.Order.Kind.Routes()
 	if m.staged {
@@ -197,24 +197,24 @@ func (f *fold) order(c *statepb.Control, m move) {
 	}
 }
 
-var orderEvents = map[pcep.MessageType]events.Type{
+var updateEvents = map[pcep.MessageType]events.Type{
 	pcep.MsgUpdate: events.TypeUpdate, pcep.MsgInitiate: events.TypeInitiate, pcep.MsgError: events.TypeError,
 }
 
 func (f *fold) announce(l *LSP) {
 	o := l.control.Order
-	e := f.orderEvent(l, orderEvents[o.Kind.Message()])
+	e := f.updateEvent(l, updateEvents[o.Kind.Message()])
 	e.Order, e.Reason, e.Bandwidth = o, o.Cause, o.Bandwidth
 	if l.control.phase() == Staged {
 		e.Type = events.TypeOrderStaged
 	}
-	for _, n := range f.traceOrder(l, o).Nodes {
+	for _, n := range f.traceUpdate(l, o).Nodes {
 		e.Path = append(e.Path, f.graph.Node(n).Name)
 	}
 	f.emit(e)
 }
 
-func (f *fold) orderEvent(l *LSP, t events.Type) events.Committed {
+func (f *fold) updateEvent(l *LSP, t events.Type) events.Committed {
 	e := events.Committed{Type: t, PCC: l.PCC, LSP: l.Name, Session: events.SessionID(l.control.Order.GetSession())}
 	if s := f.Session(e.Session); s != nil {
 		e.Node = s.Node()
@@ -222,14 +222,14 @@ func (f *fold) orderEvent(l *LSP, t events.Type) events.Committed {
 	return e
 }
 
-// releaseStaged issues the orders that room has been made for. It leaves none that
+// releaseStaged issues the updates that room has been made for. It leaves none that
 // could go, so only the entry at hand can have changed that, and a snapshot need not say.
 func (f *fold) releaseStaged() {
-	if !f.eased || f.paused || f.agenda.staged.Len() == 0 {
+	if !f.roomFreed || f.paused || f.controls.staged.Len() == 0 {
 		return
 	}
-	for _, k := range slices.Collect(items(f.agenda.staged)) {
-		if l := f.LSP(k); f.reserved.RoomFor(f.graph, l.promise) && f.inService(l.control.target.Arcs) {
+	for _, k := range slices.Collect(items(f.controls.staged)) {
+		if l := f.LSP(k); f.reserved.RoomFor(f.graph, l.awaited) && f.inService(l.control.target.Arcs) {
 			f.announce(f.edit(k, func(c *statepb.Control) {
 				c.Phase, c.Serial, c.Deadline = uint32(Issued), f.eventIndex+1, f.now+c.Order.TimeoutNanos
 			}))

@@ -37,7 +37,7 @@ func recordsOf(t testing.TB, file []byte) (records []*statepb.Record) {
 	return records
 }
 
-// Audit checks all that a state derives against its stored records: the ledger
+// Audit checks all that a state derives against its stored records: the reservation tables
 // against a recount, and the indexes against a scan and, with restored, a copy.
 func Audit(t testing.TB, s *State, restored bool) {
 	t.Helper()
@@ -49,7 +49,7 @@ func Audit(t testing.TB, s *State, restored bool) {
 		copied = replica.State()
 	}
 	if copied.Hash() != s.Hash() || copied.intents != s.intents || copied.deleted != s.deleted || copied.byGroup.Len() != s.byGroup.Len() ||
-		copied.agenda.issued.Len() != s.agenda.issued.Len() || copied.agenda.troubled.Len() != s.agenda.troubled.Len() {
+		copied.controls.issued.Len() != s.controls.issued.Len() || copied.controls.alarmed.Len() != s.controls.alarmed.Len() {
 		t.Fatalf("at index %d a restored state differs", s.Index())
 	}
 	if want := recountLSPs(s); s.Census() != want || copied.Census() != want {
@@ -59,7 +59,7 @@ func Audit(t testing.TB, s *State, restored bool) {
 	auditLSPs(t, copied)
 	scanned := map[ted.ArcID][]*LSP{}
 	for l := range s.LSPs(Key{}) {
-		if !s.paused && l.control.phase() == Staged && s.reserved.RoomFor(s.graph, l.promise) && s.inService(l.control.target.Arcs) {
+		if !s.paused && l.control.phase() == Staged && s.reserved.RoomFor(s.graph, l.awaited) && s.inService(l.control.target.Arcs) {
 			t.Fatalf("at index %d the order of %v is staged, though there is room for it", s.Index(), l.Key)
 		}
 		for _, a := range copied.LSP(l.Key).Arcs() {
@@ -91,7 +91,7 @@ func auditLSPs(t testing.TB, s *State) {
 		if head, tail, ok := s.Ends(l); ok && !slices.Contains(slices.Collect(s.LSPsBetween(l.PCC, head, tail)), l) {
 			t.Fatalf("at index %d, %v is not found between its ends", s.Index(), l.Key)
 		}
-		for _, c := range reserve.Shared(slices.DeleteFunc(slices.Clone(l.bookings), func(b reserve.Reservation) bool { return !b.Signalled })...) {
+		for _, c := range reserve.Shared(slices.DeleteFunc(slices.Clone(l.reservations), func(b reserve.Reservation) bool { return !b.Signalled })...) {
 			signalled[c.Arc] += min(c.Bandwidth, ted.Unlimited-signalled[c.Arc])
 		}
 	}
@@ -128,14 +128,14 @@ func recountLSPs(s *State) (c Census) {
 	return c
 }
 
-// tab is what one LSP, or one hold with no LSP, has on each arc.
-type tab struct {
+// usage is what one LSP, or one temporary reservation with no LSP, has on each arc.
+type usage struct {
 	firm, all []ted.Bandwidth
 	slots     map[ted.ArcID][]ted.Slot
 }
 
 // addRoute takes a route that has a label wherever there are slots.
-func (t *tab) addRoute(trace *route.Trace, objects pcep.Objects, bandwidth uint64, staged bool) {
+func (t *usage) addRoute(trace *route.Trace, objects pcep.Objects, bandwidth uint64, staged bool) {
 	path, back := trace.PathWith(ted.Bandwidth(bandwidth)), bandwidth
 	if reverse := gmpls.Describe(objects).Reverse; reverse != nil {
 		back = uint64(reverse.Bandwidth)
@@ -151,7 +151,7 @@ func (t *tab) addRoute(trace *route.Trace, objects pcep.Objects, bandwidth uint6
 	}
 }
 
-func (t *tab) addHold(h *events.Hold) {
+func (t *usage) addTemp(h *events.Hold) {
 	for _, a := range h.Arcs {
 		t.add([]ted.ArcID{ted.ArcID(a)}, h.Bandwidth, false)
 		if h.Bidirectional {
@@ -165,7 +165,7 @@ func (t *tab) addHold(h *events.Hold) {
 	}
 }
 
-func (t *tab) add(arcs []ted.ArcID, bandwidth uint64, staged bool) {
+func (t *usage) add(arcs []ted.ArcID, bandwidth uint64, staged bool) {
 	for _, a := range arcs {
 		t.all[a] = max(t.all[a], ted.Bandwidth(bandwidth))
 		if !staged {
@@ -177,12 +177,12 @@ func (t *tab) add(arcs []ted.ArcID, bandwidth uint64, staged bool) {
 // recountRecords takes from the state only the names of routers, and where routes lead.
 func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.Bandwidth, slots [][]ted.Slot) {
 	arcs := 2 * s.graph.NumLinks()
-	tabs := map[Key]*tab{}
-	tabOf := func(k Key) *tab {
-		if tabs[k] == nil {
-			tabs[k] = &tab{make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs), map[ted.ArcID][]ted.Slot{}}
+	usages := map[Key]*usage{}
+	usageOf := func(k Key) *usage {
+		if usages[k] == nil {
+			usages[k] = &usage{make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs), map[ted.ArcID][]ted.Slot{}}
 		}
-		return tabs[k]
+		return usages[k]
 	}
 	delegation := func(v *statepb.View) uint64 { return map[bool]uint64{false: v.GetDelegatedAt()}[v.GetStale()] }
 	winners, intended, withdrawn := map[Key]*statepb.View{}, map[Key]uint64{}, map[Key]bool{}
@@ -196,7 +196,7 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 		if c := r.GetControl(); c != nil {
 			l := s.LSP(Key{PCC: c.Pcc, Name: c.Name})
 			for _, o := range slices.DeleteFunc(append(c.Earlier, c.Order), func(o *events.Order) bool { return o == nil || o.Released }) {
-				tabOf(l.Key).addRoute(s.traceOrder(l, o), o.Decode(), o.Bandwidth, o == c.Order && Phase(c.Phase) == Staged)
+				usageOf(l.Key).addRoute(s.traceUpdate(l, o), o.Decode(), o.Bandwidth, o == c.Order && Phase(c.Phase) == Staged)
 			}
 			withdrawn[l.Key] = c.Withdrawn || c.Answered && c.Order.GetKind() == events.Order_WITHDRAW
 			if c.Initiated != "" && c.Intent != nil {
@@ -205,32 +205,32 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 		}
 		if h := r.GetHold(); h != nil {
 			k := Key{PCC: s.pccOf(h.Origin), Name: cmp.Or(h.Hold.Lsp, fmt.Sprint(h.Origin.Session, h.Job, h.Member))}
-			tabOf(k).addHold(h.Hold)
+			usageOf(k).addTemp(h.Hold)
 		}
 	}
 	for k, v := range winners {
 		granted, ours := intended[k]
-		for _, r := range bookedReports(v, ours, withdrawn[k]) {
-			tabOf(k).addRoute(s.routes().Report(k.PCC, r), r.Decode().Objects, cmp.Or(r.Bandwidth, granted), false)
+		for _, r := range reservingReports(v, ours, withdrawn[k]) {
+			usageOf(k).addRoute(s.routes().Report(k.PCC, r), r.Decode().Objects, cmp.Or(r.Bandwidth, granted), false)
 		}
 	}
-	return totals(tabs, arcs)
+	return totals(usages, arcs)
 }
 
-func bookedReports(v *statepb.View, intended, withdrawn bool) (booked []*events.Report) {
+func reservingReports(v *statepb.View, intended, withdrawn bool) (reserved []*events.Report) {
 	for i, r := range v.Reports {
 		wanted := intended || r.Delegate && r.Decode().LSP.Flags&pcep.LSPAdminUp != 0
 		dormant := wanted && !withdrawn && r.Setup() == pcep.SetupSR && r.Fault() == "" && i == view{reports: v.Reports}.latest()
 		if r.OperState() != pcep.OperDown || dormant {
-			booked = append(booked, r)
+			reserved = append(reserved, r)
 		}
 	}
-	return booked
+	return reserved
 }
 
-func totals(tabs map[Key]*tab, arcs int) (load, reserved []ted.Bandwidth, slots [][]ted.Slot) {
+func totals(usages map[Key]*usage, arcs int) (load, reserved []ted.Bandwidth, slots [][]ted.Slot) {
 	load, reserved, slots = make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs), make([][]ted.Slot, arcs)
-	for _, t := range tabs {
+	for _, t := range usages {
 		for a := range arcs {
 			load[a], reserved[a] = load[a]+t.firm[a], reserved[a]+t.all[a]
 		}

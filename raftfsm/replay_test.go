@@ -52,11 +52,11 @@ func randomStep(h *history, r *rand.Rand) {
 	case roll < 14:
 		h.send(node, &events.SessionEvent{Session: s, Kind: &events.SessionEvent_SyncDone{SyncDone: &events.SyncDone{DbVersion: 7}}})
 	case roll < 45:
-		hold := &events.Hold{Lsp: []string{"", name}[r.IntN(2)], Bandwidth: bandwidth}
+		temp := &events.Hold{Lsp: []string{"", name}[r.IntN(2)], Bandwidth: bandwidth}
 		for _, n := range route[:len(route)-1] {
-			hold.Arcs = append(hold.Arcs, int32(2*n))
+			temp.Arcs = append(temp.Arcs, int32(2*n))
 		}
-		h.commit(h.decision(s, uint64(len(h.logs)), hold))
+		h.commit(h.decision(s, uint64(len(h.logs)), temp))
 	default:
 		// Time passes only here, so that a decision's entry changes nothing else.
 		h.now = h.now.Add(time.Duration(r.IntN(2000)) * time.Millisecond)

@@ -12,22 +12,22 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-// bookingsOf returns what each of an LSP's reported paths books. One that is down books
-// nothing unless it is dormant, and an SR path books its full bandwidth on every ECMP branch.
-func (s *State) bookingsOf(l *LSP) []reserve.Reservation {
+// reservationsOf returns what each of an LSP's reported paths reserves. One that is down reserves
+// nothing unless it is dormant, and an SR path reserves its full bandwidth on every ECMP branch.
+func (s *State) reservationsOf(l *LSP) []reserve.Reservation {
 	if !l.Reported() {
 		return nil
 	}
 	reports := l.winner().reports
-	bookings := make([]reserve.Reservation, len(reports))
+	reservations := make([]reserve.Reservation, len(reports))
 	for i, r := range reports {
-		bookings[i] = s.routes().Reservation(l.PCC, r, l.bandwidthOf(r))
+		reservations[i] = s.routes().Reservation(l.PCC, r, l.bandwidthOf(r))
 		if r.OperState() == pcep.OperDown && !l.dormant(r) {
-			bookings[i] = bookings[i].Released()
+			reservations[i] = reservations[i].Released()
 		}
-		bookings[i].Signalled = dataplane.Of(r.Setup()).Signalled && r.OperState() != pcep.OperDown && r.OperState() != pcep.OperGoingUp
+		reservations[i].Signalled = dataplane.Of(r.Setup()).Signalled && r.OperState() != pcep.OperDown && r.OperState() != pcep.OperGoingUp
 	}
-	return bookings
+	return reservations
 }
 
 // bandwidthOf returns that of one of the LSP's reports. Some routers do not repeat the one that they were given.
@@ -46,7 +46,7 @@ func (l *LSP) dormant(r *events.Report) bool {
 	return t.intended || r.Delegate && lsp != nil && lsp.Flags&pcep.LSPAdminUp != 0
 }
 
-// terms is all that [State.bookingsOf] takes from an LSP's control.
+// terms is all that [State.reservationsOf] takes from an LSP's control.
 type terms struct {
 	granted ted.Bandwidth
 	// withdrawn says that the router has heard that there is no path.
@@ -63,51 +63,51 @@ func (l *LSP) terms() (t terms) {
 	return t
 }
 
-func (s *State) bookingOf(l *LSP, o *events.Order) reserve.Reservation {
-	b := s.traceOrder(l, o).Reservation(ted.Bandwidth(o.Bandwidth))
+func (s *State) reservationOf(l *LSP, o *events.Order) reserve.Reservation {
+	b := s.traceUpdate(l, o).Reservation(ted.Bandwidth(o.Bandwidth))
 	if o.Released {
 		return b.Released()
 	}
 	return b
 }
 
-// firm returns the bookings that count in the ledger: all but a staged order's.
+// firm returns the reservations that count in the reservation tables: all but a staged update's.
 func (l *LSP) firm() []reserve.Reservation {
-	if l.hold == nil && l.control.bookings() == nil {
-		return l.bookings
+	if l.temp == nil && l.control.reservations() == nil {
+		return l.reservations
 	}
-	all := slices.Concat(l.bookings, l.control.bookings())
-	if l.hold != nil {
-		all = append(all, l.hold.Reservation)
+	all := slices.Concat(l.reservations, l.control.reservations())
+	if l.temp != nil {
+		all = append(all, l.temp.Reservation)
 	}
 	return all
 }
 
-func (l *LSP) allBookings() []reserve.Reservation {
+func (l *LSP) allReservations() []reserve.Reservation {
 	if l.control.phase() == Staged {
 		return append(slices.Clip(l.firm()), l.control.target)
 	}
 	return l.firm()
 }
 
-// Arcs returns the arcs of all of an LSP's paths, present and ordered, ascending.
-func (l *LSP) Arcs() []ted.ArcID { return reserve.Arcs(l.allBookings()) }
+// Arcs returns the arcs of all of an LSP's paths, present and next, ascending.
+func (l *LSP) Arcs() []ted.ArcID { return reserve.Arcs(l.allReservations()) }
 
 func (l *LSP) crosses(a ted.ArcID) bool {
-	return slices.ContainsFunc(l.allBookings(), func(r reserve.Reservation) bool { return r.Has(a) || r.Back() != nil && r.Has(a.Reverse()) })
+	return slices.ContainsFunc(l.allReservations(), func(r reserve.Reservation) bool { return r.Has(a) || r.Back() != nil && r.Has(a.Reverse()) })
 }
 
 // Booked returns the bandwidth that the LSP has on each arc, with any that is
-// held for its next path.
+// reserved for its next path.
 func (l *LSP) Booked() map[ted.ArcID]ted.Bandwidth {
-	claims := reserve.Shared(l.allBookings()...)
-	booked := make(map[ted.ArcID]ted.Bandwidth, len(claims))
+	claims := reserve.Shared(l.allReservations()...)
+	reserved := make(map[ted.ArcID]ted.Bandwidth, len(claims))
 	for _, c := range claims {
 		if c.Bandwidth > 0 {
-			booked[c.Arc] = c.Bandwidth
+			reserved[c.Arc] = c.Bandwidth
 		}
 	}
-	return booked
+	return reserved
 }
 
 // Has reports whether the LSP is reported with a bandwidth, or one [Alike].
@@ -119,22 +119,23 @@ func (l *LSP) Has(bandwidth ted.Bandwidth) bool {
 // router that counts in kilobytes makes of it.
 func Alike(reported, bandwidth ted.Bandwidth) bool { return reserve.Alike(reported, bandwidth) }
 
-// Load returns the bandwidth that LSPs, holds and orders have booked on an arc.
-// Routers can book more than the arc has.
+// Load returns the bandwidth that LSPs, temporary reservations and updates have reserved on an arc.
+// Routers can reserve more than the arc has.
 func (s *State) Load(a ted.ArcID) ted.Bandwidth { return s.reserved.Load(a) }
 
-// Reserved returns what is not free on an arc: its load, what staged orders will
+// Reserved returns what is not free on an arc: its load, what staged updates will
 // take once other LSPs have left it, and what is foreign.
 func (s *State) Reserved(a ted.ArcID) ted.Bandwidth { return s.reserved.Reserved(s.graph, a) }
 
-// Foreign returns what the routers show as reserved on an arc, beyond the LSPs that they have reported as signalled there.
+// Foreign returns what the routers show as reserved on an arc, beyond the LSPs that they have reported as
+// signalled there.
 func (s *State) Foreign(a ted.ArcID) ted.Bandwidth { return s.reserved.Foreign(s.graph, a) }
 
 // Taken returns the slots of an arc that are not free, ascending, with any tributary
 // ports. An LSP that is reported without labels is taken to have the highest free ones.
 func (s *State) Taken(a ted.ArcID) []ted.Slot { return s.reserved.Taken(s.graph, a) }
 
-// SlotUse returns the slots of an arc that LSPs, holds and orders have, those of them
+// SlotUse returns the slots of an arc that LSPs, temporary reservations and updates have, those of them
 // that more than one has, and how many more are in use that no label names.
 func (s *State) SlotUse(a ted.ArcID) (reserved, twice []ted.Slot, unknown int) {
 	slots, unknown := s.reserved.Slots(a)
@@ -151,5 +152,5 @@ func (s *State) SlotUse(a ted.ArcID) (reserved, twice []ted.Slot, unknown int) {
 // Owned returns the slots that count as free for an LSP. One that it has only been
 // promised does not, if a router has taken it meanwhile.
 func (s *State) Owned(l *LSP) map[ted.ArcID][]ted.Slot {
-	return s.reserved.Owned(s.graph, l.allBookings(), l.bookings)
+	return s.reserved.Owned(s.graph, l.allReservations(), l.reservations)
 }

@@ -100,7 +100,7 @@ func (rs *restorer) add(record *statepb.Record) (err error) {
 		rs.links.ReplaceOrInsert(kind.Link)
 		rs.remember(record)
 		if kind.Link.Heat != 0 {
-			rs.hot = append(rs.hot, kind.Link)
+			rs.damped = append(rs.damped, kind.Link)
 		}
 	case *statepb.Record_Feed:
 		rs.putFeed(nil, kind.Feed)
@@ -154,17 +154,17 @@ func (rs *restorer) add(record *statepb.Record) (err error) {
 		}
 		rs.addView(rs.sealed(view{
 			origin: rs.origin(v.Origin), reports: v.Reports,
-			updatedAt: v.UpdatedAt, delegatedAt: v.DelegatedAt, stale: v.Stale, doubted: v.Doubted, handedOver: v.HandedOver,
+			updatedAt: v.UpdatedAt, delegatedAt: v.DelegatedAt, stale: v.Stale, markedAt: v.Doubted, handedOver: v.HandedOver,
 		}))
 	case *statepb.Record_Hold:
 		if kind.Hold.Origin == nil {
-			return incomplete("hold")
+			return incomplete("temporary reservation")
 		}
-		h, ok := rs.newHold(kind.Hold)
+		h, ok := rs.newTemp(kind.Hold)
 		if !ok {
-			return incomplete("hold")
+			return incomplete("temporary reservation")
 		}
-		rs.addHold(h)
+		rs.addTemp(h)
 	case *statepb.Record_Absence:
 		if kind.Absence.Origin == nil {
 			return incomplete("router's absence")

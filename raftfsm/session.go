@@ -173,7 +173,7 @@ func (f *fold) syncDone(s *Session, done *events.SyncDone) {
 			if !known {
 				// Routers tell their PCEs different things, so this counts only
 				// against a session that merely looks alive.
-				return f.doubt(views, f.now)
+				return f.markForDeletion(views, f.now)
 			}
 			return views
 		})
@@ -204,13 +204,13 @@ func (f *fold) endSession(s *Session, end *events.SessionDown, abandoned bool) {
 		if abandoned && own.newest().Sync {
 			return l.without(own.sameSession)
 		}
-		if own.doubted > f.now-end.SilentNanos {
+		if own.markedAt > f.now-end.SilentNanos {
 			whole = false
 			return l.without(func(v view) bool { return v.stale || own.sameSession(v) })
 		}
 		// One stale view for each node bounds what a flapping router leaves.
 		views := l.without(func(v view) bool { return own.sameSession(v) || v.stale && v.origin.Node == s.Node() })
-		own.stale, own.doubted = true, 0
+		own.stale, own.markedAt = true, 0
 		return withView(views, f.sealed(own))
 	})
 	if !s.Synced {

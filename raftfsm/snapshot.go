@@ -78,12 +78,12 @@ type viewRecord struct {
 func (r *viewRecord) of(v view) *statepb.Record {
 	r.record.Kind, r.kind.View = &r.kind, &r.view
 	r.view.Origin, r.view.Reports, r.view.UpdatedAt, r.view.DelegatedAt = v.origin, v.reports, v.updatedAt, v.delegatedAt
-	r.view.Stale, r.view.Doubted, r.view.HandedOver = v.stale, v.doubted, v.handedOver
+	r.view.Stale, r.view.Doubted, r.view.HandedOver = v.stale, v.markedAt, v.handedOver
 	return &r.record
 }
 
-func (h *hold) record() *statepb.Record {
-	held := &events.Hold{Lsp: h.lsp, Bandwidth: uint64(h.Bandwidth), Response: h.response, Untold: h.untold}
+func (h *tempReservation) record() *statepb.Record {
+	held := &events.Hold{Lsp: h.lsp, Bandwidth: uint64(h.Bandwidth), Response: h.response, Untold: h.unlabelled}
 	for _, a := range h.Arcs {
 		held.Arcs = append(held.Arcs, int32(a))
 	}
@@ -146,7 +146,7 @@ func (s *State) WriteSnapshot(dst io.Writer) error {
 		}
 		return err == nil
 	})
-	s.holds.Ascend(func(h *hold) bool { return add(h.record()) })
+	s.temps.Ascend(func(h *tempReservation) bool { return add(h.record()) })
 	s.absences.byPlace.Ascend(func(a *statepb.Absence) bool { return add(absenceRecord(a)) })
 	s.receipts.byAge.Ascend(func(r *statepb.Receipt) bool { return add(receiptRecord(r)) })
 	if s.level.Has(level.HashedReservations) {

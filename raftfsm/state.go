@@ -44,7 +44,7 @@ type State struct {
 	feeds       feeds
 	slotted     bool                         // some link has slots
 	links       *btree.BTreeG[*statepb.Link] // by name
-	hot         []*statepb.Link              // those that may be flapping
+	damped      []*statepb.Link              // those that may be flapping
 	uploads     []*statepb.Upload            // oldest first
 	retired     []string                     // identities, oldest first
 	streams     []*statepb.Stream            // by node
@@ -52,9 +52,9 @@ type State struct {
 	sessions *btree.BTreeG[*Session] // by ID
 	byRouter *btree.BTreeG[routerSession]
 	lsps     lsptable.Table[LSP, *LSP]
-	holds    *btree.BTreeG[*hold] // by router and job
-	expiries *btree.BTreeG[*hold] // the same holds, soonest first
-	byPath   *btree.BTreeG[*hold] // those of no known LSP, and those lent to one, by router and reserve.Reservation
+	temps    *btree.BTreeG[*tempReservation] // by router and job
+	expiries *btree.BTreeG[*tempReservation] // the same, soonest first
+	byPath   *btree.BTreeG[*tempReservation] // those of no known LSP, and those lent to one, by router and path
 	absences absences
 	receipts receipts
 
@@ -62,7 +62,7 @@ type State struct {
 	reserved            reserve.Tables
 	byGroup, shortfalls *btree.BTreeG[membership]
 	census              Census
-	agenda              agenda
+	controls            controlIndex
 	intents, deleted    int
 }
 
@@ -83,16 +83,16 @@ func newState() *State {
 // clearDerived empties what is arranged by the topology's names and arcs.
 func (s *State) clearDerived() {
 	s.byRouter = btree.NewG(treeDegree, routerSession.less)
-	s.holds = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.pcc, b.pcc), a.compare(b)) < 0 })
-	s.expiries = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.expires, b.expires), a.compare(b)) < 0 })
-	s.byPath = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(a.comparePaths(b), a.compare(b)) < 0 })
+	s.temps = btree.NewG(treeDegree, func(a, b *tempReservation) bool { return cmp.Or(cmp.Compare(a.pcc, b.pcc), a.compare(b)) < 0 })
+	s.expiries = btree.NewG(treeDegree, func(a, b *tempReservation) bool { return cmp.Or(cmp.Compare(a.expires, b.expires), a.compare(b)) < 0 })
+	s.byPath = btree.NewG(treeDegree, func(a, b *tempReservation) bool { return cmp.Or(a.comparePaths(b), a.compare(b)) < 0 })
 	arcs := 2 * s.graph.NumLinks()
 	s.reserved, s.lsps = reserve.NewTables(arcs), lsptable.New(arcs, (*LSP).crosses)
 	s.slotted = slices.ContainsFunc(s.graph.Topology().Links, func(l ted.Link) bool {
 		_, _, slotted := l.SlotRange()
 		return slotted
 	})
-	s.byGroup, s.agenda, s.intents, s.deleted = btree.NewG(treeDegree, membership.less), newAgenda(), 0, 0
+	s.byGroup, s.controls, s.intents, s.deleted = btree.NewG(treeDegree, membership.less), newControlIndex(), 0, 0
 	s.shortfalls, s.census = btree.NewG(treeDegree, membership.less), Census{}
 }
 
@@ -106,9 +106,9 @@ func (s *State) fork() *State {
 	defer forking.Unlock()
 	next := *s
 	next.sessions, next.byRouter, next.lsps = s.sessions.Clone(), s.byRouter.Clone(), s.lsps.Fork()
-	next.holds, next.expiries, next.byPath = s.holds.Clone(), s.expiries.Clone(), s.byPath.Clone()
+	next.temps, next.expiries, next.byPath = s.temps.Clone(), s.expiries.Clone(), s.byPath.Clone()
 	next.links, next.absences, next.receipts = s.links.Clone(), s.absences.fork(), s.receipts.fork()
-	next.reserved, next.agenda, next.feeds.learnt = s.reserved.Fork(), s.agenda.fork(), s.feeds.learnt.Clone()
+	next.reserved, next.controls, next.feeds.learnt = s.reserved.Fork(), s.controls.fork(), s.feeds.learnt.Clone()
 	next.byGroup, next.shortfalls = s.byGroup.Clone(), s.shortfalls.Clone()
 	return &next
 }
@@ -126,7 +126,7 @@ func (s *State) Graph() *ted.Graph { return s.graph }
 // zero if the cluster has none.
 func (s *State) TopologyVersion() uint64 { return s.topology.GetVersion() }
 
-// NextExpiry returns when the first hold, order or state timeout runs out, in the
+// NextExpiry returns when the first temporary reservation, update or state timeout runs out, in the
 // time of [State.Time]. That takes an entry with a later time.
 func (s *State) NextExpiry() (time.Time, bool) {
 	first := int64(math.MaxInt64)
@@ -136,7 +136,7 @@ func (s *State) NextExpiry() (time.Time, bool) {
 	if a, ok := s.absences.byExpiry.Min(); ok {
 		first = min(first, a.Expires)
 	}
-	if c, ok := s.agenda.deadlines.Min(); ok {
+	if c, ok := s.controls.deadlines.Min(); ok {
 		first = min(first, c.Deadline)
 	}
 	return time.Unix(0, first), first != math.MaxInt64
@@ -207,8 +207,8 @@ type fold struct {
 	// touched lists the LSPs for a [Watch], unless touchedAll is set.
 	touched    []Key
 	touchedAll bool
-	// eased says that the entry may have cleared the way for a staged order.
-	eased bool
+	// roomFreed says that the entry may have cleared the way for a staged update.
+	roomFreed bool
 	// relearnt says that the routes no longer give the graph.
 	relearnt bool
 }
@@ -225,9 +225,9 @@ func (f *fold) apply(e *events.Entry) (*events.Outcome, error) {
 		return nil, fmt.Errorf("it needs level %d, and the cluster is at level %d", needs, f.level)
 	}
 	f.setTime(e)
-	f.expireHolds()
+	f.expireTemps()
 	f.expireAbsences()
-	f.expireOrders()
+	f.expireUpdates()
 	f.by = e.By
 	outcome, err := f.applyOnce(e)
 	if err == nil {

@@ -50,7 +50,7 @@ func (f *fold) topologyPart(p *events.TopologyPart) (*events.Outcome, error) {
 		f.forget(linkRecord(l))
 	}
 	f.links.Clear(false)
-	f.hot = nil
+	f.damped = nil
 	if err := f.setTopology(&statepb.Topology{Version: f.logIndex, Data: bytes.Join(parts, nil)}); err != nil {
 		return nil, err
 	}
@@ -94,7 +94,7 @@ func (f *fold) setTopology(t *statepb.Topology) (err error) {
 }
 
 // install replaces the graph, and derives everything that depends on it again:
-// the routers' names, and so the LSPs' keys, and all bookings.
+// the routers' names, and so the LSPs' keys, and all reservations.
 func (f *fold) install(t *statepb.Topology, graph *ted.Graph) {
 	old := *f.State
 	if old.topology != nil {
@@ -119,14 +119,14 @@ func (f *fold) install(t *statepb.Topology, graph *ted.Graph) {
 	for l := range old.LSPs(Key{}) {
 		f.moveControl(&old, l)
 	}
-	for h := range items(old.holds) {
+	for h := range items(old.temps) {
 		f.forget(h.record())
 		moved := *h
 		moved.pcc, moved.Reservation = f.pccOf(h.origin), h.moved(old.graph, graph)
-		if l := f.LSP(Key{PCC: moved.pcc, Name: moved.lsp}); l == nil || !l.Reported() || l.hold != nil {
+		if l := f.LSP(Key{PCC: moved.pcc, Name: moved.lsp}); l == nil || !l.Reported() || l.temp != nil {
 			moved.lsp, moved.lent = "", false // the new names have parted it from its LSP
 		}
-		f.addHold(&moved)
+		f.addTemp(&moved)
 	}
 }
 
@@ -175,7 +175,7 @@ const Relabelled = "a label of its path has changed"
 func (s *State) lostLabel(old *State, l *LSP) string {
 	unknown := func(in *State) int { return in.routes().Report(l.PCC, l.Latest()).UnknownSIDs }
 	if o := l.control.stored().GetOrder(); o != nil && o.Kind.Routes() {
-		unknown = func(in *State) int { return in.traceOrder(l, o).UnknownSIDs }
+		unknown = func(in *State) int { return in.traceUpdate(l, o).UnknownSIDs }
 	} else if !l.Delegated() || !dataplane.Of(l.Latest().Setup()).Segments {
 		return ""
 	}

@@ -19,12 +19,12 @@ const (
 	// lapseTime is how long a decided path waits for a session that can carry
 	// it: twice the longest that a known router takes to delegate again.
 	lapseTime = 3 * time.Minute
-	// handOverTime is how long an order still waits for its answer when the router
+	// handOverTime is how long an update still waits for its answer when the router
 	// has delegated the LSP to a second session without revoking the first.
 	handOverTime = time.Second
 )
 
-// track brings an LSP's order up to date with its views. r is the report that
+// track brings an LSP's update up to date with its views. r is the report that
 // has just changed them, if one has.
 func (f *fold) track(k Key, r *events.Report) {
 	l := f.LSP(k)
@@ -40,11 +40,11 @@ func (f *fold) track(k Key, r *events.Report) {
 				}
 			})
 		}
-		f.trackOrder(l, r)
+		f.trackUpdate(l, r)
 		l = f.LSP(k)
 	}
 	if _, _, owned := l.Owner(); owned && l.control.Unowned {
-		l = f.edit(k, forgive)
+		l = f.edit(k, clearBackOff)
 	}
 	switch c := l.control; {
 	case l.Reported() && c.Unanswered != 0:
@@ -57,7 +57,7 @@ func (f *fold) track(k Key, r *events.Report) {
 	}
 }
 
-func (f *fold) trackOrder(l *LSP, r *events.Report) {
+func (f *fold) trackUpdate(l *LSP, r *events.Report) {
 	c := l.control
 	id, kind := events.SessionID(c.Order.Session), c.Order.Kind
 	own, _ := l.viewOf(id)
@@ -91,7 +91,7 @@ func srpOf(r *events.Report, c *control) pcep.SRPID {
 	return 0
 }
 
-// fulfilled reports whether the router has done what the LSP's order says. With
+// fulfilled reports whether the router has done what the LSP's update says. With
 // final, no more is to be heard, and a path that is on its way up has to do.
 func (s *State) fulfilled(l *LSP, final bool) bool {
 	c := l.control
@@ -105,8 +105,8 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 		own, _ := l.viewOf(events.SessionID(c.Order.Session))
 		return own.delegation() == 0 && s.Session(events.SessionID(c.Order.Session)) != nil
 	case events.Order_WITHDRAW:
-		gone := l.Reported() && len(l.latestBooking().Arcs) == 0
-		return c.Answered && (!c.Order.Preempts || l.latestBooking().Bandwidth == 0) || c.Moves && gone
+		gone := l.Reported() && len(l.latestReservation().Arcs) == 0
+		return c.Answered && (!c.Order.Preempts || l.latestReservation().Bandwidth == 0) || c.Moves && gone
 	case events.Order_REFUSE:
 		return false
 	}
@@ -127,7 +127,7 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 			return false
 		}
 	}
-	switch now := l.latestBooking(); {
+	switch now := l.latestReservation(); {
 	case c.Order.Kind == events.Order_INITIATE && len(c.Earlier) == 0:
 		// A backup may hear of the LSP before the session that it is delegated to.
 		return owned || c.Answered || final
@@ -143,23 +143,23 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 	}
 }
 
-// reached reports whether a booking is of the order's path and labels.
+// reached reports whether a reservation is of the update's path and labels.
 func (c *control) reached(b reserve.Reservation) bool {
 	return slices.Equal(b.Arcs, c.target.Arcs) && c.labelled(b)
 }
 
-// labelled reports whether a booking has no other labels than those that the order told of.
+// labelled reports whether a reservation has no other labels than those that the update told of.
 func (c *control) labelled(b reserve.Reservation) bool {
 	same, _ := b.SameSlots(c.target)
 	return same || len(c.Order.Booked) > 0
 }
 
-func dropOrder(c *statepb.Control) {
+func dropUpdate(c *statepb.Control) {
 	c.Order, c.Earlier, c.Phase, c.Deadline, c.Answered, c.Moves, c.Carries = nil, nil, uint32(Idle), 0, false, false, false
 }
 
 func (f *fold) conclude(l *LSP, t events.Type, reason string, srp pcep.SRPID, change func(*statepb.Control)) {
-	e := f.orderEvent(l, t)
+	e := f.updateEvent(l, t)
 	e.Reason, e.Ends, e.SRPID = reason, l.control.Serial, srp
 	f.emit(e)
 	f.edit(l.Key, change)
@@ -173,18 +173,18 @@ func (f *fold) finish(l *LSP, srp pcep.SRPID) {
 		switch {
 		case c.Intent == nil || !c.Order.Kind.Routes():
 		case c.Carries:
-			c.Granted = c.Intent.Bandwidth // an order that has lapsed may have let go of its own
+			c.Granted = c.Intent.Bandwidth // an update that has lapsed may have let go of its own
 		case c.Order.Kind == events.Order_UPDATE && Phase(c.Phase) == Issued:
 			c.Granted = c.Order.Bandwidth
 		default:
 			c.Granted = max(c.Granted, c.Order.Bandwidth)
 		}
-		forgive(c)
-		dropOrder(c)
+		clearBackOff(c)
+		dropUpdate(c)
 	})
 }
 
-func forgive(c *statepb.Control) { c.Failures, c.Failure, c.RetryAt, c.Unowned = 0, "", 0, false }
+func clearBackOff(c *statepb.Control) { c.Failures, c.Failure, c.RetryAt, c.Unowned = 0, "", 0, false }
 
 func (f *fold) backOff(c *statepb.Control, reason string) {
 	longest := longestBackOff
@@ -196,7 +196,7 @@ func (f *fold) backOff(c *statepb.Control, reason string) {
 	c.Unowned = c.Order.GetKind() == events.Order_ADOPT || c.Order.GetKind() == events.Order_REQUEST
 }
 
-// fail ends an order that the router will not carry out.
+// fail ends an update that the router will not carry out.
 func (f *fold) fail(l *LSP, reason string, srp pcep.SRPID) {
 	f.conclude(l, events.TypeOrderFailed, reason, srp, func(c *statepb.Control) {
 		if c.Order.GetKind() == events.Order_UPDATE && c.Order != nil {
@@ -210,29 +210,29 @@ func (f *fold) fail(l *LSP, reason string, srp pcep.SRPID) {
 		}
 		c.Clings = c.Clings || c.Order.GetPreempts() && c.Answered
 		f.backOff(c, reason)
-		dropOrder(c)
+		dropUpdate(c)
 	})
 }
 
-// carriedOut returns the most bandwidth that an LSP whose order fails may have been
-// given all the same: by an overtaken order, or an answered one, whose path it is on.
+// carriedOut returns the most bandwidth that an LSP whose update fails may have been
+// given all the same: by an overtaken update, or an answered one, whose path it is on.
 func (l *LSP) carriedOut() (bandwidth uint64) {
 	c := l.control
-	for i, b := range c.held {
+	for i, b := range c.firm {
 		taken := i < len(c.Earlier) || c.Answered && l.Reported() && l.Latest().Fault() == ""
-		if taken && slices.Equal(b.Arcs, l.latestBooking().Arcs) {
+		if taken && slices.Equal(b.Arcs, l.latestReservation().Arcs) {
 			bandwidth = max(bandwidth, uint64(b.Bandwidth))
 		}
 	}
 	return bandwidth
 }
 
-// lapse keeps an order's path, in case the router has it or is yet to take it.
+// lapse keeps an update's path, in case the router has it or is yet to take it.
 // One that was only staged has no bandwidth to keep.
 func (f *fold) lapse(c *statepb.Control) {
 	switch {
 	case !c.Order.Kind.Routes():
-		dropOrder(c)
+		dropUpdate(c)
 		return
 	case Phase(c.Phase) == Staged:
 		c.Order.Bandwidth, c.Order.Released = 0, true
@@ -243,7 +243,7 @@ func (f *fold) lapse(c *statepb.Control) {
 	}
 }
 
-// lose ends an order that its session can no longer see through, by no fault of the router's.
+// lose ends an update that its session can no longer see through, by no fault of the router's.
 func (f *fold) lose(l *LSP, reason string) {
 	if l.control.phase() == Issued && f.fulfilled(l, true) {
 		f.finish(l, 0)
@@ -268,12 +268,12 @@ func (f *fold) revoke(l *LSP) {
 	})
 }
 
-func (f *fold) expireOrders() {
-	for c, ok := f.agenda.deadlines.Min(); ok && c.Deadline <= f.now; c, ok = f.agenda.deadlines.Min() {
+func (f *fold) expireUpdates() {
+	for c, ok := f.controls.deadlines.Min(); ok && c.Deadline <= f.now; c, ok = f.controls.deadlines.Min() {
 		l := f.LSP(c.key())
 		switch {
 		case c.phase() == Lapsed:
-			f.edit(l.Key, dropOrder)
+			f.edit(l.Key, dropUpdate)
 		case c.Order.Kind.NeedsOwner() && !l.ownedBy(events.SessionID(c.Order.Session)):
 			f.lose(l, "the LSP has another owner")
 		case c.phase() == Staged:
@@ -296,7 +296,7 @@ func (f *fold) expireOrders() {
 	}
 }
 
-// result takes a session's word of an order. An error may follow the report
+// result takes a session's word of an update. An error may follow the report
 // that seemed to complete it.
 func (f *fold) result(s *Session, r *events.OrderResult) {
 	l := f.LSP(Key{PCC: s.PCC, Name: r.Name})

@@ -5,7 +5,7 @@ import (
 	"github.com/pcenode/pcenode/pcep"
 )
 
-// refused takes the errors of a PCErr that are about orders. An error follows the
+// refused takes the errors of a PCErr that are about updates. An error follows the
 // SRPs that it is about (RFC 8231 section 6.3), but FRR puts it first; and one
 // with no SRP may be followed by the LSP object.
 func (s *session) refused(objects pcep.Objects) {
@@ -45,7 +45,7 @@ func (s *session) refused(objects pcep.Objects) {
 	flush()
 }
 
-// noteAnswer stops waiting for the router once it has no more to say of an order.
+// noteAnswer stops waiting for the router once it has no more to say of an update.
 func (s *session) noteAnswer(r *events.Report, asked sent, answers bool) {
 	id, exists := s.lsps.byName[r.Name]
 	if lsp := s.lsps.byID[id]; exists && answers && r.Delegate && (asked.kind == events.Order_INITIATE || asked.kind == events.Order_ADOPT) {
@@ -59,9 +59,9 @@ func (s *session) noteAnswer(r *events.Report, asked sent, answers bool) {
 	}
 }
 
-// noteMistake tells of a report that has the SRP-ID of another LSP's initiation.
+// noteMisdirected tells of a report that has the SRP-ID of another LSP's initiation.
 // That is no answer, since a backup is also sent the SRP-IDs of the primary.
-func (s *session) noteMistake(name string, r pcep.Report) {
+func (s *session) noteMisdirected(name string, r pcep.Report) {
 	if r.SRP == nil {
 		return
 	}

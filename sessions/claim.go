@@ -26,19 +26,19 @@ func (s *session) claimRouter() *pcep.Error {
 		}
 		loser.end("both sides connected at once")
 	}
-	s.outwait(holder)
+	s.probe(holder)
 	_, fault = s.srv.claim(s)
 	return fault
 }
 
-// outwait gives another session a moment to end. It must be kept if it lives
+// probe gives another session a moment to end. It must be kept if it lives
 // (RFC 5440 section 7.15), but the router may have rebooted and left it looking
 // alive; a keepalive draws the reset that ends it.
-func (s *session) outwait(holder *session) {
-	if holder == s.outwaited {
+func (s *session) probe(holder *session) {
+	if holder == s.probed {
 		return
 	}
-	s.outwaited = holder
+	s.probed = holder
 	if holder.up.Load() {
 		holder.out.offer(pcep.NewMessage(pcep.MsgKeepalive))
 	}

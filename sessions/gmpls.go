@@ -134,9 +134,9 @@ func (s *session) checkGMPLSRequest(r *pcep.Request) *pcep.Error {
 	return nil
 }
 
-// mayCarry reports whether the session has the flag that a GMPLS order needs
+// maySend reports whether the session has the flag that a GMPLS update needs
 // (RFC 9504 section 6.2.1).
-func (s *session) mayCarry(o events.IssuedOrder) bool {
+func (s *session) maySend(o events.IssuedOrder) bool {
 	switch message := o.Kind.Message(); {
 	case o.Gmpls && message == pcep.MsgUpdate:
 		return s.peer.GmplsUpdate

@@ -15,7 +15,7 @@ type Journal interface {
 	// Wait returns a log index at which the event has been applied.
 	Wait(ctx context.Context, t events.Ticket) (uint64, error)
 
-	// Orders returns up to limit of a session's committed orders, oldest first,
+	// Orders returns up to limit of a session's committed updates, oldest first,
 	// from those with a serial above after. It waits while the node is cut off.
 	Orders(ctx context.Context, id events.SessionID, after uint64, limit int) []events.IssuedOrder
 
@@ -39,7 +39,7 @@ type Computer interface {
 	// Objectives lists the objective functions that it knows.
 	Objectives() []pcep.Objective
 	// CheckRequest refuses a request with a mandatory constraint that cannot
-	// be honoured. maxSIDs is the session's SID depth, or zero.
+	// be honoured. maxSIDs is the session's maximum SID depth, or zero.
 	CheckRequest(r pcep.Request, maxSIDs int) *pcep.Error
 	// CheckVector does the same for an SVEC.
 	CheckVector(v pcep.Vector) *pcep.Error

@@ -22,8 +22,8 @@ type load struct {
 	latest time.Duration
 }
 
-// takeOn reports whether there is room for the requests, and if not, cancels them.
-func (s *session) takeOn(requests []pcep.Request) bool {
+// admitJob reports whether there is room for the requests, and if not, cancels them.
+func (s *session) admitJob(requests []pcep.Request) bool {
 	l := &s.srv.load
 	l.mu.Lock()
 	if !l.overloaded && l.pending >= s.srv.cfg.OverloadHigh {
@@ -48,7 +48,7 @@ func (s *session) takeOn(requests []pcep.Request) bool {
 	return false
 }
 
-func (srv *Server) letGo(requests int, took time.Duration) {
+func (srv *Server) releaseJob(requests int, took time.Duration) {
 	l := &srv.load
 	l.mu.Lock()
 	defer l.mu.Unlock()

@@ -107,7 +107,7 @@ func (s *session) handleReport(r pcep.Report, rest []pcep.Report) *pcep.Error {
 	revoked := s.lsps.byID[r.LSP.ID].initiated && !report.Delegate && !s.awaited.returned(name)
 	s.recordReport(report)
 	s.noteAnswer(report, asked, answers)
-	s.noteMistake(name, r)
+	s.noteMisdirected(name, r)
 	s.noteCreated(name, report.Delegate && !removal && r.LSP.Flags&pcep.LSPCreate != 0)
 	if !removal {
 		s.complain(r, groupFault, revoked)

@@ -80,7 +80,7 @@ func (s *session) start(vectors []pcep.Vector, requests []pcep.Request) {
 	if j.slots.Acquire(s.ctx, weight) != nil {
 		return
 	}
-	if !s.takeOn(requests) {
+	if !s.admitJob(requests) {
 		j.slots.Release(weight)
 		return
 	}
@@ -110,7 +110,7 @@ func (s *session) start(vectors []pcep.Vector, requests []pcep.Request) {
 		}
 		// The reply may wait for a peer that does not read, which is no load of ours.
 		took := time.Since(arrived)
-		s.srv.letGo(len(requests), took)
+		s.srv.releaseJob(len(requests), took)
 		// Without an answer the job was cancelled, or the session is ending.
 		wanted := j.finish(job.Number)
 		if fault, refused := errors.AsType[*pcep.Error](err); wanted && refused {

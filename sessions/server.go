@@ -36,7 +36,7 @@ type Server struct {
 	load      load
 	seen      peerTable
 	workers   workers
-	turnstile *turnstile
+	admission *admission
 
 	mu        sync.Mutex
 	journal   Journal // nil while suspended
@@ -61,7 +61,7 @@ type router struct {
 func NewServer(cfg Config, listener net.Listener, computer Computer) *Server {
 	cfg.Meter = meter.Or(cfg.Meter)
 	srv := &Server{
-		cfg: cfg, computer: computer, listener: listener, turnstile: newTurnstile(),
+		cfg: cfg, computer: computer, listener: listener, admission: newAdmission(),
 		refusals:  rate.Sometimes{First: 10, Interval: 10 * time.Second},
 		seen:      peerTable{peers: map[router]*counters{}},
 		all:       map[*session]struct{}{},
@@ -143,7 +143,7 @@ func (srv *Server) accept() {
 			continue
 		}
 		srv.admit(conn, false)
-		srv.turnstile.pass()
+		srv.admission.pass()
 	}
 }
 
@@ -166,7 +166,7 @@ func (srv *Server) admit(conn net.Conn, outbound bool) *session {
 	srv.perAddr[addr]++
 	srv.perPrefix[peer.Prefix]++
 	srv.wg.Go(func() {
-		srv.turnstile.pass()
+		srv.admission.pass()
 		s.run()
 		srv.mu.Lock()
 		defer srv.mu.Unlock()

@@ -36,14 +36,14 @@ type session struct {
 	cancel   context.CancelCauseFunc
 	up       atomic.Bool
 	released chan struct{} // closed when the router may open another session
-	// errands are run by the reader for other goroutines.
-	errands chan func()
-	jobs    jobs
-	// ordered wakes the goroutine that carries orders. mu guards what that uses:
+	// tasks are run by the reader for other goroutines.
+	tasks chan func()
+	jobs  jobs
+	// updatesDue wakes the goroutine that sends updates. mu guards what that uses:
 	// sync and lsps, which only the reader changes, and awaited.
-	ordered chan struct{}
-	mu      sync.Mutex
-	awaited awaited
+	updatesDue chan struct{}
+	mu         sync.Mutex
+	awaited    awaited
 	// delegatesInitiated says that created, the delegated LSPs with the C flag, is not empty.
 	delegatesInitiated atomic.Bool
 	created            map[string]bool
@@ -52,7 +52,7 @@ type session struct {
 	heard       time.Time
 	router      router
 	certificate *x509.Certificate
-	outwaited   *session
+	probed      *session
 	open        pcep.Open // ours
 	peer        *events.SessionUp
 	offersGMPLS bool // the peer does, whether we do or not
@@ -93,11 +93,11 @@ func newSession(srv *Server, conn net.Conn, params *Params, outbound bool) *sess
 	addr := addrOf(conn.RemoteAddr())
 	s := &session{
 		srv: srv, params: params, journal: srv.journal, outbound: outbound,
-		raw: conn, conn: conn, in: pcep.NewReader(pacedReader{conn, srv.turnstile}),
+		raw: conn, conn: conn, in: pcep.NewReader(pacedReader{conn, srv.admission}),
 		log:        srv.cfg.Log.With("peer", addr),
 		released:   make(chan struct{}),
-		errands:    make(chan func(), 1),
-		ordered:    make(chan struct{}, 1),
+		tasks:      make(chan func(), 1),
+		updatesDue: make(chan struct{}, 1),
 		router:     router{addr: addr},
 		open:       pcep.Open{Version: pcep.Version, Keepalive: seconds(params.Keepalive), SessionID: srv.sessionID},
 		complaints: rate.Sometimes{First: 10, Interval: time.Minute},
@@ -147,7 +147,7 @@ func (s *session) run() {
 	if secure && s.establish() {
 		if s.peer.Stateful {
 			s.wake()
-			s.jobs.wg.Go(s.carryOrders)
+			s.jobs.wg.Go(s.sendUpdates)
 		}
 		s.serve()
 	}

@@ -35,7 +35,7 @@ func (s *session) recall() {
 		return
 	}
 	if holder := s.srv.holder(s.router); holder != nil && holder.up.Load() && holder.peer.Versioned {
-		s.outwait(holder)
+		s.probe(holder)
 	}
 	ctx, cancel := context.WithTimeout(s.ctx, recallTime)
 	defer cancel()
@@ -146,7 +146,7 @@ func (srv *Server) Resync(ctx context.Context, id events.SessionID, name string)
 	}
 	result := make(chan error, 1)
 	select {
-	case s.errands <- func() { result <- s.resync(name) }:
+	case s.tasks <- func() { result <- s.resync(name) }:
 		_ = s.raw.SetReadDeadline(time.Now()) // wakes the reader
 	case <-ctx.Done():
 		return ctx.Err()
@@ -179,7 +179,7 @@ func (s *session) resync(name string) error {
 	if bound.delegated && !s.awaited.returned(name) {
 		lsp.Flags |= pcep.LSPDelegate // without which a PCUpd returns the delegation
 	}
-	// Its answer also acknowledges any order before it (RFC 8231 section 7.2).
+	// Its answer also acknowledges any update before it (RFC 8231 section 7.2).
 	pending := s.awaited.byName[name]
 	pending.setup = bound.setup
 	srp := s.awaited.add(name, pending)

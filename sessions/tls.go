@@ -78,7 +78,7 @@ func (s *session) secure() bool {
 		return false
 	}
 
-	s.in = pcep.NewReader(io.MultiReader(bytes.NewReader(header), pacedReader{s.raw, s.srv.turnstile}))
+	s.in = pcep.NewReader(io.MultiReader(bytes.NewReader(header), pacedReader{s.raw, s.srv.admission}))
 	switch t, err := s.in.Peek(); {
 	case err == nil && t == pcep.MsgOpen && !offered:
 		return true
@@ -122,7 +122,7 @@ func (s *session) handshake() bool {
 		s.end("TLS failed: " + err.Error())
 		return false
 	}
-	s.conn, s.in, s.certificate = conn, pcep.NewReader(pacedReader{conn, s.srv.turnstile}), conn.ConnectionState().PeerCertificates[0]
+	s.conn, s.in, s.certificate = conn, pcep.NewReader(pacedReader{conn, s.srv.admission}), conn.ConnectionState().PeerCertificates[0]
 	return true
 }
 

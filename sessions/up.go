@@ -39,8 +39,8 @@ func (s *session) serve() {
 			return
 		}
 		select { // after the deadline is set, or that could undo the waking
-		case errand := <-s.errands:
-			errand()
+		case task := <-s.tasks:
+			task()
 			dead, looked = time.Now().Add(deadTime), false
 			continue
 		default:

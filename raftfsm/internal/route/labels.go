@@ -84,7 +84,7 @@ func slotsOf(link *ted.Link, load gmpls.Load, label pcep.Label) []ted.Slot {
 	return gmpls.Slots(link, load.Signal, label)
 }
 
-// Reservation returns what the route books for a bandwidth: that, the way back, and
+// Reservation returns what the route reserves for a bandwidth: that, the way back, and
 // on each link with slots those that its label names, or else as many as it needs.
 func (t *Trace) Reservation(bandwidth ted.Bandwidth) reserve.Reservation {
 	b := reserve.Reservation{Bandwidth: bandwidth, Arcs: t.used(), Reach: t.reach}

@@ -12,7 +12,7 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-// Most reports are of a packet LSP over IPv4 hops. Every node books every report, so
+// Most reports are of a packet LSP over IPv4 hops. Every PCE node follows every report, so
 // those are read where they lie, and only the others are decoded.
 
 // The layouts are those of RFC 5440 section 7 and RFC 3209 sections 4.3.3 and 4.4.1.

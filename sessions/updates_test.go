@@ -9,8 +9,8 @@ import (
 	"github.com/pcenode/pcenode/pcep"
 )
 
-// RFC 9504 sections 6.2.1 and 7.1. The leader issues no such order, so no dialogue can show it.
-func TestAGMPLSOrderNeedsTheFlagForItsMessage(t *testing.T) {
+// RFC 9504 sections 6.2.1 and 7.1. The leader issues no such update, so no dialogue can show it.
+func TestAGMPLSUpdateNeedsTheFlagForItsMessage(t *testing.T) {
 	const rest = ` (64 f0000000)] [4/5P #0 (39 10.0.0.1) (42 08 96 0000) (39 10.0.0.4)] [7/1]`
 	for _, c := range []struct {
 		name string
@@ -28,8 +28,8 @@ func TestAGMPLSOrderNeedsTheFlagForItsMessage(t *testing.T) {
 		s := &session{peer: c.peer, sync: synced, lsps: lspTable{
 			byID: map[pcep.PLSPID]boundLSP{7: {name: "old", delegated: true}}, byName: map[string]pcep.PLSPID{"old": 7},
 		}}
-		order := &events.Order{Kind: c.kind, Gmpls: true, Objects: wiretext.Must(`[32/1 00000009 (17 "x")` + rest)}
-		m, ready := s.prepare(events.IssuedOrder{Order: order, Name: c.name, Serial: 1})
+		update := &events.Order{Kind: c.kind, Gmpls: true, Objects: wiretext.Must(`[32/1 00000009 (17 "x")` + rest)}
+		m, ready := s.prepare(events.IssuedOrder{Order: update, Name: c.name, Serial: 1})
 		var got []byte
 		if m.Objects != nil {
 			got, _ = m.MarshalBinary()

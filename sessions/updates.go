@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	// orderBatch is how many orders are taken from one state.
-	orderBatch = 64
+	// updateBatch is how many updates are taken from one state.
+	updateBatch = 64
 	// maxAwaited is how many of the latest SRP-IDs are still recognised in an answer.
 	maxAwaited = 1 << 18
 )
@@ -27,7 +27,7 @@ type sent struct {
 	id    pcep.SRPID
 	setup pcep.SetupType
 	kind  events.Order_Kind
-	// serial is zero for the trigger of a resynchronization, which is no order.
+	// serial is zero for the trigger of a resynchronization, which is no update.
 	serial uint64
 }
 
@@ -64,7 +64,7 @@ func (a *awaited) answered(name string, r pcep.Report) (sent, bool) {
 // returned reports whether the last word on an LSP gave its delegation back.
 func (a *awaited) returned(name string) bool { return a.byName[name].kind == events.Order_RETURN }
 
-// Wake tells a session that it has new orders in its [Journal].
+// Wake tells a session that it has new updates in its [Journal].
 func (srv *Server) Wake(id events.SessionID) {
 	if s := srv.session(id); s != nil {
 		s.wake()
@@ -79,25 +79,25 @@ func (srv *Server) session(id events.SessionID) *session {
 
 func (s *session) wake() {
 	select {
-	case s.ordered <- struct{}{}:
+	case s.updatesDue <- struct{}{}:
 	default:
 	}
 }
 
-// carryOrders sends each of the session's orders once. It is not the reader's
+// sendUpdates sends each of the session's updates once. It is not the reader's
 // work, since a router may read nothing until we have read its answers.
-func (s *session) carryOrders() {
+func (s *session) sendUpdates() {
 	for after := uint64(0); ; {
 		select {
-		case <-s.ordered:
+		case <-s.updatesDue:
 		case <-s.ctx.Done():
 			return
 		}
-		orders := s.journal.Orders(s.ctx, s.id, after, orderBatch)
-		if len(orders) == orderBatch {
+		updates := s.journal.Orders(s.ctx, s.id, after, updateBatch)
+		if len(updates) == updateBatch {
 			s.wake()
 		}
-		for _, o := range orders {
+		for _, o := range updates {
 			m, ready := s.prepare(o)
 			if !ready {
 				break // the end of the synchronization wakes us
@@ -112,8 +112,8 @@ func (s *session) carryOrders() {
 
 var srpFlags = map[events.Order_Kind]pcep.SRPFlags{events.Order_REMOVE: pcep.SRPRemove, events.Order_REQUEST: pcep.SRPControl}
 
-// prepare returns an order's message. That is empty if the router has since said
-// something that voids the order, which the fold will learn from the report, or
+// prepare returns an update's message. That is empty if the router has since said
+// something that voids the update, which the fold will learn from the report, or
 // if the session has no capability for it.
 func (s *session) prepare(o events.IssuedOrder) (m pcep.Message, ready bool) {
 	s.mu.Lock()
@@ -125,7 +125,7 @@ func (s *session) prepare(o events.IssuedOrder) (m pcep.Message, ready bool) {
 	lsp := pcep.First[*pcep.LSP](objects)
 	id, known := s.lsps.byName[o.Name]
 	switch delegated := s.lsps.byID[id].delegated; {
-	case lsp == nil, !s.mayCarry(o), known == (o.Kind == events.Order_INITIATE), o.Kind.NeedsOwner() && !delegated,
+	case lsp == nil, !s.maySend(o), known == (o.Kind == events.Order_INITIATE), o.Kind.NeedsOwner() && !delegated,
 		delegated && (o.Kind == events.Order_REQUEST || o.Kind == events.Order_ADOPT):
 		return m, true
 	}

@@ -12,14 +12,14 @@ import (
 )
 
 const (
-	maxHolds       = 1 << 18
-	maxHoldsPerPCC = 1 << 14
+	maxTemps       = 1 << 18
+	maxTempsPerPCC = 1 << 14
 
-	redeemed = "the router reported the LSP"
+	claimedByReport = "the router reported the LSP"
 )
 
-// hold is bandwidth and slots that a reply has promised and no report has yet claimed.
-type hold struct {
+// tempReservation is bandwidth and slots that a reply has promised and no report has yet claimed.
+type tempReservation struct {
 	reserve.Reservation
 	pcc      string
 	origin   *statepb.Origin
@@ -29,13 +29,14 @@ type hold struct {
 	lsp      string // the known LSP that it belongs to, if any
 	response []byte
 	// untold says that the response has no labels.
-	untold bool
-	// lent says that lsp only shares the hold, until the hold's own session reports it.
+	unlabelled bool
+	// lent says that lsp only shares it, until the session that asked for it reports the LSP.
 	lent bool
 }
 
-// comparePaths orders holds by what a report must have to take them over, with those that are lent last.
-func (h *hold) comparePaths(o *hold) int {
+// comparePaths sorts temporary reservations by what a report must have to take them over, with those that are
+// lent last.
+func (h *tempReservation) comparePaths(o *tempReservation) int {
 	if c := cmp.Or(cmp.Compare(h.pcc, o.pcc), cmp.Compare(h.matchedBy(), o.matchedBy()), slices.Compare(h.Arcs, o.Arcs)); c != 0 || h.lent == o.lent {
 		return c
 	}
@@ -45,23 +46,23 @@ func (h *hold) comparePaths(o *hold) int {
 	return -1
 }
 
-func (h *hold) compare(o *hold) int {
+func (h *tempReservation) compare(o *tempReservation) int {
 	return cmp.Or(cmp.Compare(h.origin.Session, o.origin.Session), cmp.Compare(h.job, o.job), cmp.Compare(h.member, o.member))
 }
 
 // Responses returns what was decided for a job, a response for each request
-// whose hold still stands.
+// whose temporary reservation still stands.
 func (s *State) Responses(session *Session, job uint64) [][]byte {
 	var responses [][]byte
-	from, to := &hold{pcc: session.PCC, origin: session.origin, job: job}, &hold{pcc: session.PCC, origin: session.origin, job: job + 1}
-	s.holds.AscendRange(from, to, func(h *hold) bool {
+	from, to := &tempReservation{pcc: session.PCC, origin: session.origin, job: job}, &tempReservation{pcc: session.PCC, origin: session.origin, job: job + 1}
+	s.temps.AscendRange(from, to, func(h *tempReservation) bool {
 		responses = append(responses, h.response)
 		return true
 	})
 	return responses
 }
 
-// decide takes all of a decision's holds, or none.
+// decide takes all of a decision's temporary reservations, or none.
 func (f *fold) decide(d *events.Decision) *events.Outcome {
 	s := f.Session(events.SessionID(d.Session))
 	switch {
@@ -73,12 +74,12 @@ func (f *fold) decide(d *events.Decision) *events.Outcome {
 		return rejected(events.Verdict_CONFLICT, "the topology has changed")
 	}
 	count := len(d.Holds)
-	if f.holds.Len()+count > maxHoldsPerPCC {
-		for range span(f.holds, &hold{pcc: s.PCC, origin: &statepb.Origin{}}, func(h *hold) bool { return h.pcc == s.PCC }) {
+	if f.temps.Len()+count > maxTempsPerPCC {
+		for range span(f.temps, &tempReservation{pcc: s.PCC, origin: &statepb.Origin{}}, func(h *tempReservation) bool { return h.pcc == s.PCC }) {
 			count++
 		}
 	}
-	if count > maxHoldsPerPCC || f.holds.Len()+len(d.Holds) > maxHolds {
+	if count > maxTempsPerPCC || f.temps.Len()+len(d.Holds) > maxTemps {
 		return rejected(events.Verdict_REFUSED, "too many replies are waiting for their reports")
 	}
 
@@ -88,7 +89,7 @@ func (f *fold) decide(d *events.Decision) *events.Outcome {
 		if len(wanted.Slots) > 0 {
 			lasts = max(lasts, d.SlotHoldNanos)
 		}
-		h, ok := f.newHold(&statepb.Hold{Origin: s.origin, Job: d.Job, Member: uint32(i), Expires: f.now + lasts, Hold: wanted})
+		h, ok := f.newTemp(&statepb.Hold{Origin: s.origin, Job: d.Job, Member: uint32(i), Expires: f.now + lasts, Hold: wanted})
 		if !ok {
 			return rejected(events.Verdict_REFUSED, "a hold's arcs are not those of the topology, in order")
 		}
@@ -97,11 +98,11 @@ func (f *fold) decide(d *events.Decision) *events.Outcome {
 		}
 	}
 	f.State, f.events, f.touched = trial.State, append(f.events, trial.events...), append(f.touched, trial.touched...)
-	f.eased = f.eased || trial.eased
+	f.roomFreed = f.roomFreed || trial.roomFreed
 	return applied()
 }
 
-func (s *State) newHold(r *statepb.Hold) (*hold, bool) {
+func (s *State) newTemp(r *statepb.Hold) (*tempReservation, bool) {
 	arcs := make([]ted.ArcID, len(r.Hold.GetArcs()))
 	for i, a := range r.Hold.GetArcs() {
 		arcs[i] = ted.ArcID(a)
@@ -125,16 +126,16 @@ func (s *State) newHold(r *statepb.Hold) (*hold, bool) {
 	if r.Hold.GetBidirectional() {
 		back = new(ted.Bandwidth(r.Hold.ReverseBandwidth))
 	}
-	return &hold{
+	return &tempReservation{
 		Reservation: path.WithCircuit(back, claims),
 		pcc:         s.pccOf(r.Origin), origin: r.Origin, job: r.Job, member: r.Member, expires: r.Expires,
-		lsp: r.Hold.GetLsp(), response: r.Hold.GetResponse(), untold: r.Hold.GetUntold(), lent: r.Lent,
+		lsp: r.Hold.GetLsp(), response: r.Hold.GetResponse(), unlabelled: r.Hold.GetUntold(), lent: r.Lent,
 	}, true
 }
 
-// place adds a hold, or says why it does not fit. An arc that routers have
-// overbooked is no obstacle so long as the hold adds nothing to it.
-func (f *fold) place(h *hold) *events.Outcome {
+// place adds a temporary reservation, or says why it does not fit. An arc that routers have
+// overbooked is no obstacle so long as nothing is added to it.
+func (f *fold) place(h *tempReservation) *events.Outcome {
 	if !f.inService(h.Arcs) {
 		return rejected(events.Verdict_CONFLICT, "a link has gone out of service")
 	}
@@ -149,15 +150,15 @@ func (f *fold) place(h *hold) *events.Outcome {
 		if l == nil || !l.Reported() {
 			return rejected(events.Verdict_CONFLICT, "the LSP is gone")
 		}
-		own = l.allBookings()
-		if l.hold != nil {
-			f.removeHold(l.hold, "a newer reply replaced it")
+		own = l.allReservations()
+		if l.temp != nil {
+			f.removeTemp(l.temp, "a newer reply replaced it")
 		}
 	}
 	if a, clashes := f.reserved.Clash(h.Reservation, own); clashes {
 		return rejected(events.Verdict_CONFLICT, fmt.Sprintf("a label of link %q has been taken", f.graph.Link(a.Link()).Name))
 	}
-	f.addHold(h)
+	f.addTemp(h)
 	for i, c := range claims {
 		if after := f.Reserved(c.Arc); after > before[i] && after > f.graph.Arc(c.Arc).Bandwidth {
 			return rejected(events.Verdict_CONFLICT, fmt.Sprintf("link %q has filled up", f.graph.Link(c.Arc.Link()).Name))
@@ -167,20 +168,20 @@ func (f *fold) place(h *hold) *events.Outcome {
 	return nil
 }
 
-func (h *hold) event(t events.Type, reason string) events.Committed {
+func (h *tempReservation) event(t events.Type, reason string) events.Committed {
 	return events.Committed{
 		Type: t, Node: h.origin.Node, PCC: h.pcc, Session: events.SessionID(h.origin.Session),
 		LSP: h.lsp, Bandwidth: uint64(h.Bandwidth), Reason: reason,
 	}
 }
 
-// addHold books a hold: with its LSP if it has one, and otherwise by itself.
-func (f *fold) addHold(h *hold) {
-	f.holds.ReplaceOrInsert(h)
+// addTemp files a temporary reservation: with its LSP if it has one, and otherwise by itself.
+func (f *fold) addTemp(h *tempReservation) {
+	f.temps.ReplaceOrInsert(h)
 	f.expiries.ReplaceOrInsert(h)
 	f.remember(h.record())
 	if l := f.LSP(Key{PCC: h.pcc, Name: h.lsp}); l != nil {
-		f.setHold(l, h)
+		f.setTemp(l, h)
 	} else {
 		f.reserved.Replace(nil, []reserve.Reservation{h.Reservation})
 		f.reserved.ReplaceSlots(nil, []reserve.Reservation{h.Reservation})
@@ -190,110 +191,112 @@ func (f *fold) addHold(h *hold) {
 	}
 }
 
-func (f *fold) removeHold(h *hold, reason string) {
-	f.deleteHold(h)
+func (f *fold) removeTemp(h *tempReservation, reason string) {
+	f.deleteTemp(h)
 	f.emit(h.event(events.TypeHoldRemoved, reason))
 }
 
-// lendHold lets an LSP share a hold or, with no name, makes the hold stand by itself again.
-func (f *fold) lendHold(h *hold, name string) {
-	f.deleteHold(h)
+// lendTemp lets an LSP share a temporary reservation or, with no name, makes it stand by itself again.
+func (f *fold) lendTemp(h *tempReservation, name string) {
+	f.deleteTemp(h)
 	next := *h
 	next.lsp, next.lent = name, name != ""
-	f.addHold(&next)
+	f.addTemp(&next)
 }
 
-func (f *fold) deleteHold(h *hold) {
-	f.holds.Delete(h)
+func (f *fold) deleteTemp(h *tempReservation) {
+	f.temps.Delete(h)
 	f.byPath.Delete(h)
 	f.expiries.Delete(h)
 	f.forget(h.record())
 	if l := f.LSP(Key{PCC: h.pcc, Name: h.lsp}); l != nil {
-		f.setHold(l, nil)
+		f.setTemp(l, nil)
 	} else {
 		f.reserved.Replace([]reserve.Reservation{h.Reservation}, nil)
 		f.reserved.ReplaceSlots([]reserve.Reservation{h.Reservation}, nil)
-		f.eased = true
+		f.roomFreed = true
 	}
 }
 
-func (f *fold) setHold(old *LSP, h *hold) {
+func (f *fold) setTemp(old *LSP, h *tempReservation) {
 	l := *old
-	l.hold = h
+	l.temp = h
 	f.replaceLSP(old, &l)
 }
 
-func (f *fold) expireHolds() {
+func (f *fold) expireTemps() {
 	for h, ok := f.expiries.Min(); ok && h.expires <= f.now; h, ok = f.expiries.Min() {
 		if h.lent {
-			f.removeHold(h, redeemed)
+			f.removeTemp(h, claimedByReport)
 		} else {
-			f.removeHold(h, "the router did not report the LSP in time")
+			f.removeTemp(h, "the router did not report the LSP in time")
 		}
 	}
 }
 
-// redeemHolds removes the holds that an LSP's paths have taken over. A reply
-// names no LSP, so a hold is matched by its path and its bandwidth or labels, and only to a
+// claimTemps removes the temporary reservations that an LSP's paths have taken over. A reply
+// names no LSP, so one is matched by its path and its bandwidth or labels, and only to a
 // path that the LSP did not have before: an LSP that is merely reported again
 // must not free what was promised to another.
 //
 // Only the session that carried the request is known to speak of the time after it.
 // Another may be late, and tell of an LSP that had the path before and is gone. So
-// its LSP only borrows the hold, and gives it back if it is removed.
-func (f *fold) redeemHolds(from events.SessionID, old, l *LSP) {
-	if f.holds.Len() == 0 {
+// its LSP only borrows the temporary reservation, and gives it back if it is removed.
+func (f *fold) claimTemps(from events.SessionID, old, l *LSP) {
+	if f.temps.Len() == 0 {
 		return
 	}
-	for _, b := range l.bookings {
-		if h := l.hold; h != nil && h.takenOverBy(b, true) {
+	for _, b := range l.reservations {
+		if h := l.temp; h != nil && h.takenOverBy(b, true) {
 			if !h.lent || h.origin.Session == uint64(from) {
-				f.removeHold(h, redeemed)
+				f.removeTemp(h, claimedByReport)
 			}
 			return
 		}
-		if slices.ContainsFunc(old.bookings, b.Equal) {
+		if slices.ContainsFunc(old.reservations, b.Equal) {
 			continue
 		}
-		fresh := !slices.ContainsFunc(old.bookings, func(o reserve.Reservation) bool { return o.Takes() && slices.Equal(o.Arcs, b.Arcs) })
-		switch match := cmp.Or(f.holdFor(l.PCC, from, b, false), f.holdFor(l.PCC, from, b, fresh)); {
+		fresh := !slices.ContainsFunc(old.reservations, func(o reserve.Reservation) bool { return o.Takes() && slices.Equal(o.Arcs, b.Arcs) })
+		switch match := cmp.Or(f.tempFor(l.PCC, from, b, false), f.tempFor(l.PCC, from, b, fresh)); {
 		case match == nil:
-		case match.origin.Session == uint64(from) || l.hold != nil:
-			f.removeHold(match, redeemed)
+		case match.origin.Session == uint64(from) || l.temp != nil:
+			f.removeTemp(match, claimedByReport)
 		default:
-			f.lendHold(match, l.Name)
+			f.lendTemp(match, l.Name)
 		}
 		l = f.LSP(l.Key)
 	}
 }
 
-// matchedBy is the bandwidth that a report must have to take a hold over. One with slots goes by those.
-func (h *hold) matchedBy() ted.Bandwidth {
+// matchedBy is the bandwidth that a report must have to take a temporary reservation over. One with slots goes
+// by those.
+func (h *tempReservation) matchedBy() ted.Bandwidth {
 	if len(h.Slots()) > 0 {
 		return 0
 	}
 	return h.Bandwidth
 }
 
-// takenOverBy reports whether b is what was promised. With anySlots, a router that was told no labels may have chosen its own.
-func (h *hold) takenOverBy(b reserve.Reservation, anySlots bool) bool {
+// takenOverBy reports whether b is what was promised. With anySlots, a router that was told no labels may have
+// chosen its own.
+func (h *tempReservation) takenOverBy(b reserve.Reservation, anySlots bool) bool {
 	if len(h.Slots()) == 0 {
 		return h.Equal(b)
 	}
 	same, compared := h.SameSlots(b)
-	return slices.Equal(h.Arcs, b.Arcs) && (same && compared || anySlots && h.untold && len(b.Slots()) > 0)
+	return slices.Equal(h.Arcs, b.Arcs) && (same && compared || anySlots && h.unlabelled && len(b.Slots()) > 0)
 }
 
-// holdFor returns the hold that a session's report of a new path is taken to answer: its
+// tempFor returns the temporary reservation that a session's report of a new path is taken to answer: its
 // own, else another session's, else one of its own that another LSP has borrowed.
-func (s *State) holdFor(pcc string, from events.SessionID, b reserve.Reservation, anySlots bool) *hold {
+func (s *State) tempFor(pcc string, from events.SessionID, b reserve.Reservation, anySlots bool) *tempReservation {
 	if anySlots && len(b.Slots()) == 0 {
 		return nil
 	}
 	// Session zero stands for any.
-	find := func(session events.SessionID, lent bool) *hold {
-		first := &hold{Reservation: b, pcc: pcc, origin: &statepb.Origin{Session: uint64(session)}, lent: lent}
-		alike := func(h *hold) bool {
+	find := func(session events.SessionID, lent bool) *tempReservation {
+		first := &tempReservation{Reservation: b, pcc: pcc, origin: &statepb.Origin{Session: uint64(session)}, lent: lent}
+		alike := func(h *tempReservation) bool {
 			return h.comparePaths(first) == 0 && (session == 0 || h.origin.Session == uint64(session))
 		}
 		for h := range span(s.byPath, first, alike) {
@@ -306,8 +309,8 @@ func (s *State) holdFor(pcc string, from events.SessionID, b reserve.Reservation
 	return cmp.Or(find(from, false), find(0, false), find(from, true))
 }
 
-// moved returns a hold's booking in the next topology, as far as that has its links.
-func (h *hold) moved(from, to *ted.Graph) reserve.Reservation {
+// moved returns what is reserved in the next topology, as far as that has its links.
+func (h *tempReservation) moved(from, to *ted.Graph) reserve.Reservation {
 	b := reserve.Reservation{Bandwidth: h.Bandwidth, Arcs: sameArcs(from, to, h.Arcs)}
 	var claims []reserve.SlotClaim
 	for _, c := range h.Slots() {

@@ -8,7 +8,7 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-func TestALateBackupFreesNoHold(t *testing.T) {
+func TestALateBackupFreesNoTemporaryReservation(t *testing.T) {
 	type step struct {
 		node, name string
 		flags      pcep.LSPFlags
