@@ -55,23 +55,17 @@ func (s *State) Resumable(node, peer, speaker string) (last events.SessionID, ve
 }
 
 func (f *fold) putAbsence(a *statepb.Absence) {
-	f.deleteAbsence(f.absences.find(a.Origin))
-	f.absences.byPlace.ReplaceOrInsert(a)
-	if a.Expires != 0 {
-		f.absences.byExpiry.ReplaceOrInsert(a)
-	}
-	if a.Entity != "" {
-		f.absences.byEntity.ReplaceOrInsert(a)
-	}
-	f.remember(absenceRecord(a))
+	f.fileAbsence(f.absences.find(a.Origin), false)
+	f.fileAbsence(a, true)
 }
 
-func (f *fold) deleteAbsence(a *statepb.Absence) {
+// fileAbsence adds an absence, which may be nil, or takes it away.
+func (f *fold) fileAbsence(a *statepb.Absence, add bool) {
 	if a != nil {
-		f.absences.byPlace.Delete(a)
-		f.absences.byExpiry.Delete(a)
-		f.absences.byEntity.Delete(a)
-		f.forget(absenceRecord(a))
+		file(f.absences.byPlace, a, true, add)
+		file(f.absences.byExpiry, a, a.Expires != 0, add)
+		file(f.absences.byEntity, a, a.Entity != "", add)
+		f.account(f.hasher.digest(absenceRecord(a)), add)
 	}
 }
 
@@ -132,7 +126,7 @@ func (f *fold) dropped(before, after []view, version uint64) {
 
 // endAbsence drops what a router left on one node.
 func (f *fold) endAbsence(a *statepb.Absence, reason string) {
-	f.deleteAbsence(a)
+	f.fileAbsence(a, false)
 	f.editLSPs(f.pccOf(a.Origin), reason, func(l *LSP) []view { return l.without(leftAt(a.Origin)) })
 }
 
@@ -165,7 +159,7 @@ func (f *fold) purge(pcc string) {
 		return l.without(func(v view) bool { return v.stale })
 	})
 	for _, place := range places {
-		f.deleteAbsence(f.absences.find(place))
+		f.fileAbsence(f.absences.find(place), false)
 	}
 	f.purgeIntents(pcc)
 }

@@ -21,12 +21,18 @@ type Census struct {
 func (s *State) Census() Census { return s.census }
 
 // count adds an LSP that may not exist, or with n = -1 takes it away.
-func (c *Census) count(l *LSP, n int) {
-	intended := l.control.stored().GetIntent() != nil
+func (f *fold) count(l *LSP, n int) {
+	c, intended := &f.census, l.control.stored().GetIntent() != nil
+	if intended {
+		f.intents += n
+	}
 	switch {
+	case l.Deleted():
+		f.deleted += n
+		return
 	case l.Reported():
 		c.ByOper[min(l.Report().OperState(), pcep.OperState(operStates-1))] += n
-	case intended && !l.Deleted():
+	case intended:
 		c.Pending += n
 	default:
 		return
@@ -43,31 +49,4 @@ func (c *Census) count(l *LSP, n int) {
 	if intended {
 		c.Intents += n
 	}
-}
-
-// fileShortfalls adds the groups in which an LSP lacks diversity, or takes them off.
-// A group counts for as long as any member does.
-func (f *fold) fileShortfalls(l *LSP, add bool) {
-	for _, g := range l.groups {
-		if !g.short {
-			continue
-		}
-		m := membership{group: g.Name, Key: l.Key}
-		if add {
-			if !f.fallsShort(g.Name) {
-				f.census.GroupsNotDiverse++
-			}
-			f.shortfalls.ReplaceOrInsert(m)
-			continue
-		}
-		f.shortfalls.Delete(m)
-		if !f.fallsShort(g.Name) {
-			f.census.GroupsNotDiverse--
-		}
-	}
-}
-
-func (s *State) fallsShort(group string) bool {
-	m, ok := ceiling(s.shortfalls, membership{group: group})
-	return ok && m.group == group
 }

@@ -178,20 +178,15 @@ func (a controlIndex) fork() controlIndex {
 	return controlIndex{a.issued.Clone(), a.deadlines.Clone(), a.staged.Clone(), a.alarmed.Clone()}
 }
 
-func file[T *control | Key](tree *btree.BTreeG[T], item T, belongs, add bool) {
-	if belongs && add {
-		tree.ReplaceOrInsert(item)
-	} else if belongs {
-		tree.Delete(item)
+// fileControl adds a control, which may be nil, to the index and the hash, or takes it away.
+func (f *fold) fileControl(c *control, add bool) {
+	if c != nil {
+		file(f.controls.issued, c, c.phase() == Issued, add)
+		file(f.controls.deadlines, c, c.Deadline != 0, add)
+		file(f.controls.staged, c.key(), c.phase() == Staged, add)
+		file(f.controls.alarmed, c.key(), c.Finding.GetTrouble() != "", add)
+		f.account(c.digest, add)
 	}
-}
-
-// file adds a control to the index, or takes it off.
-func (a controlIndex) file(c *control, add bool) {
-	file(a.issued, c, c.phase() == Issued, add)
-	file(a.deadlines, c, c.Deadline != 0, add)
-	file(a.staged, c.key(), c.phase() == Staged, add)
-	file(a.alarmed, c.key(), c.Finding.GetTrouble() != "", add)
 }
 
 // Troubled yields the LSPs that have an alarm, in key order, from the given key on.

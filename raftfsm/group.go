@@ -107,26 +107,33 @@ func (m membership) less(o membership) bool {
 	return cmp.Or(cmp.Compare(m.group, o.group), cmp.Compare(m.rank, o.rank), m.Compare(o.Key)) < 0
 }
 
-func (f *fold) indexGroups(old, l *LSP) {
-	for _, g := range old.groups {
-		f.byGroup.Delete(g.membership(l.Key))
-	}
-	f.fileShortfalls(old, false)
-	l.groups = l.readGroups()
-	f.fileShortfalls(l, true)
+// fileGroups adds an LSP to its groups, or takes it out. A group lacks diversity for as long as any member does.
+func (f *fold) fileGroups(l *LSP, add bool) {
 	for _, g := range l.groups {
-		f.byGroup.ReplaceOrInsert(g.membership(l.Key))
+		file(f.byGroup, g.membership(l.Key), true, add)
+		if !g.short {
+			continue
+		}
+		before := f.fallsShort(g.Name)
+		file(f.shortfalls, membership{group: g.Name, Key: l.Key}, true, add)
+		if now := f.fallsShort(g.Name); now && !before {
+			f.census.GroupsNotDiverse++
+		} else if before && !now {
+			f.census.GroupsNotDiverse--
+		}
 	}
+}
+
+func (s *State) fallsShort(group string) bool {
+	m, ok := ceiling(s.shortfalls, membership{group: group})
+	return ok && m.group == group
 }
 
 // Members yields the LSPs that say they are in a group: first those that it has
 // admitted, and last those that it has refused.
 func (s *State) Members(group string) iter.Seq2[*LSP, Group] {
 	return func(yield func(*LSP, Group) bool) {
-		s.byGroup.AscendGreaterOrEqual(membership{group: group}, func(m membership) bool {
-			if m.group != group {
-				return false
-			}
+		span(s.byGroup, membership{group: group}, func(m membership) bool { return m.group == group })(func(m membership) bool {
 			l := s.LSP(m.Key)
 			return yield(l, l.groups[slices.IndexFunc(l.groups, func(g Group) bool { return g.Name == group })])
 		})

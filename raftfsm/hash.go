@@ -83,5 +83,14 @@ func (s *State) checkHash(carried *statepb.Hash) error {
 	return nil
 }
 
+// account adds a record's digest to the state's, or takes it away.
+func (f *fold) account(d digest, add bool) {
+	if add {
+		f.sum.add(d)
+	} else {
+		f.sum.remove(d)
+	}
+}
+
 func (f *fold) remember(r *statepb.Record) { f.sum.add(f.hasher.digest(r)) }
 func (f *fold) forget(r *statepb.Record)   { f.sum.remove(f.hasher.digest(r)) }

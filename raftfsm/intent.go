@@ -2,6 +2,7 @@ package raftfsm
 
 import (
 	"fmt"
+	"slices"
 
 	"google.golang.org/protobuf/proto"
 
@@ -87,14 +88,10 @@ func (f *fold) forgetIntent(l *LSP) {
 
 // purgeIntents gives up on the deleted intents of a router that is gone.
 func (f *fold) purgeIntents(pcc string) {
-	var gone []*LSP
-	for l := range f.LSPsOf(pcc) {
+	for _, l := range slices.Collect(f.LSPsOf(pcc)) {
 		if l.Deleted() && l.control.phase() != Issued {
-			gone = append(gone, l)
+			f.forgetIntent(l)
 		}
-	}
-	for _, l := range gone {
-		f.forgetIntent(l)
 	}
 }
 

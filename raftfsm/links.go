@@ -69,8 +69,7 @@ func (f *fold) changeLink(e *events.LinkChange) (*events.Outcome, error) {
 		earlier, _ := decodeChange(old.Change) // it has been applied
 		change, record.Heat = earlier.Then(change), old.Heat
 	}
-	now := f.graph.Link(id).State
-	if was != ted.Down && now == ted.Down {
+	if was != ted.Down && f.graph.Link(id).State == ted.Down {
 		record.Heat = f.penalized(record.Heat)
 	}
 	record.Change, err = json.Marshal(change)

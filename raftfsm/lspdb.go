@@ -168,19 +168,15 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 	if f.slotted {
 		f.reserved.ReplaceSlots(before, after)
 	}
-	if old.Deleted() {
-		f.deleted--
-	}
-	if l.Deleted() {
-		f.deleted++
-	}
-	f.census.count(old, -1)
-	f.census.count(l, 1)
+	f.count(old, -1)
+	f.count(l, 1)
 	if old.control != l.control {
 		f.fileControl(old.control, false)
 		f.fileControl(l.control, true)
 	}
-	f.indexGroups(old, l)
+	f.fileGroups(old, false)
+	l.groups = l.readGroups()
+	f.fileGroups(l, true)
 	if exists {
 		f.lsps.Put(l)
 	} else {
@@ -192,23 +188,6 @@ func (f *fold) replaceLSP(old, l *LSP) *LSP {
 	}
 	f.touched = append(f.touched, l.Key)
 	return l
-}
-
-func (f *fold) fileControl(c *control, add bool) {
-	if c == nil {
-		return
-	}
-	f.controls.file(c, add)
-	count := 1
-	if add {
-		f.sum.add(c.digest)
-	} else {
-		f.sum.remove(c.digest)
-		count = -1
-	}
-	if c.Intent != nil {
-		f.intents += count
-	}
 }
 
 // editLSPs gives each LSP of a router the views that edit returns. An LSP that

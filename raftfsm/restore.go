@@ -164,7 +164,7 @@ func (rs *restorer) add(record *statepb.Record) (err error) {
 		if !ok {
 			return incomplete("temporary reservation")
 		}
-		rs.addTemp(h)
+		rs.fileTemp(h, true)
 	case *statepb.Record_Absence:
 		if kind.Absence.Origin == nil {
 			return incomplete("router's absence")

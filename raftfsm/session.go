@@ -110,7 +110,7 @@ func (f *fold) beginSession(origin *statepb.Origin, up *events.SessionUp) {
 		Synced: !up.Stateful, origin: origin, opened: f.logTime,
 	}
 	a := f.absences.find(origin)
-	f.deleteAbsence(a)
+	f.fileAbsence(a, false)
 	if a.GetDbVersion() != 0 && a.Origin.Session == up.Resumes {
 		s.established, s.Synced = true, !up.Delta
 		if up.Versioned {

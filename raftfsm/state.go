@@ -300,3 +300,12 @@ func ceiling[T any](tree *btree.BTreeG[T], pivot T) (first T, ok bool) {
 func items[T any](tree *btree.BTreeG[T]) iter.Seq[T] {
 	return func(yield func(T) bool) { tree.Ascend(yield) }
 }
+
+// file adds an item to a tree or takes it out, if it belongs there.
+func file[T any](tree *btree.BTreeG[T], item T, belongs, add bool) {
+	if belongs && add {
+		tree.ReplaceOrInsert(item)
+	} else if belongs {
+		tree.Delete(item)
+	}
+}

@@ -28,7 +28,7 @@ type tempReservation struct {
 	expires  int64
 	lsp      string // the known LSP that it belongs to, if any
 	response []byte
-	// untold says that the response has no labels.
+	// unlabelled says that the response has no labels.
 	unlabelled bool
 	// lent says that lsp only shares it, until the session that asked for it reports the LSP.
 	lent bool
@@ -158,7 +158,7 @@ func (f *fold) place(h *tempReservation) *events.Outcome {
 	if a, clashes := f.reserved.Clash(h.Reservation, own); clashes {
 		return rejected(events.Verdict_CONFLICT, fmt.Sprintf("a label of link %q has been taken", f.graph.Link(a.Link()).Name))
 	}
-	f.addTemp(h)
+	f.fileTemp(h, true)
 	for i, c := range claims {
 		if after := f.Reserved(c.Arc); after > before[i] && after > f.graph.Arc(c.Arc).Bandwidth {
 			return rejected(events.Verdict_CONFLICT, fmt.Sprintf("link %q has filled up", f.graph.Link(c.Arc.Link()).Name))
@@ -175,53 +175,40 @@ func (h *tempReservation) event(t events.Type, reason string) events.Committed {
 	}
 }
 
-// addTemp files a temporary reservation: with its LSP if it has one, and otherwise by itself.
-func (f *fold) addTemp(h *tempReservation) {
-	f.temps.ReplaceOrInsert(h)
-	f.expiries.ReplaceOrInsert(h)
-	f.remember(h.record())
-	if l := f.LSP(Key{PCC: h.pcc, Name: h.lsp}); l != nil {
-		f.setTemp(l, h)
-	} else {
-		f.reserved.Replace(nil, []reserve.Reservation{h.Reservation})
-		f.reserved.ReplaceSlots(nil, []reserve.Reservation{h.Reservation})
+// fileTemp adds a temporary reservation or takes it away: with its LSP if it has one, and otherwise by itself.
+func (f *fold) fileTemp(h *tempReservation, add bool) {
+	file(f.temps, h, true, add)
+	file(f.expiries, h, true, add)
+	file(f.byPath, h, h.lsp == "" || h.lent, add)
+	f.account(f.hasher.digest(h.record()), add)
+	if old := f.LSP(Key{PCC: h.pcc, Name: h.lsp}); old != nil {
+		l := *old
+		l.temp = nil
+		if add {
+			l.temp = h
+		}
+		f.replaceLSP(old, &l)
+		return
 	}
-	if h.lsp == "" || h.lent {
-		f.byPath.ReplaceOrInsert(h)
+	before, after := []reserve.Reservation(nil), []reserve.Reservation{h.Reservation}
+	if !add {
+		before, after, f.roomFreed = after, before, true
 	}
+	f.reserved.Replace(before, after)
+	f.reserved.ReplaceSlots(before, after)
 }
 
 func (f *fold) removeTemp(h *tempReservation, reason string) {
-	f.deleteTemp(h)
+	f.fileTemp(h, false)
 	f.emit(h.event(events.TypeHoldRemoved, reason))
 }
 
 // lendTemp lets an LSP share a temporary reservation or, with no name, makes it stand by itself again.
 func (f *fold) lendTemp(h *tempReservation, name string) {
-	f.deleteTemp(h)
+	f.fileTemp(h, false)
 	next := *h
 	next.lsp, next.lent = name, name != ""
-	f.addTemp(&next)
-}
-
-func (f *fold) deleteTemp(h *tempReservation) {
-	f.temps.Delete(h)
-	f.byPath.Delete(h)
-	f.expiries.Delete(h)
-	f.forget(h.record())
-	if l := f.LSP(Key{PCC: h.pcc, Name: h.lsp}); l != nil {
-		f.setTemp(l, nil)
-	} else {
-		f.reserved.Replace([]reserve.Reservation{h.Reservation}, nil)
-		f.reserved.ReplaceSlots([]reserve.Reservation{h.Reservation}, nil)
-		f.roomFreed = true
-	}
-}
-
-func (f *fold) setTemp(old *LSP, h *tempReservation) {
-	l := *old
-	l.temp = h
-	f.replaceLSP(old, &l)
+	f.fileTemp(&next, true)
 }
 
 func (f *fold) expireTemps() {

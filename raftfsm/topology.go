@@ -126,7 +126,7 @@ func (f *fold) install(t *statepb.Topology, graph *ted.Graph) {
 		if l := f.LSP(Key{PCC: moved.pcc, Name: moved.lsp}); l == nil || !l.Reported() || l.temp != nil {
 			moved.lsp, moved.lent = "", false // the new names have parted it from its LSP
 		}
-		f.addTemp(&moved)
+		f.fileTemp(&moved, true)
 	}
 }
 
