@@ -55,23 +55,17 @@ func (s *State) Resumable(node, peer, speaker string) (last events.SessionID, ve
 }
 
 func (f *fold) putAbsence(a *statepb.Absence) {
-	f.deleteAbsence(f.absences.find(a.Origin))
-	f.absences.byPlace.ReplaceOrInsert(a)
-	if a.Expires != 0 {
-		f.absences.byExpiry.ReplaceOrInsert(a)
-	}
-	if a.Entity != "" {
-		f.absences.byEntity.ReplaceOrInsert(a)
-	}
-	f.remember(absenceRecord(a))
+	f.fileAbsence(f.absences.find(a.Origin), false)
+	f.fileAbsence(a, true)
 }
 
-func (f *fold) deleteAbsence(a *statepb.Absence) {
+// fileAbsence adds an absence, which may be nil, or takes it away.
+func (f *fold) fileAbsence(a *statepb.Absence, add bool) {
 	if a != nil {
-		f.absences.byPlace.Delete(a)
-		f.absences.byExpiry.Delete(a)
-		f.absences.byEntity.Delete(a)
-		f.forget(absenceRecord(a))
+		file(f.absences.byPlace, a, true, add)
+		file(f.absences.byExpiry, a, a.Expires != 0, add)
+		file(f.absences.byEntity, a, a.Entity != "", add)
+		f.account(f.hasher.digest(absenceRecord(a)), add)
 	}
 }
 
@@ -132,7 +126,7 @@ func (f *fold) dropped(before, after []view, version uint64) {
 
 // endAbsence drops what a router left on one node.
 func (f *fold) endAbsence(a *statepb.Absence, reason string) {
-	f.deleteAbsence(a)
+	f.fileAbsence(a, false)
 	f.editLSPs(f.pccOf(a.Origin), reason, func(l *LSP) []view { return l.without(leftAt(a.Origin)) })
 }
 
@@ -145,19 +139,12 @@ func (f *fold) expireAbsences() {
 // moved drops what a synchronized router left under an address that it no
 // longer has (RFC 8232 section 3.2.1). Names in the topology are not overruled.
 func (f *fold) moved(s *Session) {
-	var left []*statepb.Absence
-	f.absences.byEntity.AscendGreaterOrEqual(&statepb.Absence{Entity: s.Up.Entity}, func(a *statepb.Absence) bool {
-		if a.Entity != s.Up.Entity {
-			return false
-		}
+	ofEntity := func(a *statepb.Absence) bool { return a.Entity == s.Up.Entity }
+	for _, a := range slices.Collect(span(f.absences.byEntity, &statepb.Absence{Entity: s.Up.Entity}, ofEntity)) {
 		pcc := f.pccOf(a.Origin)
 		if _, named := f.graph.FindNode(pcc); pcc != s.PCC && !named {
-			left = append(left, a)
+			f.endAbsence(a, "its router has come back at another address")
 		}
-		return true
-	})
-	for _, a := range left {
-		f.endAbsence(a, "its router has come back at another address")
 	}
 }
 
@@ -172,7 +159,7 @@ func (f *fold) purge(pcc string) {
 		return l.without(func(v view) bool { return v.stale })
 	})
 	for _, place := range places {
-		f.deleteAbsence(f.absences.find(place))
+		f.fileAbsence(f.absences.find(place), false)
 	}
 	f.purgeIntents(pcc)
 }

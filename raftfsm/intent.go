@@ -2,6 +2,7 @@ package raftfsm
 
 import (
 	"fmt"
+	"slices"
 
 	"google.golang.org/protobuf/proto"
 
@@ -25,7 +26,7 @@ func (l *LSP) Intent() *events.Intent {
 func (l *LSP) Deleted() bool { return !l.Reported() && l.control.stored().GetRemoving() }
 
 func (f *fold) changeIntent(change *events.IntentChange) *events.Outcome {
-	l := f.lspOrNew(Key{change.Pcc, change.Name})
+	l := f.lspOrNew(Key{PCC: change.Pcc, Name: change.Name})
 	c := l.Control()
 	switch {
 	case change.Pcc == "" || change.Name == "":
@@ -50,7 +51,7 @@ func (f *fold) changeIntent(change *events.IntentChange) *events.Outcome {
 			c.Amended, c.Carries = true, false
 		}
 		c.Intent, c.Removing = change.Intent, false
-		forgive(c)
+		clearBackOff(c)
 	})
 	f.emit(events.Committed{Type: events.TypeIntentStored, PCC: l.PCC, LSP: l.Name, Bandwidth: change.Intent.Bandwidth})
 	return applied()
@@ -67,10 +68,10 @@ func (f *fold) removeIntent(l *LSP) {
 	}
 	f.edit(l.Key, func(c *statepb.Control) {
 		if Phase(c.Phase) == Staged {
-			dropOrder(c)
+			dropUpdate(c)
 		}
 		c.Removing = true
-		forgive(c)
+		clearBackOff(c)
 	})
 	// What follows is the leader's and the router's doing. An entry with no author
 	// has nothing to add, and keeps the event indexes that it has always had.
@@ -87,14 +88,10 @@ func (f *fold) forgetIntent(l *LSP) {
 
 // purgeIntents gives up on the deleted intents of a router that is gone.
 func (f *fold) purgeIntents(pcc string) {
-	var gone []*LSP
-	for l := range f.LSPsOf(pcc) {
+	for _, l := range slices.Collect(f.LSPsOf(pcc)) {
 		if l.Deleted() && l.control.phase() != Issued {
-			gone = append(gone, l)
+			f.forgetIntent(l)
 		}
-	}
-	for _, l := range gone {
-		f.forgetIntent(l)
 	}
 }
 
@@ -106,7 +103,7 @@ func (f *fold) pause(paused bool) {
 	if paused {
 		f.emit(events.Committed{Type: events.TypePaused})
 	} else {
-		f.eased = true
+		f.roomFreed = true
 		f.emit(events.Committed{Type: events.TypeResumed})
 	}
 }

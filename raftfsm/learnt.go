@@ -32,10 +32,9 @@ func (s *State) TopologyNotes() []string { return s.network.Notes }
 
 func (s *State) merged() linkstate.Network {
 	routes := make([]linkstate.Route, 0, s.feeds.learnt.Len())
-	s.feeds.learnt.Ascend(func(l *statepb.Learnt) bool {
+	for l := range items(s.feeds.learnt) {
 		routes = append(routes, linkstate.Route{Route: l.Route, Since: l.Since, Withdrawn: len(l.Feeds) == 0})
-		return true
-	})
+	}
 	return linkstate.Merge(s.file, routes)
 }
 
@@ -61,7 +60,7 @@ func (f *fold) relearn() error {
 		f.emit(events.Committed{Type: events.TypeTopology, Reason: "learnt by BGP-LS"})
 	}
 	f.reportLinks(old)
-	f.eased = true // less may be foreign
+	f.roomFreed = true // less may be foreign
 	return nil
 }
 
@@ -130,7 +129,7 @@ func (f *fold) reportLinks(old *ted.Graph) {
 			if stored, ok := f.links.Get(record); ok {
 				record.Change, record.Heat = stored.Change, stored.Heat
 			}
-			record.Heat = f.heated(record.Heat)
+			record.Heat = f.penalized(record.Heat)
 			f.putLink(record)
 		}
 	}
@@ -139,7 +138,7 @@ func (f *fold) reportLinks(old *ted.Graph) {
 // moveLinkRecords keeps an operator's change with its link, whose name may follow a router's.
 func (f *fold) moveLinkRecords(old, next *ted.Graph) {
 	var gone, moved []*statepb.Link
-	f.links.Ascend(func(record *statepb.Link) bool {
+	for record := range items(f.links) {
 		name := ""
 		if was, ok := old.FindLink(record.Name); ok {
 			if a, ok := sameInterface(old, next, was.Forward()); ok {
@@ -152,12 +151,11 @@ func (f *fold) moveLinkRecords(old, next *ted.Graph) {
 		if name != record.Name && name != "" {
 			moved = append(moved, &statepb.Link{Name: name, Change: record.Change, Heat: record.Heat})
 		}
-		return true
-	})
+	}
 	for _, record := range gone {
 		f.links.Delete(record)
 		f.forget(linkRecord(record))
-		f.hot = slices.DeleteFunc(slices.Clone(f.hot), func(l *statepb.Link) bool { return l == record })
+		f.damped = slices.DeleteFunc(slices.Clone(f.damped), func(l *statepb.Link) bool { return l == record })
 	}
 	for _, record := range moved {
 		f.putLink(record)

@@ -13,6 +13,8 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/base/level"
+	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/snapshots"
 	"github.com/pcenode/pcenode/ted"
@@ -94,13 +96,38 @@ func TestARaiseKeepsTheStateAndItsDeadlines(t *testing.T) {
 	}
 }
 
+func TestARaiseLeavesAStoredPathWithAnUnknownHopUnresolved(t *testing.T) {
+	h := newHistoryOfLevel1(t)
+	h.load(ring("A", "B", "C", "D"))
+	session := sessionID(h.open("n1"), 1)
+	pathKey := pcep.RawSubobject{Type: 64, Body: []byte{0, 7, 192, 0, 2, 9}}
+	ero := &pcep.ERO{Route: pcep.Route{pcep.HostHop(routerAddr(1)), pathKey, pcep.HostHop(routerAddr(2))}}
+	ids := pcep.LSPIdentifiers{Sender: routerAddr(0), Endpoint: routerAddr(2)}
+	h.send("n1", up(session, 0), reportOf(session, "stored", ids, 0, 1e9, ero))
+	want := func(name, want string) {
+		t.Helper()
+		s := h.State()
+		if got := fmt.Sprint(s.Path(s.LSP(Key{PCC: "A", Name: name})).Complete, s.Reserved(0), s.Reserved(2)); got != want {
+			t.Errorf("at level %d, %q has %s, want %s", s.Level(), name, got, want)
+		}
+		Audit(t, s, true)
+	}
+	want("stored", "true 1G 1G")
+	h.want(events.Verdict_APPLIED, raise(2))
+	want("stored", "false 1G 0")
+	h.send("n1", reportOf(session, "new", ids, 0, 1e9, ero))
+	want("new", "false 2G 0")
+}
+
 func TestFromLevel2TheHashCoversEachReservationTable(t *testing.T) {
-	stray := []booking{{bandwidth: 1, arcs: []ted.ArcID{4}}}
+	stray := reserve.Reservation{Bandwidth: 1, Arcs: []ted.ArcID{4}}
+	signalled, slotted := stray, stray.WithCircuit(nil, []reserve.SlotClaim{{Arc: 4, Slots: []ted.Slot{0}}})
+	signalled.Signalled = true
 	for table, drift := range map[string]func(*State){
-		"bandwidth":   func(s *State) { s.ledger.book(stray) },
-		"staged":      func(s *State) { s.promised.book(stray) },
-		"unsignalled": func(s *State) { s.unsignalled.book(stray) },
-		"slots":       func(s *State) { s.slots.set(4, slotUse{slots: []ted.Slot{0}}) },
+		"bandwidth":   func(s *State) { s.reserved.Replace(nil, []reserve.Reservation{signalled}) },
+		"staged":      func(s *State) { s.reserved.ReplaceStaged(nil, reserve.Shared(stray)) },
+		"unsignalled": func(s *State) { s.reserved.Replace([]reserve.Reservation{signalled}, []reserve.Reservation{stray}) },
+		"slots":       func(s *State) { s.reserved.ReplaceSlots(nil, []reserve.Reservation{slotted}) },
 	} {
 		for _, h := range []*history{newHistoryOfLevel1(t), newHistory(t)} {
 			h.reserve()

@@ -4,30 +4,40 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"iter"
 	"maps"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/wire/linkstate"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
+	"github.com/pcenode/pcenode/raftfsm/internal/route"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
 
-// Each failure of a link adds failureHeat, which wears off with time. Above
-// unsteadyHeat, which takes four failures in ten seconds, it counts as flapping.
-const failureHeat, unsteadyHeat, maxHeat = 15 * time.Second, 50 * time.Second, 110 * time.Second
+// Each failure of a link adds a damping penalty, which wears off with time. Above
+// suppressPenalty, which takes four failures in ten seconds, it counts as flapping.
+const failurePenalty, suppressPenalty, maxPenalty = 15 * time.Second, 50 * time.Second, 110 * time.Second
 
-// Flapping returns the links that are up, but have failed too often of late, with those that ride them.
+// Flapping returns the links that are up, but have failed too often of late, with those that are carried over them.
 // now is in the time of [State.Time].
 func (s *State) Flapping(now time.Time) (links []ted.LinkID) {
-	for _, hot := range s.hot {
-		if l, ok := s.graph.FindLink(hot.Name); ok && hot.Heat > now.Add(unsteadyHeat).UnixNano() && s.graph.Link(l).State == ted.Up {
+	for _, damped := range s.damped {
+		if l, ok := s.graph.FindLink(damped.Name); ok && damped.Heat > now.Add(suppressPenalty).UnixNano() && s.graph.Link(l).State == ted.Up {
 			links = append(links, l)
 		}
 	}
 	return s.graph.WithRiders(links...)
+}
+
+// LinkChanges yields, in the order of their names, the links that have been changed
+// since the topology was loaded, each with the JSON of its [ted.LinkChange].
+func (s *State) LinkChanges() iter.Seq2[string, []byte] {
+	return func(yield func(string, []byte) bool) {
+		s.links.Ascend(func(l *statepb.Link) bool { return yield(l.Name, l.Change) })
+	}
 }
 
 // decodeChange refuses a field that this build does not know, since it may be a constraint.
@@ -59,9 +69,8 @@ func (f *fold) changeLink(e *events.LinkChange) (*events.Outcome, error) {
 		earlier, _ := decodeChange(old.Change) // it has been applied
 		change, record.Heat = earlier.Then(change), old.Heat
 	}
-	now := f.graph.Link(id).State
-	if was != ted.Down && now == ted.Down {
-		record.Heat = f.heated(record.Heat)
+	if was != ted.Down && f.graph.Link(id).State == ted.Down {
+		record.Heat = f.penalized(record.Heat)
 	}
 	record.Change, err = json.Marshal(change)
 	if err != nil {
@@ -72,8 +81,8 @@ func (f *fold) changeLink(e *events.LinkChange) (*events.Outcome, error) {
 	return applied(), nil
 }
 
-func (f *fold) heated(heat int64) int64 {
-	return min(max(heat, f.now)+int64(failureHeat), f.now+int64(maxHeat))
+func (f *fold) penalized(penalty int64) int64 {
+	return min(max(penalty, f.now)+int64(failurePenalty), f.now+int64(maxPenalty))
 }
 
 // allowed returns a change that brings no link into service which the IGP has out of it.
@@ -89,9 +98,9 @@ func (f *fold) putLink(record *statepb.Link) {
 		f.forget(linkRecord(old))
 	}
 	f.remember(linkRecord(record))
-	f.hot = slices.DeleteFunc(slices.Clone(f.hot), func(l *statepb.Link) bool { return l.Name == record.Name || l.Heat < f.now })
-	if record.Heat > f.now+int64(unsteadyHeat) {
-		f.hot = append(f.hot, record)
+	f.damped = slices.DeleteFunc(slices.Clone(f.damped), func(l *statepb.Link) bool { return l.Name == record.Name || l.Heat < f.now })
+	if record.Heat > f.now+int64(suppressPenalty) {
+		f.damped = append(f.damped, record)
 	}
 }
 
@@ -137,15 +146,15 @@ func (f *fold) takeGraph(graph *ted.Graph, changed []ted.LinkID) {
 		}
 	}
 
-	f.graph, f.eased = graph, true
+	f.graph, f.roomFreed = graph, true
 	for _, k := range slices.SortedFunc(maps.Keys(affected), Key.Compare) {
 		l := f.LSP(k)
 		f.touched = append(f.touched, k)
-		if !l.floats() {
+		if !l.followsIGP() {
 			continue
 		}
 		followed := *l
-		followed.bookings = f.bookingsOf(l)
+		followed.reservations = f.reservationsOf(l)
 		if l.control != nil {
 			followed.control = f.newControl(l, l.control.Control, nil)
 		}
@@ -154,8 +163,8 @@ func (f *fold) takeGraph(graph *ted.Graph, changed []ted.LinkID) {
 	}
 }
 
-func (l *LSP) floats() bool {
-	return slices.ContainsFunc(l.allBookings(), func(b booking) bool { return b.reach != 0 })
+func (l *LSP) followsIGP() bool {
+	return slices.ContainsFunc(l.allReservations(), func(b reserve.Reservation) bool { return b.Reach != 0 })
 }
 
 // addBeside adds the LSPs whose routes leave a choice between an arc and one parallel to it. Those of
@@ -166,7 +175,7 @@ func (s *State) addBeside(keys map[Key]bool, a ted.ArcID) {
 			continue
 		}
 		for _, l := range s.LSPsOn(b) {
-			if l.floats() {
+			if l.followsIGP() {
 				keys[l.Key] = true
 			}
 		}
@@ -175,13 +184,10 @@ func (s *State) addBeside(keys map[Key]bool, a ted.ArcID) {
 
 // addDrawn adds the LSPs whose routes could come to pass a node in the next graph.
 func (s *State) addDrawn(keys map[Key]bool, next *ted.Graph, n ted.NodeID) {
-	distances := sync.OnceValue(func() []uint64 { return next.IGPDistances(n) })
+	drawn := route.DrawnTo(next, n)
 	for l := range s.LSPs(Key{}) {
-		for _, b := range l.allBookings() {
-			near := func(a ted.ArcID) bool { return distances()[next.Arc(a).From] < b.reach }
-			if b.reach == ted.Unreachable || b.reach != 0 && slices.ContainsFunc(b.arcs, near) {
-				keys[l.Key] = true
-			}
+		if slices.ContainsFunc(l.allReservations(), drawn) {
+			keys[l.Key] = true
 		}
 	}
 }
@@ -191,7 +197,7 @@ func lostLink(old, next *ted.Graph, l *LSP) string {
 	if !l.Delegated() {
 		return ""
 	}
-	for _, a := range l.latestBooking().arcs {
+	for _, a := range l.latestReservation().Arcs {
 		link := old.Link(a.Link())
 		switch same, ok := sameArc(old, next, a); {
 		case link.State == ted.Down:

@@ -6,6 +6,7 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -14,7 +15,7 @@ const (
 	// An LSP can be moved freeMoves times at once, and then once in a moveInterval.
 	freeMoves    = 4
 	moveInterval = 2 * time.Second
-	// maxEarlier is how many overtaken orders an LSP holds bandwidth for.
+	// maxEarlier is how many unacknowledged updates an LSP keeps bandwidth reserved for.
 	maxEarlier = 4
 	maxStaged  = 1 << 14
 )
@@ -36,7 +37,7 @@ func (f *fold) plan(p *events.Plan) *events.Outcome {
 type move struct {
 	*events.Change
 	lsp    *LSP
-	target booking
+	target reserve.Reservation
 	staged bool
 }
 
@@ -44,15 +45,15 @@ type move struct {
 func (f *fold) step(step *events.Step) bool {
 	moves, seen := make([]move, len(step.Changes)), map[Key]bool{}
 	for i, c := range step.Changes {
-		l := f.LSP(Key{c.Pcc, c.Name})
-		if l == nil || seen[l.Key] || l.Revision() != c.Basis || c.Order != nil && !f.mayOrder(l, c.Order) {
+		l := f.LSP(Key{PCC: c.Pcc, Name: c.Name})
+		if l == nil || seen[l.Key] || l.Revision() != c.Basis || c.Order != nil && !f.mayUpdate(l, c.Order) {
 			return false
 		}
 		seen[l.Key], moves[i] = true, move{Change: c, lsp: l}
 		if c.Order != nil && c.Order.Kind.Routes() {
-			moves[i].target = f.bookingOf(l, c.Order)
+			moves[i].target = f.reservationOf(l, c.Order)
 		}
-		if !f.inService(moves[i].target.arcs) {
+		if !f.inService(moves[i].target.Arcs) {
 			return false
 		}
 	}
@@ -70,13 +71,13 @@ func (s *State) slotsFree(moves []move) bool {
 	if !s.slotted {
 		return true
 	}
-	trial := slotLedger{s.slots.fork()}
+	trial := s.reserved.Fork()
 	for _, m := range moves {
-		own := m.lsp.allBookings()
-		if _, clashes := trial.clash(m.target, own); clashes {
+		own := m.lsp.allReservations()
+		if _, clashes := trial.Clash(m.target, own); clashes {
 			return false
 		}
-		trial.rebook(own, append(slices.Clip(own), m.target))
+		trial.ReplaceSlots(own, append(slices.Clip(own), m.target))
 	}
 	return true
 }
@@ -85,8 +86,8 @@ func (s *State) inService(arcs []ted.ArcID) bool {
 	return !slices.ContainsFunc(arcs, func(a ted.ArcID) bool { return s.graph.Link(a.Link()).State != ted.Up })
 }
 
-// mayOrder keeps the promise of one owner, and spares a router the messages that it has not offered to take.
-func (s *State) mayOrder(l *LSP, o *events.Order) bool {
+// mayUpdate keeps the promise of one owner, and spares a router the messages that it has not offered to take.
+func (s *State) mayUpdate(l *LSP, o *events.Order) bool {
 	session := s.Session(events.SessionID(o.Session))
 	switch {
 	case session == nil || session.PCC != l.PCC || o.Kind.NeedsOwner() && !l.ownedBy(session.ID):
@@ -97,7 +98,7 @@ func (s *State) mayOrder(l *LSP, o *events.Order) bool {
 	return session.Up.Update && (!o.Gmpls || session.Up.GmplsUpdate) || o.Kind == events.Order_REFUSE
 }
 
-// sequence reports whether there is a sequence in which every order finds its
+// sequence reports whether there is a sequence in which every update finds its
 // bandwidth free, and stages those that have to wait for others.
 func (s *State) sequence(moves []move) bool {
 	var waiting []*move
@@ -106,80 +107,34 @@ func (s *State) sequence(moves []move) bool {
 			waiting = append(waiting, &moves[i])
 		}
 	}
-	t := tally{State: s, changed: map[ted.ArcID]sum{}}
+	trial := s.reserved.Trial(s.graph)
 	for first := true; len(waiting) > 0; first = false {
 		var going []*move
 		waiting = slices.DeleteFunc(waiting, func(m *move) bool {
-			m.staged = !first
-			if !t.take(m, first) {
+			if !trial.Take(m.target, m.lsp.allReservations()) {
 				return false
 			}
+			// What the LSP has only been promised is no use to an update that is to go now.
+			m.staged = !first || m.lsp.awaited != nil && !s.reserved.RoomFor(s.graph, m.target.Beyond(m.lsp.firm()))
 			going = append(going, m)
 			return true
 		})
-		if len(going) == 0 || s.agenda.staged.Len()+len(waiting) > maxStaged {
+		if len(going) == 0 || s.controls.staged.Len()+len(waiting) > maxStaged {
 			return false
 		}
 		for _, m := range going {
 			if len(waiting) > 0 {
-				t.leave(m)
+				trial.Leave(m.target, m.lsp.allReservations())
 			}
 		}
 	}
 	return true
 }
 
-// tally is the reserved bandwidth as a step's moves go by.
-type tally struct {
-	*State
-	changed map[ted.ArcID]sum
-}
-
-func (t *tally) on(a ted.ArcID) sum {
-	if changed, ok := t.changed[a]; ok {
-		return changed
-	}
-	return t.claimed(a)
-}
-
-// take books a move's new path, if it fits. What the LSP has only been promised
-// is no use to an order that is to go now.
-func (t *tally) take(m *move, now bool) bool {
-	if !m.target.takes() {
-		return true
-	}
-	claims := m.target.beyond(m.lsp.allBookings())
-	for _, c := range claims {
-		if t.used(c.arc, t.on).plus(c.bandwidth).bandwidth() > t.graph.Arc(c.arc).Bandwidth {
-			return false
-		}
-	}
-	if now && m.lsp.promise != nil && !t.roomFor(m.target.beyond(m.lsp.firm())) {
-		m.staged = true
-	}
-	for _, c := range claims {
-		t.changed[c.arc] = t.on(c.arc).plus(c.bandwidth)
-	}
-	return true
-}
-
-// leave frees what a move's LSP no longer has once it is on its new path.
-func (t *tally) leave(m *move) {
-	for a, had := range m.lsp.Booked() {
-		t.changed[a] = t.on(a).minus(had - min(had, m.target.on(a)))
-	}
-}
-
-func (s *State) roomFor(claims []claim) bool {
-	return !slices.ContainsFunc(claims, func(c claim) bool {
-		return s.used(c.arc, s.ledger.get).plus(c.bandwidth).bandwidth() > s.graph.Arc(c.arc).Bandwidth
-	})
-}
-
 func (f *fold) change(m move) {
 	k := m.lsp.Key
-	if trouble := m.Finding.GetTrouble(); m.Finding != nil && trouble != m.lsp.control.stored().GetFinding().GetTrouble() {
-		f.emit(events.Committed{Type: events.TypeTrouble, PCC: k.PCC, LSP: k.Name, Reason: trouble})
+	if alarm := m.Finding.GetTrouble(); m.Finding != nil && alarm != m.lsp.control.stored().GetFinding().GetTrouble() {
+		f.emit(events.Committed{Type: events.TypeTrouble, PCC: k.PCC, LSP: k.Name, Reason: alarm})
 	}
 	if m.Finding == nil && m.Order == nil && !m.Settle && !m.Abandon {
 		return
@@ -190,17 +145,17 @@ func (f *fold) change(m move) {
 		}
 		if m.Abandon && Phase(c.Phase) == Lapsed {
 			c.Due = c.Order.Cause
-			dropOrder(c)
+			dropUpdate(c)
 		}
 		if m.Settle {
-			forgive(c)
+			clearBackOff(c)
 			c.Due = ""
 			if c.Removing {
 				c.Unanswered = 0
 			}
 		}
 		if m.Order != nil {
-			f.order(c, m)
+			f.update(c, m)
 		}
 	})
 	if m.Order != nil {
@@ -210,16 +165,16 @@ func (f *fold) change(m move) {
 	}
 }
 
-// order gives an LSP an order, whose event must be the next.
-func (f *fold) order(c *statepb.Control, m move) {
-	if old := m.lsp.control; c.Order != nil && old.phase() != Staged && old.target.takes() && !old.target.equal(m.target) {
+// update gives an LSP an update, whose event must be the next.
+func (f *fold) update(c *statepb.Control, m move) {
+	if old := m.lsp.control; c.Order != nil && old.phase() != Staged && old.target.Takes() && !old.target.Equal(m.target) {
 		c.Earlier = append(c.Earlier[max(0, len(c.Earlier)+1-maxEarlier):], c.Order)
 	}
 	if c.Order != nil && c.Order.Kind == events.Order_UPDATE {
-		c.Due = c.Order.Cause // unless the new order takes over its task
+		c.Due = c.Order.Cause // unless the new update takes over its task
 	}
-	now := m.lsp.latestBooking()
-	c.Moves = (c.Order == nil && len(c.Earlier) == 0 || c.Moves && m.lsp.control.target.equal(m.target)) && !now.equal(m.target)
+	now := m.lsp.latestReservation()
+	c.Moves = (c.Order == nil && len(c.Earlier) == 0 || c.Moves && m.lsp.control.target.Equal(m.target)) && !now.Equal(m.target)
 	c.Order, c.Answered, c.Phase, c.Carries = m.Order, false, uint32(Issued), m.Order.Kind.Routes()
 	if m.staged {
 		c.Phase = uint32(Staged)
@@ -242,24 +197,24 @@ func (f *fold) order(c *statepb.Control, m move) {
 	}
 }
 
-var orderEvents = map[pcep.MessageType]events.Type{
+var updateEvents = map[pcep.MessageType]events.Type{
 	pcep.MsgUpdate: events.TypeUpdate, pcep.MsgInitiate: events.TypeInitiate, pcep.MsgError: events.TypeError,
 }
 
 func (f *fold) announce(l *LSP) {
 	o := l.control.Order
-	e := f.orderEvent(l, orderEvents[o.Kind.Message()])
+	e := f.updateEvent(l, updateEvents[o.Kind.Message()])
 	e.Order, e.Reason, e.Bandwidth = o, o.Cause, o.Bandwidth
 	if l.control.phase() == Staged {
 		e.Type = events.TypeOrderStaged
 	}
-	for _, n := range f.traceOrder(l, o).Nodes {
+	for _, n := range f.traceUpdate(l, o).Nodes {
 		e.Path = append(e.Path, f.graph.Node(n).Name)
 	}
 	f.emit(e)
 }
 
-func (f *fold) orderEvent(l *LSP, t events.Type) events.Committed {
+func (f *fold) updateEvent(l *LSP, t events.Type) events.Committed {
 	e := events.Committed{Type: t, PCC: l.PCC, LSP: l.Name, Session: events.SessionID(l.control.Order.GetSession())}
 	if s := f.Session(e.Session); s != nil {
 		e.Node = s.Node()
@@ -267,19 +222,14 @@ func (f *fold) orderEvent(l *LSP, t events.Type) events.Committed {
 	return e
 }
 
-// releaseStaged issues the orders that room has been made for. It leaves none that
+// releaseStaged issues the updates that room has been made for. It leaves none that
 // could go, so only the entry at hand can have changed that, and a snapshot need not say.
 func (f *fold) releaseStaged() {
-	if !f.eased || f.paused || f.agenda.staged.Len() == 0 {
+	if !f.roomFreed || f.paused || f.controls.staged.Len() == 0 {
 		return
 	}
-	var staged []Key
-	f.agenda.staged.Ascend(func(k Key) bool {
-		staged = append(staged, k)
-		return true
-	})
-	for _, k := range staged {
-		if l := f.LSP(k); f.roomFor(l.promise) && f.inService(l.control.target.arcs) {
+	for _, k := range slices.Collect(items(f.controls.staged)) {
+		if l := f.LSP(k); f.reserved.RoomFor(f.graph, l.awaited) && f.inService(l.control.target.Arcs) {
 			f.announce(f.edit(k, func(c *statepb.Control) {
 				c.Phase, c.Serial, c.Deadline = uint32(Issued), f.eventIndex+1, f.now+c.Order.TimeoutNanos
 			}))

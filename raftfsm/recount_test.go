@@ -12,7 +12,10 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
+	"github.com/pcenode/pcenode/internal/wire/gmpls"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
+	"github.com/pcenode/pcenode/raftfsm/internal/route"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/snapshots"
 	"github.com/pcenode/pcenode/ted"
@@ -34,7 +37,7 @@ func recordsOf(t testing.TB, file []byte) (records []*statepb.Record) {
 	return records
 }
 
-// Audit checks all that a state derives against its stored records: the ledger
+// Audit checks all that a state derives against its stored records: the reservation tables
 // against a recount, and the indexes against a scan and, with restored, a copy.
 func Audit(t testing.TB, s *State, restored bool) {
 	t.Helper()
@@ -46,7 +49,7 @@ func Audit(t testing.TB, s *State, restored bool) {
 		copied = replica.State()
 	}
 	if copied.Hash() != s.Hash() || copied.intents != s.intents || copied.deleted != s.deleted || copied.byGroup.Len() != s.byGroup.Len() ||
-		copied.agenda.issued.Len() != s.agenda.issued.Len() || copied.agenda.troubled.Len() != s.agenda.troubled.Len() {
+		copied.controls.issued.Len() != s.controls.issued.Len() || copied.controls.alarmed.Len() != s.controls.alarmed.Len() {
 		t.Fatalf("at index %d a restored state differs", s.Index())
 	}
 	if want := recountLSPs(s); s.Census() != want || copied.Census() != want {
@@ -56,7 +59,7 @@ func Audit(t testing.TB, s *State, restored bool) {
 	auditLSPs(t, copied)
 	scanned := map[ted.ArcID][]*LSP{}
 	for l := range s.LSPs(Key{}) {
-		if !s.paused && l.control.phase() == Staged && s.roomFor(l.promise) && s.inService(l.control.target.arcs) {
+		if !s.paused && l.control.phase() == Staged && s.reserved.RoomFor(s.graph, l.awaited) && s.inService(l.control.target.Arcs) {
 			t.Fatalf("at index %d the order of %v is staged, though there is room for it", s.Index(), l.Key)
 		}
 		for _, a := range copied.LSP(l.Key).Arcs() {
@@ -70,7 +73,7 @@ func Audit(t testing.TB, s *State, restored bool) {
 				s.Index(), a, s.Reserved(a), s.Load(a), copied.Reserved(a), reserved[a], load[a])
 		}
 		for _, state := range []*State{s, copied} {
-			if got := state.slots.get(a); !slices.Equal(got.slots, slots[a]) || got.unknown != 0 {
+			if got, unknown := state.reserved.Slots(a); !slices.Equal(got, slots[a]) || unknown != 0 {
 				t.Fatalf("at index %d arc %d has the slots %v (restored: %t); the recount is %v", s.Index(), a, got, state != s, slots[a])
 			}
 		}
@@ -83,17 +86,17 @@ func Audit(t testing.TB, s *State, restored bool) {
 // auditLSPs checks that each is found between its ends, and what they have signalled.
 func auditLSPs(t testing.TB, s *State) {
 	t.Helper()
-	signalled := make([]sum, 2*s.graph.NumLinks())
+	signalled := make([]ted.Bandwidth, 2*s.graph.NumLinks())
 	for l := range s.LSPs(Key{}) {
 		if head, tail, ok := s.Ends(l); ok && !slices.Contains(slices.Collect(s.LSPsBetween(l.PCC, head, tail)), l) {
 			t.Fatalf("at index %d, %v is not found between its ends", s.Index(), l.Key)
 		}
-		for _, c := range shared(l.signalled()) {
-			signalled[c.arc] = signalled[c.arc].plus(c.bandwidth)
+		for _, c := range reserve.Shared(slices.DeleteFunc(slices.Clone(l.reservations), func(b reserve.Reservation) bool { return !b.Signalled })...) {
+			signalled[c.Arc] += min(c.Bandwidth, ted.Unlimited-signalled[c.Arc])
 		}
 	}
 	for a, want := range signalled {
-		if got := s.signalled(ted.ArcID(a)); got != want {
+		if got := s.reserved.Signalled(ted.ArcID(a)); got != want {
 			t.Fatalf("at index %d arc %d has %v signalled; the recount is %v", s.Index(), a, got, want)
 		}
 	}
@@ -125,17 +128,17 @@ func recountLSPs(s *State) (c Census) {
 	return c
 }
 
-// tab is what one LSP, or one hold with no LSP, has on each arc.
-type tab struct {
+// usage is what one LSP, or one temporary reservation with no LSP, has on each arc.
+type usage struct {
 	firm, all []ted.Bandwidth
 	slots     map[ted.ArcID][]ted.Slot
 }
 
 // addRoute takes a route that has a label wherever there are slots.
-func (t *tab) addRoute(route *tracer, bandwidth uint64, staged bool) {
-	path, back := route.path(ted.Bandwidth(bandwidth)), bandwidth
-	if route.lsp.Reverse != nil {
-		back = uint64(route.lsp.Reverse.Bandwidth)
+func (t *usage) addRoute(trace *route.Trace, objects pcep.Objects, bandwidth uint64, staged bool) {
+	path, back := trace.PathWith(ted.Bandwidth(bandwidth)), bandwidth
+	if reverse := gmpls.Describe(objects).Reverse; reverse != nil {
+		back = uint64(reverse.Bandwidth)
 	}
 	t.add(path.Used, bandwidth, staged)
 	for _, a := range path.Used {
@@ -148,7 +151,7 @@ func (t *tab) addRoute(route *tracer, bandwidth uint64, staged bool) {
 	}
 }
 
-func (t *tab) addHold(h *events.Hold) {
+func (t *usage) addTemp(h *events.Hold) {
 	for _, a := range h.Arcs {
 		t.add([]ted.ArcID{ted.ArcID(a)}, h.Bandwidth, false)
 		if h.Bidirectional {
@@ -162,7 +165,7 @@ func (t *tab) addHold(h *events.Hold) {
 	}
 }
 
-func (t *tab) add(arcs []ted.ArcID, bandwidth uint64, staged bool) {
+func (t *usage) add(arcs []ted.ArcID, bandwidth uint64, staged bool) {
 	for _, a := range arcs {
 		t.all[a] = max(t.all[a], ted.Bandwidth(bandwidth))
 		if !staged {
@@ -174,26 +177,26 @@ func (t *tab) add(arcs []ted.ArcID, bandwidth uint64, staged bool) {
 // recountRecords takes from the state only the names of routers, and where routes lead.
 func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.Bandwidth, slots [][]ted.Slot) {
 	arcs := 2 * s.graph.NumLinks()
-	tabs := map[Key]*tab{}
-	tabOf := func(k Key) *tab {
-		if tabs[k] == nil {
-			tabs[k] = &tab{make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs), map[ted.ArcID][]ted.Slot{}}
+	usages := map[Key]*usage{}
+	usageOf := func(k Key) *usage {
+		if usages[k] == nil {
+			usages[k] = &usage{make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs), map[ted.ArcID][]ted.Slot{}}
 		}
-		return tabs[k]
+		return usages[k]
 	}
 	delegation := func(v *statepb.View) uint64 { return map[bool]uint64{false: v.GetDelegatedAt()}[v.GetStale()] }
 	winners, intended, withdrawn := map[Key]*statepb.View{}, map[Key]uint64{}, map[Key]bool{}
 	for _, r := range records {
 		if v := r.GetView(); v != nil {
-			k := Key{s.pccOf(v.Origin), v.Reports[0].Name}
+			k := Key{PCC: s.pccOf(v.Origin), Name: v.Reports[0].Name}
 			if w := winners[k]; cmp.Or(cmp.Compare(delegation(v), delegation(w)), cmp.Compare(v.UpdatedAt, w.GetUpdatedAt())) > 0 {
 				winners[k] = v
 			}
 		}
 		if c := r.GetControl(); c != nil {
-			l := s.LSP(Key{c.Pcc, c.Name})
+			l := s.LSP(Key{PCC: c.Pcc, Name: c.Name})
 			for _, o := range slices.DeleteFunc(append(c.Earlier, c.Order), func(o *events.Order) bool { return o == nil || o.Released }) {
-				tabOf(l.Key).addRoute(s.traceOrder(l, o), o.Bandwidth, o == c.Order && Phase(c.Phase) == Staged)
+				usageOf(l.Key).addRoute(s.traceUpdate(l, o), o.Decode(), o.Bandwidth, o == c.Order && Phase(c.Phase) == Staged)
 			}
 			withdrawn[l.Key] = c.Withdrawn || c.Answered && c.Order.GetKind() == events.Order_WITHDRAW
 			if c.Initiated != "" && c.Intent != nil {
@@ -201,33 +204,33 @@ func recountRecords(s *State, records []*statepb.Record) (load, reserved []ted.B
 			}
 		}
 		if h := r.GetHold(); h != nil {
-			k := Key{s.pccOf(h.Origin), cmp.Or(h.Hold.Lsp, fmt.Sprint(h.Origin.Session, h.Job, h.Member))}
-			tabOf(k).addHold(h.Hold)
+			k := Key{PCC: s.pccOf(h.Origin), Name: cmp.Or(h.Hold.Lsp, fmt.Sprint(h.Origin.Session, h.Job, h.Member))}
+			usageOf(k).addTemp(h.Hold)
 		}
 	}
 	for k, v := range winners {
 		granted, ours := intended[k]
-		for _, r := range bookedReports(v, ours, withdrawn[k]) {
-			tabOf(k).addRoute(s.trace(k.PCC, r), cmp.Or(r.Bandwidth, granted), false)
+		for _, r := range reservingReports(v, ours, withdrawn[k]) {
+			usageOf(k).addRoute(s.routes().Report(k.PCC, r), r.Decode().Objects, cmp.Or(r.Bandwidth, granted), false)
 		}
 	}
-	return totals(tabs, arcs)
+	return totals(usages, arcs)
 }
 
-func bookedReports(v *statepb.View, intended, withdrawn bool) (booked []*events.Report) {
+func reservingReports(v *statepb.View, intended, withdrawn bool) (reserved []*events.Report) {
 	for i, r := range v.Reports {
 		wanted := intended || r.Delegate && r.Decode().LSP.Flags&pcep.LSPAdminUp != 0
 		dormant := wanted && !withdrawn && r.Setup() == pcep.SetupSR && r.Fault() == "" && i == view{reports: v.Reports}.latest()
 		if r.OperState() != pcep.OperDown || dormant {
-			booked = append(booked, r)
+			reserved = append(reserved, r)
 		}
 	}
-	return booked
+	return reserved
 }
 
-func totals(tabs map[Key]*tab, arcs int) (load, reserved []ted.Bandwidth, slots [][]ted.Slot) {
+func totals(usages map[Key]*usage, arcs int) (load, reserved []ted.Bandwidth, slots [][]ted.Slot) {
 	load, reserved, slots = make([]ted.Bandwidth, arcs), make([]ted.Bandwidth, arcs), make([][]ted.Slot, arcs)
-	for _, t := range tabs {
+	for _, t := range usages {
 		for a := range arcs {
 			load[a], reserved[a] = load[a]+t.firm[a], reserved[a]+t.all[a]
 		}

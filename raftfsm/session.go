@@ -40,9 +40,7 @@ func (s *State) Session(id events.SessionID) *Session {
 }
 
 // Sessions yields the sessions that are up, in the order of their IDs.
-func (s *State) Sessions() iter.Seq[*Session] {
-	return func(yield func(*Session) bool) { s.sessions.Ascend(yield) }
-}
+func (s *State) Sessions() iter.Seq[*Session] { return items(s.sessions) }
 
 type routerSession struct {
 	pcc string
@@ -112,7 +110,7 @@ func (f *fold) beginSession(origin *statepb.Origin, up *events.SessionUp) {
 		Synced: !up.Stateful, origin: origin, opened: f.logTime,
 	}
 	a := f.absences.find(origin)
-	f.deleteAbsence(a)
+	f.fileAbsence(a, false)
 	if a.GetDbVersion() != 0 && a.Origin.Session == up.Resumes {
 		s.established, s.Synced = true, !up.Delta
 		if up.Versioned {
@@ -175,7 +173,7 @@ func (f *fold) syncDone(s *Session, done *events.SyncDone) {
 			if !known {
 				// Routers tell their PCEs different things, so this counts only
 				// against a session that merely looks alive.
-				return f.doubt(views, f.now)
+				return f.markForDeletion(views, f.now)
 			}
 			return views
 		})
@@ -206,13 +204,13 @@ func (f *fold) endSession(s *Session, end *events.SessionDown, abandoned bool) {
 		if abandoned && own.newest().Sync {
 			return l.without(own.sameSession)
 		}
-		if own.doubted > f.now-end.SilentNanos {
+		if own.markedAt > f.now-end.SilentNanos {
 			whole = false
 			return l.without(func(v view) bool { return v.stale || own.sameSession(v) })
 		}
 		// One stale view for each node bounds what a flapping router leaves.
 		views := l.without(func(v view) bool { return own.sameSession(v) || v.stale && v.origin.Node == s.Node() })
-		own.stale, own.doubted = true, 0
+		own.stale, own.markedAt = true, 0
 		return withView(views, f.sealed(own))
 	})
 	if !s.Synced {

@@ -3,6 +3,7 @@ package raftfsm
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"math"
 	"net/netip"
 	"slices"
@@ -14,6 +15,8 @@ import (
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/internal/base/level"
 	"github.com/pcenode/pcenode/internal/wire/linkstate"
+	"github.com/pcenode/pcenode/raftfsm/internal/lsptable"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -41,29 +44,26 @@ type State struct {
 	feeds       feeds
 	slotted     bool                         // some link has slots
 	links       *btree.BTreeG[*statepb.Link] // by name
-	hot         []*statepb.Link              // those that may be flapping
+	damped      []*statepb.Link              // those that may be flapping
 	uploads     []*statepb.Upload            // oldest first
 	retired     []string                     // identities, oldest first
 	streams     []*statepb.Stream            // by node
 
 	sessions *btree.BTreeG[*Session] // by ID
 	byRouter *btree.BTreeG[routerSession]
-	lsps     *btree.BTreeG[*LSP]  // by router and name
-	holds    *btree.BTreeG[*hold] // by router and job
-	expiries *btree.BTreeG[*hold] // the same holds, soonest first
-	byPath   *btree.BTreeG[*hold] // those of no known LSP, and those lent to one, by router and booking
+	lsps     lsptable.Table[LSP, *LSP]
+	temps    *btree.BTreeG[*tempReservation] // by router and job
+	expiries *btree.BTreeG[*tempReservation] // the same, soonest first
+	byPath   *btree.BTreeG[*tempReservation] // those of no known LSP, and those lent to one, by router and path
 	absences absences
 	receipts receipts
 
-	// These follow from the LSPs. promised is what staged orders are waiting for,
-	// and unsignalled the part of ledger that the routers do not know of.
-	ledger, promised, unsignalled ledger
-	slots                         slotLedger
-	byArc                         paged[postings]
-	byGroup, shortfalls           *btree.BTreeG[membership]
-	census                        Census
-	agenda                        agenda
-	intents, deleted              int
+	// These follow from the LSPs.
+	reserved            reserve.Tables
+	byGroup, shortfalls *btree.BTreeG[membership]
+	census              Census
+	controls            controlIndex
+	intents, deleted    int
 }
 
 func newState() *State {
@@ -83,18 +83,16 @@ func newState() *State {
 // clearDerived empties what is arranged by the topology's names and arcs.
 func (s *State) clearDerived() {
 	s.byRouter = btree.NewG(treeDegree, routerSession.less)
-	s.lsps = btree.NewG(treeDegree, func(a, b *LSP) bool { return a.Compare(b.Key) < 0 })
-	s.holds = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.pcc, b.pcc), a.compare(b)) < 0 })
-	s.expiries = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(cmp.Compare(a.expires, b.expires), a.compare(b)) < 0 })
-	s.byPath = btree.NewG(treeDegree, func(a, b *hold) bool { return cmp.Or(a.comparePaths(b), a.compare(b)) < 0 })
+	s.temps = btree.NewG(treeDegree, func(a, b *tempReservation) bool { return cmp.Or(cmp.Compare(a.pcc, b.pcc), a.compare(b)) < 0 })
+	s.expiries = btree.NewG(treeDegree, func(a, b *tempReservation) bool { return cmp.Or(cmp.Compare(a.expires, b.expires), a.compare(b)) < 0 })
+	s.byPath = btree.NewG(treeDegree, func(a, b *tempReservation) bool { return cmp.Or(a.comparePaths(b), a.compare(b)) < 0 })
 	arcs := 2 * s.graph.NumLinks()
-	s.ledger, s.promised, s.byArc = ledger{newPaged[sum](arcs)}, ledger{newPaged[sum](arcs)}, newPaged[postings](arcs)
-	s.unsignalled = ledger{newPaged[sum](arcs)}
-	s.slots, s.slotted = slotLedger{newPaged[slotUse](arcs)}, slices.ContainsFunc(s.graph.Topology().Links, func(l ted.Link) bool {
+	s.reserved, s.lsps = reserve.NewTables(arcs), lsptable.New(arcs, (*LSP).crosses)
+	s.slotted = slices.ContainsFunc(s.graph.Topology().Links, func(l ted.Link) bool {
 		_, _, slotted := l.SlotRange()
 		return slotted
 	})
-	s.byGroup, s.agenda, s.intents, s.deleted = btree.NewG(treeDegree, membership.less), newAgenda(), 0, 0
+	s.byGroup, s.controls, s.intents, s.deleted = btree.NewG(treeDegree, membership.less), newControlIndex(), 0, 0
 	s.shortfalls, s.census = btree.NewG(treeDegree, membership.less), Census{}
 }
 
@@ -107,13 +105,11 @@ func (s *State) fork() *State {
 	forking.Lock()
 	defer forking.Unlock()
 	next := *s
-	next.sessions, next.byRouter, next.lsps = s.sessions.Clone(), s.byRouter.Clone(), s.lsps.Clone()
-	next.holds, next.expiries, next.byPath = s.holds.Clone(), s.expiries.Clone(), s.byPath.Clone()
+	next.sessions, next.byRouter, next.lsps = s.sessions.Clone(), s.byRouter.Clone(), s.lsps.Fork()
+	next.temps, next.expiries, next.byPath = s.temps.Clone(), s.expiries.Clone(), s.byPath.Clone()
 	next.links, next.absences, next.receipts = s.links.Clone(), s.absences.fork(), s.receipts.fork()
-	next.ledger, next.promised, next.byArc = ledger{s.ledger.fork()}, ledger{s.promised.fork()}, s.byArc.fork()
-	next.slots, next.byGroup, next.agenda = slotLedger{s.slots.fork()}, s.byGroup.Clone(), s.agenda.fork()
-	next.unsignalled, next.feeds.learnt = ledger{s.unsignalled.fork()}, s.feeds.learnt.Clone()
-	next.shortfalls = s.shortfalls.Clone()
+	next.reserved, next.controls, next.feeds.learnt = s.reserved.Fork(), s.controls.fork(), s.feeds.learnt.Clone()
+	next.byGroup, next.shortfalls = s.byGroup.Clone(), s.shortfalls.Clone()
 	return &next
 }
 
@@ -130,7 +126,7 @@ func (s *State) Graph() *ted.Graph { return s.graph }
 // zero if the cluster has none.
 func (s *State) TopologyVersion() uint64 { return s.topology.GetVersion() }
 
-// NextExpiry returns when the first hold, order or state timeout runs out, in the
+// NextExpiry returns when the first temporary reservation, update or state timeout runs out, in the
 // time of [State.Time]. That takes an entry with a later time.
 func (s *State) NextExpiry() (time.Time, bool) {
 	first := int64(math.MaxInt64)
@@ -140,7 +136,7 @@ func (s *State) NextExpiry() (time.Time, bool) {
 	if a, ok := s.absences.byExpiry.Min(); ok {
 		first = min(first, a.Expires)
 	}
-	if c, ok := s.agenda.deadlines.Min(); ok {
+	if c, ok := s.controls.deadlines.Min(); ok {
 		first = min(first, c.Deadline)
 	}
 	return time.Unix(0, first), first != math.MaxInt64
@@ -211,9 +207,8 @@ type fold struct {
 	// touched lists the LSPs for a [Watch], unless touchedAll is set.
 	touched    []Key
 	touchedAll bool
-	draft      bool
-	// eased says that the entry may have cleared the way for a staged order.
-	eased bool
+	// roomFreed says that the entry may have cleared the way for a staged update.
+	roomFreed bool
 	// relearnt says that the routes no longer give the graph.
 	relearnt bool
 }
@@ -230,9 +225,9 @@ func (f *fold) apply(e *events.Entry) (*events.Outcome, error) {
 		return nil, fmt.Errorf("it needs level %d, and the cluster is at level %d", needs, f.level)
 	}
 	f.setTime(e)
-	f.expireHolds()
+	f.expireTemps()
 	f.expireAbsences()
-	f.expireOrders()
+	f.expireUpdates()
 	f.by = e.By
 	outcome, err := f.applyOnce(e)
 	if err == nil {
@@ -284,4 +279,33 @@ func applied() *events.Outcome { return &events.Outcome{} }
 
 func rejected(v events.Verdict, reason string) *events.Outcome {
 	return &events.Outcome{Verdict: v, Reason: reason}
+}
+
+// span yields the items of a tree from a pivot on, for as long as they are within a range.
+func span[T any](tree *btree.BTreeG[T], pivot T, within func(T) bool) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		tree.AscendGreaterOrEqual(pivot, func(item T) bool { return within(item) && yield(item) })
+	}
+}
+
+// ceiling returns the first item of a tree from a pivot on.
+func ceiling[T any](tree *btree.BTreeG[T], pivot T) (first T, ok bool) {
+	tree.AscendGreaterOrEqual(pivot, func(item T) bool {
+		first, ok = item, true
+		return false
+	})
+	return first, ok
+}
+
+func items[T any](tree *btree.BTreeG[T]) iter.Seq[T] {
+	return func(yield func(T) bool) { tree.Ascend(yield) }
+}
+
+// file adds an item to a tree or takes it out, if it belongs there.
+func file[T any](tree *btree.BTreeG[T], item T, belongs, add bool) {
+	if belongs && add {
+		tree.ReplaceOrInsert(item)
+	} else if belongs {
+		tree.Delete(item)
+	}
 }

@@ -9,7 +9,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -46,12 +46,11 @@ func (f *fold) topologyPart(p *events.TopologyPart) (*events.Outcome, error) {
 		return applied(), nil
 	}
 	f.putUpload(&statepb.Upload{Id: p.Upload, Done: true})
-	f.links.Ascend(func(l *statepb.Link) bool {
+	for l := range items(f.links) {
 		f.forget(linkRecord(l))
-		return true
-	})
+	}
 	f.links.Clear(false)
-	f.hot = nil
+	f.damped = nil
 	if err := f.setTopology(&statepb.Topology{Version: f.logIndex, Data: bytes.Join(parts, nil)}); err != nil {
 		return nil, err
 	}
@@ -95,7 +94,7 @@ func (f *fold) setTopology(t *statepb.Topology) (err error) {
 }
 
 // install replaces the graph, and derives everything that depends on it again:
-// the routers' names, and so the LSPs' keys, and all bookings.
+// the routers' names, and so the LSPs' keys, and all reservations.
 func (f *fold) install(t *statepb.Topology, graph *ted.Graph) {
 	old := *f.State
 	if old.topology != nil {
@@ -120,33 +119,32 @@ func (f *fold) install(t *statepb.Topology, graph *ted.Graph) {
 	for l := range old.LSPs(Key{}) {
 		f.moveControl(&old, l)
 	}
-	old.holds.Ascend(func(h *hold) bool {
+	for h := range items(old.temps) {
 		f.forget(h.record())
 		moved := *h
-		moved.pcc, moved.booking = f.pccOf(h.origin), h.moved(old.graph, graph)
-		if l := f.LSP(Key{moved.pcc, moved.lsp}); l == nil || !l.Reported() || l.hold != nil {
+		moved.pcc, moved.Reservation = f.pccOf(h.origin), h.moved(old.graph, graph)
+		if l := f.LSP(Key{PCC: moved.pcc, Name: moved.lsp}); l == nil || !l.Reported() || l.temp != nil {
 			moved.lsp, moved.lent = "", false // the new names have parted it from its LSP
 		}
-		f.addHold(&moved)
-		return true
-	})
+		f.fileTemp(&moved, true)
+	}
 }
 
 // addView files a sealed view under the router that the topology says it is from.
 func (f *fold) addView(v view) {
-	l := f.lspOrNew(Key{f.pccOf(v.origin), v.newest().Name})
+	l := f.lspOrNew(Key{PCC: f.pccOf(v.origin), Name: v.newest().Name})
 	f.setViews(l, withView(l.views, v))
 }
 
 // keyAfter returns the key that an LSP of an earlier graph has now.
 func (s *State) keyAfter(old *ted.Graph, l *LSP) Key {
 	if l.Reported() {
-		return Key{s.pccOf(l.winner().origin), l.Name}
+		return Key{PCC: s.pccOf(l.winner().origin), Name: l.Name}
 	}
 	if asked := s.Session(events.SessionID(l.control.stored().GetOrder().GetSession())); asked != nil {
-		return Key{asked.PCC, l.Name}
+		return Key{PCC: asked.PCC, Name: l.Name}
 	}
-	return Key{renaming{old, s.graph}.router(l.PCC), l.Name}
+	return Key{PCC: renaming{old, s.graph}.router(l.PCC), Name: l.Name}
 }
 
 // moveControl files what the cluster wants of an LSP under the LSP's new key. If
@@ -175,13 +173,13 @@ func (f *fold) moveControl(old *State, l *LSP) {
 const Relabelled = "a label of its path has changed"
 
 func (s *State) lostLabel(old *State, l *LSP) string {
-	unread := func(in *State) int { return in.trace(l.PCC, l.Latest()).unread }
+	unknown := func(in *State) int { return in.routes().Report(l.PCC, l.Latest()).UnknownSIDs }
 	if o := l.control.stored().GetOrder(); o != nil && o.Kind.Routes() {
-		unread = func(in *State) int { return in.traceOrder(l, o).unread }
-	} else if !l.Delegated() || l.Latest().Setup() != pcep.SetupSR {
+		unknown = func(in *State) int { return in.traceUpdate(l, o).UnknownSIDs }
+	} else if !l.Delegated() || !dataplane.Of(l.Latest().Setup()).Segments {
 		return ""
 	}
-	if now := unread(s); now > 0 && now > unread(old) {
+	if now := unknown(s); now > 0 && now > unknown(old) {
 		return Relabelled
 	}
 	return ""

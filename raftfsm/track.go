@@ -6,8 +6,9 @@ import (
 	"time"
 
 	"github.com/pcenode/pcenode/events"
-	"github.com/pcenode/pcenode/internal/wire/gmpls"
+	"github.com/pcenode/pcenode/internal/wire/dataplane"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/raftfsm/internal/statepb"
 )
 
@@ -18,12 +19,12 @@ const (
 	// lapseTime is how long a decided path waits for a session that can carry
 	// it: twice the longest that a known router takes to delegate again.
 	lapseTime = 3 * time.Minute
-	// handOverTime is how long an order still waits for its answer when the router
+	// handOverTime is how long an update still waits for its answer when the router
 	// has delegated the LSP to a second session without revoking the first.
 	handOverTime = time.Second
 )
 
-// track brings an LSP's order up to date with its views. r is the report that
+// track brings an LSP's update up to date with its views. r is the report that
 // has just changed them, if one has.
 func (f *fold) track(k Key, r *events.Report) {
 	l := f.LSP(k)
@@ -39,11 +40,11 @@ func (f *fold) track(k Key, r *events.Report) {
 				}
 			})
 		}
-		f.trackOrder(l, r)
+		f.trackUpdate(l, r)
 		l = f.LSP(k)
 	}
 	if _, _, owned := l.Owner(); owned && l.control.Unowned {
-		l = f.edit(k, forgive)
+		l = f.edit(k, clearBackOff)
 	}
 	switch c := l.control; {
 	case l.Reported() && c.Unanswered != 0:
@@ -56,7 +57,7 @@ func (f *fold) track(k Key, r *events.Report) {
 	}
 }
 
-func (f *fold) trackOrder(l *LSP, r *events.Report) {
+func (f *fold) trackUpdate(l *LSP, r *events.Report) {
 	c := l.control
 	id, kind := events.SessionID(c.Order.Session), c.Order.Kind
 	own, _ := l.viewOf(id)
@@ -90,7 +91,7 @@ func srpOf(r *events.Report, c *control) pcep.SRPID {
 	return 0
 }
 
-// fulfilled reports whether the router has done what the LSP's order says. With
+// fulfilled reports whether the router has done what the LSP's update says. With
 // final, no more is to be heard, and a path that is on its way up has to do.
 func (s *State) fulfilled(l *LSP, final bool) bool {
 	c := l.control
@@ -104,18 +105,18 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 		own, _ := l.viewOf(events.SessionID(c.Order.Session))
 		return own.delegation() == 0 && s.Session(events.SessionID(c.Order.Session)) != nil
 	case events.Order_WITHDRAW:
-		gone := l.Reported() && len(l.latestBooking().arcs) == 0
-		return c.Answered && (!c.Order.Preempts || l.latestBooking().bandwidth == 0) || c.Moves && gone
+		gone := l.Reported() && len(l.latestReservation().Arcs) == 0
+		return c.Answered && (!c.Order.Preempts || l.latestReservation().Bandwidth == 0) || c.Moves && gone
 	case events.Order_REFUSE:
 		return false
 	}
 	if !l.Reported() {
 		return false
 	}
-	// Only RSVP-TE has signalling that can still fail. FRR reports an SR path
+	// Only a signalled path can still fail. FRR reports an SR path
 	// down on its way up, and for good if another of its policy is preferred.
 	r := l.Latest()
-	switch signalled := r.Setup() != pcep.SetupSR; r.OperState() {
+	switch signalled := dataplane.Of(r.Setup()).Signalled; r.OperState() {
 	case pcep.OperUp, pcep.OperActive:
 	case pcep.OperGoingUp:
 		if signalled && !final {
@@ -126,39 +127,39 @@ func (s *State) fulfilled(l *LSP, final bool) bool {
 			return false
 		}
 	}
-	switch now := l.latestBooking(); {
+	switch now := l.latestReservation(); {
 	case c.Order.Kind == events.Order_INITIATE && len(c.Earlier) == 0:
 		// A backup may hear of the LSP before the session that it is delegated to.
 		return owned || c.Answered || final
-	case c.Answered && !l.Has(c.target.bandwidth) && r.Bandwidth != 0 && c.Order.Bandwidth != 0:
+	case c.Answered && !l.Has(c.target.Bandwidth) && r.Bandwidth != 0 && c.Order.Bandwidth != 0:
 		return false
 	case c.Answered:
 		// The recorded route may name hops in ways that the topology does not, but its labels are what the LSP has.
-		report, recorded := r.Decode(), s.trace(l.PCC, r).booking(c.target.bandwidth)
+		report, recorded := r.Decode(), s.routes().Report(l.PCC, r).Reservation(c.target.Bandwidth)
 		return c.reached(recorded) || report.ERO != nil && c.labelled(recorded) &&
-			c.reached(s.follow(headOf(s, l), report.ERO.Route, gmpls.Describe(report.Objects)).booking(c.target.bandwidth))
+			c.reached(s.routes().Follow(headOf(s, l), report.ERO.Route, report.Objects).Reservation(c.target.Bandwidth))
 	default:
-		return c.Moves && c.reached(now) && (now.bandwidth == c.target.bandwidth || c.Order.Bandwidth == 0)
+		return c.Moves && c.reached(now) && (now.Bandwidth == c.target.Bandwidth || c.Order.Bandwidth == 0)
 	}
 }
 
-// reached reports whether a booking is of the order's path and labels.
-func (c *control) reached(b booking) bool {
-	return slices.Equal(b.arcs, c.target.arcs) && c.labelled(b)
+// reached reports whether a reservation is of the update's path and labels.
+func (c *control) reached(b reserve.Reservation) bool {
+	return slices.Equal(b.Arcs, c.target.Arcs) && c.labelled(b)
 }
 
-// labelled reports whether a booking has no other labels than those that the order told of.
-func (c *control) labelled(b booking) bool {
-	same, _ := b.circuit.agrees(c.target.circuit)
+// labelled reports whether a reservation has no other labels than those that the update told of.
+func (c *control) labelled(b reserve.Reservation) bool {
+	same, _ := b.SameSlots(c.target)
 	return same || len(c.Order.Booked) > 0
 }
 
-func dropOrder(c *statepb.Control) {
+func dropUpdate(c *statepb.Control) {
 	c.Order, c.Earlier, c.Phase, c.Deadline, c.Answered, c.Moves, c.Carries = nil, nil, uint32(Idle), 0, false, false, false
 }
 
 func (f *fold) conclude(l *LSP, t events.Type, reason string, srp pcep.SRPID, change func(*statepb.Control)) {
-	e := f.orderEvent(l, t)
+	e := f.updateEvent(l, t)
 	e.Reason, e.Ends, e.SRPID = reason, l.control.Serial, srp
 	f.emit(e)
 	f.edit(l.Key, change)
@@ -172,18 +173,18 @@ func (f *fold) finish(l *LSP, srp pcep.SRPID) {
 		switch {
 		case c.Intent == nil || !c.Order.Kind.Routes():
 		case c.Carries:
-			c.Granted = c.Intent.Bandwidth // an order that has lapsed may have let go of its own
+			c.Granted = c.Intent.Bandwidth // an update that has lapsed may have let go of its own
 		case c.Order.Kind == events.Order_UPDATE && Phase(c.Phase) == Issued:
 			c.Granted = c.Order.Bandwidth
 		default:
 			c.Granted = max(c.Granted, c.Order.Bandwidth)
 		}
-		forgive(c)
-		dropOrder(c)
+		clearBackOff(c)
+		dropUpdate(c)
 	})
 }
 
-func forgive(c *statepb.Control) { c.Failures, c.Failure, c.RetryAt, c.Unowned = 0, "", 0, false }
+func clearBackOff(c *statepb.Control) { c.Failures, c.Failure, c.RetryAt, c.Unowned = 0, "", 0, false }
 
 func (f *fold) backOff(c *statepb.Control, reason string) {
 	longest := longestBackOff
@@ -195,7 +196,7 @@ func (f *fold) backOff(c *statepb.Control, reason string) {
 	c.Unowned = c.Order.GetKind() == events.Order_ADOPT || c.Order.GetKind() == events.Order_REQUEST
 }
 
-// fail ends an order that the router will not carry out.
+// fail ends an update that the router will not carry out.
 func (f *fold) fail(l *LSP, reason string, srp pcep.SRPID) {
 	f.conclude(l, events.TypeOrderFailed, reason, srp, func(c *statepb.Control) {
 		if c.Order.GetKind() == events.Order_UPDATE && c.Order != nil {
@@ -209,29 +210,29 @@ func (f *fold) fail(l *LSP, reason string, srp pcep.SRPID) {
 		}
 		c.Clings = c.Clings || c.Order.GetPreempts() && c.Answered
 		f.backOff(c, reason)
-		dropOrder(c)
+		dropUpdate(c)
 	})
 }
 
-// carriedOut returns the most bandwidth that an LSP whose order fails may have been
-// given all the same: by an overtaken order, or an answered one, whose path it is on.
+// carriedOut returns the most bandwidth that an LSP whose update fails may have been
+// given all the same: by an overtaken update, or an answered one, whose path it is on.
 func (l *LSP) carriedOut() (bandwidth uint64) {
 	c := l.control
-	for i, b := range c.held {
+	for i, b := range c.firm {
 		taken := i < len(c.Earlier) || c.Answered && l.Reported() && l.Latest().Fault() == ""
-		if taken && slices.Equal(b.arcs, l.latestBooking().arcs) {
-			bandwidth = max(bandwidth, uint64(b.bandwidth))
+		if taken && slices.Equal(b.Arcs, l.latestReservation().Arcs) {
+			bandwidth = max(bandwidth, uint64(b.Bandwidth))
 		}
 	}
 	return bandwidth
 }
 
-// lapse keeps an order's path, in case the router has it or is yet to take it.
+// lapse keeps an update's path, in case the router has it or is yet to take it.
 // One that was only staged has no bandwidth to keep.
 func (f *fold) lapse(c *statepb.Control) {
 	switch {
 	case !c.Order.Kind.Routes():
-		dropOrder(c)
+		dropUpdate(c)
 		return
 	case Phase(c.Phase) == Staged:
 		c.Order.Bandwidth, c.Order.Released = 0, true
@@ -242,7 +243,7 @@ func (f *fold) lapse(c *statepb.Control) {
 	}
 }
 
-// lose ends an order that its session can no longer see through, by no fault of the router's.
+// lose ends an update that its session can no longer see through, by no fault of the router's.
 func (f *fold) lose(l *LSP, reason string) {
 	if l.control.phase() == Issued && f.fulfilled(l, true) {
 		f.finish(l, 0)
@@ -267,12 +268,12 @@ func (f *fold) revoke(l *LSP) {
 	})
 }
 
-func (f *fold) expireOrders() {
-	for c, ok := f.agenda.deadlines.Min(); ok && c.Deadline <= f.now; c, ok = f.agenda.deadlines.Min() {
+func (f *fold) expireUpdates() {
+	for c, ok := f.controls.deadlines.Min(); ok && c.Deadline <= f.now; c, ok = f.controls.deadlines.Min() {
 		l := f.LSP(c.key())
 		switch {
 		case c.phase() == Lapsed:
-			f.edit(l.Key, dropOrder)
+			f.edit(l.Key, dropUpdate)
 		case c.Order.Kind.NeedsOwner() && !l.ownedBy(events.SessionID(c.Order.Session)):
 			f.lose(l, "the LSP has another owner")
 		case c.phase() == Staged:
@@ -295,10 +296,10 @@ func (f *fold) expireOrders() {
 	}
 }
 
-// result takes a session's word of an order. An error may follow the report
+// result takes a session's word of an update. An error may follow the report
 // that seemed to complete it.
 func (f *fold) result(s *Session, r *events.OrderResult) {
-	l := f.LSP(Key{s.PCC, r.Name})
+	l := f.LSP(Key{PCC: s.PCC, Name: r.Name})
 	if l == nil || l.control == nil || l.control.Serial != r.Order {
 		return
 	}

@@ -1,4 +1,4 @@
-package raftfsm
+package route
 
 import (
 	"encoding/binary"
@@ -8,10 +8,11 @@ import (
 
 	"github.com/pcenode/pcenode/events"
 	"github.com/pcenode/pcenode/pcep"
+	"github.com/pcenode/pcenode/raftfsm/internal/reserve"
 	"github.com/pcenode/pcenode/ted"
 )
 
-// Most reports are of a packet LSP over IPv4 hops. Every node books every report, so
+// Most reports are of a packet LSP over IPv4 hops. Every PCE node follows every report, so
 // those are read where they lie, and only the others are decoded.
 
 // The layouts are those of RFC 5440 section 7 and RFC 3209 sections 4.3.3 and 4.4.1.
@@ -89,25 +90,25 @@ func constrains(class pcep.Class, body []byte) bool {
 	return true
 }
 
-// book returns what one of an LSP's reports books.
-func (s *State) book(pcc string, r *events.Report, bandwidth ted.Bandwidth) booking {
+// Reservation returns what a report reserves, given its bandwidth.
+func (n Network) Reservation(pcc string, r *events.Report, bandwidth ted.Bandwidth) reserve.Reservation {
 	o, plain := outlineOf(r.Objects)
 	if !plain {
-		return s.trace(pcc, r).booking(bandwidth)
+		return n.Report(pcc, r).Reservation(bandwidth)
 	}
 	source, destination := r.Ends()
-	t := tracer{g: s.graph, slotted: s.slotted}
-	t.begin(s.headEnd(pcc, source), len(o.hops)/hopLen)
+	t := Trace{g: n.Graph, slotted: n.Slotted}
+	t.begin(n.HeadEnd(pcc, source), len(o.hops)/hopLen)
 	for hop := range slices.Chunk(o.hops, hopLen) {
 		if t.exhausted() {
 			break
 		} else if hop[0] != labelHop {
-			t.address(netip.AddrFrom4([4]byte(hop[2:])), hop[0]&looseBit != 0)
+			t.Address(netip.AddrFrom4([4]byte(hop[2:])), hop[0]&looseBit != 0)
 		}
 	}
-	b := t.booking(bandwidth)
-	tail, known := s.graph.NodeByAddr(destination)
-	b.simple = !o.constrained && known && t.Complete && t.at == tail && len(t.Arcs) > 0 && len(t.branches) == 0 && distinct(t.Nodes)
+	b := t.Reservation(bandwidth)
+	tail, known := n.Graph.NodeByAddr(destination)
+	b.Simple = !o.constrained && known && t.Complete && t.at == tail && len(t.Arcs) > 0 && len(t.branches) == 0 && distinct(t.Nodes)
 	return b
 }
 
