@@ -39,10 +39,10 @@ var mutants = []struct {
 		{"raftfsm/plan.go", " || l.Revision() != c.Basis", ""},
 		{"raftfsm/plan.go", " || o.Kind.NeedsOwner() && !l.ownedBy(session.ID)", ""},
 		{"raftfsm/control.go", "if !c.Order.Kind.NeedsOwner() || s.LSP(c.key()).ownedBy(id) {", "if true {"},
-		{"sessions/orders.go", " o.Kind.NeedsOwner() && !delegated,", ""},
+		{"sessions/updates.go", " o.Kind.NeedsOwner() && !delegated,", ""},
 	}},
 	{"synced-writes", check.NothingLost, "kill-all,kill-all", []patch{
-		{"raftfsm/store.go", "batch.Commit(pebble.Sync)", "batch.Commit(pebble.NoSync)"},
+		{"raftfsm/internal/logstore/store.go", "batch.Commit(pebble.Sync)", "batch.Commit(pebble.NoSync)"},
 	}},
 }
 
