@@ -48,7 +48,7 @@ func (s *solver) impose(b ban) {
 	case banLink:
 		s.open.removeLink(ted.LinkID(b.id))
 	case banNode:
-		s.removeNode(s.open, ted.NodeID(b.id))
+		s.open.removeNode(s.graph, ted.NodeID(b.id))
 	case banRisk:
 		s.removeRisk(s.open, b.id)
 	case banEarly:

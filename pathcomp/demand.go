@@ -73,8 +73,9 @@ func (s *solver) newDemand(r *Request, id int32, pinned bool) *demand {
 		return d
 	}
 	copy(d.allowed, s.usableBy(r))
-	for _, f := range filters {
-		f.apply(s, r, d.allowed)
+	s.filter.reset(s.graph, r, &s.problem)
+	for _, rule := range s.filter.rules {
+		s.filter.apply(rule, d.allowed, &s.budget)
 	}
 	// A path without loops neither returns to its start nor leaves its end.
 	s.removeArcsInto(d.allowed, r.From)
@@ -82,7 +83,7 @@ func (s *solver) newDemand(r *Request, id int32, pinned bool) *demand {
 		d.allowed.remove(a)
 	}
 	if pinned && !r.SR {
-		// Current is known to pass the filters.
+		// Current is known to pass the link rules.
 		clear(d.allowed)
 		for _, a := range r.Current {
 			d.allowed.add(a)
@@ -93,12 +94,13 @@ func (s *solver) newDemand(r *Request, id int32, pinned bool) *demand {
 
 // equivalent reports whether r and o allow the same paths at the same costs.
 func (r *Request) equivalent(o *Request) bool {
+	for i := range linkRules {
+		if same := linkRules[i].same; same != nil && !same(r, o) {
+			return false
+		}
+	}
 	return r.From == o.From && r.To == o.To && r.Metric == o.Metric && slices.Equal(r.Bounds, o.Bounds) &&
-		r.Bandwidth == o.Bandwidth && maps.Equal(r.Held, o.Held) && r.Bidirectional == o.Bidirectional &&
-		r.ExcludeAny == o.ExcludeAny && r.IncludeAny == o.IncludeAny && r.IncludeAll == o.IncludeAll &&
-		r.Protected == o.Protected && r.SR == o.SR && r.MaxSIDs == o.MaxSIDs &&
-		slices.Equal(r.AvoidNodes, o.AvoidNodes) && slices.Equal(r.AvoidLinks, o.AvoidLinks) &&
-		slices.Equal(r.AvoidSRLGs, o.AvoidSRLGs) && slices.Equal(r.closed, o.closed) && r.weight == o.weight &&
+		maps.Equal(r.Held, o.Held) && r.Bidirectional == o.Bidirectional && r.SR == o.SR && r.MaxSIDs == o.MaxSIDs && r.weight == o.weight &&
 		slices.EqualFunc(r.Via, o.Via, Waypoint.equivalent) && (r.Transport == o.Transport || reflect.DeepEqual(r.Transport, o.Transport))
 }
 

@@ -40,7 +40,7 @@ func (e *Engine) index(m Metric) (*direct.Mesh, *direct.Landmarks) {
 
 type directWorkspace struct {
 	search direct.Search
-	filter directFilter
+	filter linkFilter
 }
 
 // directWorkspaces serves every engine, so that a link change costs no new ones.
@@ -60,8 +60,9 @@ func (e *Engine) solveDirect(ctx context.Context, p *Problem) (Result, bool) {
 		return Result{}, false
 	}
 	w := directWorkspaces.Get().(*directWorkspace)
-	if r.filtersArcs() {
-		w.filter.set(e.graph, r, p.Reserved)
+	w.filter.reset(e.graph, r, p)
+	if len(w.filter.rules) > 0 {
+		w.filter.prepare()
 		q.Filter = &w.filter
 	}
 	paths := w.search.Paths(ctx, mesh, marks, q)

@@ -1,147 +1,90 @@
 package pathcomp
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/pcenode/pcenode/ted"
 )
 
-// filter is a constraint that each arc passes or fails by itself.
-type filter struct {
-	// apply removes the arcs that fail.
-	apply func(s *solver, r *Request, arcs bitset)
-	// blame words the case that apply removed the last route. before holds
-	// the arcs that were left until then, and route is one of their routes.
-	blame func(s *solver, r *Request, before bitset, route []ted.ArcID) string
+// linkFilter applies [linkRules] for one request: to all arcs at once, or to one
+// at a time for a search that touches too few to pay for that.
+type linkFilter struct {
+	*Request
+	graph *ted.Graph
+	// booked has only Reserved and Taken.
+	booked      Problem
+	rules       []*linkRule // those that are active
+	sortedSRLGs []ted.SRLG
+
+	// These serve Allows. unlisted is empty if no active rule has a list.
+	tests    []func(*linkFilter, ted.ArcID) bool
+	unlisted bitset
 }
 
-// filters ends with bandwidth, so that the widest route that a reason names is
-// one that the request could take.
-var filters = []filter{
-	{
-		apply: func(s *solver, r *Request, arcs bitset) {
-			for _, n := range r.AvoidNodes {
-				s.removeNode(arcs, n)
-			}
-		},
-		blame: func(s *solver, r *Request, _ bitset, route []ted.ArcID) string {
-			i := slices.IndexFunc(r.AvoidNodes, r.endsAt)
-			if i >= 0 {
-				return fmt.Sprintf("has %s as an end, which is to be avoided", s.nodeName(r.AvoidNodes[i]))
-			}
-			i = slices.IndexFunc(route, func(a ted.ArcID) bool { return slices.Contains(r.AvoidNodes, s.head[a]) })
-			return "passes a node that is to be avoided, such as " + s.nodeName(s.head[route[i]])
-		},
-	},
-	linkFilter("is to be avoided", func(_ *solver, r *Request, arcs bitset) {
-		for _, l := range r.AvoidLinks {
-			arcs.removeLink(l)
+// reset reuses f's memory for another request.
+func (f *linkFilter) reset(g *ted.Graph, r *Request, p *Problem) {
+	f.Request, f.graph, f.booked.Reserved, f.booked.Taken = r, g, p.Reserved, p.Taken
+	f.sortedSRLGs = append(f.sortedSRLGs[:0], r.AvoidSRLGs...)
+	slices.Sort(f.sortedSRLGs)
+	f.rules = f.rules[:0]
+	for i := range linkRules {
+		if linkRules[i].active(r) {
+			f.rules = append(f.rules, &linkRules[i])
 		}
-	}),
-	linkFilter("is too loaded", func(_ *solver, r *Request, arcs bitset) {
-		for _, a := range r.closed {
-			arcs.remove(a)
-			if r.Bidirectional {
-				arcs.remove(a.Reverse())
-			}
-		}
-	}),
-	linkFilter("is in an SRLG to be avoided", func(s *solver, r *Request, arcs bitset) {
-		for _, srlg := range r.AvoidSRLGs {
-			if risk, ok := s.riskOf[srlg]; ok {
-				s.removeRisk(arcs, risk)
-			}
-		}
-	}),
-	affinityFilter("has an admin group of exclude_any",
-		func(r *Request) ted.AdminGroups { return r.ExcludeAny },
-		func(groups, mask ted.AdminGroups) bool { return groups&mask == 0 }),
-	affinityFilter("has no admin group of include_any",
-		func(r *Request) ted.AdminGroups { return r.IncludeAny },
-		func(groups, mask ted.AdminGroups) bool { return groups&mask != 0 }),
-	affinityFilter("lacks an admin group of include_all",
-		func(r *Request) ted.AdminGroups { return r.IncludeAll },
-		func(groups, mask ted.AdminGroups) bool { return groups&mask == mask }),
-	linkFilter("fast reroute does not protect", func(s *solver, r *Request, arcs bitset) {
-		if r.Protected {
-			s.keep(r, arcs, func(a ted.ArcID) bool { return s.graph.Link(a.Link()).FRR })
-		}
-	}),
-	linkFilter("does not give the protection that is asked for", func(s *solver, r *Request, arcs bitset) {
-		s.keepTransport(r, arcs, func(a ted.ArcID) bool { return r.protects(s.graph.Link(a.Link())) })
-	}),
-	linkFilter("has no channels or slots in the topology, and so no labels", func(s *solver, r *Request, arcs bitset) {
-		s.keepTransport(r, arcs, func(a ted.ArcID) bool { return r.labels(s.graph.Link(a.Link())) })
-	}),
-	{
-		apply: func(s *solver, r *Request, arcs bitset) {
-			s.keepTransport(r, arcs, func(a ted.ArcID) bool { return s.hasSlots(r, a, false) })
-		},
-		blame: func(s *solver, r *Request, _ bitset, route []ted.ArcID) string {
-			a := route[max(0, slices.IndexFunc(route, func(a ted.ArcID) bool { return !s.hasSlots(r, a, false) }))]
-			up := r.Bidirectional && s.sideHasSlots(r, side{a, false}, false)
-			return fmt.Sprintf("crosses a link that does not have %s, such as %s", r.slotsWanted(s.graph.Link(a.Link()), up), s.linkName(a))
-		},
-	},
-	linkFilter("has too few of the allowed labels free", func(s *solver, r *Request, arcs bitset) {
-		s.keepTransport(r, arcs, func(a ted.ArcID) bool { return len(r.Transport.Rules) == 0 || s.hasSlots(r, a, true) })
-	}),
-	{
-		apply: func(s *solver, r *Request, arcs bitset) {
-			if !r.loads() {
-				return
-			}
-			for a := range ted.ArcID(len(s.head)) {
-				if r.need(a) > s.free(a) || r.Bidirectional && r.needBack(a) > s.free(a.Reverse()) {
-					arcs.remove(a)
-				}
-			}
-		},
-		blame: (*solver).blameBandwidth,
-	},
+	}
 }
 
-// keepTransport removes the arcs that fail a test, if r has a Transport. Once the
-// budget is spent, they all do.
-func (s *solver) keepTransport(r *Request, arcs bitset, passes func(ted.ArcID) bool) {
-	if r.Transport == nil {
+// release lets go of the caller's memory.
+func (f *linkFilter) release() { f.Request, f.graph, f.booked = nil, nil, Problem{} }
+
+// apply removes the arcs that a rule refuses. Once the budget is spent, a rule
+// about slots refuses them all.
+func (f *linkFilter) apply(rule *linkRule, arcs bitset, b *budget) {
+	if rule.remove != nil {
+		rule.remove(f, arcs)
 		return
 	}
-	for a := range ted.ArcID(len(s.head)) {
-		if arcs.has(a) && (!s.tick() || len(r.Transport.Rules) > 0 && !s.poll() || !passes(a)) {
+	for a := range ted.ArcID(2 * f.graph.NumLinks()) {
+		if arcs.has(a) && (rule.slots && (!b.tick() || len(f.Transport.Rules) > 0 && !b.poll()) || !rule.allows(f, a)) {
 			arcs.remove(a)
 		}
 	}
 }
 
-// linkFilter makes a filter that blames the first link of a route that fails it.
-func linkFilter(fault string, apply func(*solver, *Request, bitset)) filter {
-	return filter{apply, func(s *solver, r *Request, before bitset, route []ted.ArcID) string {
-		after := slices.Clone(before)
-		apply(s, r, after)
-		i := max(0, slices.IndexFunc(route, func(a ted.ArcID) bool { return !after.has(a) }))
-		return fmt.Sprintf("crosses a link that %s, such as %s", fault, s.linkName(route[i]))
-	}}
-}
-
-func affinityFilter(fault string, maskOf func(*Request) ted.AdminGroups, passes func(groups, mask ted.AdminGroups) bool) filter {
-	return linkFilter(fault, func(s *solver, r *Request, arcs bitset) {
-		if mask := maskOf(r); mask != 0 {
-			s.keep(r, arcs, func(a ted.ArcID) bool { return passes(s.graph.Arc(a).AdminGroups, mask) })
-		}
-	})
-}
-
-// keep removes the arcs that fail a test, in either direction if r asks for both.
-func (s *solver) keep(r *Request, arcs bitset, passes func(ted.ArcID) bool) {
-	for a := range ted.ArcID(len(s.head)) {
-		if passes(a) {
-			continue
-		}
-		arcs.remove(a)
-		if r.Bidirectional {
-			arcs.remove(a.Reverse())
+// prepare makes f ready for Allows.
+func (f *linkFilter) prepare() {
+	f.tests, f.unlisted = f.tests[:0], f.unlisted[:0]
+	for _, rule := range f.rules {
+		switch {
+		case rule.remove != nil:
+			for len(f.unlisted) < bitsetWords(2*f.graph.NumLinks()) {
+				f.unlisted = append(f.unlisted, ^uint64(0))
+			}
+			rule.remove(f, f.unlisted)
+		case !rule.slots:
+			f.tests = append(f.tests, rule.allows)
 		}
 	}
+}
+
+// Allows reports whether a passes every rule but those about slots.
+func (f *linkFilter) Allows(a ted.ArcID) bool {
+	for _, allows := range f.tests {
+		if !allows(f, a) {
+			return false
+		}
+	}
+	return len(f.unlisted) == 0 || f.unlisted.has(a)
+}
+
+func (f *linkFilter) link(a ted.ArcID) *ted.Link { return f.graph.Link(a.Link()) }
+
+// adminGroups returns those of a twice, unless the request uses its reverse too.
+func (f *linkFilter) adminGroups(a ted.ArcID) (down, up ted.AdminGroups) {
+	return f.graph.Arc(a).AdminGroups, f.graph.Arc(facing(a, f.Bidirectional)).AdminGroups
+}
+
+func (f *linkFilter) hasBandwidth(a ted.ArcID) bool {
+	return f.need(a) <= freeOn(f.graph, f.booked.Reserved, a) &&
+		(!f.Bidirectional || f.needBack(a) <= freeOn(f.graph, f.booked.Reserved, a.Reverse()))
 }

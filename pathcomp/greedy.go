@@ -86,7 +86,7 @@ func (s *solver) closeAround(i, j int, path *walk) {
 		s.open.removeLink(a.Link())
 		for _, n := range [...]ted.NodeID{s.tail(a), s.head[a]} {
 			if div&NodeDiverse != 0 && !(s.demands[i].endsAt(n) && s.demands[j].endsAt(n)) {
-				s.removeNode(s.open, n)
+				s.open.removeNode(s.graph, n)
 			}
 		}
 		if div&SRLGDiverse != 0 {

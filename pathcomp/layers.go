@@ -156,11 +156,6 @@ func (r *Request) mayUse(l *ted.Link) bool {
 	return l.Layer == t.Layer || t.Crossing == ServerLayers && !slices.Contains(t.ExcludeLayers, l.Layer)
 }
 
-// protects reports whether a link gives the protection that r asks for.
-func (r *Request) protects(l *ted.Link) bool {
-	return r.Transport == nil || len(r.Transport.LinkProtection) == 0 || slices.Contains(r.Transport.LinkProtection, l.Protection)
-}
-
 // labels reports whether a link has labels, as far as r demands them.
 func (r *Request) labels(l *ted.Link) bool {
 	_, _, slotted := l.SlotRange()

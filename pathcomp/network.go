@@ -109,12 +109,6 @@ func (n *network) shareRisk(a, b ted.ArcID) bool {
 	return false
 }
 
-func (n *network) removeNode(arcs bitset, node ted.NodeID) {
-	for _, a := range n.graph.Out(node) {
-		arcs.removeLink(a.Link())
-	}
-}
-
 func (n *network) removeArcsInto(arcs bitset, node ted.NodeID) {
 	for _, a := range n.graph.Out(node) {
 		arcs.remove(a.Reverse())
@@ -139,4 +133,10 @@ func (b bitset) remove(a ted.ArcID)   { b[a>>6] &^= 1 << (a & 63) }
 func (b bitset) removeLink(l ted.LinkID) {
 	b.remove(l.Forward())
 	b.remove(l.Forward().Reverse())
+}
+
+func (b bitset) removeNode(g *ted.Graph, n ted.NodeID) {
+	for _, a := range g.Out(n) {
+		b.removeLink(a.Link())
+	}
 }

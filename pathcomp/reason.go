@@ -19,12 +19,14 @@ func (s *solver) explain(d *demand) string {
 	if route == nil {
 		return s.explainApart(d.Request)
 	}
-	for _, f := range filters {
+	s.filter.reset(s.graph, d.Request, &s.problem)
+	for _, rule := range s.filter.rules {
 		before := slices.Clone(arcs)
-		f.apply(s, d.Request, arcs)
+		s.filter.apply(rule, arcs, &s.budget)
 		left := s.anyRoute(d.From, d.To, arcs.has)
 		if left == nil {
-			return routes + " " + f.blame(s, d.Request, before, route)
+			refused := route[slices.IndexFunc(route, func(a ted.ArcID) bool { return !arcs.has(a) })]
+			return routes + " " + rule.blame(s, refusal{&s.filter, before, refused})
 		}
 		route = left
 		if !slices.Equal(before, arcs) {
@@ -135,10 +137,10 @@ func (s *solver) explainTogether(d *demand) string {
 }
 
 // blameBandwidth finds the widest route, by bisecting the widths of the arcs.
-func (s *solver) blameBandwidth(r *Request, arcs bitset, route []ted.ArcID) string {
+func (s *solver) blameBandwidth(x refusal) string {
+	r := x.Request
 	if r.Bidirectional && !r.symmetric() {
-		i := slices.IndexFunc(route, func(a ted.ArcID) bool { return r.need(a) > s.free(a) || r.needBack(a) > s.free(a.Reverse()) })
-		return fmt.Sprintf("is too narrow: the request needs %v, and %v back, which %s lacks", r.Bandwidth, r.traffic(true).Bandwidth, s.linkName(route[i]))
+		return fmt.Sprintf("is too narrow: the request needs %v, and %v back, which %s lacks", r.Bandwidth, r.traffic(true).Bandwidth, s.linkName(x.arc))
 	}
 	width := make([]ted.Bandwidth, len(s.head))
 	for a := range ted.ArcID(len(width)) {
@@ -148,11 +150,11 @@ func (s *solver) blameBandwidth(r *Request, arcs bitset, route []ted.ArcID) stri
 		}
 	}
 	routeOf := func(least ted.Bandwidth) []ted.ArcID {
-		return s.anyRoute(r.From, r.To, func(a ted.ArcID) bool { return arcs.has(a) && width[a] >= least })
+		return s.anyRoute(r.From, r.To, func(a ted.ArcID) bool { return x.before.has(a) && width[a] >= least })
 	}
 	widths := slices.Compact(slices.Sorted(slices.Values(width)))
 	widest := widths[sort.Search(len(widths), func(i int) bool { return routeOf(widths[i]) == nil })-1]
-	route = routeOf(widest)
+	route := routeOf(widest)
 	narrowest := route[slices.IndexFunc(route, func(a ted.ArcID) bool { return width[a] == widest })]
 	return fmt.Sprintf("is too narrow: the request needs %v; the widest route has %v, at %s", r.Bandwidth, widest, s.linkName(narrowest))
 }

@@ -142,21 +142,21 @@ func (r *Request) ruled(g *ted.Graph, s side) bool {
 	return false
 }
 
-// hasSlots reports whether r finds all the slots that it needs on an arc, under its rules if ruled is set.
-func (s *solver) hasSlots(r *Request, a ted.ArcID, ruled bool) bool {
-	return s.sideHasSlots(r, side{a, false}, ruled) && (!r.Bidirectional || s.sideHasSlots(r, side{a, true}, ruled))
+// hasSlots reports whether the request finds all the slots that it needs on an arc, under its rules if ruled is set.
+func (f *linkFilter) hasSlots(a ted.ArcID, ruled bool) bool {
+	return f.sideHasSlots(side{a, false}, ruled) && (!f.Bidirectional || f.sideHasSlots(side{a, true}, ruled))
 }
 
-func (s *solver) sideHasSlots(r *Request, at side, ruled bool) bool {
-	a, need := facing(at.arc, at.up), r.footprint(s.graph.Link(at.arc.Link()), at.up)
-	ruled = ruled && r.ruled(s.graph, at)
+func (f *linkFilter) sideHasSlots(at side, ruled bool) bool {
+	a, need := facing(at.arc, at.up), f.footprint(f.link(at.arc), at.up)
+	ruled = ruled && f.ruled(f.graph, at)
 	// Every arc is asked, and for most a count is enough.
-	if !ruled && (need.Parts == 0 || !need.Adjacent && s.problem.surelyFree(s.graph, a) >= need.Slots()) {
+	if !ruled && (need.Parts == 0 || !need.Adjacent && f.booked.surelyFree(f.graph, a) >= need.Slots()) {
 		return true
 	}
-	free, demanded := s.problem.freeSlots(s.graph, r, a), false
+	free, demanded := f.booked.freeSlots(f.graph, f.Request, a), false
 	if ruled {
-		free, demanded = r.permitted(s.graph, at, free)
+		free, demanded = f.permitted(f.graph, at, free)
 	}
 	if need.Parts == 0 {
 		return !demanded

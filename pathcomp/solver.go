@@ -67,6 +67,7 @@ func (e *Engine) newPinnedSolver(p Problem, b budget, pinned []bool) *solver {
 
 func (s *solver) release() {
 	s.slab = s.slab[:0]
+	s.filter.release()
 	s.engine.workspaces.Put(s.workspace)
 }
 

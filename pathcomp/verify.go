@@ -125,7 +125,8 @@ func (e *Engine) verifyArcs(r *Request, used []ted.ArcID, reserved func(ted.ArcI
 	w := directWorkspaces.Get().(*directWorkspace)
 	defer directWorkspaces.Put(w)
 	defer w.filter.release()
-	w.filter.set(e.graph, r, reserved)
+	w.filter.reset(e.graph, r, &Problem{Reserved: reserved})
+	w.filter.prepare()
 	// The state of a link is the likeliest cause, and the one that matters most.
 	for _, state := range []ted.LinkState{ted.Down, ted.Drained} {
 		if i := slices.IndexFunc(used, func(a ted.ArcID) bool { return e.graph.Link(a.Link()).State == state }); i >= 0 {
@@ -134,9 +135,9 @@ func (e *Engine) verifyArcs(r *Request, used []ted.ArcID, reserved func(ted.ArcI
 	}
 	for _, a := range used {
 		switch link := e.graph.Link(a.Link()); {
-		case r.need(a) > freeOn(e.graph, reserved, a) || r.Bidirectional && r.needBack(a) > freeOn(e.graph, reserved, a.Reverse()):
+		case !w.filter.hasBandwidth(a):
 			return fmt.Sprintf("link %q lacks the bandwidth", link.Name)
-		case !r.mayUse(link) || !r.protects(link) || !w.filter.Allows(a):
+		case !r.mayUse(link) || !w.filter.Allows(a):
 			return fmt.Sprintf("its constraints rule out link %q", link.Name)
 		}
 	}

@@ -9,8 +9,9 @@ import (
 // workspace is the scratch memory of one solver. The engine pools them, so
 // the inner loops allocate only while a workspace is still growing.
 type workspace struct {
-	slab  []uint64 // handed out by words
-	queue queue
+	slab   []uint64 // handed out by words
+	queue  queue
+	filter linkFilter
 
 	// What the next route search may use: arcs, and nodes by progress.
 	open     bitset
