@@ -1,6 +1,9 @@
 package pathcomp
 
-import "github.com/pcenode/pcenode/ted"
+import (
+	"github.com/pcenode/pcenode/internal/topo/igp"
+	"github.com/pcenode/pcenode/ted"
+)
 
 // measure fills d.toGo for walks over arcs, unless the budget ends first.
 func (s *solver) measure(d *demand, arcs bitset) {
@@ -63,7 +66,7 @@ func (s *solver) measureStage(d *demand, m Metric, k stage, arcs bitset) {
 	for n := range d.soles {
 		s.removeArcsInto(s.staying, n)
 	}
-	s.spread(here, s.staying, m)
+	s.spread(here, s.staying, m, igp.ToRoot)
 }
 
 // rest returns the least of a tracked metric that is still to come for l.
@@ -74,25 +77,25 @@ func (s *solver) rest(d *demand, m Metric, l *label) uint64 {
 	return d.toGo[m][s.state(l)]
 }
 
-// spread runs Dijkstra's algorithm backwards from every finite entry of dist.
-func (s *solver) spread(dist []uint64, arcs bitset, m Metric) {
+// spread runs Dijkstra's algorithm with every finite entry of dist as a root.
+func (s *solver) spread(dist []uint64, arcs bitset, m Metric, way igp.Direction) {
 	weight := s.weight[m]
-	s.queue.reset()
+	s.queue.Reset()
 	for n, d := range dist {
 		if d != infinite {
-			s.queue.push(d, int32(n))
+			s.queue.Push(d, ted.NodeID(n))
 		}
 	}
-	for len(s.queue) > 0 && s.tick() {
-		e := s.queue.pop()
-		if e.key > dist[e.id] {
+	for s.queue.Len() > 0 && s.tick() {
+		key, at := s.queue.Pop()
+		if key > dist[at] {
 			continue
 		}
-		for _, out := range s.graph.Out(ted.NodeID(e.id)) {
-			in, from := out.Reverse(), s.head[out]
-			if d := e.key + uint64(weight[in]); d < dist[from] && arcs.has(in) {
-				dist[from] = d
-				s.queue.push(d, int32(from))
+		for _, out := range s.graph.Out(at) {
+			a, next := igp.Travelled(way, out), s.head[out]
+			if d := key + uint64(weight[a]); d < dist[next] && arcs.has(a) {
+				dist[next] = d
+				s.queue.Push(d, next)
 			}
 		}
 	}

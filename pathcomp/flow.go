@@ -3,6 +3,7 @@ package pathcomp
 import (
 	"slices"
 
+	"github.com/pcenode/pcenode/internal/base/minheap"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -11,6 +12,7 @@ import (
 type flowNetwork struct {
 	edges    []flowEdge
 	vertices []flowVertex
+	queue    minheap.Heap[int32]
 }
 
 type flowEdge struct {
@@ -78,26 +80,26 @@ func (s *solver) findAugmentingPath() bool {
 		f.vertices[v].dist = infinite
 	}
 	f.vertices[f.source()].dist = 0
-	s.queue.reset()
-	s.queue.push(0, f.source())
-	for len(s.queue) > 0 && s.tick() {
-		at := s.queue.pop()
-		from := f.vertices[at.id]
-		if at.key > from.dist {
+	f.queue.Reset()
+	f.queue.Push(0, f.source())
+	for f.queue.Len() > 0 && s.tick() {
+		key, at := f.queue.Pop()
+		from := f.vertices[at]
+		if key > from.dist {
 			continue
 		}
-		if at.id == f.sink() {
+		if at == f.sink() {
 			for v := range f.vertices {
-				f.vertices[v].potential += int64(min(f.vertices[v].dist, at.key))
+				f.vertices[v].potential += int64(min(f.vertices[v].dist, key))
 			}
 			return true
 		}
 		for id := from.first; id >= 0; id = f.edges[id].next {
 			e := &f.edges[id]
 			to := &f.vertices[e.to]
-			if d := at.key + uint64(e.cost+from.potential-to.potential); e.room > 0 && d < to.dist {
+			if d := key + uint64(e.cost+from.potential-to.potential); e.room > 0 && d < to.dist {
 				to.dist, to.via = d, id
-				s.queue.push(d, e.to)
+				f.queue.Push(d, e.to)
 			}
 		}
 	}

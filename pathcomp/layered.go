@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/pcenode/pcenode/internal/base/minheap"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -42,7 +43,7 @@ type beamSearch struct {
 	arcs     bitset
 	withheld slotUse
 	ceiling  uint64
-	queue    queue
+	queue    minheap.Heap[int32]
 	// ahead is set, downstream and upstream, once the search has turned out to be long.
 	ahead [2]*outlook
 	// counted says that the layers entered make a difference.
@@ -88,20 +89,21 @@ func (x *beamSearch) run() (best int32) {
 		x.fronts = map[beamState]int32{}
 	}
 	clear(x.fronts)
-	x.beams, x.queue = append(x.beams[:0], beam{}), x.queue[:0]
+	x.beams = append(x.beams[:0], beam{})
+	x.queue.Reset()
 	start := beam{label: label{node: d.From, progress: d.start(d.From)}, stack: stack{}.push(d.Transport.Layer), entered: layersOf(d.Transport.Layer)}
 	x.add(&start)
-	for len(x.queue) > 0 && x.tick() {
+	for x.queue.Len() > 0 && x.tick() {
 		x.lookAhead()
-		e := x.queue.pop()
-		switch b := &x.beams[e.id]; {
-		case best != 0 && e.key > x.beams[best].sum[d.Metric]:
+		key, id := x.queue.Pop()
+		switch b := &x.beams[id]; {
+		case best != 0 && key > x.beams[best].sum[d.Metric]:
 			return best
 		case b.dominated:
 		case b.node != d.To:
-			x.extend(e.id)
+			x.extend(id)
 		case best == 0 || b.compareTies(&x.beams[best]) < 0:
-			best = e.id
+			best = id
 		}
 	}
 	if x.spent {
@@ -244,7 +246,7 @@ func (x *beamSearch) add(b *beam) {
 	id := int32(len(x.beams))
 	b.next, b.dominated, x.fronts[state] = first, false, id
 	x.beams = append(x.beams, *b)
-	x.queue.push(b.sum[x.d.Metric]+x.rest(x.d, x.d.Metric, &b.label), id)
+	x.queue.Push(b.sum[x.d.Metric]+x.rest(x.d, x.d.Metric, &b.label), id)
 }
 
 // outshines takes from o the channels on which b is as good, and reports whether that is all of them.

@@ -3,6 +3,7 @@ package pathcomp
 import (
 	"slices"
 
+	"github.com/pcenode/pcenode/internal/topo/igp"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -65,7 +66,7 @@ func (s *solver) newLegRouter(d *demand) legRouter {
 			l.toGo[n] = infinite
 		}
 		l.toGo[l.to] = 0
-		s.spread(l.toGo, l.open, d.Metric)
+		s.spread(l.toGo, l.open, d.Metric, igp.ToRoot)
 		r.legs = append(r.legs, l)
 	}
 	return r
@@ -75,12 +76,11 @@ func (s *solver) newLegRouter(d *demand) legRouter {
 func (r *legRouter) routeLeg(l *leg, open bitset) uint64 {
 	weight := r.weight[r.d.Metric]
 	r.nodeMarks.reset()
-	r.queue.reset()
+	r.queue.Reset()
 	r.dist[l.from] = 0
-	r.queue.push(0, int32(l.from))
-	for len(r.queue) > 0 && r.tick() {
-		e := r.queue.pop()
-		at := ted.NodeID(e.id)
+	r.queue.Push(0, l.from)
+	for r.queue.Len() > 0 && r.tick() {
+		key, at := r.queue.Pop()
 		if at == l.to {
 			l.arcs = l.arcs[:0]
 			for ; at != l.from; at = r.tail(r.by[at]) {
@@ -89,7 +89,7 @@ func (r *legRouter) routeLeg(l *leg, open bitset) uint64 {
 			slices.Reverse(l.arcs)
 			return r.dist[l.to]
 		}
-		if e.key > r.dist[at]+tollScale*l.toGo[at] {
+		if key > r.dist[at]+tollScale*l.toGo[at] {
 			continue
 		}
 		for _, a := range r.graph.Out(at) {
@@ -98,7 +98,7 @@ func (r *legRouter) routeLeg(l *leg, open bitset) uint64 {
 			if (!r.nodeMarks.has(int32(n)) || dist < r.dist[n]) && open.has(a) && l.toGo[n] != infinite {
 				r.nodeMarks.add(int32(n))
 				r.dist[n], r.by[n] = dist, a
-				r.queue.push(dist+tollScale*l.toGo[n], int32(n))
+				r.queue.Push(dist+tollScale*l.toGo[n], n)
 			}
 		}
 	}

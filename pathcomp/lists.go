@@ -3,6 +3,7 @@ package pathcomp
 import (
 	"slices"
 
+	"github.com/pcenode/pcenode/internal/topo/igp"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -55,11 +56,10 @@ type listScratch struct {
 	swept   []sweepNode // by node; valid where nodeMarks says so
 	watchAs []uint64    // by node: its bit in label.visited, or 0
 	// finish is by node: the least cost of going to the end with one SID.
-	finish  []uint64
-	places  []int32 // by node: 1 + its position on a pinned path, or 0
-	ready   []ted.NodeID
-	reached []ted.NodeID
-	igpDist []uint64
+	finish []uint64
+	places []int32 // by node: 1 + its position on a pinned path, or 0
+	ready  []ted.NodeID
+	spf    igp.Search[ted.NodeID, ted.ArcID]
 }
 
 // bestList returns the cheapest valid list over what is open, or nil. With
@@ -124,7 +124,7 @@ func (x *listSearch) measureFinish() {
 	}
 	x.finish[to] = 0
 	if x.graph.Node(to).NodeSID != 0 {
-		routes := x.igpRoutes(to, toRoot)
+		routes := x.igpRoutes(to, igp.ToRoot)
 		x.nodeMarks.reset()
 		x.ready = append(x.ready[:0], to)
 		for i := 0; i < len(x.ready); i++ {
@@ -132,7 +132,7 @@ func (x *listSearch) measureFinish() {
 				if a := out.Reverse(); routes.has(a) && x.open.has(a) {
 					l := label{node: x.head[out]}
 					l.sum[x.d.Metric] = x.finish[x.ready[i]] + uint64(weight[a])
-					if all := x.arrive(routes, toRoot, &l); all != nil {
+					if all := x.arrive(routes, igp.ToRoot, &l); all != nil {
 						x.finish[l.node], x.ready = all.sum[x.d.Metric], append(x.ready, l.node)
 					}
 				}
@@ -185,7 +185,7 @@ func (x *listSearch) extend(d *demand, id int32) {
 // node is valid. It also stops at a node where another list is as good, since
 // one SID from there leads to whatever lies beyond, over fewer branches.
 func (x *listSearch) sweep(from *label) {
-	routes := x.igpRoutes(from.node, fromRoot)
+	routes := x.igpRoutes(from.node, igp.FromRoot)
 	// A pinned path must be a branch, so a segment can end only as far as it is one.
 	first, last := x.places[from.node], x.places[from.node]
 	for x.d.pinned && int(last) <= len(x.d.Current) && routes.has(x.d.Current[last-1]) {
@@ -204,7 +204,7 @@ func (x *listSearch) sweep(from *label) {
 			if !x.step(&l, a) {
 				continue
 			}
-			all := x.arrive(routes, fromRoot, &l)
+			all := x.arrive(routes, igp.FromRoot, &l)
 			if all == nil || x.beaten(all) {
 				continue
 			}
@@ -217,7 +217,7 @@ func (x *listSearch) sweep(from *label) {
 }
 
 // arrive records one branch's arrival. After the last it returns the worst of them all.
-func (x *listSearch) arrive(routes bitset, way direction, l *label) *label {
+func (x *listSearch) arrive(routes bitset, way igp.Direction, l *label) *label {
 	n := &x.swept[l.node]
 	if !x.nodeMarks.has(int32(l.node)) {
 		x.nodeMarks.add(int32(l.node))
@@ -289,7 +289,7 @@ func (x *listSearch) unfold(end int32) (w *walk, repeated []ted.NodeID) {
 			arcs, used = append(arcs, segment.Arc), append(used, segment.Arc)
 		} else {
 			x.nodeMarks.reset()
-			used = x.appendBranches(used, x.igpRoutes(at, fromRoot), segment.To)
+			used = x.appendBranches(used, x.igpRoutes(at, igp.FromRoot), segment.To)
 			start := len(arcs)
 			for n := segment.To; n != at; n = x.tail(x.swept[n].last) {
 				arcs = append(arcs, x.swept[n].last)

@@ -21,7 +21,6 @@ type network struct {
 	weight [numMetrics][]uint32 // by arc
 	up     bitset               // the arcs that may carry a path
 	usable bitset               // those of them that are real packet links
-	inIGP  bitset               // the arcs that routers forward over by themselves
 
 	// SRLGs are renumbered from zero as risks, so that they can index arrays.
 	risks     [][]int32      // by link
@@ -43,11 +42,10 @@ func newNetwork(g *ted.Graph) *network {
 		head:   make([]ted.NodeID, arcs),
 		up:     make(bitset, bitsetWords(arcs)),
 		usable: make(bitset, bitsetWords(arcs)),
-		inIGP:  make(bitset, bitsetWords(arcs)),
 		risks:  make([][]int32, g.NumLinks()),
 		riskOf: map[ted.SRLG]int32{},
 	}
-	n.igp = sync.OnceValue(func() *igpCache { return newIGPCache(n) })
+	n.igp = sync.OnceValue(func() *igpCache { return newIGPCache(g) })
 	n.spectrum = sync.OnceValue(func() *spectrum { return newSpectrum(g) })
 	for m := range n.weight {
 		n.weight[m] = make([]uint32, arcs)
@@ -64,9 +62,6 @@ func newNetwork(g *ted.Graph) *network {
 		for m, weight := range arcWeights {
 			n.weight[m][a] = weight(arc)
 			n.whole[m] += uint64(n.weight[m][a])
-		}
-		if g.InIGP(a.Link()) {
-			n.inIGP.add(a)
 		}
 	}
 	for l := range ted.LinkID(g.NumLinks()) {

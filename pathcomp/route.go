@@ -100,7 +100,7 @@ func (s *solver) searchLabels(d *demand, ceiling uint64, extend func(*demand, in
 	}
 	s.ceiling = ceiling
 	s.labels = append(s.labels[:0], label{}) // so that 0 can mean none
-	s.labelQueue.reset()
+	s.labelQueue.Reset()
 	defer func() {
 		for i := 1; i < len(s.labels); i++ {
 			s.front[s.state(&s.labels[i])] = 0
@@ -110,8 +110,8 @@ func (s *solver) searchLabels(d *demand, ceiling uint64, extend func(*demand, in
 	if start := (label{node: d.From, progress: d.start(d.From)}); s.promising(d, &start) {
 		s.addLabel(&start, 0)
 	}
-	for len(s.labelQueue) > 0 && s.tick() {
-		id := s.labelQueue.pop().id
+	for s.labelQueue.Len() > 0 && s.tick() {
+		_, id := s.labelQueue.Pop()
 		switch l := &s.labels[id]; {
 		case l.dominated:
 		case l.node == d.To:
@@ -202,5 +202,5 @@ func (s *solver) addLabel(l *label, key uint64) {
 	id := int32(len(s.labels))
 	l.next, l.dominated, s.front[state] = s.front[state], false, id
 	s.labels = append(s.labels, *l)
-	s.labelQueue.push(key, id)
+	s.labelQueue.Push(key, id)
 }

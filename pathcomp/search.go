@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+
+	"github.com/pcenode/pcenode/internal/base/minheap"
 )
 
 // repairEvery is how many nodes pass between greedy tries for a better answer.
@@ -26,7 +28,7 @@ type search struct {
 	variants    variants
 	twins       []int // by member: the first one that is interchangeable with it
 	relaxations [][]*bundle
-	pending     nodeHeap
+	pending     nodeQueue
 	// dive is the node to take next, out of turn.
 	dive     *node
 	seen     map[string]struct{}
@@ -68,10 +70,7 @@ func (x *search) done() bool { return x.expanded > 0 && x.lowerBound() == x.cost
 
 // lowerBound is the least that an answer can cost, once step has been called.
 func (x *search) lowerBound() uint64 {
-	bound := x.cost
-	if len(x.pending) > 0 {
-		bound = min(bound, x.pending[0].bound)
-	}
+	bound := min(x.cost, x.pending.leastBound())
 	if x.dive != nil {
 		bound = min(bound, x.dive.bound)
 	}
@@ -281,30 +280,39 @@ func (n *node) compare(o *node) int {
 	return cmp.Or(cmp.Compare(n.bound, o.bound), cmp.Compare(o.sum, n.sum), cmp.Compare(o.serial, n.serial))
 }
 
-// nodeHeap is a binary min-heap.
-type nodeHeap []*node
-
-func (q *nodeHeap) push(n *node) {
-	*q = append(*q, n)
-	h := *q
-	for i := len(h) - 1; i > 0 && h[i].compare(h[(i-1)/2]) < 0; i = (i - 1) / 2 {
-		h[i], h[(i-1)/2] = h[(i-1)/2], h[i]
-	}
+// nodeQueue yields nodes in the order of [node.compare]. That has three keys and
+// a heap only two, so the nodes of the least bound move to a heap of their own.
+// No child has a lower bound than its parent, so none overtakes them.
+type nodeQueue struct {
+	nodes []*node // by serial
+	// Both hold MaxInt32 less the serial. All in bySum have the same bound.
+	byBound, bySum minheap.Heap[int32]
+	bound          uint64
 }
 
-func (q *nodeHeap) pop() *node {
-	h := *q
-	top := h[0]
-	h[0], h = h[len(h)-1], h[:len(h)-1]
-	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
-		if child+1 < len(h) && h[child+1].compare(h[child]) < 0 {
-			child++
-		}
-		if h[i].compare(h[child]) < 0 {
-			break
-		}
-		h[i], h[child] = h[child], h[i]
+func (q *nodeQueue) push(n *node) {
+	q.nodes = append(q.nodes, make([]*node, max(0, n.serial+1-len(q.nodes)))...)
+	q.nodes[n.serial] = n
+	q.byBound.Push(n.bound, int32(math.MaxInt32-n.serial))
+}
+
+func (q *nodeQueue) leastBound() uint64 {
+	switch {
+	case q.bySum.Len() > 0:
+		return q.bound
+	case q.byBound.Len() > 0:
+		return q.byBound.MinKey()
 	}
-	*q = h
-	return top
+	return infinite
+}
+
+func (q *nodeQueue) pop() (n *node) {
+	q.bound = q.leastBound()
+	for q.byBound.Len() > 0 && q.byBound.MinKey() == q.bound {
+		_, id := q.byBound.Pop()
+		q.bySum.Push(^q.nodes[math.MaxInt32-id].sum, id)
+	}
+	_, id := q.bySum.Pop()
+	n, q.nodes[math.MaxInt32-id] = q.nodes[math.MaxInt32-id], nil
+	return n
 }

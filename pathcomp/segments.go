@@ -3,6 +3,7 @@ package pathcomp
 import (
 	"slices"
 
+	"github.com/pcenode/pcenode/internal/topo/igp"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -56,8 +57,8 @@ func (s *solver) segments(arcs []ted.ArcID) []Segment {
 		if slices.ContainsFunc(best[i+1:], func(l list) bool { return l.price <= best[i].price && s.graph.ReadsSIDs(l.last.To) }) {
 			continue
 		}
-		routes := s.igpRoutes(s.tail(a), fromRoot)
-		for j := i; j < len(arcs) && routes.has(arcs[j]) && s.branchesAt(routes, fromRoot, s.head[arcs[j]]) == 1; j++ {
+		routes := s.igpRoutes(s.tail(a), igp.FromRoot)
+		for j := i; j < len(arcs) && routes.has(arcs[j]) && s.branchesAt(routes, igp.FromRoot, s.head[arcs[j]]) == 1; j++ {
 			offer(i, j+1, perSID, s.segment(s.tail(a), s.head[arcs[j]], noArc))
 		}
 	}

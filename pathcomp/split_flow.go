@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pcenode/pcenode/internal/topo/igp"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -87,17 +88,8 @@ func (s *solver) trimToBounds(d *demand) {
 		weight := s.weight[b.Metric]
 		before, after := slices.Repeat([]uint64{infinite}, s.graph.NumNodes()), slices.Repeat([]uint64{infinite}, s.graph.NumNodes())
 		before[d.From], after[d.To] = 0, 0
-		s.spread(after, d.allowed, b.Metric)
-		s.queue.reset()
-		for s.queue.push(0, int32(d.From)); len(s.queue) > 0 && s.tick(); {
-			e := s.queue.pop()
-			for _, a := range s.graph.Out(ted.NodeID(e.id)) {
-				if far := e.key + uint64(weight[a]); far < before[s.head[a]] && d.allowed.has(a) {
-					before[s.head[a]] = far
-					s.queue.push(far, int32(s.head[a]))
-				}
-			}
-		}
+		s.spread(after, d.allowed, b.Metric, igp.ToRoot)
+		s.spread(before, d.allowed, b.Metric, igp.FromRoot)
 		for a := range ted.ArcID(len(s.head)) {
 			if from, to := before[s.tail(a)], after[s.head[a]]; from == infinite || to == infinite || from+uint64(weight[a])+to > b.Max {
 				d.allowed.remove(a)
@@ -207,10 +199,10 @@ func (s *solver) decompose(r *Request, flow []ted.Bandwidth) (amounts []ted.Band
 func (s *solver) widestPath(r *Request, room func(ted.ArcID) ted.Bandwidth) (arcs []ted.ArcID, width ted.Bandwidth) {
 	widths, via := make([]ted.Bandwidth, s.graph.NumNodes()), make([]ted.ArcID, s.graph.NumNodes())
 	widths[r.From] = ted.Unlimited
-	s.queue.reset()
-	for s.queue.push(0, int32(r.From)); len(s.queue) > 0 && s.tick(); {
-		e := s.queue.pop()
-		at := ted.NodeID(e.id)
+	s.queue.Reset()
+	s.queue.Push(0, r.From)
+	for s.queue.Len() > 0 && s.tick() {
+		_, at := s.queue.Pop()
 		if at == r.To {
 			for ; at != r.From; at = s.tail(via[at]) {
 				arcs = append(arcs, via[at])
@@ -220,7 +212,7 @@ func (s *solver) widestPath(r *Request, room func(ted.ArcID) ted.Bandwidth) (arc
 		for _, a := range s.graph.Out(at) {
 			if w := min(widths[at], room(a)); w > widths[s.head[a]] {
 				widths[s.head[a]], via[s.head[a]] = w, a
-				s.queue.push(uint64(ted.Unlimited-w), int32(s.head[a]))
+				s.queue.Push(uint64(ted.Unlimited-w), s.head[a])
 			}
 		}
 	}

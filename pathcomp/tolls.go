@@ -63,7 +63,7 @@ func (x *search) solveByTolls() {
 		x.offer([]*walk{t.best})
 	}
 	if !x.spent {
-		x.pending, x.dive = nil, nil
+		x.pending, x.dive = nodeQueue{}, nil
 	}
 }
 

@@ -3,6 +3,7 @@ package pathcomp
 import (
 	"slices"
 
+	"github.com/pcenode/pcenode/internal/base/minheap"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -10,7 +11,7 @@ import (
 // the inner loops allocate only while a workspace is still growing.
 type workspace struct {
 	slab   []uint64 // handed out by words
-	queue  queue
+	queue  minheap.Heap[ted.NodeID]
 	filter linkFilter
 
 	// What the next route search may use: arcs, and nodes by progress.
@@ -23,7 +24,7 @@ type workspace struct {
 	ceiling uint64
 	staying bitset // the arcs of the stage being measured
 
-	labelQueue queue // apart from queue, since extending a label may run Dijkstra
+	labelQueue minheap.Heap[int32]
 	backwards  []ted.ArcID
 	labels     []label
 	front      []int32 // by progress and node: the newest undominated label, or 0
@@ -76,45 +77,3 @@ func (m *marks) reset()           { m.now++ }
 func (m *marks) add(i int32)      { m.stamp[i] = m.now }
 func (m *marks) remove(i int32)   { m.stamp[i] = 0 }
 func (m *marks) has(i int32) bool { return m.stamp[i] == m.now }
-
-// queue is a binary min-heap. Among equal keys the lower ID comes first, so
-// the order never depends on how the heap happens to be laid out.
-type queue []entry
-
-type entry struct {
-	key uint64
-	id  int32
-}
-
-func (e entry) before(o entry) bool { return e.key < o.key || e.key == o.key && e.id < o.id }
-
-func (q *queue) reset() { *q = (*q)[:0] }
-
-func (q *queue) push(key uint64, id int32) {
-	e := entry{key, id}
-	*q = append(*q, e)
-	h := *q
-	i := len(h) - 1
-	for ; i > 0 && e.before(h[(i-1)/2]); i = (i - 1) / 2 {
-		h[i] = h[(i-1)/2]
-	}
-	h[i] = e
-}
-
-func (q *queue) pop() entry {
-	h := *q
-	top, last, n := h[0], h[len(h)-1], len(h)-1
-	i := 0
-	for child := 1; child < n; i, child = child, 2*child+1 {
-		if child+1 < n && h[child+1].before(h[child]) {
-			child++
-		}
-		if !h[child].before(last) {
-			break
-		}
-		h[i] = h[child]
-	}
-	h[i] = last
-	*q = h[:n]
-	return top
-}

@@ -2,8 +2,9 @@ package ted
 
 import (
 	"math"
-	"slices"
 	"sync"
+
+	"github.com/pcenode/pcenode/internal/topo/igp"
 )
 
 // Unreachable is the IGP distance between nodes that no route joins.
@@ -12,17 +13,16 @@ const Unreachable = math.MaxUint64
 // igpCacheBytes bounds the distance tables that one graph keeps.
 const igpCacheBytes = 64 << 20
 
+// igpCache is shared by the graphs that differ in nothing that the IGP sees.
 type igpCache struct {
-	mu     sync.Mutex
-	toward map[NodeID]*spf
+	mu       sync.Mutex
+	topology *igp.Topology[NodeID, ArcID]
+	toward   map[NodeID]*spf
 }
 
-// spf is Dijkstra's search for the IGP distances to one node. It goes only as far
-// as it is asked to, since most segments are short.
 type spf struct {
-	mu    sync.Mutex
-	dist  []uint64
-	queue spfQueue
+	mu sync.Mutex
+	igp.Search[NodeID, ArcID]
 }
 
 // InIGP reports whether routers forward over the link by themselves: it is a
@@ -48,10 +48,7 @@ func (g *Graph) IGPDistances(dst NodeID) []uint64 {
 	s := g.toward(dst)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	for len(s.queue) > 0 {
-		s.step(g)
-	}
-	return s.dist
+	return s.Finish(nil)
 }
 
 func (g *Graph) toward(dst NodeID) *spf {
@@ -63,6 +60,9 @@ func (g *Graph) toward(dst NodeID) *spf {
 	}
 	if c.toward == nil {
 		c.toward = map[NodeID]*spf{}
+		c.topology = igp.New(igp.SPF, g, func(a ArcID) igp.Arc[NodeID] {
+			return igp.Arc[NodeID]{To: g.arcs[a].To, InIGP: g.InIGP(a.Link()), Metric: g.arcs[a].IGPMetric}
+		})
 	}
 	if len(c.toward)*g.NumNodes()*8 >= igpCacheBytes {
 		for victim := range c.toward {
@@ -70,8 +70,9 @@ func (g *Graph) toward(dst NodeID) *spf {
 			break
 		}
 	}
-	s := &spf{dist: slices.Repeat([]uint64{Unreachable}, g.NumNodes()), queue: spfQueue{{node: dst}}}
-	s.dist[dst], c.toward[dst] = 0, s
+	s := new(spf)
+	s.Start(c.topology, dst, igp.ToRoot)
+	c.toward[dst] = s
 	return s
 }
 
@@ -83,88 +84,5 @@ func (g *Graph) IGPRoute(src, dst NodeID) (first, all []ArcID) {
 	s := g.toward(dst)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	// A route passes only nodes that are nearer than src, and those are then final.
-	dist := s.dist
-	for len(s.queue) > 0 && s.queue[0].dist < dist[src] {
-		s.step(g)
-	}
-	if dist[src] == Unreachable {
-		return nil, nil
-	}
-	// IGP metrics are positive, so the branches have no cycle.
-	seen := map[NodeID]bool{src: true}
-	for queue := []NodeID{src}; len(queue) > 0; queue = queue[1:] {
-		for _, a := range g.Out(queue[0]) {
-			if !g.descends(a, dist) {
-				continue
-			}
-			all = append(all, a)
-			if to := g.arcs[a].To; !seen[to] {
-				seen[to] = true
-				queue = append(queue, to)
-			}
-		}
-	}
-	for at := src; at != dst; {
-		for _, a := range g.Out(at) {
-			if g.descends(a, dist) {
-				first, at = append(first, a), g.arcs[a].To
-				break
-			}
-		}
-	}
-	return first, all
-}
-
-// descends reports whether a lies on a shortest route to the root of dist.
-func (g *Graph) descends(a ArcID, dist []uint64) bool {
-	arc := &g.arcs[a]
-	return dist[arc.To] != Unreachable && dist[arc.To]+uint64(arc.IGPMetric) == dist[arc.From] && g.InIGP(a.Link())
-}
-
-func (s *spf) step(g *Graph) {
-	at := s.queue.take()
-	if at.dist > s.dist[at.node] {
-		return
-	}
-	for _, out := range g.Out(at.node) {
-		in := &g.arcs[out.Reverse()]
-		if d := at.dist + uint64(in.IGPMetric); d < s.dist[in.From] && g.InIGP(out.Link()) {
-			s.dist[in.From] = d
-			s.queue.add(spfEntry{d, in.From})
-		}
-	}
-}
-
-type spfEntry struct {
-	dist uint64
-	node NodeID
-}
-
-// spfQueue is a binary min-heap. container/heap would allocate for each entry.
-type spfQueue []spfEntry
-
-func (q *spfQueue) add(e spfEntry) {
-	h := append(*q, e)
-	for i := len(h) - 1; i > 0 && h[(i-1)/2].dist > h[i].dist; i = (i - 1) / 2 {
-		h[i], h[(i-1)/2] = h[(i-1)/2], h[i]
-	}
-	*q = h
-}
-
-func (q *spfQueue) take() spfEntry {
-	h := *q
-	top := h[0]
-	h[0], h = h[len(h)-1], h[:len(h)-1]
-	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
-		if child+1 < len(h) && h[child+1].dist < h[child].dist {
-			child++
-		}
-		if h[i].dist <= h[child].dist {
-			break
-		}
-		h[i], h[child] = h[child], h[i]
-	}
-	*q = h
-	return top
+	return s.Route(src)
 }

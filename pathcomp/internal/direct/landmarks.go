@@ -6,6 +6,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"github.com/pcenode/pcenode/internal/base/minheap"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -106,7 +107,7 @@ type surveyor struct {
 	first []int32
 	near  []neighbour
 	dist  []int64
-	queue queue
+	queue minheap.Heap[ted.NodeID]
 }
 
 type neighbour struct {
@@ -118,6 +119,7 @@ const unreached = math.MaxInt64
 
 func newSurveyor(m *Landmarks) *surveyor {
 	s := &surveyor{first: make([]int32, m.nodes+1), near: make([]neighbour, 2*len(m.links)), dist: make([]int64, m.nodes)}
+	s.queue.AnyTie = true
 	for _, l := range m.links {
 		s.first[l.from]++
 		s.first[l.to]++
@@ -182,17 +184,17 @@ func (s *surveyor) forget() {
 // sweep is Dijkstra's algorithm.
 func (s *surveyor) sweep(from ted.NodeID) (reached int) {
 	s.dist[from] = 0
-	s.queue.push(entry{0, from})
-	for len(s.queue) > 0 {
-		e := s.queue.pop()
-		if e.key > s.dist[e.node] {
+	s.queue.Push(0, from)
+	for s.queue.Len() > 0 {
+		key, n := s.queue.Pop()
+		if int64(key) > s.dist[n] {
 			continue
 		}
 		reached++
-		for _, next := range s.near[s.first[e.node]:s.first[e.node+1]] {
-			if d := e.key + int64(next.weight); d < s.dist[next.node] {
+		for _, next := range s.near[s.first[n]:s.first[n+1]] {
+			if d := int64(key) + int64(next.weight); d < s.dist[next.node] {
 				s.dist[next.node] = d
-				s.queue.push(entry{d, next.node})
+				s.queue.Push(uint64(d), next.node)
 			}
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/pcenode/pcenode/internal/base/minheap"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -42,7 +43,7 @@ type Search struct {
 	labels []label // by node
 	// Each A* is a round. Those of this query started with firstRound.
 	round, firstRound uint32
-	queue             queue
+	queue             minheap.Heap[ted.NodeID]
 	settled           []ted.NodeID
 	work              int
 
@@ -163,11 +164,14 @@ func (s *Search) refresh(l *label, n ted.NodeID) {
 func (s *Search) route(ctx context.Context) bool {
 	start, end := s.label(s.query.From), s.label(s.query.To)
 	start.dist = 0
-	s.queue, s.settled = append(s.queue[:0], entry{start.toGo, s.query.From}), s.settled[:0]
-	for len(s.queue) > 0 {
-		top := s.queue.pop()
-		here := &s.labels[top.node]
-		if top.key != here.key() {
+	s.settled = s.settled[:0]
+	s.queue.Reset()
+	s.queue.AnyTie = true
+	s.queue.Push(uint64(start.toGo), s.query.From)
+	for s.queue.Len() > 0 {
+		key, n := s.queue.Pop()
+		here := &s.labels[n]
+		if int64(key) != here.key() {
 			continue
 		}
 		if here == end {
@@ -177,8 +181,8 @@ func (s *Search) route(ctx context.Context) bool {
 		if s.work%pollEvery == 0 && ctx.Err() != nil {
 			return false
 		}
-		s.settled = append(s.settled, top.node)
-		s.expand(top.node, here, end)
+		s.settled = append(s.settled, n)
+		s.expand(n, here, end)
 	}
 	return false
 }
@@ -242,7 +246,7 @@ func (l *label) beatenBy(d int64, via int32) bool { return d < l.dist || d == l.
 
 func (s *Search) reach(n ted.NodeID, l *label, d int64, parent ted.NodeID, via int32) {
 	if d < l.dist {
-		s.queue.push(entry{d + l.toGo, n})
+		s.queue.Push(uint64(d+l.toGo), n)
 	}
 	l.dist, l.parent, l.via = d, parent, via
 }
