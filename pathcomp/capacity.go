@@ -33,7 +33,7 @@ func (x *search) checkCapacity(n *node) {
 	}
 	add(func(*demand) bool { return true })
 	for _, set := range sets {
-		if want, sent := x.maxFlow(set); x.spent {
+		if want, sent := x.maxFlow(set); x.Spent {
 			return
 		} else if sent < want {
 			n.bound, x.impossible = infinite, x.explainCapacity(set, want, sent)
@@ -44,21 +44,21 @@ func (x *search) checkCapacity(n *node) {
 
 func (s *solver) maxFlow(set []*demand) (want, sent ted.Bandwidth) {
 	f := &s.flow
-	f.reset(s.graph.NumNodes())
+	f.Reset(s.graph.NumNodes())
 	clear(s.open)
 	for _, d := range set {
 		want += d.Bandwidth
-		f.add(f.source(), int32(d.From), int64(d.Bandwidth), 0, noArc)
-		f.add(int32(d.To), f.sink(), int64(d.Bandwidth), 0, noArc)
+		f.Add(f.Source(), int32(d.From), int64(d.Bandwidth), 0, noArc)
+		f.Add(int32(d.To), f.Sink(), int64(d.Bandwidth), 0, noArc)
 		for i, word := range d.allowed {
 			s.open[i] |= word
 		}
 	}
 	for a := range ted.ArcID(len(s.head)) {
-		if s.open.has(a) {
-			f.add(int32(s.tail(a)), int32(s.head[a]), int64(min(want, s.free(a))), 0, a)
+		if s.open.Has(a) {
+			f.Add(int32(s.tail(a)), int32(s.head[a]), int64(min(want, s.free(a))), 0, a)
 		}
 	}
-	units, _ := s.sendFlow(int64(want))
+	units, _ := f.Send(&s.Budget, int64(want))
 	return want, ted.Bandwidth(units)
 }

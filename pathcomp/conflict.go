@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/iro"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -33,7 +34,7 @@ const (
 type ban struct {
 	id       int32
 	kind     banKind
-	progress progress
+	progress iro.Progress
 }
 
 func (b ban) compare(o ban) int {
@@ -44,11 +45,11 @@ func (b ban) compare(o ban) int {
 func (s *solver) impose(b ban) {
 	switch b.kind {
 	case banArc:
-		s.open.remove(ted.ArcID(b.id))
+		s.open.Remove(ted.ArcID(b.id))
 	case banLink:
-		s.open.removeLink(ted.LinkID(b.id))
+		s.open.RemoveLink(ted.LinkID(b.id))
 	case banNode:
-		s.open.removeNode(s.graph, ted.NodeID(b.id))
+		s.open.RemoveNode(s.graph, ted.NodeID(b.id))
 	case banRisk:
 		s.removeRisk(s.open, b.id)
 	case banEarly:
@@ -106,11 +107,11 @@ func (s *solver) appendLoops(found []conflict, member int, d *demand, w *walk) [
 		return found
 	}
 	s.nodeMarks.reset()
-	p := d.start(d.From)
+	p := d.Start(d.From)
 	s.arrivals = s.arrivals[:0]
 	for _, a := range w.arcs {
 		n := s.head[a]
-		p = d.advance(p, a, n)
+		p = d.Advance(p, a, n)
 		if s.nodeMarks.has(int32(n)) {
 			first := slices.IndexFunc(w.arcs, func(b ted.ArcID) bool { return s.head[b] == n })
 			between := min(p, s.arrivals[first])

@@ -60,10 +60,10 @@ func (s *solver) solvePinned(pinned []bool, limit uint64) []*walk {
 			least += d.cheapest.cost
 		}
 	}
-	if least > limit || !s.poll() {
+	if least > limit || !s.Poll() {
 		return nil
 	}
-	other := s.engine.newPinnedSolver(s.problem, s.budget, pinned)
+	other := s.engine.newPinnedSolver(s.problem, s.Budget, pinned)
 	defer other.release()
 	return other.solve(limit + 1).paths
 }

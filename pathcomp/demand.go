@@ -5,18 +5,21 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
+	"github.com/pcenode/pcenode/pathcomp/internal/iro"
+	"github.com/pcenode/pcenode/pathcomp/internal/optical"
 	"github.com/pcenode/pcenode/ted"
 )
 
 // demand is a request made ready for searching. Equal requests share one.
 type demand struct {
 	*Request
-	*itinerary
+	*iro.Automaton
 	id int32
 	// pinned allows only Current, or a list of SIDs that has it as a branch.
 	pinned bool
 	// allowed holds the arcs that pass every test that an arc can pass alone.
-	allowed bitset
+	allowed arcset.Set
 	limit   [numMetrics]uint64
 	// tracked is the objective and each metric that has a limit.
 	tracked []Metric
@@ -25,9 +28,9 @@ type demand struct {
 	toGo [numMetrics][]uint64
 	// cheapest is the best walk when there are no other requests.
 	cheapest *walk
-	// laborious says that bounds have made a route search cost more than
+	// remeasure says that bounds have made a route search cost more than
 	// measuring the distances again.
-	laborious bool
+	remeasure bool
 	// tight is kept for [solver.tightened].
 	tight *demand
 	layering
@@ -35,19 +38,19 @@ type demand struct {
 
 // layering is what the searches of a layered demand have worked out so far.
 type layering struct {
-	// unlit takes no slots, and so has no regard to wavelength continuity.
-	unlit     bool
-	shifts    map[nodeStack][]shift
-	choices   map[int32][]ted.Slot // by [side.key], as channels is
-	channels  map[int32]channelSet
-	preferred []int
+	// ignoreSlots takes no slots, and so has no regard to wavelength continuity.
+	ignoreSlots bool
+	shifts      map[nodeStack][]shift
+	choices     map[int32][]ted.Slot // by [side.key], as channels is
+	channels    map[int32]optical.Channels
+	preferred   []int
 	// watched has a bit for each node that a walk has passed twice.
 	watched map[ted.NodeID]uint64
 }
 
 // bareDemand returns a demand that as yet has no arcs.
 func (s *solver) bareDemand(r *Request, id int32) *demand {
-	d := &demand{Request: r, itinerary: s.newItinerary(r), id: id, allowed: s.words(len(s.usable)), tracked: []Metric{r.Metric}}
+	d := &demand{Request: r, Automaton: s.newAutomaton(r.Via, &s.Budget), id: id, allowed: s.words(len(s.usable)), tracked: []Metric{r.Metric}}
 	clear(d.allowed)
 	for m := range d.limit {
 		d.limit[m] = infinite
@@ -60,7 +63,7 @@ func (s *solver) bareDemand(r *Request, id int32) *demand {
 	}
 	if r.layered() {
 		d.layering = layering{
-			shifts: map[nodeStack][]shift{}, choices: map[int32][]ted.Slot{}, channels: map[int32]channelSet{}, watched: map[ted.NodeID]uint64{},
+			shifts: map[nodeStack][]shift{}, choices: map[int32][]ted.Slot{}, channels: map[int32]optical.Channels{}, watched: map[ted.NodeID]uint64{},
 		}
 	}
 	return d
@@ -69,24 +72,24 @@ func (s *solver) bareDemand(r *Request, id int32) *demand {
 func (s *solver) newDemand(r *Request, id int32, pinned bool) *demand {
 	d := s.bareDemand(r, id)
 	d.pinned = pinned
-	if !s.charge(8*len(d.allowed)) || !s.poll() {
+	if !s.Charge(8*len(d.allowed)) || !s.Poll() {
 		return d
 	}
 	copy(d.allowed, s.usableBy(r))
 	s.filter.reset(s.graph, r, &s.problem)
 	for _, rule := range s.filter.rules {
-		s.filter.apply(rule, d.allowed, &s.budget)
+		s.filter.apply(rule, d.allowed, &s.Budget)
 	}
 	// A path without loops neither returns to its start nor leaves its end.
-	s.removeArcsInto(d.allowed, r.From)
+	d.allowed.RemoveInto(s.graph, r.From)
 	for _, a := range s.graph.Out(r.To) {
-		d.allowed.remove(a)
+		d.allowed.Remove(a)
 	}
 	if pinned && !r.SR {
 		// Current is known to pass the link rules.
 		clear(d.allowed)
 		for _, a := range r.Current {
-			d.allowed.add(a)
+			d.allowed.Add(a)
 		}
 	}
 	return d

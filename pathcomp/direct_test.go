@@ -11,6 +11,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -122,7 +123,7 @@ func measured(g *ted.Graph) *Engine {
 
 // checkDirect holds each path to the general solver's tests, and the set to its diversity.
 func checkDirect(ctx context.Context, e *Engine, p Problem, result Result) error {
-	s := e.newSolver(p, budget{ctx: ctx, bytes: maxSearchBytes})
+	s := e.newSolver(p, budget.New(ctx))
 	defer s.release()
 	r := &p.Requests[0]
 	links, nodes := map[ted.LinkID]bool{}, map[ted.NodeID]bool{}

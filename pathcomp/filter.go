@@ -3,6 +3,8 @@ package pathcomp
 import (
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -18,7 +20,7 @@ type linkFilter struct {
 
 	// These serve Allows. unlisted is empty if no active rule has a list.
 	tests    []func(*linkFilter, ted.ArcID) bool
-	unlisted bitset
+	unlisted arcset.Set
 }
 
 // reset reuses f's memory for another request.
@@ -39,14 +41,14 @@ func (f *linkFilter) release() { f.Request, f.graph, f.booked = nil, nil, Proble
 
 // apply removes the arcs that a rule refuses. Once the budget is spent, a rule
 // about slots refuses them all.
-func (f *linkFilter) apply(rule *linkRule, arcs bitset, b *budget) {
+func (f *linkFilter) apply(rule *linkRule, arcs arcset.Set, b *budget.Budget) {
 	if rule.remove != nil {
 		rule.remove(f, arcs)
 		return
 	}
 	for a := range ted.ArcID(2 * f.graph.NumLinks()) {
-		if arcs.has(a) && (rule.slots && (!b.tick() || len(f.Transport.Rules) > 0 && !b.poll()) || !rule.allows(f, a)) {
-			arcs.remove(a)
+		if arcs.Has(a) && (rule.slots && (!b.Tick() || len(f.Transport.Rules) > 0 && !b.Poll()) || !rule.allows(f, a)) {
+			arcs.Remove(a)
 		}
 	}
 }
@@ -57,7 +59,7 @@ func (f *linkFilter) prepare() {
 	for _, rule := range f.rules {
 		switch {
 		case rule.remove != nil:
-			for len(f.unlisted) < bitsetWords(2*f.graph.NumLinks()) {
+			for len(f.unlisted) < arcset.Words(f.graph) {
 				f.unlisted = append(f.unlisted, ^uint64(0))
 			}
 			rule.remove(f, f.unlisted)
@@ -74,7 +76,7 @@ func (f *linkFilter) Allows(a ted.ArcID) bool {
 			return false
 		}
 	}
-	return len(f.unlisted) == 0 || f.unlisted.has(a)
+	return len(f.unlisted) == 0 || f.unlisted.Has(a)
 }
 
 func (f *linkFilter) link(a ted.ArcID) *ted.Link { return f.graph.Link(a.Link()) }

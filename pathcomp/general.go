@@ -3,12 +3,14 @@ package pathcomp
 import (
 	"context"
 	"slices"
+
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
 )
 
 // solveGeneral solves any valid problem that has no Shun and no Split, for
 // MinCost or one of the objectives about sharing.
 func (e *Engine) solveGeneral(ctx context.Context, p Problem) Result {
-	s := e.newSolver(p, budget{ctx: ctx, bytes: maxSearchBytes})
+	s := e.newSolver(p, budget.New(ctx))
 	defer s.release()
 
 	out, pinned := s.keepCurrent(s.cheapestFirst(s.solve(infinite)))
@@ -70,7 +72,11 @@ func (s *solver) result(out outcome) Result {
 		path := Path{Request: i, Arcs: slices.Clone(w.arcs), Cost: w.cost / d.times(), Layout: w.layout}
 		path.carry(d.Request)
 		if d.SR {
-			path.Segments = slices.Clone(s.listOf(w))
+			list := s.listOf(w)
+			path.Segments = slices.Grow(path.Segments, len(list))
+			for _, segment := range list {
+				path.Segments = append(path.Segments, Segment(segment))
+			}
 		}
 		if w.spreads() {
 			path.Spread = slices.Clone(w.used)

@@ -83,10 +83,10 @@ func (s *solver) closeAround(i, j int, path *walk) {
 		return
 	}
 	for _, a := range path.used {
-		s.open.removeLink(a.Link())
+		s.open.RemoveLink(a.Link())
 		for _, n := range [...]ted.NodeID{s.tail(a), s.head[a]} {
 			if div&NodeDiverse != 0 && !(s.demands[i].endsAt(n) && s.demands[j].endsAt(n)) {
-				s.open.removeNode(s.graph, n)
+				s.open.RemoveNode(s.graph, n)
 			}
 		}
 		if div&SRLGDiverse != 0 {
@@ -101,10 +101,10 @@ func (s *solver) closeAround(i, j int, path *walk) {
 func (s *solver) closeFull(d *demand) {
 	for _, a := range s.loaded {
 		if addBandwidth(s.load[a], d.need(a)) > s.free(a) {
-			s.open.remove(a)
+			s.open.Remove(a)
 		}
 		if d.Bidirectional && addBandwidth(s.load[a], d.needBack(a.Reverse())) > s.free(a) {
-			s.open.remove(a.Reverse())
+			s.open.Remove(a.Reverse())
 		}
 	}
 }

@@ -5,16 +5,19 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/internal/base/minheap"
+	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
+	"github.com/pcenode/pcenode/pathcomp/internal/iro"
+	"github.com/pcenode/pcenode/pathcomp/internal/optical"
 	"github.com/pcenode/pcenode/ted"
 )
 
 const (
-	// maxBeamBytes bounds the partial paths of one search through layers.
-	maxBeamBytes, beamBytes = 80 << 20, 192
+	// maxLayerBytes bounds the partial paths of one search through layers.
+	maxLayerBytes, layerLabelBytes = 80 << 20, 192
 )
 
-// beam is a [label] that knows of layers and wavelengths.
-type beam struct {
+// layerLabel is a [label] that knows of layers and wavelengths.
+type layerLabel struct {
 	label
 	stack   stack
 	kept    uint8
@@ -23,29 +26,29 @@ type beam struct {
 	// the channels of its finished stretches are.
 	adaptations, fit uint32
 	adaptationCost   uint64
-	// lit has, downstream and upstream, the channels that are free all along the
+	// free has, downstream and upstream, the channels that are free all along the
 	// stretch that it is in. Both are nil where it may still take any.
-	lit [2]channelSet
+	free [2]optical.Channels
 }
 
-type beamState struct {
+type layerState struct {
 	node     ted.NodeID
-	progress progress
+	progress iro.Progress
 	stack    stack
 	entered  layerSet
 }
 
-// beamSearch is A* over a node, its waypoints, its stack of layers and its channel.
-// One beam stands for all the channels on which no other is as good.
-type beamSearch struct {
+// layerSearch is A* over a node, its waypoints, its stack of layers and its channel.
+// One label stands for all the channels on which no other is as good.
+type layerSearch struct {
 	*solver
 	d        *demand
-	arcs     bitset
+	arcs     arcset.Set
 	withheld slotUse
 	ceiling  uint64
 	queue    minheap.Heap[int32]
 	// ahead is set, downstream and upstream, once the search has turned out to be long.
-	ahead [2]*outlook
+	ahead [2]*reachableChannels
 	// counted says that the layers entered make a difference.
 	counted bool
 }
@@ -53,10 +56,10 @@ type beamSearch struct {
 // routeLayers returns the cheapest path over arcs, with its slots, of which it
 // takes none that are withheld. A detour to a converter or an adaptation can make a
 // loop pay, so the search is repeated with each node watched that it passed twice.
-func (s *solver) routeLayers(d *demand, arcs bitset, withheld slotUse, ceiling uint64) *walk {
+func (s *solver) routeLayers(d *demand, arcs arcset.Set, withheld slotUse, ceiling uint64) *walk {
 	t := d.Transport
-	x := beamSearch{solver: s, d: d, arcs: arcs, withheld: withheld, ceiling: ceiling, counted: len(t.IncludeLayers) > 0 || t.MaxLayers != nil}
-	for s.poll() {
+	x := layerSearch{solver: s, d: d, arcs: arcs, withheld: withheld, ceiling: ceiling, counted: len(t.IncludeLayers) > 0 || t.MaxLayers != nil}
+	for s.Poll() {
 		end := x.run()
 		if end == 0 {
 			return nil
@@ -69,7 +72,7 @@ func (s *solver) routeLayers(d *demand, arcs bitset, withheld slotUse, ceiling u
 }
 
 // watchLoops reports whether w has a loop.
-func (x *beamSearch) watchLoops(w *walk) (found bool) {
+func (x *layerSearch) watchLoops(w *walk) (found bool) {
 	x.nodeMarks.reset()
 	for _, a := range w.arcs {
 		n := x.head[a]
@@ -78,105 +81,105 @@ func (x *beamSearch) watchLoops(w *walk) (found bool) {
 		}
 		x.nodeMarks.add(int32(n))
 	}
-	x.spent = x.spent || len(x.d.watched) > maxWatched
+	x.Spent = x.Spent || len(x.d.watched) > maxWatched
 	return found
 }
 
-// run returns the best beam that reaches the end, or 0.
-func (x *beamSearch) run() (best int32) {
+// run returns the best label that reaches the end, or 0.
+func (x *layerSearch) run() (best int32) {
 	d := x.d
 	if x.fronts == nil {
-		x.fronts = map[beamState]int32{}
+		x.fronts = map[layerState]int32{}
 	}
 	clear(x.fronts)
-	x.beams = append(x.beams[:0], beam{})
+	x.layerLabels = append(x.layerLabels[:0], layerLabel{})
 	x.queue.Reset()
-	start := beam{label: label{node: d.From, progress: d.start(d.From)}, stack: stack{}.push(d.Transport.Layer), entered: layersOf(d.Transport.Layer)}
+	start := layerLabel{label: label{node: d.From, progress: d.Start(d.From)}, stack: stack{}.push(d.Transport.Layer), entered: layersOf(d.Transport.Layer)}
 	x.add(&start)
-	for x.queue.Len() > 0 && x.tick() {
+	for x.queue.Len() > 0 && x.Tick() {
 		x.lookAhead()
 		key, id := x.queue.Pop()
-		switch b := &x.beams[id]; {
-		case best != 0 && key > x.beams[best].sum[d.Metric]:
+		switch l := &x.layerLabels[id]; {
+		case best != 0 && key > x.layerLabels[best].sum[d.Metric]:
 			return best
-		case b.dominated:
-		case b.node != d.To:
+		case l.dominated:
+		case l.node != d.To:
 			x.extend(id)
-		case best == 0 || b.compareTies(&x.beams[best]) < 0:
+		case best == 0 || l.compareTies(&x.layerLabels[best]) < 0:
 			best = id
 		}
 	}
-	if x.spent {
+	if x.Spent {
 		return 0
 	}
 	return best
 }
 
-func (b *beam) compareTies(o *beam) int {
-	return cmp.Or(cmp.Compare(b.adaptations, o.adaptations), cmp.Compare(b.fit, o.fit))
+func (l *layerLabel) compareTies(o *layerLabel) int {
+	return cmp.Or(cmp.Compare(l.adaptations, o.adaptations), cmp.Compare(l.fit, o.fit))
 }
 
-func (x *beamSearch) extend(id int32) {
-	from := x.beams[id]
+func (x *layerSearch) extend(id int32) {
+	from := x.layerLabels[id]
 	for _, s := range x.shifts(x.d, from.node, from.stack) {
 		shifted := from
 		x.shift(&shifted, s)
 		for _, a := range x.graph.Out(from.node) {
-			if b := shifted; x.arcs.has(a) && x.graph.Link(a.Link()).Layer == s.to.top() && x.cross(&b, a) {
-				b.parent, b.arc = id, a
-				x.add(&b)
+			if l := shifted; x.arcs.Has(a) && x.graph.Link(a.Link()).Layer == s.to.top() && x.cross(&l, a) {
+				l.parent, l.arc = id, a
+				x.add(&l)
 			}
 		}
 	}
 }
 
-// shift takes b through its node. That ends its stretch, if the node changes its layer or converts.
-func (x *beamSearch) shift(b *beam, s shift) {
-	if s.adaptations > 0 || b.node == x.d.To || x.graph.Node(b.node).ConvertsWavelength {
-		b.fit, b.lit = b.fit+x.bestFit(x.d, b.lit[0]), [2]channelSet{}
+// shift takes l through its node. That ends its stretch, if the node changes its layer or converts.
+func (x *layerSearch) shift(l *layerLabel, s shift) {
+	if s.adaptations > 0 || l.node == x.d.To || x.graph.Node(l.node).ConvertsWavelength {
+		l.fit, l.free = l.fit+x.bestFit(x.d, l.free[0]), [2]optical.Channels{}
 	}
-	b.stack, b.entered = s.to, b.entered|layersOf(s.to.list()...)
-	b.adaptations, b.adaptationCost = b.adaptations+uint32(s.adaptations), b.adaptationCost+s.cost
-	if b.node != x.d.To {
-		b.kept = s.kept
+	l.stack, l.entered = s.to, l.entered|layersOf(s.to.list()...)
+	l.adaptations, l.adaptationCost = l.adaptations+uint32(s.adaptations), l.adaptationCost+s.cost
+	if l.node != x.d.To {
+		l.kept = s.kept
 	}
 	for _, m := range x.d.tracked {
 		if m.adaptable() {
-			b.sum[m] += s.cost
+			l.sum[m] += s.cost
 		}
 	}
 }
 
-// cross moves b over a, and reports whether it can go there.
-func (x *beamSearch) cross(b *beam, a ted.ArcID) bool {
+// cross moves l over a, and reports whether it can go there.
+func (x *layerSearch) cross(l *layerLabel, a ted.ArcID) bool {
 	d := x.d
-	b.node = x.head[a]
-	b.progress = d.advance(b.progress, a, b.node)
-	if b.progress == lost || b.visited&d.watched[b.node] != 0 {
+	l.node = x.head[a]
+	l.progress = d.Advance(l.progress, a, l.node)
+	if l.progress == iro.Lost || l.visited&d.watched[l.node] != 0 {
 		return false
 	}
-	b.visited |= d.watched[b.node]
+	l.visited |= d.watched[l.node]
 	for _, m := range d.tracked {
-		b.sum[m] += uint64(x.weight[m][a])
+		l.sum[m] += uint64(x.weight[m][a])
 	}
-	return x.promising(b) && (d.unlit || x.light(b, a))
+	return x.promising(l) && (d.ignoreSlots || x.keepFree(l, a))
 }
 
-func (x *beamSearch) promising(b *beam) bool {
+func (x *layerSearch) promising(l *layerLabel) bool {
 	d, t := x.d, x.d.Transport
 	for _, m := range d.tracked {
-		rest := x.rest(d, m, &b.label)
-		if least := b.sum[m] + rest; rest == infinite || least > d.limit[m] || m == d.Metric && least > x.ceiling {
+		rest := x.rest(d, m, &l.label)
+		if least := l.sum[m] + rest; rest == infinite || least > d.limit[m] || m == d.Metric && least > x.ceiling {
 			return false
 		}
 	}
 	// It has yet to come up out of each server layer.
-	return (t.MaxAdaptations == nil || uint64(b.adaptations)+uint64(b.stack.depth)-1 <= *t.MaxAdaptations) &&
-		(t.MaxLayers == nil || (b.entered|layersOf(t.IncludeLayers...)).count() <= *t.MaxLayers)
+	return (t.MaxAdaptations == nil || uint64(l.adaptations)+uint64(l.stack.depth)-1 <= *t.MaxAdaptations) &&
+		(t.MaxLayers == nil || (l.entered|layersOf(t.IncludeLayers...)).count() <= *t.MaxLayers)
 }
 
-// light reports whether a has slots for b, and leaves b the channels that it has.
-func (x *beamSearch) light(b *beam, a ted.ArcID) bool {
+// keepFree reports whether a has slots for l, and leaves l the channels that it has.
+func (x *layerSearch) keepFree(l *layerLabel, a ted.ArcID) bool {
 	link := x.graph.Link(a.Link())
 	if _, _, slotted := link.SlotRange(); !slotted {
 		return true
@@ -184,93 +187,93 @@ func (x *beamSearch) light(b *beam, a ted.ArcID) bool {
 	for i, up := range x.d.directions() {
 		withheld := x.withheld[facing(a, up)]
 		if link.Layer != ted.LSC {
-			if len(withheld) > 0 && fit(x.d.footprint(link, up), without(x.choicesOf(x.d, a, up), withheld)) == nil {
+			if len(withheld) > 0 && optical.Fit(x.d.footprint(link, up), optical.Without(x.choicesOf(x.d, a, up), withheld)) == nil {
 				return false
 			}
 			continue
 		}
 		free := x.channelsOf(x.d, a, up)
 		if len(withheld) > 0 {
-			free = free.minus(x.spectrum().setOf(link, withheld))
+			free = free.Minus(x.spectrum().SetOf(link, withheld))
 		}
-		b.lit[i] = free.and(b.lit[i]).and(x.ahead[i].at(b.node))
-		if b.lit[i].empty() {
+		l.free[i] = free.And(l.free[i]).And(x.ahead[i].at(l.node))
+		if l.free[i].Empty() {
 			return false
 		}
 	}
 	return true
 }
 
-// finish brings a beam at the end up into its own layer, and reports whether it is then an answer.
-func (x *beamSearch) finish(b *beam) bool {
-	all := x.shifts(x.d, b.node, b.stack)
+// finish brings a label at the end up into its own layer, and reports whether it is then an answer.
+func (x *layerSearch) finish(l *layerLabel) bool {
+	all := x.shifts(x.d, l.node, l.stack)
 	i := slices.IndexFunc(all, func(s shift) bool { return s.to.depth == 1 })
 	if i < 0 {
 		return false
 	}
 	// The stack stays, as that of the last link.
-	last := b.stack
-	x.shift(b, all[i])
-	ok := x.promising(b) && layersOf(x.d.Transport.IncludeLayers...)&^b.entered == 0
-	b.stack = last
+	last := l.stack
+	x.shift(l, all[i])
+	ok := x.promising(l) && layersOf(x.d.Transport.IncludeLayers...)&^l.entered == 0
+	l.stack = last
 	return ok
 }
 
-// add queues b, on the channels on which it is not beaten.
-func (x *beamSearch) add(b *beam) {
-	if b.node == x.d.To && !x.finish(b) || b.parent == 0 && !x.promising(b) {
+// add queues l, on the channels on which it is not beaten.
+func (x *layerSearch) add(l *layerLabel) {
+	if l.node == x.d.To && !x.finish(l) || l.parent == 0 && !x.promising(l) {
 		return
 	}
-	state := beamState{node: b.node, progress: b.progress, stack: b.stack}
+	state := layerState{node: l.node, progress: l.progress, stack: l.stack}
 	if x.counted {
-		state.entered = b.entered
+		state.entered = l.entered
 	}
 	first := x.fronts[state]
-	for link := &first; *link != 0 && x.tick(); {
-		old := &x.beams[*link]
-		if x.outshines(old, b) {
+	for link := &first; *link != 0 && x.Tick(); {
+		old := &x.layerLabels[*link]
+		if x.prunes(old, l) {
 			x.fronts[state] = first
 			return
 		}
-		old.dominated = x.outshines(b, old)
+		old.dominated = x.prunes(l, old)
 		if old.dominated {
 			*link = old.next
 		} else {
 			link = &old.next
 		}
 	}
-	if len(x.beams)*(beamBytes+16*len(b.lit[0])) > maxBeamBytes {
-		x.spent = true
+	if len(x.layerLabels)*(layerLabelBytes+16*len(l.free[0])) > maxLayerBytes {
+		x.Spent = true
 		return
 	}
-	id := int32(len(x.beams))
-	b.next, b.dominated, x.fronts[state] = first, false, id
-	x.beams = append(x.beams, *b)
-	x.queue.Push(b.sum[x.d.Metric]+x.rest(x.d, x.d.Metric, &b.label), id)
+	id := int32(len(x.layerLabels))
+	l.next, l.dominated, x.fronts[state] = first, false, id
+	x.layerLabels = append(x.layerLabels, *l)
+	x.queue.Push(l.sum[x.d.Metric]+x.rest(x.d, x.d.Metric, &l.label), id)
 }
 
-// outshines takes from o the channels on which b is as good, and reports whether that is all of them.
-func (x *beamSearch) outshines(b, o *beam) bool {
+// prunes takes from o the channels on which l is as good, and reports whether that is all of them.
+func (x *layerSearch) prunes(l, o *layerLabel) bool {
 	switch m := x.d.Metric; {
-	case !b.dominates(&o.label), !b.lit[1].covers(o.lit[1]),
-		x.d.Transport.MaxAdaptations != nil && b.adaptations > o.adaptations,
-		b.sum[m] == o.sum[m] && b.compareTies(o) > 0:
+	case !l.dominates(&o.label), !l.free[1].Covers(o.free[1]),
+		x.d.Transport.MaxAdaptations != nil && l.adaptations > o.adaptations,
+		l.sum[m] == o.sum[m] && l.compareTies(o) > 0:
 		return false
-	case b.lit[0].covers(o.lit[0]):
+	case l.free[0].Covers(o.free[0]):
 		return true
-	case o.lit[0] != nil:
-		o.lit[0] = o.lit[0].minus(b.lit[0])
+	case o.free[0] != nil:
+		o.free[0] = o.free[0].Minus(l.free[0])
 	}
 	return false
 }
 
-// walkTo returns a beam's walk, as yet without slots.
-func (x *beamSearch) walkTo(id int32) *walk {
-	end := &x.beams[id]
+// walkTo returns a label's walk, as yet without slots.
+func (x *layerSearch) walkTo(id int32) *walk {
+	end := &x.layerLabels[id]
 	layout := &Layout{Layers: end.entered.list(), Adaptations: int(end.adaptations), AdaptationCost: end.adaptationCost}
 	var arcs []ted.ArcID
-	for b := end; b.parent != 0; b = &x.beams[b.parent] {
-		arcs, layout.Steps = append(arcs, b.arc), append(layout.Steps, Step{Layers: slices.Clone(b.stack.list()), Kept: int(b.kept)})
+	for l := end; l.parent != 0; l = &x.layerLabels[l.parent] {
+		arcs, layout.Steps = append(arcs, l.arc), append(layout.Steps, Step{Layers: slices.Clone(l.stack.list()), Kept: int(l.kept)})
 	}
 	slices.Reverse(arcs)
 	slices.Reverse(layout.Steps)
@@ -286,9 +289,9 @@ func (s *solver) walkAlong(d *demand, arcs []ted.ArcID) *walk {
 	case !d.layered():
 		return s.newWalk(d, arcs)
 	}
-	only := make(bitset, len(s.usable))
+	only := arcset.New(s.graph)
 	for _, a := range arcs {
-		only.add(a)
+		only.Add(a)
 	}
 	return s.routeLayers(d, only, nil, infinite)
 }

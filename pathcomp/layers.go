@@ -4,6 +4,8 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -98,7 +100,7 @@ func (s *solver) shifts(d *demand, n ted.NodeID, from stack) []shift {
 		all = costs.shifts(from, layersOf(d.Transport.ExcludeLayers...))
 	}
 	d.shifts[nodeStack{n, from}] = all
-	s.charge(mapEntryBytes + 16*cap(all))
+	s.Charge(budget.MapEntry + 16*cap(all))
 	return all
 }
 
@@ -129,14 +131,14 @@ func (c *adaptationCosts) shifts(from stack, excluded layerSet) (all []shift) {
 func (m Metric) adaptable() bool { return m == TE || m == IGP }
 
 // usableBy returns the arcs that are of a layer and a kind that r may use. The caller must not change them.
-func (n *network) usableBy(r *Request) bitset {
+func (n *network) usableBy(r *Request) arcset.Set {
 	if !r.layered() {
 		return n.usable
 	}
-	arcs := make(bitset, len(n.usable))
+	arcs := arcset.New(n.graph)
 	for a := range ted.ArcID(len(n.head)) {
 		if r.mayUse(n.graph.Link(a.Link())) {
-			arcs.add(a)
+			arcs.Add(a)
 		}
 	}
 	return arcs

@@ -4,35 +4,37 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/internal/topo/igp"
+	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
+	"github.com/pcenode/pcenode/pathcomp/internal/iro"
 	"github.com/pcenode/pcenode/ted"
 )
 
-// tollScale is how many parts a unit of cost has, so that tolls can be finer than metrics.
-const tollScale = 256
+// costScale is how many parts a unit of cost has, so that multipliers can be finer than metrics.
+const costScale = 256
 
 // leg is the part of a path between two waypoints that are single nodes.
 type leg struct {
 	from, to ted.NodeID
 	// open holds the arcs that it may use, and toGo its distances over them at first.
-	open bitset
+	open arcset.Set
 	toGo []uint64
 	arcs []ted.ArcID
 }
 
-// legRouter finds the cheapest way for a leg when nodes charge tolls.
+// legRouter finds the cheapest way for a leg under the nodes' Lagrange multipliers.
 type legRouter struct {
 	*solver
-	d    *demand
-	legs []leg
-	toll []uint64 // by node, scaled
-	dist []uint64 // by node; valid where nodeMarks says so
-	by   []ted.ArcID
+	d          *demand
+	legs       []leg
+	multiplier []uint64 // by node, scaled
+	dist       []uint64 // by node; valid where nodeMarks says so
+	by         []ted.ArcID
 }
 
 // isLegs reports whether any paths between d's waypoints make a valid one if they share no node.
 func (d *demand) isLegs() bool {
 	for k, w := range d.Via {
-		if _, sole := w.soleNode(); !sole || !d.loose(stage(k)) {
+		if _, sole := w.soleNode(); !sole || !d.Loose(iro.Stage(k)) {
 			return false
 		}
 	}
@@ -52,34 +54,34 @@ func (d *demand) stops() []ted.NodeID {
 
 func (s *solver) newLegRouter(d *demand) legRouter {
 	nodes, stops := s.graph.NumNodes(), d.stops()
-	r := legRouter{solver: s, d: d, toll: s.words(nodes), dist: s.words(nodes), by: make([]ted.ArcID, nodes)}
-	clear(r.toll)
-	for i := 1; i < len(stops) && s.charge(8*(nodes+len(d.allowed))); i++ {
+	r := legRouter{solver: s, d: d, multiplier: s.words(nodes), dist: s.words(nodes), by: make([]ted.ArcID, nodes)}
+	clear(r.multiplier)
+	for i := 1; i < len(stops) && s.Charge(8*(nodes+len(d.allowed))); i++ {
 		l := leg{from: stops[i-1], to: stops[i], open: s.words(len(d.allowed)), toGo: s.words(nodes)}
 		copy(l.open, d.allowed)
 		for _, n := range stops {
 			if n != l.to {
-				s.removeArcsInto(l.open, n)
+				l.open.RemoveInto(s.graph, n)
 			}
 		}
 		for n := range l.toGo {
 			l.toGo[n] = infinite
 		}
 		l.toGo[l.to] = 0
-		s.spread(l.toGo, l.open, d.Metric, igp.ToRoot)
+		s.dijkstra(l.toGo, l.open, d.Metric, igp.ToRoot)
 		r.legs = append(r.legs, l)
 	}
 	return r
 }
 
-// routeLeg sets l's arcs by A* over open, and returns their scaled cost with tolls.
-func (r *legRouter) routeLeg(l *leg, open bitset) uint64 {
+// routeLeg sets l's arcs by A* over open, and returns their scaled cost with multipliers.
+func (r *legRouter) routeLeg(l *leg, open arcset.Set) uint64 {
 	weight := r.weight[r.d.Metric]
 	r.nodeMarks.reset()
 	r.queue.Reset()
 	r.dist[l.from] = 0
 	r.queue.Push(0, l.from)
-	for r.queue.Len() > 0 && r.tick() {
+	for r.queue.Len() > 0 && r.Tick() {
 		key, at := r.queue.Pop()
 		if at == l.to {
 			l.arcs = l.arcs[:0]
@@ -89,16 +91,16 @@ func (r *legRouter) routeLeg(l *leg, open bitset) uint64 {
 			slices.Reverse(l.arcs)
 			return r.dist[l.to]
 		}
-		if key > r.dist[at]+tollScale*l.toGo[at] {
+		if key > r.dist[at]+costScale*l.toGo[at] {
 			continue
 		}
 		for _, a := range r.graph.Out(at) {
 			n := r.head[a]
-			dist := r.dist[at] + tollScale*uint64(weight[a]) + r.toll[n]
-			if (!r.nodeMarks.has(int32(n)) || dist < r.dist[n]) && open.has(a) && l.toGo[n] != infinite {
+			dist := r.dist[at] + costScale*uint64(weight[a]) + r.multiplier[n]
+			if (!r.nodeMarks.has(int32(n)) || dist < r.dist[n]) && open.Has(a) && l.toGo[n] != infinite {
 				r.nodeMarks.add(int32(n))
 				r.dist[n], r.by[n] = dist, a
-				r.queue.Push(dist+tollScale*l.toGo[n], n)
+				r.queue.Push(dist+costScale*l.toGo[n], n)
 			}
 		}
 	}
@@ -112,7 +114,7 @@ func (r *legRouter) routeInTurn(order []int) bool {
 		copy(r.open, r.legs[i].open)
 		for _, j := range order[:at] {
 			for _, a := range r.legs[j].arcs {
-				r.removeArcsInto(r.open, r.head[a])
+				r.open.RemoveInto(r.graph, r.head[a])
 			}
 		}
 		if r.routeLeg(&r.legs[i], r.open) == infinite {

@@ -4,28 +4,10 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/internal/topo/igp"
+	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
+	"github.com/pcenode/pcenode/pathcomp/internal/sr"
 	"github.com/pcenode/pcenode/ted"
 )
-
-// listPrice orders lists of SIDs by length, and then by adjacency SIDs.
-type listPrice uint64
-
-const (
-	perSID       listPrice = 1 << 32
-	perAdjacency listPrice = 1
-)
-
-func (p listPrice) sids() int { return int(p / perSID) }
-
-func priceOf(list []Segment) (p listPrice) {
-	for _, segment := range list {
-		p += perSID
-		if segment.Adjacency {
-			p += perAdjacency
-		}
-	}
-	return p
-}
 
 // maxWatched is the number of bits in [label.visited].
 const maxWatched = 64
@@ -59,7 +41,6 @@ type listScratch struct {
 	finish []uint64
 	places []int32 // by node: 1 + its position on a pinned path, or 0
 	ready  []ted.NodeID
-	spf    igp.Search[ted.NodeID, ted.ArcID]
 }
 
 // bestList returns the cheapest valid list over what is open, or nil. With
@@ -102,7 +83,7 @@ func (x *listSearch) watch(n ted.NodeID) {
 	switch {
 	case x.watchAs[n] != 0:
 	case len(x.watched) == maxWatched:
-		x.spent = true
+		x.Spent = true
 	default:
 		x.watchAs[n], x.watched = 1<<len(x.watched), append(x.watched, n)
 	}
@@ -124,12 +105,12 @@ func (x *listSearch) measureFinish() {
 	}
 	x.finish[to] = 0
 	if x.graph.Node(to).NodeSID != 0 {
-		routes := x.igpRoutes(to, igp.ToRoot)
+		routes := x.router.Routes(to, igp.ToRoot)
 		x.nodeMarks.reset()
 		x.ready = append(x.ready[:0], to)
 		for i := 0; i < len(x.ready); i++ {
 			for _, out := range x.graph.Out(x.ready[i]) {
-				if a := out.Reverse(); routes.has(a) && x.open.has(a) {
+				if a := out.Reverse(); routes.Has(a) && x.open.Has(a) {
 					l := label{node: x.head[out]}
 					l.sum[x.d.Metric] = x.finish[x.ready[i]] + uint64(weight[a])
 					if all := x.arrive(routes, igp.ToRoot, &l); all != nil {
@@ -145,7 +126,7 @@ func (x *listSearch) measureFinish() {
 		}
 	}
 	for _, out := range x.graph.Out(to) {
-		if a := out.Reverse(); x.open.has(a) && x.graph.Arc(a).AdjSID != 0 {
+		if a := out.Reverse(); x.open.Has(a) && x.graph.Arc(a).AdjSID != 0 {
 			x.finish[x.head[out]] = min(x.finish[x.head[out]], uint64(weight[a]))
 		}
 	}
@@ -176,7 +157,7 @@ func (x *listSearch) extend(d *demand, id int32) {
 			x.add(l, a)
 		}
 	}
-	if worthwhile && x.graph.ReadsSIDs(from.node) && x.poll() { // a sweep is worth many ticks
+	if worthwhile && x.graph.ReadsSIDs(from.node) && x.Poll() { // a sweep is worth many ticks
 		x.sweep(&from)
 	}
 }
@@ -185,10 +166,10 @@ func (x *listSearch) extend(d *demand, id int32) {
 // node is valid. It also stops at a node where another list is as good, since
 // one SID from there leads to whatever lies beyond, over fewer branches.
 func (x *listSearch) sweep(from *label) {
-	routes := x.igpRoutes(from.node, igp.FromRoot)
+	routes := x.router.Routes(from.node, igp.FromRoot)
 	// A pinned path must be a branch, so a segment can end only as far as it is one.
 	first, last := x.places[from.node], x.places[from.node]
-	for x.d.pinned && int(last) <= len(x.d.Current) && routes.has(x.d.Current[last-1]) {
+	for x.d.pinned && int(last) <= len(x.d.Current) && routes.Has(x.d.Current[last-1]) {
 		last++
 	}
 	x.nodeMarks.reset()
@@ -197,7 +178,7 @@ func (x *listSearch) sweep(from *label) {
 	for i := 0; i < len(x.ready); i++ {
 		at := x.ready[i]
 		for _, a := range x.graph.Out(at) {
-			if !routes.has(a) {
+			if !routes.Has(a) {
 				continue
 			}
 			l := x.swept[at].label
@@ -217,17 +198,17 @@ func (x *listSearch) sweep(from *label) {
 }
 
 // arrive records one branch's arrival. After the last it returns the worst of them all.
-func (x *listSearch) arrive(routes bitset, way igp.Direction, l *label) *label {
+func (x *listSearch) arrive(routes arcset.Set, way igp.Direction, l *label) *label {
 	n := &x.swept[l.node]
 	if !x.nodeMarks.has(int32(l.node)) {
 		x.nodeMarks.add(int32(l.node))
-		n.label, n.waiting = *l, x.branchesAt(routes, way, l.node)
+		n.label, n.waiting = *l, sr.BranchesAt(x.graph, routes, way, l.node)
 	} else {
 		for m, sum := range l.sum {
 			n.label.sum[m] = max(n.label.sum[m], sum)
 		}
 		n.label.visited |= l.visited
-		n.label.progress = x.d.merge(n.label.progress, l.progress)
+		n.label.progress = x.d.Merge(n.label.progress, l.progress)
 	}
 	n.waiting--
 	if n.waiting > 0 {
@@ -241,12 +222,12 @@ func (x *listSearch) add(l label, a ted.ArcID) {
 	d := x.d
 	l.arc = a
 	if x.shortest || d.MaxSIDs > 0 {
-		l.price += perSID
+		l.price += sr.PerSID
 	}
 	if x.shortest && a != noArc {
-		l.price += perAdjacency
+		l.price += sr.PerAdjacency
 	}
-	left := d.MaxSIDs - l.price.sids()
+	left := d.MaxSIDs - l.price.SIDs()
 	if d.MaxSIDs > 0 && left == 0 && l.node != d.To || len(d.Via) > 0 && !x.promising(d, &l) {
 		return
 	}
@@ -275,9 +256,9 @@ func (x *listSearch) add(l label, a ted.ArcID) {
 
 // unfold returns the walk of a label, and the nodes that it reaches again.
 func (x *listSearch) unfold(end int32) (w *walk, repeated []ted.NodeID) {
-	var list []Segment
+	var list []sr.Segment
 	for l := &x.labels[end]; l.parent != 0; l = &x.labels[l.parent] {
-		list = append(list, x.segment(x.labels[l.parent].node, l.node, l.arc))
+		list = append(list, sr.NewSegment(x.graph, x.labels[l.parent].node, l.node, l.arc))
 	}
 	slices.Reverse(list)
 	var arcs, used []ted.ArcID
@@ -289,7 +270,7 @@ func (x *listSearch) unfold(end int32) (w *walk, repeated []ted.NodeID) {
 			arcs, used = append(arcs, segment.Arc), append(used, segment.Arc)
 		} else {
 			x.nodeMarks.reset()
-			used = x.appendBranches(used, x.igpRoutes(at, igp.FromRoot), segment.To)
+			used = x.appendBranches(used, x.router.Routes(at, igp.FromRoot), segment.To)
 			start := len(arcs)
 			for n := segment.To; n != at; n = x.tail(x.swept[n].last) {
 				arcs = append(arcs, x.swept[n].last)
@@ -324,14 +305,14 @@ func (x *listSearch) unfold(end int32) (w *walk, repeated []ted.NodeID) {
 }
 
 // appendBranches adds the arcs of routes that lead to n, and notes the costliest way to each node.
-func (x *listSearch) appendBranches(used []ted.ArcID, routes bitset, n ted.NodeID) []ted.ArcID {
+func (x *listSearch) appendBranches(used []ted.ArcID, routes arcset.Set, n ted.NodeID) []ted.ArcID {
 	if x.nodeMarks.has(int32(n)) {
 		return used
 	}
 	x.nodeMarks.add(int32(n))
 	m, here := x.d.Metric, sweepNode{last: noArc}
 	for _, out := range x.graph.Out(n) {
-		if a := out.Reverse(); routes.has(a) {
+		if a := out.Reverse(); routes.Has(a) {
 			used = append(x.appendBranches(used, routes, x.head[out]), a)
 			if cost := x.swept[x.head[out]].label.sum[m] + uint64(x.weight[m][a]); here.last == noArc || cost > here.label.sum[m] {
 				here.last, here.label.sum[m] = a, cost

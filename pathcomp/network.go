@@ -5,13 +5,18 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/pcenode/pcenode/internal/topo/igp"
+	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
+	"github.com/pcenode/pcenode/pathcomp/internal/optical"
+	"github.com/pcenode/pcenode/pathcomp/internal/sr"
 	"github.com/pcenode/pcenode/ted"
 )
 
 const (
 	numMetrics = int(Delay) + 1
 	// infinite is the cost of what does not exist.
-	infinite uint64 = math.MaxUint64
+	infinite uint64    = math.MaxUint64
+	noArc    ted.ArcID = -1
 )
 
 // network holds what the inner loops read of a graph, in flat arrays.
@@ -19,8 +24,8 @@ type network struct {
 	graph  *ted.Graph
 	head   []ted.NodeID         // by arc
 	weight [numMetrics][]uint32 // by arc
-	up     bitset               // the arcs that may carry a path
-	usable bitset               // those of them that are real packet links
+	up     arcset.Set           // the arcs that may carry a path
+	usable arcset.Set           // those of them that are real packet links
 
 	// SRLGs are renumbered from zero as risks, so that they can index arrays.
 	risks     [][]int32      // by link
@@ -30,9 +35,9 @@ type network struct {
 
 	// whole is the sum of each metric over all arcs, which no path exceeds.
 	whole [numMetrics]uint64
-	igp   func() *igpCache
+	igp   func() *sr.Cache
 
-	spectrum func() *spectrum
+	spectrum func() *optical.Spectrum
 }
 
 func newNetwork(g *ted.Graph) *network {
@@ -40,13 +45,13 @@ func newNetwork(g *ted.Graph) *network {
 	n := &network{
 		graph:  g,
 		head:   make([]ted.NodeID, arcs),
-		up:     make(bitset, bitsetWords(arcs)),
-		usable: make(bitset, bitsetWords(arcs)),
+		up:     arcset.New(g),
+		usable: arcset.New(g),
 		risks:  make([][]int32, g.NumLinks()),
 		riskOf: map[ted.SRLG]int32{},
 	}
-	n.igp = sync.OnceValue(func() *igpCache { return newIGPCache(g) })
-	n.spectrum = sync.OnceValue(func() *spectrum { return newSpectrum(g) })
+	n.igp = sync.OnceValue(func() *sr.Cache { return sr.NewCache(g, igp.SPF) })
+	n.spectrum = sync.OnceValue(func() *optical.Spectrum { return optical.NewSpectrum(g) })
 	for m := range n.weight {
 		n.weight[m] = make([]uint32, arcs)
 	}
@@ -54,9 +59,9 @@ func newNetwork(g *ted.Graph) *network {
 		arc := g.Arc(a)
 		n.head[a] = arc.To
 		if l := g.Link(a.Link()); l.State == ted.Up {
-			n.up.add(a)
+			n.up.Add(a)
 			if l.Layer == ted.PSC && !l.Virtual {
-				n.usable.add(a)
+				n.usable.Add(a)
 			}
 		}
 		for m, weight := range arcWeights {
@@ -104,34 +109,8 @@ func (n *network) shareRisk(a, b ted.ArcID) bool {
 	return false
 }
 
-func (n *network) removeArcsInto(arcs bitset, node ted.NodeID) {
-	for _, a := range n.graph.Out(node) {
-		arcs.remove(a.Reverse())
-	}
-}
-
-func (n *network) removeRisk(arcs bitset, risk int32) {
+func (n *network) removeRisk(arcs arcset.Set, risk int32) {
 	for _, l := range n.riskLinks[risk] {
-		arcs.removeLink(l)
-	}
-}
-
-// bitset is a set of arcs.
-type bitset []uint64
-
-func bitsetWords(arcs int) int { return (arcs + 63) / 64 }
-
-func (b bitset) has(a ted.ArcID) bool { return b[a>>6]&(1<<(a&63)) != 0 }
-func (b bitset) add(a ted.ArcID)      { b[a>>6] |= 1 << (a & 63) }
-func (b bitset) remove(a ted.ArcID)   { b[a>>6] &^= 1 << (a & 63) }
-
-func (b bitset) removeLink(l ted.LinkID) {
-	b.remove(l.Forward())
-	b.remove(l.Forward().Reverse())
-}
-
-func (b bitset) removeNode(g *ted.Graph, n ted.NodeID) {
-	for _, a := range g.Out(n) {
-		b.removeLink(a.Link())
+		arcs.RemoveLink(l)
 	}
 }

@@ -76,26 +76,26 @@ func (e *Engine) below(p Problem, worst fraction) Problem {
 
 func (e *Engine) arcsAtLeast(p Problem, r *Request, worst fraction) (arcs []ted.ArcID) {
 	for a := range ted.ArcID(2 * e.graph.NumLinks()) {
-		if e.strain(p, r, a).compare(worst) >= 0 {
+		if e.arcScore(p, r, a).compare(worst) >= 0 {
 			arcs = append(arcs, a)
 		}
 	}
 	return arcs
 }
 
-// strain is how bad an arc is for MinLoad or MaxResidual. What the request
+// arcScore is how bad an arc is for MinLoad or MaxResidual. What the request
 // itself holds there does not count against it.
-func (e *Engine) strain(p Problem, r *Request, a ted.ArcID) fraction {
+func (e *Engine) arcScore(p Problem, r *Request, a ted.ArcID) fraction {
 	if p.otherLayers.has(e.graph.Link(a.Link()).Layer) {
 		return fraction{0, 1}
 	}
 	if r.layered() {
-		return greater(e.slotStrain(p, r, a), e.bandwidthStrain(p, r, a))
+		return greater(e.slotScore(p, r, a), e.bandwidthScore(p, r, a))
 	}
-	return e.bandwidthStrain(p, r, a)
+	return e.bandwidthScore(p, r, a)
 }
 
-func (e *Engine) bandwidthStrain(p Problem, r *Request, a ted.ArcID) fraction {
+func (e *Engine) bandwidthScore(p Problem, r *Request, a ted.ArcID) fraction {
 	capacity, booked := e.graph.Arc(a).Bandwidth, p.reserved(a)
 	booked -= min(booked, r.Held[a])
 	if p.Objective == MinLoad {

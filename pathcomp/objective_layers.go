@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -14,19 +15,19 @@ const channelRate ted.Bandwidth = 100e9
 // solveLayers serves the layers' objectives from the top down. Each chooses its
 // own links, and may take no link above it that the answer so far does not.
 func (e *Engine) solveLayers(ctx context.Context, p Problem) Result {
-	aims := slices.SortedFunc(slices.Values(p.LayerObjectives), func(a, b LayerObjective) int { return cmp.Compare(a.Layer, b.Layer) })
+	objectives := slices.SortedFunc(slices.Values(p.LayerObjectives), func(a, b LayerObjective) int { return cmp.Compare(a.Layer, b.Layer) })
 	p.LayerObjectives = nil
-	for _, aim := range aims {
-		p.otherLayers |= layersOf(aim.Layer)
+	for _, objective := range objectives {
+		p.otherLayers |= layersOf(objective.Layer)
 	}
 	best := e.solveObjective(ctx, p)
-	for _, aim := range aims {
+	for _, objective := range objectives {
 		if len(best.Paths) == 0 {
 			break
 		}
-		p.Requests, p.Objective, p.otherLayers = slices.Clone(p.Requests), aim.Objective, ^layersOf(aim.Layer)
+		p.Requests, p.Objective, p.otherLayers = slices.Clone(p.Requests), objective.Objective, ^layersOf(objective.Layer)
 		for i := range best.Paths {
-			e.confine(&p.Requests[i], &best.Paths[i], aim.Layer)
+			e.confine(&p.Requests[i], &best.Paths[i], objective.Layer)
 		}
 		switch next := e.solveObjective(ctx, p); {
 		case len(next.Paths) == 0:
@@ -42,13 +43,13 @@ func (e *Engine) solveLayers(ctx context.Context, p Problem) Result {
 
 // confine keeps r to what its path has above a layer, and to no more changes of layer.
 func (e *Engine) confine(r *Request, path *Path, layer ted.Layer) {
-	used := make(bitset, bitsetWords(2*e.graph.NumLinks()))
+	used := arcset.New(e.graph)
 	for _, a := range path.Used() {
-		used.add(a.Link().Forward())
+		used.Add(a.Link().Forward())
 	}
 	r.AvoidLinks = slices.Clip(r.AvoidLinks)
 	for l := range ted.LinkID(e.graph.NumLinks()) {
-		if e.graph.Link(l).Layer < layer && !used.has(l.Forward()) {
+		if e.graph.Link(l).Layer < layer && !used.Has(l.Forward()) {
 			r.AvoidLinks = append(r.AvoidLinks, l)
 		}
 	}
@@ -59,8 +60,8 @@ func (e *Engine) confine(r *Request, path *Path, layer ted.Layer) {
 	}
 }
 
-// slotStrain is [Engine.strain] by an arc's slots.
-func (e *Engine) slotStrain(p Problem, r *Request, a ted.ArcID) fraction {
+// slotScore is [Engine.arcScore] by an arc's slots.
+func (e *Engine) slotScore(p Problem, r *Request, a ted.ArcID) fraction {
 	link := e.graph.Link(a.Link())
 	first, last, slotted := link.SlotRange()
 	if !slotted {

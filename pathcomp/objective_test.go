@@ -214,9 +214,9 @@ func (y *tiny) check(result pathcomp.Result) error {
 	return nil
 }
 
-func TestAimsAgreeWithBruteForce(t *testing.T) {
+func TestObjectivesAgreeWithBruteForce(t *testing.T) {
 	objective := func(o pathcomp.Objective) func(*tiny) { return func(y *tiny) { y.p.Objective = o } }
-	shun := func(y *tiny) {
+	desired := func(y *tiny) {
 		for range 1 + y.IntN(6) {
 			r := &y.p.Requests[y.IntN(len(y.p.Requests))]
 			r.Shun = append(r.Shun, []pathcomp.Exclusion{
@@ -233,10 +233,10 @@ func TestAimsAgreeWithBruteForce(t *testing.T) {
 	for name, twists := range map[string][]func(*tiny){
 		"MLP": {objective(pathcomp.MinLoad)}, "MBP": {objective(pathcomp.MaxResidual)},
 		"MBC": {objective(pathcomp.MinConsumption)}, "MLL": {objective(pathcomp.MinPeakLoad)},
-		"shun": {shun}, "shun and MLL": {shun, objective(pathcomp.MinPeakLoad)},
+		"desired": {desired}, "desired and MLL": {desired, objective(pathcomp.MinPeakLoad)},
 		"split": {split}, "two splits": {split, func(y *tiny) {
 			y.p.Requests[len(y.p.Requests)-1].Split = pathcomp.Split{MaxPaths: 2}
-		}}, "shun and split": {shun, split},
+		}}, "desired and split": {desired, split},
 	} {
 		t.Run(name, func(t *testing.T) {
 			solved := 0

@@ -60,7 +60,7 @@ func (e *Engine) value(p Problem, paths []Path) fraction {
 		for i := range paths {
 			r := &p.Requests[paths[i].Request]
 			for _, a := range r.loaded(&paths[i]) {
-				value = greater(value, e.strain(p, r, a))
+				value = greater(value, e.arcScore(p, r, a))
 			}
 		}
 	case MinConsumption:

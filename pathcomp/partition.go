@@ -53,7 +53,7 @@ func (p *partition) solve(below uint64) outcome {
 		for _, part := range p.parts {
 			part.step()
 			switch {
-			case p.spent:
+			case p.Spent:
 				return p.bestSoFar(below)
 			case part.done() && part.best == nil:
 				return noPaths(true, part.explain())
@@ -115,7 +115,7 @@ func (p *partition) bestSoFar(below uint64) outcome {
 		p.consider(paths)
 	}
 	if p.fallback.cost >= below {
-		return noPaths(false, p.reason())
+		return noPaths(false, p.Reason())
 	}
 	return p.fallback
 }

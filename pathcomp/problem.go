@@ -82,7 +82,7 @@ type Request struct {
 	AvoidLinks []ted.LinkID
 	AvoidSRLGs []ted.SRLG
 	// Shun holds desired exclusions. The answer enters as few of them as any
-	// answer does, before all other aims.
+	// answer does, before all other objectives.
 	Shun []Exclusion
 
 	// Split asks for as few paths as carry the bandwidth. Each meets every
@@ -91,7 +91,7 @@ type Request struct {
 
 	// SR asks for a path that a list of SIDs can express, and for that list.
 	SR bool
-	// MaxSIDs is the head end's SID depth. Zero means no limit.
+	// MaxSIDs is the head end's maximum SID depth (MSD). Zero means no limit.
 	MaxSIDs int
 
 	// Transport is nil for a path over real packet links, with nothing to say of layers.

@@ -70,7 +70,7 @@ type QueryRequest struct {
 	MinBandwidth ted.Bandwidth `json:"min_bandwidth,omitempty"`
 	// Setup is "rsvp", which is the default, "sr" or "gmpls".
 	Setup string `json:"setup,omitempty"`
-	// MaxSIDs is the SID depth of an "sr" request. Zero means no limit.
+	// MaxSIDs is the maximum SID depth (MSD) of an "sr" request. Zero means no limit.
 	MaxSIDs int `json:"max_sids,omitempty"`
 	// AvoidLSPs names LSPs of From whose links and transit nodes are to be avoided.
 	// An [Engine] knows of no LSPs, so its caller must turn them into Avoid.

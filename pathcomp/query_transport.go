@@ -240,7 +240,7 @@ func parseLabels(g *ted.Graph, r *Request, entry string) (rules []SlotRule, err 
 }
 
 // resolveLayerObjectives reads entries such as "lsc:mlp".
-func resolveLayerObjectives(entries []string) (aims []LayerObjective, err error) {
+func resolveLayerObjectives(entries []string) (objectives []LayerObjective, err error) {
 	for i, entry := range entries {
 		field := fmt.Sprintf("layer_objectives[%d]", i)
 		layer, name, ok := strings.Cut(entry, ":")
@@ -251,10 +251,10 @@ func resolveLayerObjectives(entries []string) (aims []LayerObjective, err error)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", field, err)
 		}
-		aims = append(aims, LayerObjective{Objective: Objective(objective)})
-		if err := named(field, layer, &aims[i].Layer); err != nil {
+		objectives = append(objectives, LayerObjective{Objective: Objective(objective)})
+		if err := named(field, layer, &objectives[i].Layer); err != nil {
 			return nil, err
 		}
 	}
-	return aims, nil
+	return objectives, nil
 }

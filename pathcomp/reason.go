@@ -7,6 +7,7 @@ import (
 	"sort"
 	"strings"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/iro"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -15,17 +16,17 @@ import (
 func (s *solver) explain(d *demand) string {
 	routes := "every route " + s.ends(d.Request)
 	arcs := slices.Clone(s.usableBy(d.Request))
-	route := s.anyRoute(d.From, d.To, arcs.has)
+	route := s.anyRoute(d.From, d.To, arcs.Has)
 	if route == nil {
 		return s.explainApart(d.Request)
 	}
 	s.filter.reset(s.graph, d.Request, &s.problem)
 	for _, rule := range s.filter.rules {
 		before := slices.Clone(arcs)
-		s.filter.apply(rule, arcs, &s.budget)
-		left := s.anyRoute(d.From, d.To, arcs.has)
+		s.filter.apply(rule, arcs, &s.Budget)
+		left := s.anyRoute(d.From, d.To, arcs.Has)
 		if left == nil {
-			refused := route[slices.IndexFunc(route, func(a ted.ArcID) bool { return !arcs.has(a) })]
+			refused := route[slices.IndexFunc(route, func(a ted.ArcID) bool { return !arcs.Has(a) })]
 			return routes + " " + rule.blame(s, refusal{&s.filter, before, refused})
 		}
 		route = left
@@ -33,7 +34,7 @@ func (s *solver) explain(d *demand) string {
 			routes = "every route " + s.ends(d.Request) + " that meets the other constraints"
 		}
 	}
-	start := &label{node: d.From, progress: d.start(d.From)}
+	start := &label{node: d.From, progress: d.Start(d.From)}
 	if s.rest(d, d.Metric, start) == infinite {
 		return s.explainWaypoints(d)
 	}
@@ -80,10 +81,10 @@ func (s *solver) explainApart(r *Request) string {
 // explainWaypoints blames one waypoint if that one is out of reach by itself.
 func (s *solver) explainWaypoints(d *demand) string {
 	passable := func(n ted.NodeID) bool {
-		return (n == d.To || s.anyRoute(n, d.To, d.allowed.has) != nil) && (n == d.From || s.anyRoute(d.From, n, d.allowed.has) != nil)
+		return (n == d.To || s.anyRoute(n, d.To, d.allowed.Has) != nil) && (n == d.From || s.anyRoute(d.From, n, d.allowed.Has) != nil)
 	}
 	for _, w := range d.Via {
-		if n, ok := w.soleNode(); ok && s.poll() && !passable(n) {
+		if n, ok := w.soleNode(); ok && s.Poll() && !passable(n) {
 			return fmt.Sprintf("no path %s that meets the constraints passes %s without a loop", s.ends(d.Request), s.nodeName(n))
 		}
 	}
@@ -91,11 +92,11 @@ func (s *solver) explainWaypoints(d *demand) string {
 }
 
 func (s *solver) explainSIDs(d *demand, cheapest []ted.ArcID) string {
-	if list := s.segments(cheapest); list != nil {
+	if list := s.router.Encode(cheapest); list != nil {
 		return fmt.Sprintf("no path %s can be written in %s; the cheapest needs %d", s.ends(d.Request), count(d.MaxSIDs, "SID"), len(list))
 	}
 	a := cheapest[slices.IndexFunc(cheapest, func(a ted.ArcID) bool {
-		return s.segments([]ted.ArcID{a}) == nil
+		return s.router.Encode([]ted.ArcID{a}) == nil
 	})]
 	what := "a list of SIDs"
 	if d.MaxSIDs > 0 {
@@ -114,7 +115,7 @@ func (s *solver) explainTogether(d *demand) string {
 			name := s.waypointName(w)
 			if w.Strict {
 				name += " (a strict hop)"
-			} else if !d.loose(stage(k)) {
+			} else if !d.Loose(iro.Stage(k)) {
 				name += " (with exclusions on the way)"
 			}
 			names = append(names, name)
@@ -150,7 +151,7 @@ func (s *solver) blameBandwidth(x refusal) string {
 		}
 	}
 	routeOf := func(least ted.Bandwidth) []ted.ArcID {
-		return s.anyRoute(r.From, r.To, func(a ted.ArcID) bool { return x.before.has(a) && width[a] >= least })
+		return s.anyRoute(r.From, r.To, func(a ted.ArcID) bool { return x.before.Has(a) && width[a] >= least })
 	}
 	widths := slices.Compact(slices.Sorted(slices.Values(width)))
 	widest := widths[sort.Search(len(widths), func(i int) bool { return routeOf(widths[i]) == nil })-1]

@@ -48,7 +48,7 @@ func (s *solver) explainLayers(d *demand, filtered bool) string {
 		r := *d.Request
 		edit(&r)
 		other := s.bareDemand(&r, d.id)
-		other.unlit, other.allowed = true, d.allowed
+		other.ignoreSlots, other.allowed = true, d.allowed
 		s.measure(other, other.allowed)
 		return s.routeLayers(other, other.allowed, nil, infinite)
 	}

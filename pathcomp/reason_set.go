@@ -19,12 +19,12 @@ func (x *search) explain() string {
 	})
 	if len(x.requests) == 1 {
 		reason := x.explainTogether(root[0].demand)
-		if i >= 0 && !x.spent && conflicts[i][0].ban.kind == banEarly {
+		if i >= 0 && !x.Spent && conflicts[i][0].ban.kind == banEarly {
 			reason += ": it would have to pass " + x.banName(conflicts[i][0].ban) + " twice"
 		}
 		return x.aboutRequest(x.requests[0], reason)
 	}
-	if i >= 0 && !x.spent {
+	if i >= 0 && !x.Spent {
 		return x.explainUnavoidable(conflicts[i])
 	}
 	var needs []string
@@ -69,10 +69,10 @@ func (x *search) explainUnavoidable(c conflict) string {
 }
 
 // explainCut words the failure of the flow that was just sent for b. It has
-// nothing to say where one strand is blocked by the end of another.
+// nothing to say where one commodity is blocked by the end of another.
 func (x *search) explainCut(b *bundle, sent int) string {
 	var requests []int
-	for _, t := range b.strands {
+	for _, t := range b.commodities {
 		requests = append(requests, x.requests[t.member])
 	}
 	requests = slices.Compact(requests)
@@ -99,13 +99,13 @@ func (x *search) explainCapacity(set []*demand, want, sent ted.Bandwidth) string
 }
 
 func (s *solver) cutNames() (names []string) {
-	for _, e := range s.flow.cut() {
-		if e.arc != noArc {
-			names = append(names, "link "+s.linkName(e.arc))
+	s.flow.Cut(func(to int32, arc ted.ArcID) {
+		if arc != noArc {
+			names = append(names, "link "+s.linkName(arc))
 		} else {
-			names = append(names, "node "+s.nodeName(ted.NodeID(int(e.to)-s.graph.NumNodes())))
+			names = append(names, "node "+s.nodeName(ted.NodeID(int(to)-s.graph.NumNodes())))
 		}
-	}
+	})
 	return names
 }
 

@@ -4,26 +4,31 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/iro"
+	"github.com/pcenode/pcenode/pathcomp/internal/sr"
 	"github.com/pcenode/pcenode/ted"
 )
+
+// maxLabels bounds the partial paths of one route search, which take about 90 bytes each.
+const maxLabels = 1 << 20
 
 // label is a walk from a request's start.
 type label struct {
 	sum [numMetrics]uint64 // of the tracked metrics only
 	// price and visited are zero but in a [listSearch].
-	price   listPrice
+	price   sr.Price
 	visited uint64
 	node    ted.NodeID
 	parent  int32
 	// arc leads here from the parent. It is noArc where a node SID does.
 	arc       ted.ArcID
 	next      int32 // in the list of undominated labels with this node and progress
-	progress  progress
+	progress  iro.Progress
 	dominated bool
 }
 
-// window bounds the progress with which a walk may be at a node. None allows lost.
-type window struct{ first, last progress }
+// window bounds the progress with which a walk may be at a node. None allows [iro.Lost].
+type window struct{ first, last iro.Progress }
 
 var anyProgress = window{last: math.MaxInt32}
 
@@ -47,7 +52,7 @@ func (s *solver) narrow(n ted.NodeID, to window) {
 }
 
 // route returns the cheapest walk over what is open that meets d's bounds,
-// waypoints and SID depth, or nil if none costs less than below. Only waypoints
+// waypoints and MSD, or nil if none costs less than below. Only waypoints
 // can make it visit a node twice, and not with SR; the caller branches on that
 // as on any conflict.
 func (s *solver) route(d *demand, below uint64) *walk {
@@ -60,11 +65,11 @@ func (s *solver) route(d *demand, below uint64) *walk {
 	}
 	if !d.SR || !d.pinned {
 		guide := d
-		if d.laborious && !slices.Equal(s.open, d.allowed) {
+		if d.remeasure && !slices.Equal(s.open, d.allowed) {
 			guide = s.tightened(d)
 		}
 		arcs := s.cheapestArcs(guide, ceiling)
-		d.laborious = d.laborious || len(d.Bounds) > 0 && len(s.labels) > 2*len(d.toGo[d.Metric])
+		d.remeasure = d.remeasure || len(d.Bounds) > 0 && len(s.labels) > 2*len(d.toGo[d.Metric])
 		if arcs == nil {
 			return nil
 		}
@@ -95,7 +100,7 @@ func (s *solver) cheapestArcs(d *demand, ceiling uint64) []ted.ArcID {
 // With no bounds each node and progress keeps one label; with bounds it keeps
 // every label that no other beats in all respects.
 func (s *solver) searchLabels(d *demand, ceiling uint64, extend func(*demand, int32)) int32 {
-	if !s.poll() {
+	if !s.Poll() {
 		return 0
 	}
 	s.ceiling = ceiling
@@ -107,10 +112,10 @@ func (s *solver) searchLabels(d *demand, ceiling uint64, extend func(*demand, in
 		}
 	}()
 
-	if start := (label{node: d.From, progress: d.start(d.From)}); s.promising(d, &start) {
+	if start := (label{node: d.From, progress: d.Start(d.From)}); s.promising(d, &start) {
 		s.addLabel(&start, 0)
 	}
-	for s.labelQueue.Len() > 0 && s.tick() {
+	for s.labelQueue.Len() > 0 && s.Tick() {
 		_, id := s.labelQueue.Pop()
 		switch l := &s.labels[id]; {
 		case l.dominated:
@@ -136,12 +141,12 @@ func (s *solver) extendByArcs(d *demand, id int32) {
 
 // cross moves l over a, and reports whether it can still reach the end.
 func (s *solver) cross(d *demand, l *label, a ted.ArcID) bool {
-	if !s.open.has(a) {
+	if !s.open.Has(a) {
 		return false
 	}
 	l.node = s.head[a]
 	if len(d.Via) > 0 {
-		l.progress = d.advance(l.progress, a, l.node)
+		l.progress = d.Advance(l.progress, a, l.node)
 		if w := s.windows[l.node]; l.progress < w.first || l.progress > w.last {
 			return false
 		}
@@ -185,7 +190,7 @@ func (s *solver) addLabel(l *label, key uint64) {
 	if state >= len(s.front) {
 		s.front = append(s.front, make([]int32, (int(l.progress)+1)*len(s.windows)-len(s.front))...)
 	}
-	for link := &s.front[state]; *link != 0 && s.tick(); {
+	for link := &s.front[state]; *link != 0 && s.Tick(); {
 		switch old := &s.labels[*link]; {
 		case old.dominates(l):
 			return
@@ -196,7 +201,7 @@ func (s *solver) addLabel(l *label, key uint64) {
 		}
 	}
 	if len(s.labels) >= maxLabels {
-		s.spent = true
+		s.Spent = true
 		return
 	}
 	id := int32(len(s.labels))

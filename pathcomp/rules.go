@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -20,7 +21,7 @@ type linkRule struct {
 	// allows judges one arc. A rule that lists what it refuses has remove
 	// instead, which takes time only for the list.
 	allows func(f *linkFilter, a ted.ArcID) bool
-	remove func(f *linkFilter, arcs bitset)
+	remove func(f *linkFilter, arcs arcset.Set)
 	// slots marks a rule about channels and slots. It is slow enough to count
 	// against the budget, and [Engine.Verify] judges the slots that a path has instead.
 	slots bool
@@ -34,7 +35,7 @@ type refusal struct {
 	*linkFilter
 	// before holds the arcs that the earlier rules left, and arc is the first
 	// that this one refuses on a route over them.
-	before bitset
+	before arcset.Set
 	arc    ted.ArcID
 }
 
@@ -45,9 +46,9 @@ var linkRules = []linkRule{
 		name:   "AvoidNodes",
 		active: func(r *Request) bool { return len(r.AvoidNodes) > 0 },
 		same:   func(r, o *Request) bool { return slices.Equal(r.AvoidNodes, o.AvoidNodes) },
-		remove: func(f *linkFilter, arcs bitset) {
+		remove: func(f *linkFilter, arcs arcset.Set) {
 			for _, n := range f.AvoidNodes {
-				arcs.removeNode(f.graph, n)
+				arcs.RemoveNode(f.graph, n)
 			}
 		},
 		blame: func(s *solver, x refusal) string {
@@ -61,9 +62,9 @@ var linkRules = []linkRule{
 		name:   "AvoidLinks",
 		active: func(r *Request) bool { return len(r.AvoidLinks) > 0 },
 		same:   func(r, o *Request) bool { return slices.Equal(r.AvoidLinks, o.AvoidLinks) },
-		remove: func(f *linkFilter, arcs bitset) {
+		remove: func(f *linkFilter, arcs arcset.Set) {
 			for _, l := range f.AvoidLinks {
-				arcs.removeLink(l)
+				arcs.RemoveLink(l)
 			}
 		},
 		blame: crossesLink("is to be avoided"),
@@ -72,10 +73,10 @@ var linkRules = []linkRule{
 		name:   "closed",
 		active: func(r *Request) bool { return len(r.closed) > 0 },
 		same:   func(r, o *Request) bool { return slices.Equal(r.closed, o.closed) },
-		remove: func(f *linkFilter, arcs bitset) {
+		remove: func(f *linkFilter, arcs arcset.Set) {
 			for _, a := range f.closed {
-				arcs.remove(a)
-				arcs.remove(facing(a, f.Bidirectional))
+				arcs.Remove(a)
+				arcs.Remove(facing(a, f.Bidirectional))
 			}
 		},
 		blame: crossesLink("is too loaded"),

@@ -5,6 +5,8 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -62,15 +64,15 @@ links:
 			continue
 		}
 		const all = 1<<6 - 1
-		f, arcs := new(linkFilter), bitset{all}
+		f, arcs := new(linkFilter), arcset.Set{all}
 		f.reset(g, &r, &Problem{})
 		f.prepare()
-		f.apply(&rule, arcs, &budget{ctx: t.Context()})
+		f.apply(&rule, arcs, new(budget.New(t.Context())))
 		if arcs[0] == all {
 			t.Errorf("%s refuses no arc", rule.name)
 		}
 		for a := range ted.ArcID(2 * g.NumLinks()) {
-			if !rule.slots && f.Allows(a) != arcs.has(a) {
+			if !rule.slots && f.Allows(a) != arcs.Has(a) {
 				t.Errorf("%s: the filters disagree on arc %d", rule.name, a)
 			}
 		}

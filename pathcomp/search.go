@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/internal/base/minheap"
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
 )
 
 // repairEvery is how many nodes pass between greedy tries for a better answer.
@@ -79,13 +80,13 @@ func (x *search) lowerBound() uint64 {
 
 // step expands one node, unless the search is done.
 func (x *search) step() {
-	if x.done() || !x.poll() {
+	if x.done() || !x.Poll() {
 		return
 	}
 	var n *node
 	switch {
-	case x.expanded > 0 && x.byTolls():
-		x.solveByTolls()
+	case x.expanded > 0 && x.isLagrangian():
+		x.solveLagrangian()
 		return
 	case x.expanded == 0:
 		x.findTwins()
@@ -109,8 +110,10 @@ func (x *search) step() {
 	}
 }
 
-// byTolls reports whether a [tollSearch] takes over after the root.
-func (x *search) byTolls() bool { return len(x.requests) == 1 && x.demands[x.requests[0]].isLegs() }
+// isLagrangian reports whether a [lagrangeSearch] takes over after the root.
+func (x *search) isLagrangian() bool {
+	return len(x.requests) == 1 && x.demands[x.requests[0]].isLegs()
+}
 
 func (x *search) expand(n *node) []*node {
 	if n.bound >= x.cost {
@@ -129,7 +132,7 @@ func (x *search) expand(n *node) []*node {
 			return nil
 		}
 	}
-	var choice split
+	var choice branching
 	if n.relax {
 		choice = x.relax(n)
 	}
@@ -146,8 +149,8 @@ func (x *search) expand(n *node) []*node {
 	}
 	relax := choice.members != nil
 	if forced := x.unavoidable(n, overlaps); len(forced) > 0 {
-		choice = split{concede: forced}
-	} else if x.byTolls() {
+		choice = branching{concede: forced}
+	} else if x.isLagrangian() {
 		return []*node{n}
 	} else if !relax {
 		choice = x.branch(n, conflicts, overlaps[:min(len(overlaps), maxConflicts)])
@@ -167,9 +170,9 @@ func (x *search) expand(n *node) []*node {
 	return children
 }
 
-// split is the children of a node: one for each set of members and, unless
+// branching is the children of a node: one for each set of members and, unless
 // concede is nil, one in which those resources may be shared.
-type split struct {
+type branching struct {
 	members [][]*variant
 	concede []int32
 }
@@ -177,13 +180,13 @@ type split struct {
 // branch tries every remedy of every conflict, and splits n on the conflict
 // whose remedies cost most. That finds bridges and forced moves at once, and
 // the walks that it computes are mostly needed further down anyway.
-func (x *search) branch(n *node, conflicts, overlaps []conflict) (choice split) {
+func (x *search) branch(n *node, conflicts, overlaps []conflict) (choice branching) {
 	var chosen, viable conflict
 	// An estimate of the size of the subtrees, which shrink as their cost rises.
 	smallest := math.Inf(1)
 	conflicts = append(conflicts, overlaps...)
 	stride := 1
-	if slices.ContainsFunc(n.members, func(v *variant) bool { return v.walk.list != nil || v.demand.laborious }) {
+	if slices.ContainsFunc(n.members, func(v *variant) bool { return v.walk.list != nil || v.demand.remeasure }) {
 		stride = 1 + len(conflicts)/fewConflicts
 	}
 	for at := stride / 2; at < len(conflicts); at += stride {
@@ -209,7 +212,7 @@ func (x *search) branch(n *node, conflicts, overlaps []conflict) (choice split) 
 		}
 		n.bound = max(n.bound, least)
 		if least == infinite {
-			return split{}
+			return branching{}
 		}
 		if len(viable) <= 1 {
 			size -= 2
@@ -259,7 +262,7 @@ func (x *search) newNode(members []*variant, conceded []int32, bound uint64) *no
 		return nil
 	}
 	x.seen[string(key)] = struct{}{}
-	x.charge(104 + 4*len(conceded) + mapEntryBytes + len(key) + 8*len(members))
+	x.Charge(104 + 4*len(conceded) + budget.MapEntry + len(key) + 8*len(members))
 	sum := sumOf(members)
 	if sum != infinite {
 		sum += x.sharing.penalty * uint64(len(conceded))

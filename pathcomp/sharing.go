@@ -138,14 +138,14 @@ func (x *search) unavoidable(n *node, overlaps []conflict) (ids []int32) {
 	return ids
 }
 
-// surcharge is the least that each of a bundle's strands but the first adds in
+// surcharge is the least that each of a bundle's commodities but the first adds in
 // penalties by using a resource. An SRLG's is divided among its links.
 func (x *search) surcharge(b *bundle, n *node, kind banKind, id int32) int64 {
 	share := func(id int32, among int) int64 {
 		if slices.Contains(n.conceded, id) {
 			return 0
 		}
-		return int64(x.sharing.penalty) / int64(among*(len(b.strands)-1))
+		return int64(x.sharing.penalty) / int64(among*(len(b.commodities)-1))
 	}
 	var sum int64
 	switch {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/iro"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -29,22 +30,22 @@ func (s *solver) slotConflicts(requests []int, walks []*walk, limit int) []confl
 			}
 		})
 	}
-	var crowded, clashes []conflict
+	var shortages, clashes []conflict
 	for _, a := range arcs {
-		if c := s.crowd(requests, users[a]); c != nil {
-			crowded = append(crowded, c)
+		if c := s.slotShortage(requests, users[a]); c != nil {
+			shortages = append(shortages, c)
 		} else if c := clash(a, users[a]); c != nil {
 			clashes = append(clashes, c)
 		}
 	}
-	if crowded != nil {
-		return crowded[:min(len(crowded), limit)]
+	if shortages != nil {
+		return shortages[:min(len(shortages), limit)]
 	}
 	return clashes[:min(len(clashes), limit, fewConflicts)]
 }
 
-// crowd returns the fewest users of an arc that need more slots than all can choose from, or nil.
-func (s *solver) crowd(requests []int, users []slotUser) (c conflict) {
+// slotShortage returns the fewest users of an arc that need more slots than all can choose from, or nil.
+func (s *solver) slotShortage(requests []int, users []slotUser) (c conflict) {
 	var choices []ted.Slot
 	for _, u := range users {
 		choices = append(choices, s.choicesOf(s.demands[requests[u.member]], u.arc, u.up)...)
@@ -66,7 +67,7 @@ func clash(a ted.ArcID, users []slotUser) conflict {
 	for _, u := range users {
 		for _, slot := range u.slots {
 			if first, taken := takenBy[slot]; taken {
-				b := ban{id: int32(a), kind: banSlot, progress: progress(slot)}
+				b := ban{id: int32(a), kind: banSlot, progress: iro.Progress(slot)}
 				return conflict{{first, b}, {u.member, b}}
 			}
 			takenBy[slot] = u.member

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
+	"github.com/pcenode/pcenode/pathcomp/internal/optical"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -161,7 +163,7 @@ func (f *linkFilter) sideHasSlots(at side, ruled bool) bool {
 	if need.Parts == 0 {
 		return !demanded
 	}
-	return fit(need, free) != nil
+	return optical.Fit(need, free) != nil
 }
 
 // surelyFree returns no more than the number of an arc's free slots.
@@ -184,41 +186,9 @@ func (s *solver) choicesOf(d *demand, a ted.ArcID, up bool) []ted.Slot {
 	if !known {
 		slots, _ = d.permitted(s.graph, side{a, up}, s.problem.freeSlots(s.graph, d.Request, facing(a, up)))
 		d.choices[side{a, up}.key()] = slots
-		s.charge(mapEntryBytes + 4*cap(slots))
+		s.Charge(budget.MapEntry + 4*cap(slots))
 	}
 	return slots
-}
-
-func hasSlot(ascending []ted.Slot, slot ted.Slot) bool {
-	_, found := slices.BinarySearch(ascending, slot)
-	return found
-}
-
-func without(slots, drop []ted.Slot) []ted.Slot {
-	drop = slices.Sorted(slices.Values(drop))
-	return slices.DeleteFunc(slices.Clone(slots), func(slot ted.Slot) bool { return hasSlot(drop, slot) })
-}
-
-// fit takes a footprint from the first of choices that will do, and returns its
-// slots in ascending order, or nil.
-func fit(need ted.Footprint, choices []ted.Slot) (slots []ted.Slot) {
-	if len(choices) < need.Slots() {
-		return nil
-	}
-	if !need.Adjacent {
-		return slices.Sorted(slices.Values(choices[:need.Slots()]))
-	}
-	ascending, width := slices.Sorted(slices.Values(choices)), ted.Slot(need.Width)
-	for _, first := range choices {
-		i, _ := slices.BinarySearch(ascending, first)
-		if end := i + need.Width; (first-1)%width == 0 && end <= len(ascending) && ascending[end-1] == first+width-1 {
-			slots = append(slots, ascending[i:end]...)
-			if len(slots) == need.Slots() {
-				return slices.Sorted(slices.Values(slots))
-			}
-		}
-	}
-	return nil
 }
 
 // stretches returns the positions of w's arcs that have slots, grouped by those that must have the same.
@@ -243,11 +213,11 @@ func (s *solver) stretches(w *walk) (all [][]int) {
 // are too few. The best are those that the LSP has, then those that it prefers,
 // then those that are the same both ways, and then the lowest.
 func (s *solver) withSlots(d *demand, w *walk, withheld slotUse) *walk {
-	if d.unlit {
+	if d.ignoreSlots {
 		return w
 	}
-	lit, layout := *w, *w.layout
-	lit.layout, layout.Steps = &layout, slices.Clone(layout.Steps)
+	assigned, layout := *w, *w.layout
+	assigned.layout, layout.Steps = &layout, slices.Clone(layout.Steps)
 	for _, stretch := range s.stretches(w) {
 		arcs := make([]ted.ArcID, len(stretch))
 		for i, at := range stretch {
@@ -268,14 +238,14 @@ func (s *solver) withSlots(d *demand, w *walk, withheld slotUse) *walk {
 			layout.Steps[at].Down, layout.Steps[at].Up = down, up
 		}
 	}
-	return &lit
+	return &assigned
 }
 
 // common returns the slots that d may take on all of arcs, ascending.
 func (s *solver) common(d *demand, arcs []ted.ArcID, up bool, withheld slotUse) []ted.Slot {
 	slots := s.choicesOf(d, arcs[0], up)
 	for _, a := range arcs {
-		slots = slices.DeleteFunc(without(slots, withheld[facing(a, up)]), func(slot ted.Slot) bool { return !hasSlot(s.choicesOf(d, a, up), slot) })
+		slots = slices.DeleteFunc(optical.Without(slots, withheld[facing(a, up)]), func(slot ted.Slot) bool { return !optical.HasSlot(s.choicesOf(d, a, up), slot) })
 	}
 	return slots
 }
@@ -285,7 +255,7 @@ func (s *solver) choose(d *demand, arcs []ted.ArcID, up bool, choices, otherWay 
 	rank := make(map[ted.Slot]int, len(choices))
 	for _, slot := range choices {
 		rank[slot] = plain + 1
-		if hasSlot(otherWay, slot) {
+		if optical.HasSlot(otherWay, slot) {
 			rank[slot] = plain
 		}
 	}
@@ -293,7 +263,7 @@ func (s *solver) choose(d *demand, arcs []ted.ArcID, up bool, choices, otherWay 
 		for _, slot := range d.Transport.Owned[facing(a, up)] {
 			// A stretch that moves is not to have two channels for the sake of a part that stays.
 			stays := !slices.ContainsFunc(arcs, func(o ted.ArcID) bool { return !slices.Contains(d.Transport.Owned[facing(o, up)], slot) })
-			if stays || !d.Bidirectional || hasSlot(otherWay, slot) {
+			if stays || !d.Bidirectional || optical.HasSlot(otherWay, slot) {
 				rank[slot] = -1
 			}
 		}
@@ -312,5 +282,5 @@ func (s *solver) choose(d *demand, arcs []ted.ArcID, up bool, choices, otherWay 
 		}
 	}
 	ordered := slices.SortedStableFunc(slices.Values(choices), func(a, b ted.Slot) int { return cmp.Compare(rank[a], rank[b]) })
-	return fit(d.footprint(s.graph.Link(arcs[0].Link()), up), ordered)
+	return optical.Fit(d.footprint(s.graph.Link(arcs[0].Link()), up), ordered)
 }

@@ -14,7 +14,7 @@ func (e *Engine) Solve(ctx context.Context, p Problem) (Result, error) {
 	if err := p.validate(e.graph); err != nil {
 		return Result{}, err
 	}
-	return e.solveShunning(ctx, p), nil
+	return e.solveDesired(ctx, p), nil
 }
 
 // unproven marks a result whose search was cut short.

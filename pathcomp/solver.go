@@ -3,6 +3,7 @@ package pathcomp
 import (
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -10,7 +11,7 @@ import (
 type solver struct {
 	*network
 	*workspace
-	budget
+	budget.Budget
 	engine  *Engine
 	problem Problem
 	demands []*demand // by request
@@ -20,29 +21,27 @@ type solver struct {
 	sharing   sharingRule
 	// layered says that some request is.
 	layered bool
-	// beams and fronts are scratch for a [beamSearch].
-	beams  []beam
-	fronts map[beamState]int32
+	// layerLabels and fronts are scratch for a [layerSearch].
+	layerLabels []layerLabel
+	fronts      map[layerState]int32
 	// firstUser is scratch for [solver.overlaps].
 	firstUser map[int32]int
-	// ownRoutes has the IGP routes for which the engine had no room.
-	ownRoutes map[igpRoot]bitset
 }
 
-func (e *Engine) newSolver(p Problem, b budget) *solver { return e.newPinnedSolver(p, b, nil) }
+func (e *Engine) newSolver(p Problem, b budget.Budget) *solver { return e.newPinnedSolver(p, b, nil) }
 
 // newPinnedSolver takes pinned by request, or nil.
-func (e *Engine) newPinnedSolver(p Problem, b budget, pinned []bool) *solver {
+func (e *Engine) newPinnedSolver(p Problem, b budget.Budget, pinned []bool) *solver {
 	n := len(p.Requests)
 	s := &solver{
-		network: e.network(), budget: b, engine: e, problem: p,
+		network: e.network(), Budget: b, engine: e, problem: p,
 		diversity: make([]Diversity, n*n),
-		ownRoutes: map[igpRoot]bitset{},
 	}
 	s.workspace, _ = e.workspaces.Get().(*workspace)
 	if s.workspace == nil {
 		s.workspace = newWorkspace(s.network)
 	}
+	s.router.Reset(s.igp, &s.Budget)
 	for _, g := range p.Groups {
 		for _, i := range g.Members {
 			for _, j := range g.Members {
@@ -68,6 +67,7 @@ func (e *Engine) newPinnedSolver(p Problem, b budget, pinned []bool) *solver {
 func (s *solver) release() {
 	s.slab = s.slab[:0]
 	s.filter.release()
+	s.router.Reset(nil, nil)
 	s.engine.workspaces.Put(s.workspace)
 }
 
@@ -112,11 +112,11 @@ func (s *solver) solve(below uint64) outcome {
 		if d.cheapest != nil {
 			continue
 		}
-		if reason := s.findCheapest(d); s.spent {
+		if reason := s.findCheapest(d); s.Spent {
 			if len(s.demands) == 1 && d.cheapest != nil && d.SR && d.cheapest.cost < below {
 				return outcome{paths: []*walk{d.cheapest}, cost: d.cheapest.cost}
 			}
-			return noPaths(false, s.reason())
+			return noPaths(false, s.Reason())
 		} else if d.cheapest == nil {
 			return noPaths(true, s.aboutRequest(i, reason))
 		}
@@ -138,7 +138,7 @@ func (s *solver) findCheapest(d *demand) (reason string) {
 		if plain.paths != nil && s.expressible(d, plain.paths[0].arcs) {
 			d.cheapest = s.newWalk(d, plain.paths[0].arcs)
 		}
-		s.spent = s.spent || !plain.proven
+		s.Spent = s.Spent || !plain.proven
 		if plain.paths == nil {
 			return plain.reason
 		}
@@ -148,7 +148,7 @@ func (s *solver) findCheapest(d *demand) (reason string) {
 		s.openFor(d, nil)
 		d.cheapest = s.route(d, infinite)
 	}
-	if d.cheapest != nil || s.spent {
+	if d.cheapest != nil || s.Spent {
 		return ""
 	}
 	return s.explain(d)
@@ -160,7 +160,7 @@ func (s *solver) solveWithoutSR(d *demand) outcome {
 	if r.Transport != nil {
 		r.editTransport(func(t *Transport) { t.Crossing = OneLayer })
 	}
-	other := s.engine.newSolver(s.problem.asking([]Request{r}, nil), s.budget)
+	other := s.engine.newSolver(s.problem.asking([]Request{r}, nil), s.Budget)
 	defer other.release()
 	return other.solve(infinite)
 }

@@ -18,24 +18,24 @@ type share struct {
 	least, most ted.Bandwidth
 }
 
-// sharing is a node of the search: a share for each path, by request and then
+// splitNode is a node of the search: a share for each path, by request and then
 // from the largest down, and the cheapest paths that carry the least of each.
-type sharing struct {
+type splitNode struct {
 	shares []share
 	result Result
 	// tight says that its paths have not turned out to carry more than the least.
 	tight bool
 }
 
-// splitting is a branch and bound on the paths' bandwidths. A node's paths are
+// splitSearch is a branch and bound on the paths' bandwidths. A node's paths are
 // a lower bound, and an answer if they can be filled up to the whole bandwidth.
 // If they fall short by d, then in any answer one of the request's k paths
 // carries d/k more than it does now, and each gives a branch.
-type splitting struct {
+type splitSearch struct {
 	*Engine
 	ctx     context.Context
 	problem Problem
-	open    []sharing // the cheapest last
+	open    []splitNode // the cheapest last
 	best    Result
 	cut     bool
 	// diversity is [solver.diversity] for the problem's requests.
@@ -57,7 +57,7 @@ func (e *Engine) solveSplit(ctx context.Context, p Problem) Result {
 		return e.solvePlain(ctx, p)
 	}
 
-	s := &splitting{Engine: e, ctx: ctx, problem: p}
+	s := &splitSearch{Engine: e, ctx: ctx, problem: p}
 	fewest, guess, impossible := s.byFlow()
 	if impossible != "" {
 		return Result{Optimal: true, Reason: impossible}
@@ -115,7 +115,7 @@ func (r *Request) mostPaths() int {
 	return int(min(ted.Bandwidth(r.Split.MaxPaths), r.whole()/r.leastShare()))
 }
 
-func (s *splitting) oneMore(counts [][]int) (next [][]int) {
+func (s *splitSearch) oneMore(counts [][]int) (next [][]int) {
 	for _, count := range counts {
 		for i := range count {
 			if count[i] < s.problem.Requests[i].mostPaths() {
@@ -133,7 +133,7 @@ func (s *splitting) oneMore(counts [][]int) (next [][]int) {
 	return slices.CompactFunc(next, slices.Equal)
 }
 
-func (s *splitting) firstShares(count []int) (shares []share) {
+func (s *splitSearch) firstShares(count []int) (shares []share) {
 	for i, paths := range count {
 		r := &s.problem.Requests[i]
 		for k := range ted.Bandwidth(paths) {
@@ -181,7 +181,7 @@ func narrow(shares []share, total ted.Bandwidth) bool {
 	return least <= total && total <= most
 }
 
-func (s *splitting) search() {
+func (s *splitSearch) search() {
 	for len(s.open) > 0 && !s.cut {
 		n := s.open[len(s.open)-1]
 		s.open = s.open[:len(s.open)-1]
@@ -206,13 +206,13 @@ func (s *splitting) search() {
 	}
 }
 
-func (s *splitting) beaten(r Result) bool {
+func (s *splitSearch) beaten(r Result) bool {
 	return s.best.Paths != nil && !s.better(s.problem, r, s.best)
 }
 
 // weigh routes the least of each share, and keeps the node as an answer or to branch on.
-func (s *splitting) weigh(shares []share) {
-	n := sharing{shares: shares, result: s.solvePlain(s.ctx, s.asRequests(shares))}
+func (s *splitSearch) weigh(shares []share) {
+	n := splitNode{shares: shares, result: s.solvePlain(s.ctx, s.asRequests(shares))}
 	s.cut = s.cut || !n.result.Optimal || len(s.open) >= maxOpenShares
 	if len(n.result.Paths) == 0 || s.beaten(n.result) {
 		return
@@ -234,13 +234,13 @@ func (s *splitting) weigh(shares []share) {
 		}
 	}
 	// Of equal bounds the newest is taken first, which goes deep.
-	i, _ := slices.BinarySearchFunc(s.open, n, func(a, b sharing) int { return cmp.Or(cmp.Compare(b.result.Cost, a.result.Cost), -1) })
+	i, _ := slices.BinarySearchFunc(s.open, n, func(a, b splitNode) int { return cmp.Or(cmp.Compare(b.result.Cost, a.result.Cost), -1) })
 	s.open = slices.Insert(s.open, i, n)
 }
 
 // accept records an answer that carries the given amounts, and reports whether
 // it is as cheap as the node's bound.
-func (s *splitting) accept(n sharing, amounts []ted.Bandwidth) bool {
+func (s *splitSearch) accept(n splitNode, amounts []ted.Bandwidth) bool {
 	exact := slices.Clone(n.shares)
 	for i := range exact {
 		exact[i].least = amounts[i]
@@ -263,7 +263,7 @@ func (s *splitting) accept(n sharing, amounts []ted.Bandwidth) bool {
 
 // asRequests makes each share a request. The paths of one request need not be
 // diverse from each other, so each group becomes its pairs.
-func (s *splitting) asRequests(shares []share) Problem {
+func (s *splitSearch) asRequests(shares []share) Problem {
 	p := s.problem.asking(nil, nil)
 	for _, sh := range shares {
 		p.Requests = append(p.Requests, s.problem.Requests[sh.request].portion(sh.least))
@@ -285,7 +285,7 @@ func (s *splitting) asRequests(shares []share) Problem {
 
 // fill starts each path with an amount and adds what fits, in order. short is
 // the first request that does not get all its bandwidth, or -1.
-func (s *splitting) fill(n sharing, start func(share) ted.Bandwidth) (amounts []ted.Bandwidth, short int) {
+func (s *splitSearch) fill(n splitNode, start func(share) ted.Bandwidth) (amounts []ted.Bandwidth, short int) {
 	added := map[ted.ArcID]ted.Bandwidth{}
 	missing := make([]ted.Bandwidth, len(s.problem.Requests))
 	for i := range missing {

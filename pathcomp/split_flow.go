@@ -5,12 +5,13 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/internal/topo/igp"
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
 	"github.com/pcenode/pcenode/ted"
 )
 
-// thinnest returns a problem that any answer solves too: a path for each
+// leastShares returns a problem that any answer solves too: a path for each
 // request, with the least that one may carry.
-func (s *splitting) thinnest() Problem {
+func (s *splitSearch) leastShares() Problem {
 	shares := make([]share, len(s.problem.Requests))
 	for i := range shares {
 		r := &s.problem.Requests[i]
@@ -25,8 +26,8 @@ func (s *splitting) thinnest() Problem {
 // byFlow sends each request's bandwidth as a flow, alone and with no limit on
 // its paths. If one does not fit, impossible says so. Otherwise the flows'
 // paths are a guess at the shares, and no answer has fewer paths than fewest.
-func (s *splitting) byFlow() (fewest []int, guess []share, impossible string) {
-	x := s.newSolver(s.thinnest(), budget{ctx: s.ctx, bytes: maxSearchBytes})
+func (s *splitSearch) byFlow() (fewest []int, guess []share, impossible string) {
+	x := s.newSolver(s.leastShares(), budget.New(s.ctx))
 	defer x.release()
 	s.diversity, fewest = x.diversity, slices.Repeat([]int{1}, len(x.demands))
 
@@ -40,7 +41,7 @@ func (s *splitting) byFlow() (fewest []int, guess []share, impossible string) {
 			for _, leg := range legsOf(r) {
 				var sent, widest ted.Bandwidth
 				flow, sent, widest = x.spreadFlow(&demand{Request: &leg, allowed: x.demands[i].allowed}, r.whole())
-				if x.spent || sent == 0 { // refute has the better reason
+				if x.Spent || sent == 0 { // refute has the better reason
 					return fewest, nil, ""
 				}
 				paths := ceilDiv(r.whole(), widest)
@@ -88,11 +89,11 @@ func (s *solver) trimToBounds(d *demand) {
 		weight := s.weight[b.Metric]
 		before, after := slices.Repeat([]uint64{infinite}, s.graph.NumNodes()), slices.Repeat([]uint64{infinite}, s.graph.NumNodes())
 		before[d.From], after[d.To] = 0, 0
-		s.spread(after, d.allowed, b.Metric, igp.ToRoot)
-		s.spread(before, d.allowed, b.Metric, igp.FromRoot)
+		s.dijkstra(after, d.allowed, b.Metric, igp.ToRoot)
+		s.dijkstra(before, d.allowed, b.Metric, igp.FromRoot)
 		for a := range ted.ArcID(len(s.head)) {
 			if from, to := before[s.tail(a)], after[s.head[a]]; from == infinite || to == infinite || from+uint64(weight[a])+to > b.Max {
-				d.allowed.remove(a)
+				d.allowed.Remove(a)
 			}
 		}
 	}
@@ -117,9 +118,9 @@ func (s *solver) explainSplit(r *Request, sent, widest, paths ted.Bandwidth) str
 
 // refute returns a reason that holds for every number of paths, or "". Without
 // it the search would have to try each number in turn.
-func (s *splitting) refute() string {
-	thinnest := s.thinnest()
-	x := &search{solver: s.newSolver(thinnest, budget{ctx: s.ctx, bytes: maxSearchBytes})}
+func (s *splitSearch) refute() string {
+	leastShares := s.leastShares()
+	x := &search{solver: s.newSolver(leastShares, budget.New(s.ctx))}
 	x.requests = x.everyRequest()
 	for i, d := range x.demands {
 		// All the bandwidth, over the arcs that any part of it may use.
@@ -129,7 +130,7 @@ func (s *splitting) refute() string {
 	x.release()
 
 	// A request that has no route at all fails both tests, and this one says why.
-	if r := s.solvePlain(s.ctx, thinnest); r.Optimal && len(r.Paths) == 0 {
+	if r := s.solvePlain(s.ctx, leastShares); r.Optimal && len(r.Paths) == 0 {
 		return r.Reason
 	}
 	return x.impossible
@@ -154,7 +155,7 @@ func (r *Request) fitAmounts(amounts []ted.Bandwidth) []ted.Bandwidth {
 func (s *solver) spreadFlow(d *demand, want ted.Bandwidth) (flow []ted.Bandwidth, sent, widest ted.Bandwidth) {
 	flow = make([]ted.Bandwidth, len(s.head))
 	room := func(a ted.ArcID) ted.Bandwidth {
-		if !d.allowed.has(a) {
+		if !d.allowed.Has(a) {
 			return flow[a.Reverse()]
 		}
 		free := min(s.problem.room(s.graph, d.Request, a), want)
@@ -201,7 +202,7 @@ func (s *solver) widestPath(r *Request, room func(ted.ArcID) ted.Bandwidth) (arc
 	widths[r.From] = ted.Unlimited
 	s.queue.Reset()
 	s.queue.Push(0, r.From)
-	for s.queue.Len() > 0 && s.tick() {
+	for s.queue.Len() > 0 && s.Tick() {
 		_, at := s.queue.Pop()
 		if at == r.To {
 			for ; at != r.From; at = s.tail(via[at]) {

@@ -244,11 +244,11 @@ func (e *everyCombination) extend(chosen []circuit, paths []pathcomp.Path, reque
 
 // bestRank tries each set of desired exclusions to give up. The requests in pinned must keep their current paths.
 func bestRank(g *ted.Graph, p pathcomp.Problem, pinned ...int) rank {
-	best, wishes := noRank, 0
+	best, desired := noRank, 0
 	for _, r := range p.Requests {
-		wishes += len(r.Shun)
+		desired += len(r.Shun)
 	}
-	for waived := range uint(1) << wishes {
+	for waived := range uint(1) << desired {
 		e := everyCombination{g, granting(p, ^waived), pinned, 1, map[[2]int][]circuit{}, noRank}
 		hopeless := false
 		for i, r := range p.Requests {
@@ -287,13 +287,13 @@ func rankOfResult(g *ted.Graph, p pathcomp.Problem, result pathcomp.Result) rank
 	if len(result.Paths) == 0 {
 		return noRank
 	}
-	got, wish := rankOf(g, p, result.Paths), uint(1)
+	got, bit := rankOf(g, p, result.Paths), uint(1)
 	for _, r := range p.Requests {
 		for range r.Shun {
-			if checkTransport(g, granting(p, wish), result) != nil {
+			if checkTransport(g, granting(p, bit), result) != nil {
 				got[0]++
 			}
-			wish <<= 1
+			bit <<= 1
 		}
 	}
 	return got

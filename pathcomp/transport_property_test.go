@@ -41,7 +41,7 @@ func TestTransportAgreesWithBruteForce(t *testing.T) {
 		"none":      nil,
 		"both-ways": {(*dice).bothWays},
 		"rules":     {(*dice).rules},
-		"shun":      {(*dice).shunned},
+		"desired":   {(*dice).desiredExclusions},
 		"layers":    {(*dice).layerLimits, (*dice).layerLimits},
 		"bounds":    {(*dice).metric, (*dice).bounds},
 		"waypoints": {(*dice).waypoints},
@@ -106,7 +106,7 @@ func compareTransport(ctx context.Context, g *ted.Graph, p pathcomp.Problem) (pa
 func TestTransportIsHonestWhereverTheBudgetEnds(t *testing.T) {
 	for name, shape := range transportShapes {
 		for seed := range *seeds / 2 {
-			d, p := transportProblem(seed, shape, []twist{(*dice).anyTransport, (*dice).shunned, (*dice).bothWays}[seed%3])
+			d, p := transportProblem(seed, shape, []twist{(*dice).anyTransport, (*dice).desiredExclusions, (*dice).bothWays}[seed%3])
 			if name == "aims" && seed%2 == 1 {
 				p.LayerObjectives = []pathcomp.LayerObjective{{Layer: ted.LSC, Objective: pathcomp.MinLoad}, {Layer: ted.OTN, Objective: pathcomp.MaxResidual}}
 			}

@@ -190,7 +190,7 @@ func (d *dice) rules(r *pathcomp.Request) {
 	}
 }
 
-func (d *dice) shunned(r *pathcomp.Request) {
+func (d *dice) desiredExclusions(r *pathcomp.Request) {
 	for range 1 + d.IntN(2) {
 		x := pathcomp.Exclusion{Slots: []pathcomp.SlotRule{d.rule()}}
 		if d.oneIn(3) {

@@ -6,11 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/iro"
 	"github.com/pcenode/pcenode/ted"
 )
-
-// maxWaypoints keeps a stage, which counts the waypoints passed, within a byte.
-const maxWaypoints = 254
 
 const allDiversity = LinkDiverse | NodeDiverse | SRLGDiverse
 
@@ -22,11 +20,11 @@ func (p Problem) validate(g *ted.Graph) error {
 		return fmt.Errorf("objective: %d is not an objective", p.Objective)
 	}
 	var ruled layerSet
-	for _, aim := range p.LayerObjectives {
-		if aim.Layer == ted.PSC || aim.Layer > ted.LSC || ruled.has(aim.Layer) || aim.Objective > MaxResidual {
-			return fmt.Errorf("layer_objectives: %v must be a server layer, listed once, with mcp, mlp or mbp", aim.Layer)
+	for _, objective := range p.LayerObjectives {
+		if objective.Layer == ted.PSC || objective.Layer > ted.LSC || ruled.has(objective.Layer) || objective.Objective > MaxResidual {
+			return fmt.Errorf("layer_objectives: %v must be a server layer, listed once, with mcp, mlp or mbp", objective.Layer)
 		}
-		ruled |= layersOf(aim.Layer)
+		ruled |= layersOf(objective.Layer)
 	}
 	for i := range p.Requests {
 		if err := p.Requests[i].validate(g); err != nil {
@@ -73,8 +71,8 @@ func (r *Request) validate(g *ted.Graph) error {
 		return fmt.Errorf("max_paths: %d is not from 1 to %d", r.Split.MaxPaths, MaxRequests)
 	case r.Split.MaxPaths > 1 && len(r.Held)+len(r.Current) > 0:
 		return errors.New("max_paths: an LSP that exists cannot be split")
-	case len(r.Via) > maxWaypoints:
-		return fmt.Errorf("via: there are %d waypoints; the limit is %d", len(r.Via), maxWaypoints)
+	case len(r.Via) > iro.MaxHops:
+		return fmt.Errorf("via: there are %d waypoints; the limit is %d", len(r.Via), iro.MaxHops)
 	}
 	for i, b := range r.Bounds {
 		if int(b.Metric) >= numMetrics {
@@ -83,7 +81,7 @@ func (r *Request) validate(g *ted.Graph) error {
 	}
 	for i, w := range r.Via {
 		if err := cmp.Or(checkIDs("nodes", nodes, w.Nodes...), checkIDs("arcs", 2*links, w.Arcs...),
-			checkIDs("avoid.nodes", nodes, w.Avoid.Nodes...), checkIDs("avoid.links", links, w.Avoid.Links...), checkShun(g, w.Shun)); err != nil {
+			checkIDs("avoid.nodes", nodes, w.Avoid.Nodes...), checkIDs("avoid.links", links, w.Avoid.Links...), checkDesired(g, w.Shun)); err != nil {
 			return fmt.Errorf("via[%d].%w", i, err)
 		}
 	}
@@ -93,13 +91,13 @@ func (r *Request) validate(g *ted.Graph) error {
 		checkIDs("current", 2*links, r.Current...),
 		checkIDs("avoid_nodes", nodes, r.AvoidNodes...),
 		checkIDs("avoid_links", links, r.AvoidLinks...),
-		checkShun(g, r.Shun),
+		checkDesired(g, r.Shun),
 		r.Transport.validate(g, r),
 	)
 }
 
-func checkShun(g *ted.Graph, shun []Exclusion) error {
-	for i, x := range shun {
+func checkDesired(g *ted.Graph, desired []Exclusion) error {
+	for i, x := range desired {
 		if err := cmp.Or(checkIDs("nodes", g.NumNodes(), x.Nodes...), checkIDs("links", g.NumLinks(), x.Links...), checkRules(g, x.Slots)); err != nil {
 			return fmt.Errorf("shun[%d].%w", i, err)
 		}

@@ -3,6 +3,8 @@ package pathcomp
 import (
 	"encoding/binary"
 	"slices"
+
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
 )
 
 // variant is a demand under some bans, with its cheapest walk. Variants are
@@ -26,9 +28,6 @@ type variants struct {
 	byStep map[variantStep]*variant
 }
 
-// mapEntryBytes is about what a map takes for a small entry, growth included.
-const mapEntryBytes = 64
-
 // variant returns the one variant of d under bans.
 func (x *search) variant(d *demand, bans []ban) *variant {
 	key := binary.AppendUvarint(x.key[:0], uint64(d.id))
@@ -47,10 +46,10 @@ func (x *search) variant(d *demand, bans []ban) *variant {
 	}
 	if v.walk != nil {
 		v.cost = v.walk.cost
-		x.charge(80 + 4*cap(v.walk.arcs) + 4*cap(v.walk.used) + 16*cap(v.walk.list))
+		x.Charge(80 + 4*cap(v.walk.arcs) + 4*cap(v.walk.used) + 16*cap(v.walk.list))
 	}
 	x.variants.byBans[string(key)] = v
-	x.charge(80 + mapEntryBytes + len(key) + 12*cap(bans))
+	x.Charge(80 + budget.MapEntry + len(key) + 12*cap(bans))
 	return v
 }
 
@@ -80,7 +79,7 @@ func (x *search) with(v *variant, b ban) *variant {
 	}
 	next = x.variant(v.demand, slices.Concat(v.bans[:at], []ban{b}, v.bans[at:]))
 	x.variants.byStep[step] = next
-	x.charge(mapEntryBytes)
+	x.Charge(budget.MapEntry)
 	return next
 }
 

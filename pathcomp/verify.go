@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
+	"github.com/pcenode/pcenode/pathcomp/internal/iro"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -19,17 +21,15 @@ func (e *Engine) Verify(r *Request, used []ted.ArcID, reserved func(ted.ArcID) t
 	if fault := e.verifyArcs(r, used, reserved); fault != "" {
 		return 0, fault
 	}
-	t := &itinerary{stretches: make([]stretch, 1)}
+	t := iro.New(e.graph, nil, nil)
 	if len(r.Via) > 0 {
-		s := e.newSolver(Problem{}, budget{ctx: context.Background(), bytes: maxSearchBytes})
-		defer s.release()
-		t = s.newItinerary(r)
+		t = e.network().newAutomaton(r.Via, new(budget.New(context.Background())))
 	}
 	end, ok := e.walkBranches(r, t, used)
 	switch {
 	case !ok:
 		return 0, "its path has a loop, or does not join its ends"
-	case end.progress != t.finished():
+	case end.progress != t.Finished():
 		return 0, "its path does not pass its waypoints as it must"
 	}
 	if fault := r.exceeds(end.totals); fault != "" {
@@ -101,11 +101,11 @@ func (e *Engine) verifySlots(r *Request, a ted.ArcID) (fault string) {
 // layoutOf returns the way through the layers along a path whose adaptations
 // cost least, or nil. If it can, it has them where the LSP's channel changes.
 func (e *Engine) layoutOf(r *Request, used []ted.ArcID) *Layout {
-	s := e.newSolver(Problem{}, budget{ctx: context.Background(), bytes: maxSearchBytes})
+	s := e.newSolver(Problem{}, budget.New(context.Background()))
 	defer s.release()
 	d := s.bareDemand(&Request{From: r.From, To: r.To, Bandwidth: r.Bandwidth, Bidirectional: r.Bidirectional, Transport: r.Transport}, 0)
 	for _, a := range used {
-		d.allowed.add(a)
+		d.allowed.Add(a)
 		for _, up := range r.directions() {
 			if has := r.Transport.Owned[facing(a, up)]; len(has) > 0 {
 				d.choices[side{a, up}.key()] = slices.Compact(slices.Sorted(slices.Values(has)))
@@ -113,7 +113,7 @@ func (e *Engine) layoutOf(r *Request, used []ted.ArcID) *Layout {
 		}
 	}
 	s.measure(d, d.allowed)
-	for _, d.unlit = range []bool{len(d.choices) == 0, true} {
+	for _, d.ignoreSlots = range []bool{len(d.choices) == 0, true} {
 		if w := s.routeLayers(d, d.allowed, nil, infinite); w != nil {
 			return w.layout
 		}
@@ -147,7 +147,7 @@ func (e *Engine) verifyArcs(r *Request, used []ted.ArcID, reserved func(ted.ArcI
 // arrival is the worst of the branches that have reached a node.
 type arrival struct {
 	totals   [numMetrics]uint64
-	progress progress
+	progress iro.Progress
 	// awaited counts the arcs into the node that are still to be walked.
 	awaited int
 	reached bool
@@ -155,7 +155,7 @@ type arrival struct {
 
 // walkBranches follows the arcs from r's start, each once all that lead to it
 // have been. ok is false unless that covers them all and ends only at r's end.
-func (e *Engine) walkBranches(r *Request, t *itinerary, used []ted.ArcID) (end arrival, ok bool) {
+func (e *Engine) walkBranches(r *Request, t *iro.Automaton, used []ted.ArcID) (end arrival, ok bool) {
 	g := e.graph
 	used = slices.Sorted(slices.Values(used))
 	at := make(map[ted.NodeID]arrival, len(used)+1)
@@ -165,7 +165,7 @@ func (e *Engine) walkBranches(r *Request, t *itinerary, used []ted.ArcID) (end a
 	if at[r.From].awaited > 0 {
 		return end, false
 	}
-	at[r.From] = arrival{progress: t.start(r.From)}
+	at[r.From] = arrival{progress: t.Start(r.From)}
 	walked := 0
 	for ready := []ted.NodeID{r.From}; len(ready) > 0; ready = ready[1:] {
 		here, before := at[ready[0]], walked
@@ -188,19 +188,19 @@ func (e *Engine) walkBranches(r *Request, t *itinerary, used []ted.ArcID) (end a
 	return at[r.To], walked == len(used) && walked > 0
 }
 
-func (v *arrival) join(t *itinerary, from arrival, arc *ted.Arc, a ted.ArcID) {
+func (v *arrival) join(t *iro.Automaton, from arrival, arc *ted.Arc, a ted.ArcID) {
 	for m, weight := range arcWeights {
 		v.totals[m] = max(v.totals[m], from.totals[m]+uint64(weight(arc)))
 	}
 	p := from.progress
-	if p != lost {
-		p = t.advance(p, a, arc.To)
+	if p != iro.Lost {
+		p = t.Advance(p, a, arc.To)
 	}
 	switch {
-	case !v.reached || p == lost:
+	case !v.reached || p == iro.Lost:
 		v.progress = p
-	case v.progress != lost:
-		v.progress = t.merge(v.progress, p)
+	case v.progress != iro.Lost:
+		v.progress = t.Merge(v.progress, p)
 	}
 	v.reached, v.awaited = true, v.awaited-1
 }

@@ -3,6 +3,9 @@ package pathcomp
 import (
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
+	"github.com/pcenode/pcenode/pathcomp/internal/iro"
+	"github.com/pcenode/pcenode/pathcomp/internal/sr"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -12,7 +15,7 @@ type walk struct {
 	// same unless a list of SIDs spreads the traffic.
 	arcs, used []ted.ArcID
 	// list is set if the walk was found as a list of SIDs.
-	list []Segment
+	list []sr.Segment
 	// layout is set if its request is layered.
 	layout *Layout
 	// cost is what the walk adds to the sum that is minimised.
@@ -28,8 +31,8 @@ func (w *walk) spreads() bool { return len(w.used) > len(w.arcs) }
 func (w *walk) uses(a ted.ArcID) bool { return slices.Contains(w.used, a) }
 
 // within reports whether w uses only the given arcs.
-func (w *walk) within(arcs bitset) bool {
-	return !slices.ContainsFunc(w.used, func(a ted.ArcID) bool { return !arcs.has(a) })
+func (w *walk) within(arcs arcset.Set) bool {
+	return !slices.ContainsFunc(w.used, func(a ted.ArcID) bool { return !arcs.Has(a) })
 }
 
 // includes reports whether path, which joins w's ends, is one of its branches.
@@ -44,15 +47,15 @@ func (s *solver) admits(d *demand, arcs []ted.ArcID) bool {
 
 // admitsBranch is admits, but for the demands on a list of SIDs.
 func (s *solver) admitsBranch(d *demand, arcs []ted.ArcID) bool {
-	at, p := d.From, d.start(d.From)
+	at, p := d.From, d.Start(d.From)
 	s.nodeMarks.reset()
 	for _, a := range arcs {
-		if s.tail(a) != at || !d.allowed.has(a) || s.nodeMarks.has(int32(s.head[a])) {
+		if s.tail(a) != at || !d.allowed.Has(a) || s.nodeMarks.has(int32(s.head[a])) {
 			return false
 		}
 		at = s.head[a]
-		p = d.advance(p, a, at)
-		if p == lost {
+		p = d.Advance(p, a, at)
+		if p == iro.Lost {
 			return false
 		}
 		s.nodeMarks.add(int32(at))
@@ -62,5 +65,5 @@ func (s *solver) admitsBranch(d *demand, arcs []ted.ArcID) bool {
 			return false
 		}
 	}
-	return len(arcs) > 0 && at == d.To && p == d.finished() && (!d.pinned || slices.Equal(arcs, d.Current))
+	return len(arcs) > 0 && at == d.To && p == d.Finished() && (!d.pinned || slices.Equal(arcs, d.Current))
 }

@@ -4,6 +4,10 @@ import (
 	"slices"
 
 	"github.com/pcenode/pcenode/internal/base/minheap"
+	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
+	"github.com/pcenode/pcenode/pathcomp/internal/iro"
+	"github.com/pcenode/pcenode/pathcomp/internal/mincost"
+	"github.com/pcenode/pcenode/pathcomp/internal/sr"
 	"github.com/pcenode/pcenode/ted"
 )
 
@@ -15,41 +19,42 @@ type workspace struct {
 	filter linkFilter
 
 	// What the next route search may use: arcs, and nodes by progress.
-	open     bitset
+	open     arcset.Set
 	windows  []window // by node
 	narrowed []ted.NodeID
 	// withheld are the slots that it may not take.
 	withheld slotUse
 	// ceiling is the most that the current route search may find.
 	ceiling uint64
-	staying bitset // the arcs of the stage being measured
+	staying arcset.Set // the arcs of the stage being measured
 
 	labelQueue minheap.Heap[int32]
 	backwards  []ted.ArcID
 	labels     []label
 	front      []int32 // by progress and node: the newest undominated label, or 0
 	listScratch
+	router sr.Router
 
 	nodeMarks, linkMarks, riskMarks marks
 
-	arrivals []progress
+	arrivals []iro.Progress
 	load     []ted.Bandwidth // by arc
 	loaded   []ted.ArcID     // where load is not zero
-	flow     flowNetwork
+	flow     mincost.Network
 	arcCosts []int64
 }
 
 func newWorkspace(n *network) *workspace {
 	nodes := n.graph.NumNodes()
 	return &workspace{
-		open:      make(bitset, len(n.usable)),
+		open:      arcset.New(n.graph),
 		withheld:  slotUse{},
 		windows:   slices.Repeat([]window{anyProgress}, nodes),
 		nodeMarks: newMarks(nodes),
 		linkMarks: newMarks(n.graph.NumLinks()),
 		riskMarks: newMarks(len(n.srlg)),
 		load:      make([]ted.Bandwidth, len(n.head)),
-		staying:   make(bitset, len(n.usable)),
+		staying:   arcset.New(n.graph),
 	}
 }
 

@@ -81,7 +81,7 @@ func build(t Topology) (*Graph, []fault) {
 			nodeByIndex: map[uint32]NodeID{},
 			linkByName:  make(map[string]LinkID, len(t.Links)),
 			arcByAddr:   newAddrIndex[ArcID](),
-			riders:      map[LinkID][]LinkID{},
+			clients:     map[LinkID][]LinkID{},
 		},
 		interfaces: map[localID]LinkID{},
 		adjSIDs:    map[localID]LinkID{},
@@ -96,7 +96,7 @@ func build(t Topology) (*Graph, []fault) {
 		b.addLink(LinkID(i), &t.Links[i])
 	}
 	b.nameLinks()
-	b.indexRides()
+	b.indexServers()
 	if len(b.faults) > 0 {
 		return nil, b.faults
 	}

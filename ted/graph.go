@@ -45,10 +45,10 @@ type Arc struct {
 // change what its methods return.
 type Graph struct {
 	topology Topology
-	// links are the topology's, with what they inherit. riders is by server link.
-	links  []Link
-	riders map[LinkID][]LinkID
-	arcs   []Arc
+	// links are the topology's, with what they inherit. clients is by server link.
+	links   []Link
+	clients map[LinkID][]LinkID
+	arcs    []Arc
 	// The arcs that leave node n are out[firstOut[n]:firstOut[n+1]].
 	firstOut []int32
 	out      []ArcID
@@ -81,8 +81,8 @@ func (g *Graph) NumLinks() int { return len(g.topology.Links) }
 // Node returns a node.
 func (g *Graph) Node(n NodeID) *Node { return &g.topology.Nodes[n] }
 
-// Link returns a link as it is in effect. One that rides others has their SRLGs too,
-// and is down or drained if one of them is. One that is ridden and has no SRLG
+// Link returns a link as it is in effect. One that is carried over others has their SRLGs too,
+// and is down or drained if one of them is. One that carries others and has no SRLG
 // gets one of its own, counted down from the greatest number.
 func (g *Graph) Link(l LinkID) *Link { return &g.links[l] }
 

@@ -10,8 +10,8 @@ import (
 // maxWaivers bounds the sets of desired exclusions that one search weighs giving up.
 const maxWaivers = 1 << 14
 
-// wish is one desired exclusion: of a whole request, or of its stretch to a waypoint.
-type wish struct {
+// desiredExclusion applies to a whole request, or to its stretch to a waypoint.
+type desiredExclusion struct {
 	Exclusion
 	request  int
 	waypoint int // -1 for the whole request
@@ -24,53 +24,53 @@ func (x Exclusion) enteredBy(g *ted.Graph, path *Path) bool {
 	})
 }
 
-func wishesOf(p Problem) (wishes []wish) {
+func desiredExclusions(p Problem) (desired []desiredExclusion) {
 	for i := range p.Requests {
 		r := &p.Requests[i]
 		for _, x := range r.Shun {
-			wishes = append(wishes, wish{x, i, -1})
+			desired = append(desired, desiredExclusion{x, i, -1})
 		}
 		for w := range r.Via {
 			for _, x := range r.Via[w].Shun {
-				wishes = append(wishes, wish{x, i, w})
+				desired = append(desired, desiredExclusion{x, i, w})
 			}
 		}
 	}
-	return wishes
+	return desired
 }
 
-// shunning looks for the fewest desired exclusions to give up. When those that
+// exclusionSearch looks for the fewest desired exclusions to give up. When those that
 // are left allow no answer, it finds a core of them that allows none by itself;
 // one of the core has to go, so each gives a branch.
-type shunning struct {
+type exclusionSearch struct {
 	*Engine
 	ctx     context.Context
 	problem Problem
-	wishes  []wish
+	desired []desiredExclusion
 	cores   [][]int
-	// best is the best answer seen, which keeps so many wishes.
+	// best is the best answer seen, which keeps so many of them.
 	best Result
 	kept int
 	cut  bool
 }
 
-func (e *Engine) solveShunning(ctx context.Context, p Problem) Result {
-	wishes := wishesOf(p)
-	if len(wishes) == 0 {
+func (e *Engine) solveDesired(ctx context.Context, p Problem) Result {
+	desired := desiredExclusions(p)
+	if len(desired) == 0 {
 		return e.solveObjective(ctx, p)
 	}
-	s := &shunning{Engine: e, ctx: ctx, problem: p, wishes: wishes}
+	s := &exclusionSearch{Engine: e, ctx: ctx, problem: p, desired: desired}
 	if plain := s.try(nil); len(plain.Paths) == 0 {
 		return plain
 	}
-	for i, w := range wishes {
-		if w.waypoint < 0 && slices.ContainsFunc(w.Nodes, p.Requests[w.request].endsAt) {
+	for i, x := range desired {
+		if x.waypoint < 0 && slices.ContainsFunc(x.Nodes, p.Requests[x.request].endsAt) {
 			s.cores = append(s.cores, []int{i}) // no path keeps off its own end
 		}
 	}
 	s.dive()
 	// Each level gives up one more than the last.
-	for level, weighed := [][]int{nil}, 0; len(level) > 0 && len(level[0])+s.kept <= len(wishes); {
+	for level, weighed := [][]int{nil}, 0; len(level) > 0 && len(level[0])+s.kept <= len(desired); {
 		var next [][]int
 		for _, waived := range level {
 			weighed++
@@ -90,18 +90,18 @@ func (e *Engine) solveShunning(ctx context.Context, p Problem) Result {
 	return s.best
 }
 
-// dive gives up a wish of each core that it meets, for an answer that keeps
-// most wishes should the budget end. The cores serve the search afterwards.
-func (s *shunning) dive() {
+// dive gives up one exclusion of each core that it meets, for an answer that keeps
+// most of them should the budget end. The cores serve the search afterwards.
+func (s *exclusionSearch) dive() {
 	var waived []int
 	for core := s.coreWithout(nil); core != nil && s.ctx.Err() == nil; core = s.coreWithout(waived) {
 		waived = append(waived, core[0])
 	}
 }
 
-// coreWithout returns wishes, none of them waived, that allow no answer
-// together, or nil if the rest of the wishes allow one.
-func (s *shunning) coreWithout(waived []int) []int {
+// coreWithout returns exclusions, none of them waived, that allow no answer
+// together, or nil if the rest allow one.
+func (s *exclusionSearch) coreWithout(waived []int) []int {
 	isWaived := func(w int) bool { return slices.Contains(waived, w) }
 	for _, core := range s.cores {
 		if !slices.ContainsFunc(core, isWaived) {
@@ -109,7 +109,7 @@ func (s *shunning) coreWithout(waived []int) []int {
 		}
 	}
 	var core []int
-	for w := range s.wishes {
+	for w := range s.desired {
 		if !isWaived(w) {
 			core = append(core, w)
 		}
@@ -117,7 +117,7 @@ func (s *shunning) coreWithout(waived []int) []int {
 	if len(s.try(core).Paths) > 0 {
 		return nil
 	}
-	// A core is mostly a few of many wishes, so they are dropped in runs that halve.
+	// A core is mostly a few of many, so they are dropped in runs that halve.
 	for run := len(core); run > 1; {
 		run = (run + 1) / 2
 		for end := len(core); end > 0 && len(core) > run && s.ctx.Err() == nil; end -= run {
@@ -130,8 +130,8 @@ func (s *shunning) coreWithout(waived []int) []int {
 	return core
 }
 
-// try solves the problem with some wishes made mandatory, and the others dropped.
-func (s *shunning) try(granted []int) Result {
+// try solves the problem with some desired exclusions made mandatory, and the others dropped.
+func (s *exclusionSearch) try(granted []int) Result {
 	p := s.problem
 	p.Requests = slices.Clone(p.Requests)
 	for i := range p.Requests {
@@ -142,15 +142,15 @@ func (s *shunning) try(granted []int) Result {
 		}
 	}
 	for _, i := range granted {
-		w, r := s.wishes[i], &p.Requests[s.wishes[i].request]
+		x, r := s.desired[i], &p.Requests[s.desired[i].request]
 		nodes, links, srlgs := &r.AvoidNodes, &r.AvoidLinks, &r.AvoidSRLGs
-		if w.waypoint >= 0 {
-			x := &r.Via[w.waypoint].Avoid
-			nodes, links, srlgs = &x.Nodes, &x.Links, &x.SRLGs
+		if x.waypoint >= 0 {
+			avoid := &r.Via[x.waypoint].Avoid
+			nodes, links, srlgs = &avoid.Nodes, &avoid.Links, &avoid.SRLGs
 		}
-		*nodes, *links, *srlgs = slices.Concat(*nodes, w.Nodes), slices.Concat(*links, w.Links), slices.Concat(*srlgs, w.SRLGs)
-		if len(w.Slots) > 0 && w.waypoint < 0 && r.Transport != nil {
-			r.editTransport(func(t *Transport) { t.Rules = slices.Concat(t.Rules, w.Slots) })
+		*nodes, *links, *srlgs = slices.Concat(*nodes, x.Nodes), slices.Concat(*links, x.Links), slices.Concat(*srlgs, x.SRLGs)
+		if len(x.Slots) > 0 && x.waypoint < 0 && r.Transport != nil {
+			r.editTransport(func(t *Transport) { t.Rules = slices.Concat(t.Rules, x.Slots) })
 		}
 	}
 	r := s.solveObjective(s.ctx, p)

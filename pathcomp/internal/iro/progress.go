@@ -1,36 +1,38 @@
-package pathcomp
+package iro
 
 import (
 	"bytes"
 	"iter"
+	"math"
 	"math/bits"
 	"slices"
 
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
 	"github.com/pcenode/pcenode/ted"
 )
 
-// progress is all that a walk's past means for its waypoints: the stages in
+// Progress is all that a walk's past means for its waypoints: the stages in
 // which it can be or, for a list of SIDs, one such set for each of its
 // branches. Up to the last stage it is just that stage. Other values, which
 // only strict waypoints and exclusions bring about, are numbered as they are met.
-type progress int32
+type Progress int32
 
-// lost is the progress of a walk that can no longer meet its waypoints.
-const lost progress = -1
+// Lost is the progress of a walk that can no longer meet its waypoints.
+const Lost Progress = -1
 
 // stageSet has a bit for each stage.
-type stageSet [(maxWaypoints + 8) / 8]byte
+type stageSet [(MaxHops + 8) / 8]byte
 
-func (set *stageSet) add(k stage)      { set[k/8] |= 1 << (k % 8) }
-func (set *stageSet) has(k stage) bool { return set[k/8]&(1<<(k%8)) != 0 }
+func (set *stageSet) add(k Stage)      { set[k/8] |= 1 << (k % 8) }
+func (set *stageSet) has(k Stage) bool { return set[k/8]&(1<<(k%8)) != 0 }
 
 // descending yields the stages, the last first.
-func (set *stageSet) descending() iter.Seq[stage] {
-	return func(yield func(stage) bool) {
+func (set *stageSet) descending() iter.Seq[Stage] {
+	return func(yield func(Stage) bool) {
 		for i, b := range slices.Backward(set[:]) {
 			for b != 0 {
 				bit := bits.Len8(b) - 1
-				if !yield(stage(8*i + bit)) {
+				if !yield(Stage(8*i + bit)) {
 					return
 				}
 				b &^= 1 << bit
@@ -41,40 +43,41 @@ func (set *stageSet) descending() iter.Seq[stage] {
 
 // progressTable is the part of a deterministic automaton that has been needed so far.
 type progressTable struct {
-	budget *budget
+	budget *budget.Budget
 	// bytesEach is what one more value of progress takes in a route search.
 	bytesEach int
 	branches  [][]stageSet // by progress
-	numbers   map[string]progress
-	steps     map[progressStep]progress
-	merges    map[[2]progress]progress
+	numbers   map[string]Progress
+	steps     map[progressStep]Progress
+	merges    map[[2]Progress]Progress
 }
 
 type progressStep struct {
-	from progress
+	from Progress
 	arc  ted.ArcID
 }
 
-func (t *itinerary) initProgress(b *budget, nodes int) {
+func (t *Automaton) initProgress(b *budget.Budget, nodes int) {
 	t.progressTable = progressTable{
-		budget: b, numbers: map[string]progress{},
-		steps: map[progressStep]progress{}, merges: map[[2]progress]progress{},
+		budget: b, numbers: map[string]Progress{},
+		steps: map[progressStep]Progress{}, merges: map[[2]Progress]Progress{},
 	}
 	for k := range len(t.stretches) {
 		var set stageSet
-		set.add(stage(k))
+		set.add(Stage(k))
 		t.number([]stageSet{set})
 	}
 	t.bytesEach = 4 * nodes
 }
 
-func (t *itinerary) finished() progress { return progress(t.lastStage()) }
+// Finished returns the progress of a walk that has passed every waypoint.
+func (t *Automaton) Finished() Progress { return Progress(t.lastStage()) }
 
-// start returns the progress of a walk that has not yet left n.
-func (t *itinerary) start(n ted.NodeID) progress {
+// Start returns the progress of a walk that has not yet left n.
+func (t *Automaton) Start(n ted.NodeID) Progress {
 	last := t.atNode(0, n)
-	if t.loose(last) {
-		return progress(last)
+	if t.Loose(last) {
+		return Progress(last)
 	}
 	var set stageSet
 	for k := range last + 1 {
@@ -83,16 +86,16 @@ func (t *itinerary) start(n ted.NodeID) progress {
 	return t.number([]stageSet{set})
 }
 
-// advance returns the progress of a walk that crosses a, to head.
-func (t *itinerary) advance(p progress, a ted.ArcID, head ted.NodeID) progress {
+// Advance returns the progress of a walk that crosses a, to head.
+func (t *Automaton) Advance(p Progress, a ted.ArcID, head ted.NodeID) Progress {
 	if len(t.via) == 0 {
 		return p
 	}
-	if p <= t.finished() && !t.marked.has(a) {
-		if t.loose(stage(p)) || t.stretches[p].stay.has(a) {
+	if p <= t.Finished() && !t.marked.Has(a) {
+		if t.Loose(Stage(p)) || t.stretches[p].stay.Has(a) {
 			return p
 		}
-		return lost
+		return Lost
 	}
 	next, known := t.steps[progressStep{p, a}]
 	if known {
@@ -101,41 +104,41 @@ func (t *itinerary) advance(p progress, a ted.ArcID, head ted.NodeID) progress {
 	branches := make([]stageSet, len(t.branches[p]))
 	for i := range branches {
 		for k := range t.branches[p][i].descending() {
-			for first, last := t.overArc(k, a, head); first <= last; first++ {
-				branches[i].add(stage(first))
+			for first, last := t.OverArc(k, a, head); first <= last; first++ {
+				branches[i].add(Stage(first))
 			}
 		}
 	}
 	next = t.number(branches)
 	t.steps[progressStep{p, a}] = next
-	t.budget.charge(mapEntryBytes)
+	t.budget.Charge(budget.MapEntry)
 	return next
 }
 
-// merge returns the progress of traffic that arrives by two sets of branches.
-func (t *itinerary) merge(p, q progress) progress {
+// Merge returns the progress of traffic that arrives by two sets of branches.
+func (t *Automaton) Merge(p, q Progress) Progress {
 	if p == q {
 		return p
 	}
-	both, known := t.merges[[2]progress{p, q}]
+	both, known := t.merges[[2]Progress{p, q}]
 	if !known {
 		both = t.number(slices.Concat(t.branches[p], t.branches[q]))
-		t.merges[[2]progress{p, q}] = both
-		t.budget.charge(mapEntryBytes)
+		t.merges[[2]Progress{p, q}] = both
+		t.budget.Charge(budget.MapEntry)
 	}
 	return both
 }
 
 // number drops from branches what makes no difference, and names the rest.
-func (t *itinerary) number(branches []stageSet) progress {
+func (t *Automaton) number(branches []stageSet) Progress {
 	for i, set := range branches {
 		if set == (stageSet{}) {
-			return lost
+			return Lost
 		}
 		branches[i] = stageSet{}
 		for k := range set.descending() {
 			branches[i].add(k)
-			if t.loose(k) {
+			if t.Loose(k) {
 				break
 			}
 		}
@@ -151,34 +154,34 @@ func (t *itinerary) number(branches []stageSet) progress {
 	}
 	p, known := t.numbers[string(key)]
 	if !known {
-		p = progress(len(t.branches))
+		p = Progress(len(t.branches))
 		t.numbers[string(key)], t.branches = p, append(t.branches, hardest)
-		t.budget.charge(t.bytesEach + mapEntryBytes + 2*len(key))
+		t.budget.Charge(t.bytesEach + budget.MapEntry + 2*len(key))
 	}
 	return p
 }
 
 // asGood reports whether a branch in the stages of set can go on in every way
 // that one in those of o can.
-func (t *itinerary) asGood(set, o stageSet) bool {
-	var least stage
+func (t *Automaton) asGood(set, o stageSet) bool {
+	var least Stage
 	for k := range set.descending() {
 		least = k
 	}
 	for k := range o.descending() {
-		if !set.has(k) && (k > least || !t.loose(least)) {
+		if !set.has(k) && (k > least || !t.Loose(least)) {
 			return false
 		}
 	}
 	return true
 }
 
-// worstOf reads a table by stage and node for a progress that is no single
+// WorstOf reads a table by stage and node for a progress that is no single
 // stage: each branch takes its best stage, and the worst branch counts.
-func (t *itinerary) worstOf(p progress, table []uint64, n ted.NodeID) (worst uint64) {
+func (t *Automaton) WorstOf(p Progress, table []uint64, n ted.NodeID) (worst uint64) {
 	nodes := len(table) / len(t.stretches)
 	for i := range t.branches[p] {
-		best := infinite
+		best := uint64(math.MaxUint64)
 		for k := range t.branches[p][i].descending() {
 			best = min(best, table[int(k)*nodes+int(n)])
 		}

@@ -6,29 +6,29 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-// untangleTries bounds the dead ends met in taking one flow apart. Each node
-// where strands touch doubles the ways to do it.
-const untangleTries = 256
+// decomposeTries bounds the dead ends met in taking one flow apart. Each node
+// where commodities touch doubles the ways to do it.
+const decomposeTries = 256
 
-// untangler takes a flow apart into valid paths, depth first.
-type untangler struct {
+// decomposer takes a flow apart into valid paths, depth first.
+type decomposer struct {
 	*search
 	bundle *bundle
 	out    map[ted.NodeID][]ted.ArcID
-	left   map[ted.ArcID]int // the units of flow that no strand has taken
-	// legs holds the arcs of each strand so far, in the direction of the flow.
+	left   map[ted.ArcID]int // the units of flow that no commodity has taken
+	// legs holds the arcs of each commodity so far, in the direction of the flow.
 	legs  [][]ted.ArcID
 	paths []*walk // by member
 	tries int
 }
 
-// untangle sets the paths of b's members, if it can make them from arcs.
-func (x *search) untangle(b *bundle, arcs []ted.ArcID, paths []*walk) bool {
-	u := untangler{
-		search: x, bundle: b, paths: paths, tries: untangleTries,
+// decomposeFlow sets the paths of b's members, if it can make them from arcs.
+func (x *search) decomposeFlow(b *bundle, arcs []ted.ArcID, paths []*walk) bool {
+	u := decomposer{
+		search: x, bundle: b, paths: paths, tries: decomposeTries,
 		out:  map[ted.NodeID][]ted.ArcID{},
 		left: map[ted.ArcID]int{},
-		legs: make([][]ted.ArcID, len(b.strands)),
+		legs: make([][]ted.ArcID, len(b.commodities)),
 	}
 	for _, a := range arcs {
 		u.left[a]++
@@ -37,13 +37,13 @@ func (x *search) untangle(b *bundle, arcs []ted.ArcID, paths []*walk) bool {
 		}
 	}
 	state := map[ted.NodeID]visit{}
-	for _, t := range b.strands {
+	for _, t := range b.commodities {
 		u.dropCycles(t.from, state)
 	}
-	if u.extend(0, b.strands[0].from) {
+	if u.extend(0, b.commodities[0].from) {
 		return true
 	}
-	for _, t := range b.strands {
+	for _, t := range b.commodities {
 		paths[t.member] = nil
 	}
 	return false
@@ -60,7 +60,7 @@ const (
 // dropCycles marks as taken the cycles that can be reached from n. Where
 // metrics are zero a cheapest flow may have some, such as both directions of
 // one link. While a cycle is being unwound it returns the node that closes it.
-func (u *untangler) dropCycles(n ted.NodeID, state map[ted.NodeID]visit) (closes ted.NodeID, unwinding bool) {
+func (u *decomposer) dropCycles(n ted.NodeID, state map[ted.NodeID]visit) (closes ted.NodeID, unwinding bool) {
 	if state[n] != unvisited {
 		return n, state[n] == onStack
 	}
@@ -82,16 +82,16 @@ func (u *untangler) dropCycles(n ted.NodeID, state map[ted.NodeID]visit) (closes
 	return n, false
 }
 
-// extend continues strand i from a node, and then does the strands after it.
-func (u *untangler) extend(i int, at ted.NodeID) bool {
-	strands := u.bundle.strands
-	if at == strands[i].to {
+// extend continues commodity i from a node, and then does the commodities after it.
+func (u *decomposer) extend(i int, at ted.NodeID) bool {
+	commodities := u.bundle.commodities
+	if at == commodities[i].to {
 		u.tries--
 		if !u.finish(i) {
 			return false
 		}
 		u.tries++
-		return i+1 == len(strands) || u.extend(i+1, strands[i+1].from)
+		return i+1 == len(commodities) || u.extend(i+1, commodities[i+1].from)
 	}
 	for _, a := range u.choices(i, at) {
 		if u.tries <= 0 {
@@ -109,9 +109,9 @@ func (u *untangler) extend(i int, at ted.NodeID) bool {
 	return false
 }
 
-// choices returns the arcs by which strand i can go on. First come those that
-// share a risk with it, since no other strand could take them.
-func (u *untangler) choices(i int, at ted.NodeID) (arcs []ted.ArcID) {
+// choices returns the arcs by which commodity i can go on. First come those that
+// share a risk with it, since no other commodity could take them.
+func (u *decomposer) choices(i int, at ted.NodeID) (arcs []ted.ArcID) {
 	for _, a := range u.out[at] {
 		switch {
 		case u.left[a] == 0:
@@ -124,15 +124,15 @@ func (u *untangler) choices(i int, at ted.NodeID) (arcs []ted.ArcID) {
 	return arcs
 }
 
-// finish checks the path that strand i completes, if it is a member's last.
-func (u *untangler) finish(i int) bool {
-	strands := u.bundle.strands
-	m := strands[i].member
-	if i+1 < len(strands) && strands[i+1].member == m {
+// finish checks the path that commodity i completes, if it is a member's last.
+func (u *decomposer) finish(i int) bool {
+	commodities := u.bundle.commodities
+	m := commodities[i].member
+	if i+1 < len(commodities) && commodities[i+1].member == m {
 		return true
 	}
 	var path []ted.ArcID
-	for j, t := range strands[:i+1] {
+	for j, t := range commodities[:i+1] {
 		if t.member != m {
 			continue
 		}
@@ -147,7 +147,7 @@ func (u *untangler) finish(i int) bool {
 	d := u.demands[u.requests[m]]
 	w := u.walkAlong(d, path)
 	valid := w != nil
-	for _, t := range strands[:i] {
+	for _, t := range commodities[:i] {
 		if valid && t.member != m {
 			u.shared(u.requests[m], u.requests[t.member], w, u.paths[t.member], func(ban) { valid = false })
 		}

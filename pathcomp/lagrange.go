@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	// firstRounds and laterRounds are how often tolls are adjusted before the
+	// firstRounds and laterRounds are how often multipliers are adjusted before the
 	// first branching, and before each other.
 	firstRounds, laterRounds = 150, 16
 	// patience is how many rounds without a better bound shorten the step.
@@ -16,25 +16,26 @@ const (
 	momentum = 0.7
 	// tryEvery is how many rounds pass between greedy tries for a better path.
 	tryEvery = 8
-	// maxToll keeps a sum of tolls over any graph within 64 bits.
-	maxToll = 1 << 40
+	// maxMultiplier keeps a sum of multipliers over any graph within 64 bits.
+	maxMultiplier = 1 << 40
 )
 
-// tollSearch is a branch and bound with Lagrangian bounds for a path through
+// lagrangeSearch is a branch and bound with Lagrangian bounds for a path through
 // waypoints. Legs that run side by side for long conflict at many nodes, and
-// branching on each in turn multiplies. Instead each node charges a toll. A
-// path pays each at most once, so the legs' least costs with tolls, less the
-// sum of all tolls, bound its cost. Subgradient steps raise that bound.
-type tollSearch struct {
+// branching on each in turn multiplies. Instead each node has a Lagrange multiplier,
+// which is added to the cost of entering it. A path enters each at most once, so
+// the legs' least costs, less the sum of all multipliers, bound its cost.
+// Subgradient steps raise that bound.
+type lagrangeSearch struct {
 	legRouter
 	best *walk
-	// tolled lists the nodes that have a toll or a user.
-	tolled []ted.NodeID
-	nodes  []tollNode
+	// active lists the nodes that have a multiplier or a user.
+	active []ted.NodeID
+	nodes  []relaxedNode
 	order  []int
 }
 
-type tollNode struct {
+type relaxedNode struct {
 	direction float64
 	users     int32
 	leg       int32 // one of the users
@@ -43,15 +44,15 @@ type tollNode struct {
 	contested uint64
 }
 
-// contest is a node that leg uses, and another too.
-type contest struct {
+// sharedNode is a node that leg uses, and another too.
+type sharedNode struct {
 	node ted.NodeID
 	leg  int32
 }
 
-// solveByTolls finishes a search for one request that [demand.isLegs].
-func (x *search) solveByTolls() {
-	t := tollSearch{legRouter: x.newLegRouter(x.demands[x.requests[0]]), nodes: make([]tollNode, x.graph.NumNodes())}
+// solveLagrangian finishes a search for one request that [demand.isLegs].
+func (x *search) solveLagrangian() {
+	t := lagrangeSearch{legRouter: x.newLegRouter(x.demands[x.requests[0]]), nodes: make([]relaxedNode, x.graph.NumNodes())}
 	for i := range t.legs {
 		t.order = append(t.order, i)
 	}
@@ -62,13 +63,13 @@ func (x *search) solveByTolls() {
 	if t.best != nil {
 		x.offer([]*walk{t.best})
 	}
-	if !x.spent {
+	if !x.Spent {
 		x.pending, x.dive = nodeQueue{}, nil
 	}
 }
 
 // explore finds the best path over the legs' open arcs, if it beats the best so far.
-func (t *tollSearch) explore(rounds int) {
+func (t *lagrangeSearch) explore(rounds int) {
 	c, open := t.adjust(rounds)
 	if !open {
 		return
@@ -78,36 +79,36 @@ func (t *tollSearch) explore(rounds int) {
 		var closed [][2]int32 // leg and arc
 		for i, l := range t.legs {
 			for _, out := range t.graph.Out(c.node) {
-				if a := out.Reverse(); (int32(i) == c.leg) != owns && l.open.has(a) {
-					l.open.remove(a)
+				if a := out.Reverse(); (int32(i) == c.leg) != owns && l.open.Has(a) {
+					l.open.Remove(a)
 					closed = append(closed, [2]int32{int32(i), int32(a)})
 				}
 			}
 		}
 		t.explore(laterRounds)
 		for _, c := range closed {
-			t.legs[c[0]].open.add(ted.ArcID(c[1]))
+			t.legs[c[0]].open.Add(ted.ArcID(c[1]))
 		}
 	}
 }
 
 // adjust raises the bound. Unless that rules out a better path, it returns what to branch on.
-func (t *tollSearch) adjust(rounds int) (c contest, open bool) {
+func (t *lagrangeSearch) adjust(rounds int) (c sharedNode, open bool) {
 	var highest uint64
-	for _, n := range t.tolled {
+	for _, n := range t.active {
 		t.nodes[n].contested = 0
 	}
 	step, stalled := 1.0, 0
 	for round := 0; round < rounds || !open; round++ {
 		if round >= rounds {
-			// Without tolls, legs that do not meet are the best path.
-			clear(t.toll)
+			// Without multipliers, legs that do not meet are the best path.
+			clear(t.multiplier)
 		}
 		bound := t.bound()
-		if bound == infinite || !t.poll() {
+		if bound == infinite || !t.Poll() {
 			return c, false
 		}
-		if found, ok := t.urgentContest(); ok {
+		if found, ok := t.mostContested(); ok {
 			c, open = found, true
 		} else {
 			t.consider()
@@ -116,10 +117,10 @@ func (t *tollSearch) adjust(rounds int) (c contest, open bool) {
 			t.consider()
 			t.order = append(t.order[1:], t.order[0])
 		}
-		target := bound + bound/16 + tollScale
+		target := bound + bound/16 + costScale
 		if t.best != nil {
-			least := tollScale * (t.best.cost / t.d.times())
-			if bound+tollScale > least {
+			least := costScale * (t.best.cost / t.d.times())
+			if bound+costScale > least {
 				return c, false
 			}
 			target = min(target, least)
@@ -132,25 +133,25 @@ func (t *tollSearch) adjust(rounds int) (c contest, open bool) {
 		} else if stalled == patience {
 			step, stalled = step*momentum, 0
 		}
-		t.moveTolls(step * float64(target-bound))
+		t.moveMultipliers(step * float64(target-bound))
 	}
 	return c, true
 }
 
 // costliest is more than any path costs, scaled.
-func (t *tollSearch) costliest() uint64 { return tollScale * t.whole[t.d.Metric] }
+func (t *lagrangeSearch) costliest() uint64 { return costScale * t.whole[t.d.Metric] }
 
-func (t *tollSearch) consider() {
+func (t *lagrangeSearch) consider() {
 	if w := t.joined(); t.best == nil || w.cost < t.best.cost {
 		t.best = w
 	}
 }
 
 // bound routes every leg alone, and counts each node's users.
-func (t *tollSearch) bound() uint64 {
-	var paid, tolls uint64
-	for _, n := range t.tolled {
-		t.nodes[n].users, tolls = 0, tolls+t.toll[n]
+func (t *lagrangeSearch) bound() uint64 {
+	var paid, multipliers uint64
+	for _, n := range t.active {
+		t.nodes[n].users, multipliers = 0, multipliers+t.multiplier[n]
 	}
 	for i := range t.legs {
 		l := &t.legs[i]
@@ -163,52 +164,54 @@ func (t *tollSearch) bound() uint64 {
 			n := &t.nodes[t.head[a]]
 			n.users++
 			if !n.listed {
-				n.listed, t.tolled = true, append(t.tolled, t.head[a])
+				n.listed, t.active = true, append(t.active, t.head[a])
 			}
 			n.leg = int32(i)
 		}
 	}
-	return paid - min(paid, tolls)
+	return paid - min(paid, multipliers)
 }
 
-// urgentContest counts this round's contests, and returns the most urgent.
-func (t *tollSearch) urgentContest() (c contest, found bool) {
-	for _, n := range t.tolled {
+// mostContested counts the nodes that legs share in this round, and returns the most urgent.
+func (t *lagrangeSearch) mostContested() (c sharedNode, found bool) {
+	for _, n := range t.active {
 		if t.nodes[n].users < 2 {
 			continue
 		}
 		t.nodes[n].contested++
 		if !found || t.urgency(n) > t.urgency(c.node) {
-			c, found = contest{n, t.nodes[n].leg}, true
+			c, found = sharedNode{n, t.nodes[n].leg}, true
 		}
 	}
 	return c, found
 }
 
 // urgency ranks nodes to branch on: those that are dear, and often contested.
-func (t *tollSearch) urgency(n ted.NodeID) uint64 { return t.nodes[n].contested * (t.toll[n] + 1) }
+func (t *lagrangeSearch) urgency(n ted.NodeID) uint64 {
+	return t.nodes[n].contested * (t.multiplier[n] + 1)
+}
 
-// moveTolls raises the tolls of contested nodes and lowers those of unused
+// moveMultipliers raises the multipliers of contested nodes and lowers those of unused
 // ones, by as much as should raise the bound by gain.
-func (t *tollSearch) moveTolls(gain float64) {
+func (t *lagrangeSearch) moveMultipliers(gain float64) {
 	var norm float64
-	for _, id := range t.tolled {
+	for _, id := range t.active {
 		n := &t.nodes[id]
 		// The conversions stop fused operations, which would differ between processors.
 		n.direction = float64(n.users-1) + float64(momentum*n.direction)
-		if t.toll[id] == 0 {
+		if t.multiplier[id] == 0 {
 			n.direction = max(n.direction, 0)
 		}
 		norm += float64(n.direction * n.direction)
 	}
-	for _, id := range t.tolled {
+	for _, id := range t.active {
 		change := float64(gain / max(norm, 1) * t.nodes[id].direction)
-		t.toll[id] = uint64(min(max(float64(t.toll[id])+change, 0), maxToll))
+		t.multiplier[id] = uint64(min(max(float64(t.multiplier[id])+change, 0), maxMultiplier))
 	}
-	t.tolled = slices.DeleteFunc(t.tolled, func(id ted.NodeID) bool {
+	t.active = slices.DeleteFunc(t.active, func(id ted.NodeID) bool {
 		n := &t.nodes[id]
-		if t.toll[id] == 0 && n.users == 0 {
-			*n = tollNode{}
+		if t.multiplier[id] == 0 && n.users == 0 {
+			*n = relaxedNode{}
 		}
 		return !n.listed
 	})

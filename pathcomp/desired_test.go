@@ -7,7 +7,7 @@ import (
 	"github.com/pcenode/pcenode/ted"
 )
 
-func TestFewImpossibleWishesAmongManyTakeFewSearches(t *testing.T) {
+func TestFewImpossibleDesiredExclusionsAmongManyTakeFewSearches(t *testing.T) {
 	g := grid(t, 20, func(int) uint32 { return 1 })
 	// One end, and both neighbours of the other, among all the inner nodes.
 	r := pathcomp.Request{From: 0, To: 399, Shun: []pathcomp.Exclusion{{Nodes: []ted.NodeID{399}}, {Nodes: []ted.NodeID{1}}, {Nodes: []ted.NodeID{20}}}}

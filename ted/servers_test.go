@@ -9,7 +9,7 @@ import (
 	"testing"
 )
 
-// ip rides odu, which rides both fibres. ip2 rides the fibre that has no SRLG.
+// ip is carried over odu, and that over both fibres. ip2 is carried over the fibre that has no SRLG.
 const riding = `
 nodes: [{name: A}, {name: B}]
 links:
