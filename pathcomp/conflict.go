@@ -132,9 +132,7 @@ func (s *solver) shared(i, j int, p, q *walk, report func(ban)) {
 		return
 	}
 	s.markWalk(p.used)
-	exclusive := func(n ted.NodeID) bool {
-		return div&NodeDiverse != 0 && !(s.demands[i].endsAt(n) && s.demands[j].endsAt(n))
-	}
+	exclusive := func(n ted.NodeID) bool { return div&NodeDiverse != 0 && !s.bothEndAt(i, j, n) }
 	checkNode := func(n ted.NodeID) {
 		if s.nodeMarks.has(int32(n)) && exclusive(n) {
 			report(ban{id: int32(n), kind: banNode})

@@ -107,11 +107,7 @@ func directQuery(p *Problem) (direct.Query, bool) {
 func (e *Engine) withinBounds(r *Request, paths [][]ted.ArcID) bool {
 	for _, b := range r.Bounds {
 		for _, path := range paths {
-			var sum uint64
-			for _, a := range path {
-				sum += uint64(arcWeights[b.Metric](e.graph.Arc(a)))
-			}
-			if sum > b.Max {
+			if (&Path{Arcs: path}).Total(e.graph, b.Metric) > b.Max {
 				return false
 			}
 		}

@@ -43,7 +43,7 @@ func noPaths(proven bool, reason string) outcome {
 func (s *solver) cheapestFirst(out outcome) outcome {
 	for i := range out.paths {
 		for j := i + 1; j < len(out.paths); j++ {
-			if s.demands[i] == s.demands[j] && out.paths[j].cost < out.paths[i].cost && s.sameDiversity(i, j) {
+			if out.paths[j].cost < out.paths[i].cost && s.interchangeable(i, j) {
 				out.paths[i], out.paths[j] = out.paths[j], out.paths[i]
 			}
 		}
@@ -51,14 +51,13 @@ func (s *solver) cheapestFirst(out outcome) outcome {
 	return out
 }
 
-// sameDiversity reports whether two requests must be equally diverse from every other.
-func (s *solver) sameDiversity(i, j int) bool {
-	for k := range s.demands {
-		if k != i && k != j && s.between(i, k) != s.between(j, k) {
-			return false
-		}
+// interchangeable reports whether two requests are equal, and must be equally diverse from every other.
+func (s *solver) interchangeable(i, j int) bool {
+	same := s.demands[i] == s.demands[j]
+	for k := 0; same && k < len(s.demands); k++ {
+		same = k == i || k == j || s.between(i, k) == s.between(j, k)
 	}
-	return true
+	return same
 }
 
 func (s *solver) result(out outcome) Result {

@@ -85,7 +85,7 @@ func (s *solver) closeAround(i, j int, path *walk) {
 	for _, a := range path.used {
 		s.open.RemoveLink(a.Link())
 		for _, n := range [...]ted.NodeID{s.tail(a), s.head[a]} {
-			if div&NodeDiverse != 0 && !(s.demands[i].endsAt(n) && s.demands[j].endsAt(n)) {
+			if div&NodeDiverse != 0 && !s.bothEndAt(i, j, n) {
 				s.open.RemoveNode(s.graph, n)
 			}
 		}

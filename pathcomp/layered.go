@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/pcenode/pcenode/internal/base/minheap"
 	"github.com/pcenode/pcenode/pathcomp/internal/arcset"
 	"github.com/pcenode/pcenode/pathcomp/internal/iro"
 	"github.com/pcenode/pcenode/pathcomp/internal/optical"
@@ -45,8 +44,6 @@ type layerSearch struct {
 	d        *demand
 	arcs     arcset.Set
 	withheld slotUse
-	ceiling  uint64
-	queue    minheap.Heap[int32]
 	// ahead is set, downstream and upstream, once the search has turned out to be long.
 	ahead [2]*reachableChannels
 	// counted says that the layers entered make a difference.
@@ -58,7 +55,8 @@ type layerSearch struct {
 // loop pay, so the search is repeated with each node watched that it passed twice.
 func (s *solver) routeLayers(d *demand, arcs arcset.Set, withheld slotUse, ceiling uint64) *walk {
 	t := d.Transport
-	x := layerSearch{solver: s, d: d, arcs: arcs, withheld: withheld, ceiling: ceiling, counted: len(t.IncludeLayers) > 0 || t.MaxLayers != nil}
+	s.ceiling = ceiling
+	x := layerSearch{solver: s, d: d, arcs: arcs, withheld: withheld, counted: len(t.IncludeLayers) > 0 || t.MaxLayers != nil}
 	for s.Poll() {
 		end := x.run()
 		if end == 0 {
@@ -93,12 +91,12 @@ func (x *layerSearch) run() (best int32) {
 	}
 	clear(x.fronts)
 	x.layerLabels = append(x.layerLabels[:0], layerLabel{})
-	x.queue.Reset()
+	x.labelQueue.Reset()
 	start := layerLabel{label: label{node: d.From, progress: d.Start(d.From)}, stack: stack{}.push(d.Transport.Layer), entered: layersOf(d.Transport.Layer)}
 	x.add(&start)
-	for x.queue.Len() > 0 && x.Tick() {
+	for x.labelQueue.Len() > 0 && x.Tick() {
 		x.lookAhead()
-		key, id := x.queue.Pop()
+		key, id := x.labelQueue.Pop()
 		switch l := &x.layerLabels[id]; {
 		case best != 0 && key > x.layerLabels[best].sum[d.Metric]:
 			return best
@@ -166,15 +164,10 @@ func (x *layerSearch) cross(l *layerLabel, a ted.ArcID) bool {
 }
 
 func (x *layerSearch) promising(l *layerLabel) bool {
-	d, t := x.d, x.d.Transport
-	for _, m := range d.tracked {
-		rest := x.rest(d, m, &l.label)
-		if least := l.sum[m] + rest; rest == infinite || least > d.limit[m] || m == d.Metric && least > x.ceiling {
-			return false
-		}
-	}
+	t := x.d.Transport
 	// It has yet to come up out of each server layer.
-	return (t.MaxAdaptations == nil || uint64(l.adaptations)+uint64(l.stack.depth)-1 <= *t.MaxAdaptations) &&
+	return x.solver.promising(x.d, &l.label) &&
+		(t.MaxAdaptations == nil || uint64(l.adaptations)+uint64(l.stack.depth)-1 <= *t.MaxAdaptations) &&
 		(t.MaxLayers == nil || (l.entered|layersOf(t.IncludeLayers...)).count() <= *t.MaxLayers)
 }
 
@@ -249,7 +242,7 @@ func (x *layerSearch) add(l *layerLabel) {
 	id := int32(len(x.layerLabels))
 	l.next, l.dominated, x.fronts[state] = first, false, id
 	x.layerLabels = append(x.layerLabels, *l)
-	x.queue.Push(l.sum[x.d.Metric]+x.rest(x.d, x.d.Metric, &l.label), id)
+	x.labelQueue.Push(l.sum[x.d.Metric]+x.rest(x.d, x.d.Metric, &l.label), id)
 }
 
 // prunes takes from o the channels on which l is as good, and reports whether that is all of them.

@@ -99,37 +99,15 @@ func (e *Engine) peakLoad(p Problem, paths []Path) fraction {
 	return peak
 }
 
+// countShared takes a path for each request, as a set under such an objective is not split.
 func (e *Engine) countShared(p Problem, paths []Path) int {
-	// users holds the requests whose paths have each link, SRLG or node.
-	users := map[int64][]int{}
-	use := func(id int64, request int) {
-		if !slices.Contains(users[id], request) {
-			users[id] = append(users[id], request)
-		}
-	}
+	s := &solver{network: e.network(), problem: p}
+	var walks []*walk
 	for i := range paths {
-		for _, a := range paths[i].Used() {
-			switch p.Objective {
-			case MinSharedLinks:
-				use(int64(a.Link()), i)
-			case MinSharedSRLGs:
-				for _, srlg := range e.graph.Link(a.Link()).SRLGs {
-					use(int64(srlg), i)
-				}
-			default:
-				use(int64(e.graph.Arc(a).From), i)
-				use(int64(e.graph.Arc(a).To), i)
-			}
-		}
+		s.demands, walks = append(s.demands, &demand{Request: &p.Requests[i]}), append(walks, &walk{used: paths[i].Used()})
 	}
-	shared := 0
-	for id, requests := range users {
-		passes := func(i int) bool { return !p.Requests[i].endsAt(ted.NodeID(id)) }
-		if len(requests) > 1 && (p.Objective != MinSharedNodes || slices.ContainsFunc(requests, passes)) {
-			shared++
-		}
-	}
-	return shared
+	s.sharing = s.newSharing()
+	return len(s.sharedBy(walks))
 }
 
 // Total returns the path's sum of a metric: with several branches, the greatest.

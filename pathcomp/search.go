@@ -240,11 +240,7 @@ func (x *search) mirrored(n *node, earlier conflict, r remedy) bool {
 func (x *search) findTwins() {
 	x.twins = make([]int, len(x.requests))
 	for m, i := range x.requests {
-		x.twins[m] = slices.IndexFunc(x.requests, func(j int) bool {
-			return x.demands[i] == x.demands[j] && !slices.ContainsFunc(x.requests, func(k int) bool {
-				return k != i && k != j && x.between(i, k) != x.between(j, k)
-			})
-		})
+		x.twins[m] = slices.IndexFunc(x.requests, func(j int) bool { return x.interchangeable(i, j) })
 	}
 }
 

@@ -92,7 +92,7 @@ func (s *solver) overlaps(requests []int, walks []*walk, conceded []int32) (foun
 
 // commonEnd reports whether a resource is a node at which requests i and j both end.
 func (s *solver) commonEnd(i, j int, id int32) bool {
-	return s.sharing.kind == banNode && s.demands[i].endsAt(ted.NodeID(id)) && s.demands[j].endsAt(ted.NodeID(id))
+	return s.sharing.kind == banNode && s.bothEndAt(i, j, ted.NodeID(id))
 }
 
 // closeOverlap closes what request i would come to share with j, which takes

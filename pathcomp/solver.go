@@ -73,6 +73,10 @@ func (s *solver) release() {
 
 func (s *solver) between(i, j int) Diversity { return s.diversity[i*len(s.demands)+j] }
 
+func (s *solver) bothEndAt(i, j int, n ted.NodeID) bool {
+	return s.demands[i].endsAt(n) && s.demands[j].endsAt(n)
+}
+
 // free returns the bandwidth of an arc that the requests can share.
 func (s *solver) free(a ted.ArcID) ted.Bandwidth { return freeOn(s.graph, s.problem.Reserved, a) }
 
