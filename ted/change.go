@@ -20,8 +20,6 @@ type LinkChange struct {
 	FRR     *bool       `json:"frr,omitempty"`
 }
 
-var changeKeys = slices.Concat([]string{"state"}, attributeKeys, []string{"reverse", "srlgs", "frr"})
-
 // ParseLinkChange reads a change as [Parse] reads a topology.
 func ParseLinkChange(name string, data []byte) (c LinkChange, err error) {
 	root, err := document.Parse(name, data)
@@ -29,19 +27,9 @@ func ParseLinkChange(name string, data []byte) (c LinkChange, err error) {
 		return c, err
 	}
 	r := reader{faults: document.Faults{File: name}, unread: map[place]bool{}}
-	for key, v := range r.fields(root, changeKeys) {
-		switch key {
-		case "state":
-			c.State = new(scalar(&r, v, parseEnum[LinkState]))
-		case "reverse":
-			c.Reverse = r.reverse(v)
-		case "srlgs":
-			c.SRLGs = new(append([]SRLG{}, scalars(&r, v, parseUint32[SRLG])...))
-		case "frr":
-			c.FRR = new(scalar(&r, v, document.Bool))
-		default:
-			r.attribute(key, v, &c.Attributes)
-		}
+	mapOf(changeFields)(&r, root, &c)
+	if c.SRLGs != nil && *c.SRLGs == nil {
+		*c.SRLGs = []SRLG{} // or JSON would write null, which changes nothing
 	}
 	if r.faults.Err() == nil && c == (LinkChange{}) {
 		r.fail(root, `nothing is changed: give a field such as "state"`)

@@ -1,6 +1,7 @@
 package ted
 
 import (
+	"net/netip"
 	"slices"
 
 	"github.com/pcenode/pcenode/internal/base/document"
@@ -8,21 +9,75 @@ import (
 
 // The keys of each map in a topology file. They are the types' JSON names.
 var (
-	topologyKeys = []string{"nodes", "links"}
-	nodeKeys     = []string{
-		"name", "router_id", "router_id_v6", "addresses", "asn", "node_sid", "srgb", "pos", "adaptations", "converts_wavelength",
+	topologyFields = []field[Topology]{
+		key("nodes", func(t *Topology) *[]Node { return &t.Nodes }, list(mapOf(nodeFields))),
+		key("links", func(t *Topology) *[]Link { return &t.Links }, list(mapOf(linkFields))),
 	}
-	adaptationKeys = []string{"client", "server", "cost"}
-	attributeKeys  = []string{"igp_metric", "te_metric", "delay_us", "bandwidth", "admin_groups", "reserved"}
-	linkKeys       = slices.Concat(
-		[]string{"name", "from", "to", "from_addr", "to_addr", "from_if", "to_if", "lan"},
-		attributeKeys,
-		[]string{
-			"reverse", "srlgs", "from_adj_sid", "to_adj_sid", "protection", "frr",
-			"layer", "virtual", "channels", "slots", "rides", "state",
-		})
-	rangeKeys   = []string{"first", "last"}
-	channelKeys = []string{"spacing_ghz", "first", "last", "busy"}
+	nodeFields = []field[Node]{
+		key("name", func(n *Node) *string { return &n.Name }, scalar(parseName)),
+		key("router_id", func(n *Node) *netip.Addr { return &n.RouterID }, scalar(parseAddr)),
+		key("router_id_v6", func(n *Node) *netip.Addr { return &n.RouterIDv6 }, scalar(parseAddr)),
+		key("addresses", func(n *Node) *[]netip.Addr { return &n.Addresses }, list(scalar(parseAddr))),
+		key("asn", func(n *Node) *uint32 { return &n.ASN }, scalar(parseUint32[uint32])),
+		key("node_sid", func(n *Node) *Label { return &n.NodeSID }, scalar(parseUint32[Label])),
+		key("srgb", func(n *Node) *[]LabelRange { return (*[]LabelRange)(&n.SRGB) }, list(mapOf(rangeFields))),
+		key("pos", func(n *Node) **[2]float64 { return &n.Pos }, (*reader).position),
+		key("adaptations", func(n *Node) *[]Adaptation { return &n.Adaptations }, list(mapOf(adaptationFields))),
+		key("converts_wavelength", func(n *Node) *bool { return &n.ConvertsWavelength }, scalar(document.Bool)),
+	}
+	rangeFields = []field[LabelRange]{
+		key("first", func(r *LabelRange) *Label { return &r.First }, scalar(parseUint32[Label])),
+		key("last", func(r *LabelRange) *Label { return &r.Last }, scalar(parseUint32[Label])),
+	}
+	adaptationFields = []field[Adaptation]{
+		key("client", func(a *Adaptation) *Layer { return &a.Client }, scalar(parseEnum[Layer])),
+		key("server", func(a *Adaptation) *Layer { return &a.Server }, scalar(parseEnum[Layer])),
+		key("cost", func(a *Adaptation) *uint32 { return &a.Cost }, scalar(parseUint32[uint32])),
+	}
+	linkFields = slices.Concat([]field[Link]{
+		key("name", func(l *Link) *string { return &l.Name }, scalar(parseName)),
+		key("from", func(l *Link) *string { return &l.From }, scalar(parseName)),
+		key("to", func(l *Link) *string { return &l.To }, scalar(parseName)),
+		key("from_addr", func(l *Link) *netip.Addr { return &l.FromAddr }, scalar(parseAddr)),
+		key("to_addr", func(l *Link) *netip.Addr { return &l.ToAddr }, scalar(parseAddr)),
+		key("from_if", func(l *Link) *uint32 { return &l.FromIf }, scalar(parseUint32[uint32])),
+		key("to_if", func(l *Link) *uint32 { return &l.ToIf }, scalar(parseUint32[uint32])),
+		key("lan", func(l *Link) *string { return &l.LAN }, scalar(parseName)),
+	}, embedded(func(l *Link) *Attributes { return &l.Attributes }, attributeFields), []field[Link]{
+		key("reverse", func(l *Link) **Attributes { return &l.Reverse }, optional(mapOf(attributeFields))),
+		key("srlgs", func(l *Link) *[]SRLG { return &l.SRLGs }, list(scalar(parseUint32[SRLG]))),
+		key("from_adj_sid", func(l *Link) *Label { return &l.FromAdjSID }, scalar(parseUint32[Label])),
+		key("to_adj_sid", func(l *Link) *Label { return &l.ToAdjSID }, scalar(parseUint32[Label])),
+		key("protection", func(l *Link) *Protection { return &l.Protection }, scalar(parseEnum[Protection])),
+		key("frr", func(l *Link) *bool { return &l.FRR }, scalar(document.Bool)),
+		key("layer", func(l *Link) *Layer { return &l.Layer }, scalar(parseEnum[Layer])),
+		key("virtual", func(l *Link) *bool { return &l.Virtual }, scalar(document.Bool)),
+		key("channels", func(l *Link) **Channels { return &l.Channels }, optional(mapOf(channelFields))),
+		key("slots", func(l *Link) *uint32 { return &l.Slots }, scalar(parseUint32[uint32])),
+		key("rides", func(l *Link) *[]string { return &l.Rides }, list(scalar(parseName))),
+		key("state", func(l *Link) *LinkState { return &l.State }, scalar(parseEnum[LinkState])),
+	})
+	attributeFields = []field[Attributes]{
+		key("igp_metric", func(a *Attributes) **uint32 { return &a.IGPMetric }, optional(scalar(parseUint32[uint32]))),
+		key("te_metric", func(a *Attributes) **uint32 { return &a.TEMetric }, optional(scalar(parseUint32[uint32]))),
+		key("delay_us", func(a *Attributes) **uint32 { return &a.DelayUS }, optional(scalar(parseUint32[uint32]))),
+		key("bandwidth", func(a *Attributes) **Bandwidth { return &a.Bandwidth }, optional(scalar(ParseBandwidth))),
+		key("admin_groups", func(a *Attributes) **AdminGroups { return &a.AdminGroups }, optional(scalar(parseAdminGroups))),
+		key("reserved", func(a *Attributes) **Bandwidth { return &a.Reserved }, optional(scalar(ParseBandwidth))),
+	}
+	channelFields = []field[Channels]{
+		key("spacing_ghz", func(c *Channels) *float64 { return &c.SpacingGHz }, scalar(parseFloat)),
+		key("first", func(c *Channels) *int16 { return &c.First }, scalar(parseChannel)),
+		key("last", func(c *Channels) *int16 { return &c.Last }, scalar(parseChannel)),
+		key("busy", func(c *Channels) *[]int16 { return &c.Busy }, list(scalar(parseChannel))),
+	}
+	changeFields = slices.Concat([]field[LinkChange]{
+		key("state", func(c *LinkChange) **LinkState { return &c.State }, optional(scalar(parseEnum[LinkState]))),
+	}, embedded(func(c *LinkChange) *Attributes { return &c.Attributes }, attributeFields), []field[LinkChange]{
+		key("reverse", func(c *LinkChange) **Attributes { return &c.Reverse }, optional(mapOf(attributeFields))),
+		key("srlgs", func(c *LinkChange) **[]SRLG { return &c.SRLGs }, optional(list(scalar(parseUint32[SRLG])))),
+		key("frr", func(c *LinkChange) **bool { return &c.FRR }, optional(scalar(document.Bool))),
+	})
 )
 
 // topology reads a whole file. ok is false if too little of it could be read
@@ -38,167 +93,16 @@ func (r *reader) topology(root *document.Value) (t Topology, ok bool) {
 	case root.Field("nodes") == nil && root.Field("links") == nil:
 		r.fail(root, `this is not a topology: it has neither "nodes" nor "links"`)
 	}
-	for key, v := range r.fields(root, topologyKeys) {
-		switch key {
-		case "nodes":
-			t.Nodes = list(r, v, r.node)
-		case "links":
-			t.Links = list(r, v, r.link)
-		}
-	}
+	mapOf(topologyFields)(r, root, &t)
 	return t, !r.unread[place{list: "nodes", index: noIndex}]
 }
 
-func (r *reader) node(v *document.Value) (n Node) {
-	for key, v := range r.fields(v, nodeKeys) {
-		switch key {
-		case "name":
-			n.Name = scalar(r, v, parseName)
-		case "router_id":
-			n.RouterID = scalar(r, v, parseAddr)
-		case "router_id_v6":
-			n.RouterIDv6 = scalar(r, v, parseAddr)
-		case "addresses":
-			n.Addresses = scalars(r, v, parseAddr)
-		case "asn":
-			n.ASN = scalar(r, v, parseUint32[uint32])
-		case "node_sid":
-			n.NodeSID = scalar(r, v, parseUint32[Label])
-		case "srgb":
-			n.SRGB = list(r, v, r.labelRange)
-		case "pos":
-			n.Pos = r.position(v)
-		case "adaptations":
-			n.Adaptations = list(r, v, r.adaptation)
-		case "converts_wavelength":
-			n.ConvertsWavelength = scalar(r, v, document.Bool)
-		}
-	}
-	return n
-}
-
-func (r *reader) labelRange(v *document.Value) (labels LabelRange) {
-	for key, v := range r.fields(v, rangeKeys) {
-		switch key {
-		case "first":
-			labels.First = scalar(r, v, parseUint32[Label])
-		case "last":
-			labels.Last = scalar(r, v, parseUint32[Label])
-		}
-	}
-	return labels
-}
-
-func (r *reader) position(v *document.Value) *[2]float64 {
+func (r *reader) position(v *document.Value, into **[2]float64) {
 	if v.Kind != document.List || len(v.Items) != 2 {
 		r.fail(v, "expected two numbers, as [longitude, latitude], with a point for decimals")
-		return nil
+		return
 	}
-	return (*[2]float64)(scalars(r, v, parseFloat))
-}
-
-func (r *reader) adaptation(v *document.Value) (a Adaptation) {
-	for key, v := range r.fields(v, adaptationKeys) {
-		switch key {
-		case "client":
-			a.Client = scalar(r, v, parseEnum[Layer])
-		case "server":
-			a.Server = scalar(r, v, parseEnum[Layer])
-		case "cost":
-			a.Cost = scalar(r, v, parseUint32[uint32])
-		}
-	}
-	return a
-}
-
-func (r *reader) link(v *document.Value) (l Link) {
-	for key, v := range r.fields(v, linkKeys) {
-		switch key {
-		case "name":
-			l.Name = scalar(r, v, parseName)
-		case "from":
-			l.From = scalar(r, v, parseName)
-		case "to":
-			l.To = scalar(r, v, parseName)
-		case "from_addr":
-			l.FromAddr = scalar(r, v, parseAddr)
-		case "to_addr":
-			l.ToAddr = scalar(r, v, parseAddr)
-		case "from_if":
-			l.FromIf = scalar(r, v, parseUint32[uint32])
-		case "to_if":
-			l.ToIf = scalar(r, v, parseUint32[uint32])
-		case "lan":
-			l.LAN = scalar(r, v, parseName)
-		case "reverse":
-			l.Reverse = r.reverse(v)
-		case "srlgs":
-			l.SRLGs = scalars(r, v, parseUint32[SRLG])
-		case "from_adj_sid":
-			l.FromAdjSID = scalar(r, v, parseUint32[Label])
-		case "to_adj_sid":
-			l.ToAdjSID = scalar(r, v, parseUint32[Label])
-		case "protection":
-			l.Protection = scalar(r, v, parseEnum[Protection])
-		case "frr":
-			l.FRR = scalar(r, v, document.Bool)
-		case "layer":
-			l.Layer = scalar(r, v, parseEnum[Layer])
-		case "virtual":
-			l.Virtual = scalar(r, v, document.Bool)
-		case "channels":
-			l.Channels = r.channels(v)
-		case "slots":
-			l.Slots = scalar(r, v, parseUint32[uint32])
-		case "rides":
-			l.Rides = scalars(r, v, parseName)
-		case "state":
-			l.State = scalar(r, v, parseEnum[LinkState])
-		default:
-			r.attribute(key, v, &l.Attributes)
-		}
-	}
-	return l
-}
-
-func (r *reader) reverse(v *document.Value) *Attributes {
-	a := new(Attributes)
-	for key, v := range r.fields(v, attributeKeys) {
-		r.attribute(key, v, a)
-	}
-	return a
-}
-
-func (r *reader) attribute(key string, v *document.Value, a *Attributes) {
-	switch key {
-	case "igp_metric":
-		a.IGPMetric = new(scalar(r, v, parseUint32[uint32]))
-	case "te_metric":
-		a.TEMetric = new(scalar(r, v, parseUint32[uint32]))
-	case "delay_us":
-		a.DelayUS = new(scalar(r, v, parseUint32[uint32]))
-	case "bandwidth":
-		a.Bandwidth = new(scalar(r, v, ParseBandwidth))
-	case "reserved":
-		a.Reserved = new(scalar(r, v, ParseBandwidth))
-	case "admin_groups":
-		a.AdminGroups = new(scalar(r, v, parseAdminGroups))
-	}
-}
-
-func (r *reader) channels(v *document.Value) *Channels {
-	var c Channels
-	for key, v := range r.fields(v, channelKeys) {
-		switch key {
-		case "spacing_ghz":
-			c.SpacingGHz = scalar(r, v, parseFloat)
-		case "first":
-			c.First = scalar(r, v, parseChannel)
-		case "last":
-			c.Last = scalar(r, v, parseChannel)
-		case "busy":
-			c.Busy = scalars(r, v, parseChannel)
-		}
-	}
-	return &c
+	var numbers []float64
+	list(scalar(parseFloat))(r, v, &numbers)
+	*into = (*[2]float64)(numbers)
 }

@@ -111,10 +111,10 @@ func TestEveryFieldIsRead(t *testing.T) {
 // files that could not be read back.
 func TestKeysAreTheJSONNames(t *testing.T) {
 	for typ, keys := range map[reflect.Type][]string{
-		reflect.TypeFor[Topology](): topologyKeys, reflect.TypeFor[Node](): nodeKeys,
-		reflect.TypeFor[Link](): linkKeys, reflect.TypeFor[Attributes](): attributeKeys,
-		reflect.TypeFor[Adaptation](): adaptationKeys, reflect.TypeFor[Channels](): channelKeys,
-		reflect.TypeFor[LabelRange](): rangeKeys,
+		reflect.TypeFor[Topology](): keysOf(topologyFields), reflect.TypeFor[Node](): keysOf(nodeFields),
+		reflect.TypeFor[Link](): keysOf(linkFields), reflect.TypeFor[Attributes](): keysOf(attributeFields),
+		reflect.TypeFor[Adaptation](): keysOf(adaptationFields), reflect.TypeFor[Channels](): keysOf(channelFields),
+		reflect.TypeFor[LabelRange](): keysOf(rangeFields),
 	} {
 		var names []string
 		for _, f := range reflect.VisibleFields(typ) {
@@ -276,4 +276,11 @@ func BenchmarkParse(b *testing.B) {
 			})
 		}
 	}
+}
+
+func keysOf[T any](fields []field[T]) (keys []string) {
+	for _, f := range fields {
+		keys = append(keys, f.key)
+	}
+	return keys
 }

@@ -2,7 +2,6 @@ package ted
 
 import (
 	"fmt"
-	"iter"
 	"slices"
 	"strings"
 
@@ -67,29 +66,51 @@ func (r *reader) complain(v *document.Value, cause string) {
 	r.faults.Add(v.Pos, strings.TrimPrefix(string(path), "."), cause)
 }
 
-// fields yields the keys of the map v that are among keys, with their values,
-// and refuses the others. A null counts as left out. keys holds at most 64.
-func (r *reader) fields(v *document.Value, keys []string) iter.Seq2[string, *document.Value] {
-	return func(yield func(string, *document.Value) bool) {
+// decoder reads a value into a zero T.
+type decoder[T any] func(r *reader, v *document.Value, into *T)
+
+// field is a key of the map that a T is written as.
+type field[T any] struct {
+	key  string
+	read decoder[T]
+}
+
+func key[T, V any](name string, at func(*T) *V, read decoder[V]) field[T] {
+	return field[T]{name, func(r *reader, v *document.Value, into *T) { read(r, v, at(into)) }}
+}
+
+// embedded makes the fields of a part fields of the whole.
+func embedded[T, V any](at func(*T) *V, inner []field[V]) (fields []field[T]) {
+	for _, f := range inner {
+		fields = append(fields, key(f.key, at, f.read))
+	}
+	return fields
+}
+
+// mapOf reads at most 64 fields, and refuses other keys. A null counts as left out.
+func mapOf[T any](fields []field[T]) decoder[T] {
+	var keys []string
+	for _, f := range fields {
+		keys = append(keys, f.key)
+	}
+	return func(r *reader, v *document.Value, into *T) {
 		if v.Kind != document.Map {
 			r.fail(v, v.Expected("a map of keys and values"))
 		}
 		var seen uint64
 		for key, value := range v.Fields() {
-			i := slices.Index(keys, key.Text)
-			switch {
+			switch i := slices.Index(keys, key.Text); {
 			case i < 0:
 				r.unknownKey(v, key, keys)
 			case seen&(1<<i) != 0:
 				r.complain(key, fmt.Sprintf("the key %q is repeated", key.Text))
+			case value.Kind == document.Null:
+				seen |= 1 << i
 			default:
 				seen |= 1 << i
 				r.path = append(r.path, step{keys[i], noIndex})
-				more := value.Kind == document.Null || yield(keys[i], value)
+				fields[i].read(r, value, into)
 				r.path = r.path[:len(r.path)-1]
-				if !more {
-					return
-				}
 			}
 		}
 	}
@@ -112,38 +133,43 @@ func (r *reader) unknownKey(in, key *document.Value, keys []string) {
 	}
 }
 
-// list reads each item of v. An empty list is nil, as JSON's omitempty makes it.
-func list[T any](r *reader, v *document.Value, read func(*document.Value) T) []T {
-	if v.Kind != document.List {
-		r.fail(v, v.Expected("a list"))
-		return nil
+// list reads each item. An empty list is nil, as JSON's omitempty makes it.
+func list[T any](read decoder[T]) decoder[[]T] {
+	return func(r *reader, v *document.Value, items *[]T) {
+		switch {
+		case v.Kind != document.List:
+			r.fail(v, v.Expected("a list"))
+		case len(v.Items) > maxLinks:
+			r.fail(v, fmt.Sprintf("a list holds at most %d items", maxLinks))
+		case len(v.Items) > 0:
+			*items = make([]T, len(v.Items))
+			last := len(r.path) - 1
+			for i := range v.Items {
+				r.path[last].index = i
+				read(r, &v.Items[i], &(*items)[i])
+			}
+			r.path[last].index = noIndex
+		}
 	}
-	if len(v.Items) > maxLinks {
-		r.fail(v, fmt.Sprintf("a list holds at most %d items", maxLinks))
-		return nil
-	}
-	items := slices.Grow([]T(nil), len(v.Items))
-	last := len(r.path) - 1
-	for i := range v.Items {
-		r.path[last].index = i
-		items = append(items, read(&v.Items[i]))
-	}
-	r.path[last].index = noIndex
-	return items
 }
 
-func scalar[T any](r *reader, v *document.Value, parse func(string) (T, error)) (value T) {
-	if v.Kind != document.Scalar {
-		r.fail(v, v.Expected("a single value"))
-		return value
+func scalar[T any](parse func(string) (T, error)) decoder[T] {
+	return func(r *reader, v *document.Value, into *T) {
+		if v.Kind != document.Scalar {
+			r.fail(v, v.Expected("a single value"))
+			return
+		}
+		var err error
+		*into, err = parse(v.Text)
+		if err != nil {
+			r.fail(v, err.Error())
+		}
 	}
-	value, err := parse(v.Text)
-	if err != nil {
-		r.fail(v, err.Error())
-	}
-	return value
 }
 
-func scalars[T any](r *reader, v *document.Value, parse func(string) (T, error)) []T {
-	return list(r, v, func(item *document.Value) T { return scalar(r, item, parse) })
+func optional[T any](read decoder[T]) decoder[*T] {
+	return func(r *reader, v *document.Value, into **T) {
+		*into = new(T)
+		read(r, v, *into)
+	}
 }
