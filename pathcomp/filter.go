@@ -53,7 +53,7 @@ func (f *linkFilter) apply(rule *linkRule, arcs arcset.Set, b *budget.Budget) {
 	}
 }
 
-// prepare makes f ready for Allows.
+// prepare makes f ready for Allows, after reset.
 func (f *linkFilter) prepare() {
 	f.tests, f.unlisted = f.tests[:0], f.unlisted[:0]
 	for _, rule := range f.rules {

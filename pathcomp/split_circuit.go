@@ -85,7 +85,7 @@ func (p Problem) room(g *ted.Graph, r *Request, a ted.ArcID) ted.Bandwidth {
 	}))
 }
 
-// needsProof reports whether amounts that [splitting.fill] finds room for may yet lack slots, or the way back.
+// needsProof reports whether amounts that [splitSearch.fill] finds room for may yet lack slots, or the way back.
 func (p Problem) needsProof() bool {
 	return slices.ContainsFunc(p.Requests, func(r Request) bool { return r.Transport != nil })
 }

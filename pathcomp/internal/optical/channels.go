@@ -65,7 +65,7 @@ func (s *Spectrum) All(l *ted.Link) (set Channels, zero int) {
 	return set, zero
 }
 
-// SetOf takes channels that the link has.
+// SetOf returns the set of some channels, which the link must have.
 func (s *Spectrum) SetOf(l *ted.Link, channels []ted.Slot) Channels {
 	set, zero := s.None(l)
 	for _, c := range channels {
@@ -85,8 +85,8 @@ func (s *Spectrum) AppendNumbers(numbers []int, first, last ted.Slot, spacingGHz
 	return numbers
 }
 
-// Channels has a bit for each channel of a [Spectrum]. Nil stands for all. And and
-// Minus change neither operand, so sets can be shared.
+// Channels has a bit for each channel of a [Spectrum]. Nil stands for all.
+// Only Put and Fill change a set, so others can be shared.
 type Channels []uint64
 
 // Empty reports whether c has no channel.
