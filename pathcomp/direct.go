@@ -40,7 +40,7 @@ func (e *Engine) index(m Metric) (*direct.Mesh, *direct.Landmarks) {
 
 type directWorkspace struct {
 	search direct.Search
-	filter directFilter
+	filter linkFilter
 }
 
 // directWorkspaces serves every engine, so that a link change costs no new ones.
@@ -60,8 +60,9 @@ func (e *Engine) solveDirect(ctx context.Context, p *Problem) (Result, bool) {
 		return Result{}, false
 	}
 	w := directWorkspaces.Get().(*directWorkspace)
-	if r.filtersArcs() {
-		w.filter.set(e.graph, r, p.Reserved)
+	w.filter.reset(e.graph, r, p)
+	if len(w.filter.rules) > 0 {
+		w.filter.prepare()
 		q.Filter = &w.filter
 	}
 	paths := w.search.Paths(ctx, mesh, marks, q)
@@ -106,11 +107,7 @@ func directQuery(p *Problem) (direct.Query, bool) {
 func (e *Engine) withinBounds(r *Request, paths [][]ted.ArcID) bool {
 	for _, b := range r.Bounds {
 		for _, path := range paths {
-			var sum uint64
-			for _, a := range path {
-				sum += uint64(arcWeights[b.Metric](e.graph.Arc(a)))
-			}
-			if sum > b.Max {
+			if (&Path{Arcs: path}).Total(e.graph, b.Metric) > b.Max {
 				return false
 			}
 		}

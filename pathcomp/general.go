@@ -3,12 +3,14 @@ package pathcomp
 import (
 	"context"
 	"slices"
+
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
 )
 
 // solveGeneral solves any valid problem that has no Shun and no Split, for
 // MinCost or one of the objectives about sharing.
 func (e *Engine) solveGeneral(ctx context.Context, p Problem) Result {
-	s := e.newSolver(p, budget{ctx: ctx, bytes: maxSearchBytes})
+	s := e.newSolver(p, budget.New(ctx))
 	defer s.release()
 
 	out, pinned := s.keepCurrent(s.cheapestFirst(s.solve(infinite)))
@@ -41,7 +43,7 @@ func noPaths(proven bool, reason string) outcome {
 func (s *solver) cheapestFirst(out outcome) outcome {
 	for i := range out.paths {
 		for j := i + 1; j < len(out.paths); j++ {
-			if s.demands[i] == s.demands[j] && out.paths[j].cost < out.paths[i].cost && s.sameDiversity(i, j) {
+			if out.paths[j].cost < out.paths[i].cost && s.interchangeable(i, j) {
 				out.paths[i], out.paths[j] = out.paths[j], out.paths[i]
 			}
 		}
@@ -49,14 +51,13 @@ func (s *solver) cheapestFirst(out outcome) outcome {
 	return out
 }
 
-// sameDiversity reports whether two requests must be equally diverse from every other.
-func (s *solver) sameDiversity(i, j int) bool {
-	for k := range s.demands {
-		if k != i && k != j && s.between(i, k) != s.between(j, k) {
-			return false
-		}
+// interchangeable reports whether two requests are equal, and must be equally diverse from every other.
+func (s *solver) interchangeable(i, j int) bool {
+	same := s.demands[i] == s.demands[j]
+	for k := 0; same && k < len(s.demands); k++ {
+		same = k == i || k == j || s.between(i, k) == s.between(j, k)
 	}
-	return true
+	return same
 }
 
 func (s *solver) result(out outcome) Result {
@@ -70,7 +71,11 @@ func (s *solver) result(out outcome) Result {
 		path := Path{Request: i, Arcs: slices.Clone(w.arcs), Cost: w.cost / d.times(), Layout: w.layout}
 		path.carry(d.Request)
 		if d.SR {
-			path.Segments = slices.Clone(s.listOf(w))
+			list := s.listOf(w)
+			path.Segments = slices.Grow(path.Segments, len(list))
+			for _, segment := range list {
+				path.Segments = append(path.Segments, Segment(segment))
+			}
 		}
 		if w.spreads() {
 			path.Spread = slices.Clone(w.used)

@@ -5,6 +5,9 @@ import (
 	"encoding/binary"
 	"math"
 	"slices"
+
+	"github.com/pcenode/pcenode/internal/base/minheap"
+	"github.com/pcenode/pcenode/pathcomp/internal/budget"
 )
 
 // repairEvery is how many nodes pass between greedy tries for a better answer.
@@ -26,7 +29,7 @@ type search struct {
 	variants    variants
 	twins       []int // by member: the first one that is interchangeable with it
 	relaxations [][]*bundle
-	pending     nodeHeap
+	pending     nodeQueue
 	// dive is the node to take next, out of turn.
 	dive     *node
 	seen     map[string]struct{}
@@ -68,10 +71,7 @@ func (x *search) done() bool { return x.expanded > 0 && x.lowerBound() == x.cost
 
 // lowerBound is the least that an answer can cost, once step has been called.
 func (x *search) lowerBound() uint64 {
-	bound := x.cost
-	if len(x.pending) > 0 {
-		bound = min(bound, x.pending[0].bound)
-	}
+	bound := min(x.cost, x.pending.leastBound())
 	if x.dive != nil {
 		bound = min(bound, x.dive.bound)
 	}
@@ -80,13 +80,13 @@ func (x *search) lowerBound() uint64 {
 
 // step expands one node, unless the search is done.
 func (x *search) step() {
-	if x.done() || !x.poll() {
+	if x.done() || !x.Poll() {
 		return
 	}
 	var n *node
 	switch {
-	case x.expanded > 0 && x.byTolls():
-		x.solveByTolls()
+	case x.expanded > 0 && x.isLagrangian():
+		x.solveLagrangian()
 		return
 	case x.expanded == 0:
 		x.findTwins()
@@ -110,8 +110,10 @@ func (x *search) step() {
 	}
 }
 
-// byTolls reports whether a [tollSearch] takes over after the root.
-func (x *search) byTolls() bool { return len(x.requests) == 1 && x.demands[x.requests[0]].isLegs() }
+// isLagrangian reports whether a [lagrangeSearch] takes over after the root.
+func (x *search) isLagrangian() bool {
+	return len(x.requests) == 1 && x.demands[x.requests[0]].isLegs()
+}
 
 func (x *search) expand(n *node) []*node {
 	if n.bound >= x.cost {
@@ -130,7 +132,7 @@ func (x *search) expand(n *node) []*node {
 			return nil
 		}
 	}
-	var choice split
+	var choice branching
 	if n.relax {
 		choice = x.relax(n)
 	}
@@ -147,8 +149,8 @@ func (x *search) expand(n *node) []*node {
 	}
 	relax := choice.members != nil
 	if forced := x.unavoidable(n, overlaps); len(forced) > 0 {
-		choice = split{concede: forced}
-	} else if x.byTolls() {
+		choice = branching{concede: forced}
+	} else if x.isLagrangian() {
 		return []*node{n}
 	} else if !relax {
 		choice = x.branch(n, conflicts, overlaps[:min(len(overlaps), maxConflicts)])
@@ -168,9 +170,9 @@ func (x *search) expand(n *node) []*node {
 	return children
 }
 
-// split is the children of a node: one for each set of members and, unless
+// branching is the children of a node: one for each set of members and, unless
 // concede is nil, one in which those resources may be shared.
-type split struct {
+type branching struct {
 	members [][]*variant
 	concede []int32
 }
@@ -178,13 +180,13 @@ type split struct {
 // branch tries every remedy of every conflict, and splits n on the conflict
 // whose remedies cost most. That finds bridges and forced moves at once, and
 // the walks that it computes are mostly needed further down anyway.
-func (x *search) branch(n *node, conflicts, overlaps []conflict) (choice split) {
+func (x *search) branch(n *node, conflicts, overlaps []conflict) (choice branching) {
 	var chosen, viable conflict
 	// An estimate of the size of the subtrees, which shrink as their cost rises.
 	smallest := math.Inf(1)
 	conflicts = append(conflicts, overlaps...)
 	stride := 1
-	if slices.ContainsFunc(n.members, func(v *variant) bool { return v.walk.list != nil || v.demand.laborious }) {
+	if slices.ContainsFunc(n.members, func(v *variant) bool { return v.walk.list != nil || v.demand.remeasure }) {
 		stride = 1 + len(conflicts)/fewConflicts
 	}
 	for at := stride / 2; at < len(conflicts); at += stride {
@@ -210,7 +212,7 @@ func (x *search) branch(n *node, conflicts, overlaps []conflict) (choice split) 
 		}
 		n.bound = max(n.bound, least)
 		if least == infinite {
-			return split{}
+			return branching{}
 		}
 		if len(viable) <= 1 {
 			size -= 2
@@ -238,11 +240,7 @@ func (x *search) mirrored(n *node, earlier conflict, r remedy) bool {
 func (x *search) findTwins() {
 	x.twins = make([]int, len(x.requests))
 	for m, i := range x.requests {
-		x.twins[m] = slices.IndexFunc(x.requests, func(j int) bool {
-			return x.demands[i] == x.demands[j] && !slices.ContainsFunc(x.requests, func(k int) bool {
-				return k != i && k != j && x.between(i, k) != x.between(j, k)
-			})
-		})
+		x.twins[m] = slices.IndexFunc(x.requests, func(j int) bool { return x.interchangeable(i, j) })
 	}
 }
 
@@ -260,7 +258,7 @@ func (x *search) newNode(members []*variant, conceded []int32, bound uint64) *no
 		return nil
 	}
 	x.seen[string(key)] = struct{}{}
-	x.charge(104 + 4*len(conceded) + mapEntryBytes + len(key) + 8*len(members))
+	x.Charge(104 + 4*len(conceded) + budget.MapEntry + len(key) + 8*len(members))
 	sum := sumOf(members)
 	if sum != infinite {
 		sum += x.sharing.penalty * uint64(len(conceded))
@@ -281,30 +279,39 @@ func (n *node) compare(o *node) int {
 	return cmp.Or(cmp.Compare(n.bound, o.bound), cmp.Compare(o.sum, n.sum), cmp.Compare(o.serial, n.serial))
 }
 
-// nodeHeap is a binary min-heap.
-type nodeHeap []*node
-
-func (q *nodeHeap) push(n *node) {
-	*q = append(*q, n)
-	h := *q
-	for i := len(h) - 1; i > 0 && h[i].compare(h[(i-1)/2]) < 0; i = (i - 1) / 2 {
-		h[i], h[(i-1)/2] = h[(i-1)/2], h[i]
-	}
+// nodeQueue yields nodes in the order of [node.compare]. That has three keys and
+// a heap only two, so the nodes of the least bound move to a heap of their own.
+// No child has a lower bound than its parent, so none overtakes them.
+type nodeQueue struct {
+	nodes []*node // by serial
+	// Both hold MaxInt32 less the serial. All in bySum have the same bound.
+	byBound, bySum minheap.Heap[int32]
+	bound          uint64
 }
 
-func (q *nodeHeap) pop() *node {
-	h := *q
-	top := h[0]
-	h[0], h = h[len(h)-1], h[:len(h)-1]
-	for i, child := 0, 1; child < len(h); i, child = child, 2*child+1 {
-		if child+1 < len(h) && h[child+1].compare(h[child]) < 0 {
-			child++
-		}
-		if h[i].compare(h[child]) < 0 {
-			break
-		}
-		h[i], h[child] = h[child], h[i]
+func (q *nodeQueue) push(n *node) {
+	q.nodes = append(q.nodes, make([]*node, max(0, n.serial+1-len(q.nodes)))...)
+	q.nodes[n.serial] = n
+	q.byBound.Push(n.bound, int32(math.MaxInt32-n.serial))
+}
+
+func (q *nodeQueue) leastBound() uint64 {
+	switch {
+	case q.bySum.Len() > 0:
+		return q.bound
+	case q.byBound.Len() > 0:
+		return q.byBound.MinKey()
 	}
-	*q = h
-	return top
+	return infinite
+}
+
+func (q *nodeQueue) pop() (n *node) {
+	q.bound = q.leastBound()
+	for q.byBound.Len() > 0 && q.byBound.MinKey() == q.bound {
+		_, id := q.byBound.Pop()
+		q.bySum.Push(^q.nodes[math.MaxInt32-id].sum, id)
+	}
+	_, id := q.bySum.Pop()
+	n, q.nodes[math.MaxInt32-id] = q.nodes[math.MaxInt32-id], nil
+	return n
 }
