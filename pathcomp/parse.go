@@ -25,12 +25,3 @@ func ParseQuery(data []byte) (Query, error) {
 	}
 	return q, nil
 }
-
-// What follows only lets QueryTransport.fields compile. Nothing reads that list: delete the two together.
-type field struct{}
-
-const wholeNumber = ""
-
-var _, numbersField = (*QueryTransport).fields, newField[[]string]
-
-func newField[T any](string, string, *T) field { return field{} }

@@ -144,7 +144,6 @@ func TestBadQueryIsRefusedWithItsPlace(t *testing.T) {
 	}
 }
 
-// The parser lists the fields by hand, so it could fall behind the struct.
 func TestParseQueryReadsEveryField(t *testing.T) {
 	want := pathcomp.Query{Diverse: []string{"srlg"}, Objective: "msl", Groups: []pathcomp.QueryGroup{{Requests: []int{0}, Diverse: []string{"node"}}}, Requests: []pathcomp.QueryRequest{{
 		From: "A", To: "B", Bandwidth: 1, Metric: "igp", MaxDelayUS: new(uint64(0)), MaxHops: new(uint64(2)),

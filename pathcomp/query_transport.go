@@ -46,31 +46,6 @@ type QueryTransport struct {
 
 var crossingNames = []string{OneLayer: "none", VirtualLinks: "virtual", ServerLayers: "multi"}
 
-func (q *QueryTransport) fields() []field {
-	const (
-		layer, layers = `a layer such as "lsc"`, `a list such as ["lsc"]`
-		signal        = `a signal such as "VC-4-10v"`
-		labels        = `a list of numbers, or of ranges such as "0..7"`
-	)
-	return []field{
-		newField("layer", layer, &q.Layer),
-		newField("signal", signal, &q.Signal),
-		newField("min_signal", signal, &q.MinSignal),
-		newField("reverse_bandwidth", "a bandwidth", &q.ReverseBandwidth),
-		newField("reverse_signal", signal, &q.ReverseSignal),
-		newField("inter_layer", `"none", "virtual" or "multi"`, &q.InterLayer),
-		newField("include_layers", layers, &q.IncludeLayers),
-		newField("exclude_layers", layers, &q.ExcludeLayers),
-		newField("max_adaptations", wholeNumber, &q.MaxAdaptations),
-		newField("max_layers", wholeNumber, &q.MaxLayers),
-		newField("client", layer, &q.Client),
-		newField("link_protection", `a list such as ["dedicated-1+1"]`, &q.LinkProtection),
-		numbersField("labels", labels, &q.Labels),
-		numbersField("avoid_labels", labels, &q.AvoidLabels),
-		numbersField("prefer_labels", labels, &q.PreferLabels),
-	}
-}
-
 // resolve gives r, which has its ends, a Transport if the query calls for one.
 func (q *QueryTransport) resolve(g *ted.Graph, r *Request, gmpls bool) error {
 	if !gmpls && reflect.ValueOf(*q).IsZero() {

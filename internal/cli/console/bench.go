@@ -32,7 +32,7 @@ func (p *Page) Bench(r loadgen.Result) {
 		p.Field("Diverse pair", times(latency.Pair))
 	}
 	p.Field("No path", some(r.NoPaths, "of the requests had none"))
-	p.Field("Orders", some(r.Orders, "were sent and not carried out, as the LSPs overbook links"))
+	p.Field("Updates", some(r.Orders, "were sent and not carried out, as the LSPs overbook links"))
 	if r.Terms == 0 {
 		p.Field("Elections", "none")
 	} else {

@@ -91,6 +91,6 @@ func (p *Page) Pause(s api.Pause) {
 	if s.Paused {
 		p.Line(`The cluster is paused: it moves and sets up no LSP until "pcenode resume".`)
 	} else {
-		p.Line("The cluster gives orders again.")
+		p.Line("The cluster sends updates again.")
 	}
 }

@@ -34,7 +34,7 @@ func load(d api.Direction) string {
 
 // LinkSet says what has become of a link that was set to a state.
 func (p *Page) LinkSet(l api.LinkUse, state string) {
-	p.Line(fmt.Sprintf("%s (%s to %s) is %s", l.Name, l.From, l.To, l.State) + when(l.State != state, ", since a link that it rides is"))
+	p.Line(fmt.Sprintf("%s (%s to %s) is %s", l.Name, l.From, l.To, l.State) + when(l.State != state, ", since a link that carries it is"))
 }
 
 // StillOn lists the first of the LSPs that have not left a link, and why.
