@@ -141,7 +141,7 @@ func (s *solver) explainTogether(d *demand) string {
 func (s *solver) blameBandwidth(x refusal) string {
 	r := x.Request
 	if r.Bidirectional && !r.symmetric() {
-		return fmt.Sprintf("is too narrow: the request needs %v, and %v back, which %s lacks", r.Bandwidth, r.traffic(true).Bandwidth, s.linkName(x.arc))
+		return fmt.Sprintf("has insufficient bandwidth: the request needs %v, and %v back, which %s lacks", r.Bandwidth, r.traffic(true).Bandwidth, s.linkName(x.arc))
 	}
 	width := make([]ted.Bandwidth, len(s.head))
 	for a := range ted.ArcID(len(width)) {
@@ -157,7 +157,7 @@ func (s *solver) blameBandwidth(x refusal) string {
 	widest := widths[sort.Search(len(widths), func(i int) bool { return routeOf(widths[i]) == nil })-1]
 	route := routeOf(widest)
 	narrowest := route[slices.IndexFunc(route, func(a ted.ArcID) bool { return width[a] == widest })]
-	return fmt.Sprintf("is too narrow: the request needs %v; the widest route has %v, at %s", r.Bandwidth, widest, s.linkName(narrowest))
+	return fmt.Sprintf("has insufficient bandwidth: the request needs %v; the widest route has %v, at %s", r.Bandwidth, widest, s.linkName(narrowest))
 }
 
 // anyRoute returns a route with the fewest hops, or nil.

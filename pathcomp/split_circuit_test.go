@@ -14,7 +14,7 @@ func TestCircuitIsSplitIntoWholeSignals(t *testing.T) {
 		fields string
 		want   []string
 	}{
-		// The link with one VC-4 is too narrow, and three paths are enough.
+		// The link with one VC-4 has insufficient bandwidth, and three paths are enough.
 		"RFC 8779 appendix A": {
 			sToT + `, "signal": "VC-4-10v", "max_paths": 5, "min_signal": "VC-4-2v"`,
 			[]string{"[S-M M-T] VC-4-2v [[1 2] [1 2]] []", "[st1] VC-4-4v [[1 2 3 4]] []", "[st3] VC-4-4v [[1 2 3 4]] []"},

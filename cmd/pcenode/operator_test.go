@@ -132,7 +132,7 @@ func moveAnLSP(o shell) {
 
 	o.want(0, `is down`, "link down A-C")
 	o.want(0, `is down`, "link down A-B")
-	o.until(exitNo, `! 2 links are down\n  ! 1 LSP is in trouble(?s:.*)Links down +A-B, A-C\n\nIn trouble\n  A +gold `, "status")
+	o.until(exitNo, `! 2 links are down\n  ! 1 LSP is in alarm(?s:.*)Links down +A-B, A-C\n\nAlarms\n  A +gold `, "status")
 	o.want(0, `is up`, "link up A-C")
 	o.want(0, `is up`, "link up A-B")
 	o.want(0, `is deleted\n`, "lsp delete A gold --wait 1m")

@@ -17,7 +17,7 @@ own state of the node that knows most.
 
 The exit code is 0 if all is healthy, and 3 if no node answers. It is 2 if there is
 no quorum or no topology, a node is not ready, the cluster is paused, a link is down,
-an LSP is stale or in trouble, a group is not diverse, or a BGP-LS feed is lost.`,
+an LSP is stale or in alarm, a group is not diverse, or a BGP-LS feed is lost.`,
 		Example: "  pcenode status\n  pcenode status -o json | jq -r '.problems[]'",
 		Args:    takes(0),
 		RunE: r.talk(func(cmd *cobra.Command, c *client.Client, _ []string) error {

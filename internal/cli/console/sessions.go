@@ -149,7 +149,7 @@ func (p *Page) offers(theirs, ours *api.Offer) {
 	p.Row("  both offer", among(theirs, ours, true))
 	p.Row("  only theirs", among(theirs, ours, false))
 	p.Row("  only ours", among(ours, theirs, false))
-	p.Field("  SID depth", when(theirs.MaxSIDs > 0, fmt.Sprint(theirs.MaxSIDs)))
+	p.Field("  Maximum SID depth", when(theirs.MaxSIDs > 0, fmt.Sprint(theirs.MaxSIDs)))
 	p.Row("  their timers", timers(theirs))
 	p.Row("  our timers", timers(ours))
 }

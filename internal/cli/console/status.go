@@ -118,7 +118,7 @@ func (s *Status) judge() {
 	add(&s.Problems, when(s.Cluster.Paused, `the cluster is paused: it moves no LSP until "pcenode resume"`))
 	add(&s.Problems, when(sum.Nodes == 0, "there is no topology"))
 	add(&s.Problems, are(sum.LinksDown, "link", "down"))
-	add(&s.Problems, are(sum.Troubled, "LSP", "in trouble"))
+	add(&s.Problems, are(sum.Troubled, "LSP", "in alarm"))
 	add(&s.Problems, are(sum.GroupsNotDiverse, "group", "not diverse"))
 	add(&s.Problems, are(sum.StaleLSPs, "LSP", "stale, for lack of a session with the router"))
 	lost := 0

@@ -49,7 +49,7 @@ func (p *Page) Status(s Status) {
 
 	if len(s.Troubled) > 0 {
 		p.Line("")
-		p.Line("In trouble" + when(sum.Troubled > len(s.Troubled), fmt.Sprintf(` ("pcenode lsp list --trouble" has all %d)`, sum.Troubled)))
+		p.Line("Alarms" + when(sum.Troubled > len(s.Troubled), fmt.Sprintf(` ("pcenode lsp list --trouble" has all %d)`, sum.Troubled)))
 		for _, l := range s.Troubled {
 			p.Row("  "+l.PCC, l.Name, l.Oper, l.Trouble)
 		}

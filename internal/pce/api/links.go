@@ -30,7 +30,7 @@ type LinkUse struct {
 	From     string    `json:"from"`
 	To       string    `json:"to"`
 	Layer    string    `json:"layer" enum:"psc,l2sc,tdm,otn,lsc"`
-	State    string    `json:"state" enum:"up,down,drained" doc:"A link that rides another is down or drained when that is"`
+	State    string    `json:"state" enum:"up,down,drained" doc:"A link that is carried over another is down or drained when that is"`
 	Flapping bool      `json:"flapping" doc:"It has failed so often of late that new paths keep off it if they can"`
 	Forward  Direction `json:"forward"`
 	Reverse  Direction `json:"reverse"`
@@ -39,7 +39,7 @@ type LinkUse struct {
 // Direction is one direction of a link.
 type Direction struct {
 	Bandwidth  *uint64  `json:"bandwidth" doc:"Bits a second, or null if it is unlimited"`
-	Reserved   uint64   `json:"reserved" doc:"What LSPs, holds and orders have booked"`
+	Reserved   uint64   `json:"reserved" doc:"What LSPs, holds and updates have reserved"`
 	Foreign    uint64   `json:"foreign,omitempty" doc:"What the IGP shows as reserved beyond that"`
 	Overbooked bool     `json:"overbooked" doc:"Routers have taken more bandwidth or slots than there are, or one slot twice"`
 	Slots      *SlotUse `json:"slots,omitempty" doc:"Of a link that has channels or slots"`
@@ -49,7 +49,7 @@ type Direction struct {
 type SlotUse struct {
 	Total   int        `json:"total"`
 	Free    int        `json:"free"`
-	Booked  []ted.Slot `json:"booked" doc:"Those that LSPs, holds and orders have"`
+	Booked  []ted.Slot `json:"booked" doc:"Those that LSPs, holds and updates have"`
 	Twice   []ted.Slot `json:"twice,omitempty" doc:"Those that more than one LSP is reported with"`
 	Unknown int        `json:"unknown,omitempty" doc:"How many more are in use by LSPs that are reported without labels"`
 }

@@ -38,7 +38,7 @@ type LSP struct {
 	Intent  *intent.Intent `json:"intent,omitempty"`
 	Status  string         `json:"status,omitempty" enum:"pending,signalled,up,failed,removing" doc:"Of an intent"`
 	Trouble string         `json:"trouble,omitempty" doc:"Why the cluster cannot make the LSP as it should be"`
-	Error   string         `json:"error,omitempty" doc:"The router's error, or how else the last order failed"`
+	Error   string         `json:"error,omitempty" doc:"The router's error, or how else the last update failed"`
 	RetryAt *time.Time     `json:"retry_at,omitempty" doc:"When the back-off after that ends"`
 	Order   *Order         `json:"order,omitempty" doc:"What the cluster has decided, and the router has yet to do"`
 }

@@ -21,7 +21,7 @@ type Failure struct {
 
 // WhatIf is what a failure would do.
 type WhatIf struct {
-	Links      []string `json:"links" doc:"The links that would be down, with those that ride them"`
+	Links      []string `json:"links" doc:"The links that would be down, with those that are carried over them"`
 	Hit        int      `json:"hit" doc:"How many LSPs are on them"`
 	Stranded   int      `json:"stranded" doc:"How many LSPs would be left without a path"`
 	Unfinished int      `json:"unfinished" doc:"How many of those hit were not looked at, within a minute"`

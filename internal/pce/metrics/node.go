@@ -80,7 +80,7 @@ func (n Node) collectCluster(s scrape, state *raftfsm.State) {
 	s.counter("pce_divergences_total", "Times that this node's state was found to differ from the majority's.", float64(status.Divergences))
 	s.flag("pce_state_disputed", "Whether this node's state differs from another voter's, with no majority to tell which is right.", status.Disputed)
 	s.gauge("pce_clock_offset_seconds", "How far, at least, the wall clock of another node is from this one's.", clockOffset.Seconds())
-	s.flag("pce_paused", "Whether an operator has stopped all orders.", state.Paused())
+	s.flag("pce_paused", "Whether an operator has stopped all updates.", state.Paused())
 	s.gauge("pce_applied_index", "The last log entry that changed this node's state.", float64(state.Index()))
 	s.gauge("pce_event_index", "The last committed event that this node has.", float64(state.EventIndex()))
 	s.gauge("pce_history_bytes", "The size of this node's history, before compression.", float64(n.Cluster.History().Bytes()))

@@ -130,7 +130,7 @@ func (r replacement) lostEnds(l, next *raftfsm.LSP) (reasons []string) {
 	if l.Intent() == nil || next.Intent() == nil {
 		return nil
 	}
-	// One that cannot be read names no tail, and is in trouble already.
+	// One that cannot be read names no tail, and has an alarm already.
 	was, _ := intent.Decode(l.Intent())
 	now, _ := intent.Decode(next.Intent())
 	for _, end := range [][2]string{{l.PCC, next.PCC}, {was.To, now.To}} {

@@ -63,7 +63,7 @@ export function lspList() {
           autocomplete: "off", spellcheck: "false", oninput: typed, onkeydown: intoList,
         }),
         h("div.spread.small", null,
-          h("label.check", null, h("input", { type: "checkbox", checked: Boolean(place.trouble), onchange: (e) => go({ trouble: e.target.checked ? "1" : "" }) }), "Only in trouble"),
+          h("label.check", null, h("input", { type: "checkbox", checked: Boolean(place.trouble), onchange: (e) => go({ trouble: e.target.checked ? "1" : "" }) }), "Only in alarm"),
           h("span.dim", { id: "matches", role: "status" }, page && count(page.total, "LSP"))),
         narrowing("router", "Of router "), narrowing("over", "Over link ")),
       !page ? block(absent(pages))

@@ -75,10 +75,10 @@ export function lspView(graph) {
 
 /** @param {LSP} lsp */
 const about = (lsp) => [
-  lsp.trouble && note("bad", h("b", null, "In trouble: "), lsp.trouble),
+  lsp.trouble && note("bad", h("b", null, "Alarm: "), lsp.trouble),
   lsp.error && note("bad", h("b", null, "Failed: "), lsp.error),
   lsp.stale && note("warn", "Its router has no session. This is what it last reported."),
-  lsp.order && note("warn", h("b", null, `An order to ${lsp.order.kind} it is ${lsp.order.phase}`), lsp.order.cause && `: ${lsp.order.cause}`),
+  lsp.order && note("warn", h("b", null, `A message to ${lsp.order.kind} it is ${lsp.order.phase}`), lsp.order.cause && `: ${lsp.order.cause}`),
   facts({
     Ends: `${lsp.from ?? lsp.pcc} → ${lsp.to ?? "?"}`,
     Setup: [setupName(lsp.setup), lsp.bandwidth > 0 && `, ${bandwidth(lsp.bandwidth)}`],

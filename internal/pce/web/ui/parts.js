@@ -94,7 +94,7 @@ export function hops({ nodes, links, labels }, graph) {
 export function lspBadge(lsp) {
   const up = lsp.oper === "up" || lsp.oper === "active";
   if (lsp.oper === "down") return badge("bad", "down");
-  if (lsp.trouble || lsp.error) return badge("bad", up ? "up, in trouble" : "in trouble");
+  if (lsp.trouble || lsp.error) return badge("bad", up ? "up, in alarm" : "in alarm");
   if (lsp.stale) return badge("warn", "stale");
   if (lsp.order?.kind === "update") return badge("warn", "moving");
   return badge(up ? "good" : "warn", lsp.oper);

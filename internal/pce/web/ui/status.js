@@ -56,7 +56,7 @@ function figures(graph) {
   return [
     h("span.dim", { id: "figures" }, `${count(graph.sites.length, "site")} · ${count(graph.links.length, "link")} · ${count(live.cluster.lsps, "LSP")}`),
     links("down", "bad"), links("drained", "warn"),
-    inTrouble > 0 && h("button.text", { onclick: () => go({ tab: "lsps", trouble: "1", search: "", router: "", over: "" }) }, badge("bad", `${number(inTrouble)} in trouble`)),
+    inTrouble > 0 && h("button.text", { onclick: () => go({ tab: "lsps", trouble: "1", search: "", router: "", over: "" }) }, badge("bad", `${number(inTrouble)} in alarm`)),
   ];
 }
 
