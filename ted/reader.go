@@ -93,25 +93,28 @@ func mapOf[T any](fields []field[T]) decoder[T] {
 	for _, f := range fields {
 		keys = append(keys, f.key)
 	}
-	return func(r *reader, v *document.Value, into *T) {
-		if v.Kind != document.Map {
-			r.fail(v, v.Expected("a map of keys and values"))
-		}
-		var seen uint64
-		for key, value := range v.Fields() {
-			switch i := slices.Index(keys, key.Text); {
-			case i < 0:
-				r.unknownKey(v, key, keys)
-			case seen&(1<<i) != 0:
-				r.complain(key, fmt.Sprintf("the key %q is repeated", key.Text))
-			case value.Kind == document.Null:
-				seen |= 1 << i
-			default:
-				seen |= 1 << i
-				r.path = append(r.path, step{keys[i], noIndex})
-				fields[i].read(r, value, into)
-				r.path = r.path[:len(r.path)-1]
-			}
+	return func(r *reader, v *document.Value, into *T) { readMap(r, v, keys, fields, into) }
+}
+
+// readMap is no closure, since in one the loop would allocate.
+func readMap[T any](r *reader, v *document.Value, keys []string, fields []field[T], into *T) {
+	if v.Kind != document.Map {
+		r.fail(v, v.Expected("a map of keys and values"))
+	}
+	var seen uint64
+	for key, value := range v.Fields() {
+		switch i := slices.Index(keys, key.Text); {
+		case i < 0:
+			r.unknownKey(v, key, keys)
+		case seen&(1<<i) != 0:
+			r.complain(key, fmt.Sprintf("the key %q is repeated", key.Text))
+		case value.Kind == document.Null:
+			seen |= 1 << i
+		default:
+			seen |= 1 << i
+			r.path = append(r.path, step{keys[i], noIndex})
+			fields[i].read(r, value, into)
+			r.path = r.path[:len(r.path)-1]
 		}
 	}
 }

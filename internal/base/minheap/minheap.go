@@ -12,12 +12,12 @@ import "math/bits"
 type Heap[ID ~int32] struct {
 	// AnyTie leaves the order of equal keys open, which saves a search a tenth of its time.
 	AnyTie  bool
-	entries []entry[ID]
+	entries []entry
 }
 
-type entry[ID ~int32] struct {
+type entry struct {
 	key uint64
-	id  ID
+	id  int32
 }
 
 // Len returns the number of entries.
@@ -31,8 +31,8 @@ func (h *Heap[ID]) MinKey() uint64 { return h.entries[0].key }
 
 // Push adds an entry.
 func (h *Heap[ID]) Push(key uint64, id ID) {
-	h.entries = append(h.entries, entry[ID]{})
-	rise(h.entries, len(h.entries)-1, entry[ID]{key, id}, h.AnyTie)
+	h.entries = append(h.entries, entry{})
+	rise(h.entries, len(h.entries)-1, entry{key, int32(id)}, h.AnyTie)
 }
 
 // Pop removes the first entry of a heap that is not empty.
@@ -58,16 +58,17 @@ func (h *Heap[ID]) Pop() (key uint64, id ID) {
 	}
 	rise(all, hole, all[n], h.AnyTie)
 	h.entries = all[:n]
-	return top.key, top.id
+	return top.key, ID(top.id)
 }
 
-func rise[ID ~int32](all []entry[ID], hole int, e entry[ID], anyTie bool) {
+func rise(all []entry, hole int, e entry, anyTie bool) {
 	for hole > 0 {
 		parent := (hole - 1) >> 1
-		if p := all[parent]; p.key <= e.key && (anyTie || p.key < e.key || p.id <= e.id) {
+		p := all[parent]
+		if p.key < e.key || p.key == e.key && (anyTie || p.id <= e.id) {
 			break
 		}
-		all[hole], hole = all[parent], parent
+		all[hole], hole = p, parent
 	}
 	all[hole] = e
 }

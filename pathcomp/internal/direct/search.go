@@ -191,8 +191,8 @@ func (s *Search) expand(n ted.NodeID, here, end *label) {
 	for i := here.extra; i != none; i = s.extras[i].next {
 		if x := &s.extras[i]; x.undoes == none {
 			s.advance(n, &x.edge, ^i, here.dist+x.length, end)
-		} else if d, next := here.dist+x.length, s.label(x.head); next.beatenBy(d, ^i) {
-			s.reach(x.head, next, d, n, ^i)
+		} else if d, next := here.dist+x.length, s.label(x.head); next.beatenBy(d, ^i) && next.reach(d, n, ^i) {
+			s.queue.Push(uint64(next.key()), x.head)
 		}
 	}
 	first := s.mesh.first[n]
@@ -222,8 +222,8 @@ func (s *Search) advance(n ted.NodeID, e *edge, via int32, d int64, end *label) 
 	if back := s.displaced(to); back != nil {
 		to, next, d = back.head, s.label(back.head), d+back.length
 	}
-	if next.beatenBy(d, via) && d+next.toGo <= end.key() && s.allows(s.mesh.arcs[e.lo:e.hi]) {
-		s.reach(to, next, d, n, via)
+	if next.beatenBy(d, via) && d+next.toGo <= end.key() && s.allows(s.mesh.arcs[e.lo:e.hi]) && next.reach(d, n, via) {
+		s.queue.Push(uint64(next.key()), to)
 	}
 }
 
@@ -244,11 +244,10 @@ func (l *label) key() int64 { return l.dist + l.toGo }
 
 func (l *label) beatenBy(d int64, via int32) bool { return d < l.dist || d == l.dist && via < l.via }
 
-func (s *Search) reach(n ted.NodeID, l *label, d int64, parent ted.NodeID, via int32) {
-	if d < l.dist {
-		s.queue.Push(uint64(d+l.toGo), n)
-	}
-	l.dist, l.parent, l.via = d, parent, via
+// reach records a better way to l, and reports whether its key has fallen.
+func (l *label) reach(d int64, parent ted.NodeID, via int32) (fallen bool) {
+	fallen, l.dist, l.parent, l.via = d < l.dist, d, parent, via
+	return fallen
 }
 
 func (s *Search) allows(arcs []ted.ArcID) bool {
