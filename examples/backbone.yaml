@@ -1,1 +1,1 @@
-../internal/demo/backbone.yaml
+../internal/sim/demo/backbone.yaml

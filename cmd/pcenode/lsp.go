@@ -69,7 +69,7 @@ func newLSPListCommand(r *remote) *cobra.Command {
 func newLSPShowCommand(r *remote) *cobra.Command {
 	cmd := &cobra.Command{
 		Use:               "show ROUTER NAME",
-		Short:             "Show an LSP's state, path, intent and trouble",
+		Short:             "Show an LSP's state, path, intent and alarm",
 		Example:           "  pcenode lsp show Paris gold",
 		Args:              takes(2),
 		ValidArgsFunction: r.complete(listRouters, listLSPs),

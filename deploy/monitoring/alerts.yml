@@ -97,7 +97,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: '{{ $labels.instance }} is {{ $value }} entries behind'
-          description: 'Its routers get their orders late.'
+          description: 'Its routers get their updates late.'
 
       - alert: PCEQueueStuck
         expr: min_over_time(pce_queue_length[5m]) > 1000
@@ -153,7 +153,7 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: '{{ $value }} groups of {{ $labels.job }} are not diverse'
-          description: 'One failure may take all of a group''s LSPs. /v1/groups has each member''s trouble.'
+          description: 'One failure may take all of a group''s LSPs. /v1/groups has each member''s alarm.'
 
       - alert: PCELSPsStale
         expr: max by (job) (pce_lsps_stale and on (job, instance) pce_leader == 1) > 0
