@@ -88,7 +88,7 @@ func TestImportsPointDownward(t *testing.T) {
 
 func TestAnUpwardImportIsNoticed(t *testing.T) {
 	for _, c := range [][2]string{
-		{"raftfsm/internal/statepb", "internal/pce/solver"},
+		{"raftfsm/internal/statepb", "internal/pce/request"},
 		{"ted", "internal/topo/bgpls"},
 		{"internal/base/level", "internal/wire/gmpls"},
 		{"internal/wire/intent", "raftfsm"},
