@@ -13,9 +13,10 @@ build:
 demo: build
 	bin/pcenode demo
 
-# Tests of a cluster mostly wait, so more of them run at once than there may be processors.
+# Tests of a cluster mostly wait, so more of them run at once than there may be processors, and the
+# longest package starts first. go vet is left to lint.
 test:
-	go test -parallel 4 ./...
+	go test -vet=off -p 3 -parallel 4 ./internal/pce/node ./...
 
 # The tests of these packages are mostly computation, or drive other processes. The race detector would
 # slow them tenfold for little. UNRACED=none runs it on them too.
@@ -23,7 +24,7 @@ UNRACED := /(chaos.*|cmd/.*|pcep|ted.*|pathcomp.*|raftfsm.*|upgrade|internal/.*/
 
 # Needs a C compiler.
 test-race:
-	CGO_ENABLED=1 go test -race -parallel 4 -timeout 30m $$(go list ./... | grep -vE '$(UNRACED)')
+	CGO_ENABLED=1 go test -race -vet=off -parallel 4 -timeout 30m $$(go list ./... | grep -vE '$(UNRACED)')
 
 lint: $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) run ./...

@@ -20,7 +20,7 @@ type Reading struct {
 	GMPLS
 	// ObjectiveObjects are the objects that ask for an objective: an OF, or a METRIC that does not add up.
 	ObjectiveObjects pcep.Objects
-	// NamesMetric says that a METRIC chose request.Metric.
+	// NamesMetric says that a METRIC chose Request.Metric.
 	NamesMetric bool
 	// Limits are the objects that rule paths out, and Impossible those of them
 	// that rule out all, such as a negative bound.

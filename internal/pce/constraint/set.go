@@ -22,7 +22,7 @@ import (
 type Set struct {
 	// Request lacks the ends, and all else that takes the topology, until the set has been resolved.
 	Request pathcomp.Request
-	// Objective is what the path minimises before its cost, and lower the same for the layers below its own.
+	// Objective is what the path minimises before its cost, and Lower the same for the layers below its own.
 	Objective pathcomp.Objective
 	Lower     []pathcomp.LayerObjective
 	// Include and Exclude are the hops of the IRO and of the XRO.

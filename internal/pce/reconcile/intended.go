@@ -14,8 +14,8 @@ import (
 func (r *pass) fromIntent(l *raftfsm.LSP) (w intended, blocked string) {
 	stored := l.Intent()
 	in, err := intent.Decode(stored)
-	in.From = l.PCC
-	if err == nil { // the topology may have renamed the router
+	in.From = l.PCC // the topology may have renamed the router
+	if err == nil {
 		w.Set, err = constraint.FromIntent(r.Graph, &in)
 	}
 	if err == nil && in.GMPLS() {

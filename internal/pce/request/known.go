@@ -67,7 +67,9 @@ func (p *planner) knownLSP(name string, m *member) (l *raftfsm.LSP, again bool) 
 			return false
 		}
 		its := constraint.Read(l.Report().Decode().Intended())
-		if len(its.ObjectiveObjects) == 0 { // the session gives its default to requests only
+		if p.justHandedOver(l) { // FRR asks for an objective function, but reports none
+			its.Objective = asked.Objective
+		} else if len(its.ObjectiveObjects) == 0 { // the session gives its default to requests only
 			its.Objective = constraint.ObjectiveOf[p.job.DefaultObjective]
 		}
 		return its.Equal(&asked)

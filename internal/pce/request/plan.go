@@ -209,7 +209,7 @@ func (p *planner) resolve(m *member, objects pcep.Objects) {
 	}
 	m.culprits = m.Impossible
 	if !m.Resolve(p.Network, m.shared) {
-		m.culprits = append(m.Impossible, pcep.First[*pcep.IRO](objects)) //nolint:gocritic // impossible is not used again
+		m.culprits = append(m.Impossible, pcep.First[*pcep.IRO](objects)) //nolint:gocritic // Impossible is not used again
 	}
 	if unknown := constraint.AvoidLSPs(p.state, raftfsm.Key{PCC: p.session.PCC}, r, slices.Concat(m.Exclude, m.shared)); unknown != "" {
 		m.Reject(nil, pcep.CodeUnknownExcludedLSP, unknown) // RFC 9504 section 7.3

@@ -27,7 +27,7 @@ import (
 // budget, before it is answered with "PCE currently unavailable".
 const maxWait = 10 * time.Second
 
-// Cluster is what the solver needs of the cluster.
+// Cluster is what the server needs of the cluster.
 type Cluster interface {
 	FSM() *raftfsm.FSM
 	// UpToDate reports whether the FSM has all that the leader had a moment ago.
@@ -64,7 +64,7 @@ type Server struct {
 	waiting waiting
 }
 
-// New returns a solver, and has it serve the other nodes while this one leads.
+// New returns a server, and has it serve the other nodes while this one leads.
 func New(cfg Config, cluster Cluster, networks *route.Cache) *Server {
 	cfg.Meter = meter.Or(cfg.Meter)
 	s := &Server{cfg: cfg, cluster: cluster, networks: networks, turns: newTurns(cmp.Or(cfg.Processors, runtime.GOMAXPROCS(0)), cfg.Budget)}

@@ -68,7 +68,7 @@ func (n *Network) KeepWholeLabels(r *pathcomp.Request, choices []Choice, taken f
 	n.NarrowLabels(r, choices, taken, false)
 }
 
-// NarrowLabels is keepWhole, but with eitherWay a label need be free only one way. The path may then cross the other.
+// NarrowLabels is [Network.KeepWholeLabels], but with eitherWay a label need be free only one way. The path may then cross the other.
 func (n *Network) NarrowLabels(r *pathcomp.Request, choices []Choice, taken func(ted.ArcID) []ted.Slot, eitherWay bool) {
 	var rules []pathcomp.SlotRule
 	for i := range choices {

@@ -1,6 +1,6 @@
 // Package assoctype has one handler for each type of association group (RFC 8697) that the PCE supports.
 //
-// Code outside this package asks a group's [Handler], and does not test for its type.
+// Code that admits members or places them asks a group's [Handler], and does not test for its type.
 // A new type is a new file here, and an entry in the list of handlers. The state machine keeps the groups of
 // every type that has a handler, so a new one also needs a cluster level.
 package assoctype
