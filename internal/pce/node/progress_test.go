@@ -196,6 +196,16 @@ func TestANodeThatIsBehindAnswersNoRequestFromItsOwnState(t *testing.T) {
 	h.wantDiversePair(a)
 	ailments[follower].Store(int32(onlyHeartbeats))
 	h.insistOnABDown(leader)
+	// The follower learns that it is behind from a ping. The first answer may be to one from before the change.
+	for range 2 {
+		since := time.Now()
+		testnet.Until(t, func() error {
+			if !h.Nodes[follower].Cluster().LastTouch().After(since) {
+				return errors.New("the leader has answered no further ping")
+			}
+			return nil
+		})
+	}
 	h.wantMetrics(follower, "pce_apply_lag_entries > 0")
 	if replies, err := a.Ask(testnet.Context(t), 0, pccsim.Request{To: h.node("B").RouterID}); err != nil || h.paths(replies) != "ACB" {
 		t.Errorf("got %s, %v", h.paths(replies), err)
