@@ -92,11 +92,7 @@ func (x *Explicit) Granularity(want pcep.Granularity) pcep.Granularity {
 
 // Hops returns the path's hops, in the encoding of a data plane.
 func (x *Explicit) Hops(plane *dataplane.Plane, g pcep.Granularity) pcep.Route {
-	path := dataplane.Path{Graph: x.Graph, Links: func() pcep.Route { return x.stretch(0, len(x.Arcs), g) }}
-	for _, s := range x.Segments {
-		path.Segments = append(path.Segments, dataplane.Segment{Label: s.Label, To: s.To, Adjacency: s.Adjacency, Arc: s.Arc})
-	}
-	return plane.Encode(path)
+	return plane.Encode(dataplane.Path{Graph: x.Graph, Segments: x.Segments, Links: func() pcep.Route { return x.stretch(0, len(x.Arcs), g) }})
 }
 
 // stretch returns the hops of some arcs. A label that is too long takes several subobjects.

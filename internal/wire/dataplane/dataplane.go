@@ -5,6 +5,7 @@
 package dataplane
 
 import (
+	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )
@@ -80,7 +81,7 @@ type Path struct {
 	Graph *ted.Graph
 	// Links returns a strict hop for each link, with its labels if they were asked for.
 	Links    func() pcep.Route
-	Segments []Segment
+	Segments []pathcomp.Segment
 }
 
 func linkHops(path Path) pcep.Route { return path.Links() }

@@ -1,17 +1,10 @@
 package dataplane
 
 import (
+	"github.com/pcenode/pcenode/pathcomp"
 	"github.com/pcenode/pcenode/pcep"
 	"github.com/pcenode/pcenode/ted"
 )
-
-// Segment is one SID of a list. It leads to a node, or with Adjacency over one arc.
-type Segment struct {
-	Label     ted.Label
-	To        ted.NodeID
-	Adjacency bool
-	Arc       ted.ArcID
-}
 
 func segmentHops(path Path) (route pcep.Route) {
 	for _, s := range path.Segments {
@@ -22,7 +15,7 @@ func segmentHops(path Path) (route pcep.Route) {
 
 // segmentNAI identifies a segment's node or link, so that the router can show
 // more than a label. It is zero if the topology lacks the addresses.
-func segmentNAI(g *ted.Graph, s Segment) pcep.NAI {
+func segmentNAI(g *ted.Graph, s pathcomp.Segment) pcep.NAI {
 	far := g.Node(s.To)
 	if !s.Adjacency {
 		switch {
