@@ -60,7 +60,7 @@ func (p *planner) knownLSP(name string, m *member) (l *raftfsm.LSP, again bool) 
 	if m.Request.Transport != nil {
 		return nil, false
 	}
-	asked := constraint.Read(r.Objects).Set
+	asked := m.unresolved
 	asked.Request.Metric = m.Request.Metric // which may be that of its SVEC
 	l = only(func(l *raftfsm.LSP) bool {
 		if _, _, delegated := l.Owner(); !delegated || l.Report().Gmpls || l.Report().Setup() != r.RP.SetupType() {

@@ -52,6 +52,8 @@ type planner struct {
 type member struct {
 	asked pcep.Request
 	constraint.Reading
+	// unresolved is the set as it was read, which is how it can be compared with that of a report.
+	unresolved constraint.Set
 	obstacle
 	// shared is what the request's SVECs exclude.
 	shared pcep.Route
@@ -193,6 +195,7 @@ func (p *planner) sharedExclusions(id pcep.RequestID) (shared pcep.Route) {
 // resolve reads a member's constraints from objects, with all that needs the topology.
 func (p *planner) resolve(m *member, objects pcep.Objects) {
 	m.Reading, m.obstacle = constraint.Read(objects), obstacle{}
+	m.unresolved = m.Set
 	r := &m.Request
 	ends, _ := m.asked.Ends() // the session has checked them
 	var ok bool
