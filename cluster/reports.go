@@ -5,9 +5,9 @@ import (
 	"encoding/binary"
 	"encoding/json"
 	"errors"
-	"maps"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/hashicorp/raft"
@@ -41,23 +41,18 @@ type report struct {
 
 // reports holds the other members' latest. One that has not answered in the last round has none.
 type reports struct {
-	mu     sync.Mutex
-	latest map[identity]report
+	latest atomic.Pointer[map[identity]report]
 }
 
+// get returns a map that is shared, and must not be changed.
 func (r *reports) get() map[identity]report {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	latest := make(map[identity]report, len(r.latest)+1)
-	maps.Copy(latest, r.latest)
-	return latest
+	if latest := r.latest.Load(); latest != nil {
+		return *latest
+	}
+	return nil
 }
 
-func (r *reports) set(latest map[identity]report) {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	r.latest = latest
-}
+func (r *reports) set(latest map[identity]report) { r.latest.Store(&latest) }
 
 func (c *Cluster) ownReport(index uint64) report {
 	r := report{Level: level.Newest, Applied: c.fsm.State().Index(), WallClock: c.wallClock(), Diverged: c.Diverged() != nil}

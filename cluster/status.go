@@ -82,9 +82,11 @@ func (c *Cluster) Status() Status {
 		nodes[m.identity] = n
 	}
 	reports := c.reports.get()
-	reports[c.disk.self] = c.ownReport(0)
 	for who, n := range nodes {
 		r := reports[who]
+		if who == c.disk.self {
+			r = c.ownReport(0)
+		}
 		n.ID, n.Diverged, n.LastDivergence, n.ClockOffset = nodeID(who), r.Diverged, r.LastDivergence, r.clockOffset
 		// Gossip and the report are not of the same moment.
 		n.Ready = n.Ready && !n.Diverged
